@@ -1,0 +1,40 @@
+// Builds inclusion and consistency proofs from a log's chain.
+
+import { consistencySpans, inclusionSpans, type Span } from '../chain/merkle.js'
+import { TracehoundError } from '../errors.js'
+import type { LogView } from './log-view.js'
+import { SubtreePicker } from './subtrees.js'
+
+export interface Inclusion {
+  index: number
+  bytes: Uint8Array
+  path: Uint8Array[]
+}
+
+function pathOf(picker: SubtreePicker, spans: readonly Span[]): Uint8Array[] {
+  return spans.map((span) => {
+    const hash = picker.hashOf(span)
+    if (hash === undefined) throw new TracehoundError('not_found', 'that part of the chain has been pruned')
+    return hash
+  })
+}
+
+/** One pass over the chain serves any number of entries. */
+export function proveEntries(view: LogView, indexes: ReadonlySet<number>): Inclusion[] {
+  const { size } = view.head.checkpoint
+  const picker = new SubtreePicker()
+  for (const index of indexes) picker.want(inclusionSpans(index, size))
+  const found: { index: number; bytes: Uint8Array }[] = []
+  for (const { index, bytes } of view.links(picker.offer, true)) if (bytes && indexes.has(index)) found.push({ index, bytes: new Uint8Array(bytes) })
+  return found.map((each) => ({ ...each, path: pathOf(picker, inclusionSpans(each.index, size)) }))
+}
+
+export function proveConsistency(view: LogView, oldSize: number): Uint8Array[] {
+  const { size } = view.head.checkpoint
+  if (oldSize < 1 || oldSize > size) throw new TracehoundError('invalid_input', `the log has ${size} entries, and cannot extend a checkpoint of ${oldSize}`)
+  const spans = consistencySpans(oldSize, size)
+  const picker = new SubtreePicker()
+  picker.want(spans)
+  for (const _ of view.links(picker.offer, true));
+  return pathOf(picker, spans)
+}

@@ -1,0 +1,11 @@
+packages:
+  - packages/*
+  - examples
+  - bench
+  - test
+ignoredBuiltDependencies:
+  - esbuild
+  - msgpackr-extract
+  - sharp
+  - '@nestjs/core'
+autoInstallPeers: false
