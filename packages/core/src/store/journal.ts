@@ -5,11 +5,11 @@ import { type Clock, every } from '../clock.js'
 import { messageOf, TracehoundError } from '../errors.js'
 import { ANALYSIS, CAPTURE, SIGHTING } from './batch.js'
 import { BatchBuilder } from './batch-builder.js'
-import type { Disk } from './disk.js'
+import { type Disk, nodeDisk } from './disk.js'
 import { GapTally } from './gap-tally.js'
 import { inlineLink, type ScribeLink, threadLink } from './scribe-link.js'
 import type { Report, ScribeConfig, Sealed } from './scribe-protocol.js'
-import { nodeDisk } from './disk.js'
+
 
 /** With the scribe's commit, this keeps the promise of 100 ms. */
 const BATCH_DELAY_MS = 25

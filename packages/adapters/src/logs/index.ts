@@ -1,0 +1,7 @@
+// Detector logs, for the command line.
+
+export { decodeLog, isGzip, utf16Of } from './decode.js'
+export { FORMAT_NAMES, LogReader, type LogRecord, type ReaderOptions } from './reader.js'
+export { scentFromData } from './scents.js'
+export { MAX_RECORD_BYTES } from './splitter.js'
+export { zoneOf } from './time.js'

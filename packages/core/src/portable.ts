@@ -1,0 +1,17 @@
+// What the workspace's other packages use of the core in a browser. Not an entry point for users.
+
+export * from './chain/bytes.js'
+export * from './chain/checkpoint.js'
+export * from './chain/entry.js'
+export * from './chain/merkle.js'
+export * from './chain/messagepack.js'
+export * from './chain/noble-suite.js'
+export * from './chain/proof.js'
+export * from './chain/runs.js'
+export * from './chain/shape.js'
+export type * from './chain/suite.js'
+export * from './chain/verifier-key.js'
+export * from './errors.js'
+export * from './evidence/context.js'
+export * from './evidence/severity.js'
+export * from './evidence/similarity.js'
