@@ -7,5 +7,5 @@ ignoredBuiltDependencies:
   - esbuild
   - msgpackr-extract
   - sharp
-  - '@nestjs/core'
+  - "@nestjs/core"
 autoInstallPeers: false

@@ -18,10 +18,25 @@ async function embedPrograms() {
   const libraries = new Set()
   const programs = readdirSync('packages').flatMap((name) => filesUnder(`packages/${name}/src`))
   for (const program of programs.filter((file) => file.endsWith('.program.ts'))) {
-    const target = program.endsWith('page.program.ts') ? { platform: 'browser', format: 'iife', target: 'es2022' } : { platform: 'node', format: 'cjs', target: 'node20' }
-    const { outputFiles, metafile } = await build({ entryPoints: [program], bundle: true, write: false, minify: true, metafile: true, legalComments: 'none', define, ...target })
-    writeFileSync(program.replace('.program.ts', '.generated.ts'), `export const source: string = ${JSON.stringify(outputFiles[0].text)}\n`)
-    for (const input of Object.keys(metafile.inputs)) libraries.add(/^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0])
+    const target = program.endsWith('page.program.ts')
+      ? { platform: 'browser', format: 'iife', target: 'es2022' }
+      : { platform: 'node', format: 'cjs', target: 'node20' }
+    const { outputFiles, metafile } = await build({
+      entryPoints: [program],
+      bundle: true,
+      write: false,
+      minify: true,
+      metafile: true,
+      legalComments: 'none',
+      define,
+      ...target,
+    })
+    writeFileSync(
+      program.replace('.program.ts', '.generated.ts'),
+      `export const source: string = ${JSON.stringify(outputFiles[0].text)}\n`,
+    )
+    for (const input of Object.keys(metafile.inputs))
+      libraries.add(/^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0])
   }
   return [...libraries].filter(Boolean).sort()
 }
@@ -31,23 +46,40 @@ function writeNotices(libraries) {
     const licence = readdirSync(folder).find((name) => /^licen[sc]e/i.test(name))
     return `${folder.replace(/^.*node_modules\//, '')}\n\n${readFileSync(join(folder, licence), 'utf8')}`
   })
-  writeFileSync('dist/THIRD-PARTY-NOTICES', `Tracehound embeds parts of these libraries.\n\n${[...new Set(notices)].join('\n\n')}`)
+  writeFileSync(
+    'dist/THIRD-PARTY-NOTICES',
+    `Tracehound embeds parts of these libraries.\n\n${[...new Set(notices)].join('\n\n')}`,
+  )
 }
 
 async function bundleEntryPoints() {
   const entryPoints = { bin: 'packages/cli/src/bin.ts' }
   for (const { types, default: file } of Object.values(manifest.exports)) {
-    if (types) entryPoints[file.slice('./dist/'.length, -3)] = types.replace('./dist/types', 'packages').replace('.d.ts', '.ts')
+    if (types)
+      entryPoints[file.slice('./dist/'.length, -3)] = types.replace('./dist/types', 'packages').replace('.d.ts', '.ts')
   }
   const external = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })
-  await build({ entryPoints, external, define, outdir: 'dist', chunkNames: 'chunks/[name]-[hash]', bundle: true, splitting: true, format: 'esm', platform: 'node', target: 'node20' })
+  await build({
+    entryPoints,
+    external,
+    define,
+    outdir: 'dist',
+    chunkNames: 'chunks/[name]-[hash]',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+  })
   chmodSync('dist/bin.js', 0o755)
 }
 
 /** The workspace's package names mean nothing once installed, so imports of them become relative. */
 function writeTypes() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
-  execFileSync(process.execPath, [tsc, '-p', '.', '--noCheck', '--emitDeclarationOnly', '--outDir', 'dist/types'], { stdio: 'inherit' })
+  execFileSync(process.execPath, [tsc, '-p', '.', '--noCheck', '--emitDeclarationOnly', '--outDir', 'dist/types'], {
+    stdio: 'inherit',
+  })
   rmSync('dist/types/cli', { recursive: true })
   for (const file of filesUnder('dist/types').filter((name) => name.endsWith('.d.ts'))) {
     const text = readFileSync(file, 'utf8').replace(/'(@tracehound\/[\w/]+)'/g, (_, name) => {

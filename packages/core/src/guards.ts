@@ -7,14 +7,28 @@ export const MAX_TIMER_MS: number = 2 ** 31 - 1
 
 export function badOption(name: string, expected: string, actual?: unknown): TracehoundError {
   // Strings are described and not quoted, because some options are secrets.
-  const got = typeof actual === 'number' || typeof actual === 'boolean' || actual === null ? String(actual) : typeof actual
-  return new TracehoundError('invalid_option', `${name} must be ${expected}${actual === undefined ? '' : `, got ${got}`}`)
+  const got =
+    typeof actual === 'number' || typeof actual === 'boolean' || actual === null ? String(actual) : typeof actual
+  return new TracehoundError(
+    'invalid_option',
+    `${name} must be ${expected}${actual === undefined ? '' : `, got ${got}`}`,
+  )
 }
 
-export function integerOption(name: string, value: unknown, fallback: number | undefined, min = 1, max: number = Number.MAX_SAFE_INTEGER): number {
+export function integerOption(
+  name: string,
+  value: unknown,
+  fallback: number | undefined,
+  min = 1,
+  max: number = Number.MAX_SAFE_INTEGER,
+): number {
   const chosen = value === undefined ? fallback : value
   if (typeof chosen === 'number' && Number.isInteger(chosen) && chosen >= min && chosen <= max) return chosen
-  throw badOption(name, max === Number.MAX_SAFE_INTEGER ? `a whole number, at least ${min}` : `a whole number from ${min} to ${max}`, value)
+  throw badOption(
+    name,
+    max === Number.MAX_SAFE_INTEGER ? `a whole number, at least ${min}` : `a whole number from ${min} to ${max}`,
+    value,
+  )
 }
 
 export function textOption(name: string, value: unknown): string {
@@ -40,9 +54,13 @@ export function typeOption(name: string, value: unknown, type: 'boolean' | 'func
 
 /** Refuses unknown keys: a misspelt option would otherwise be a silent default. */
 export function objectOption(name: string, value: unknown, known: readonly string[]): void {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) throw badOption(name || 'options', 'an object', value)
+  if (typeof value !== 'object' || value === null || Array.isArray(value))
+    throw badOption(name || 'options', 'an object', value)
   const unknown = Object.keys(value).find((key) => !known.includes(key))
   if (unknown !== undefined) {
-    throw new TracehoundError('invalid_option', `${name ? `${name}.` : ''}${unknown} is not an option; the options are ${known.join(', ')}`)
+    throw new TracehoundError(
+      'invalid_option',
+      `${name ? `${name}.` : ''}${unknown} is not an option; the options are ${known.join(', ')}`,
+    )
   }
 }

@@ -73,21 +73,30 @@ export interface Config {
 }
 
 function methodsOption(name: string, value: unknown, methods: readonly string[]): void {
-  if (value !== undefined && methods.some((method) => typeof (value as Record<string, unknown> | null)?.[method] !== 'function')) throw badOption(name, `an object with the methods ${methods.join(', ')}`)
+  if (
+    value !== undefined &&
+    methods.some((method) => typeof (value as Record<string, unknown> | null)?.[method] !== 'function')
+  )
+    throw badOption(name, `an object with the methods ${methods.join(', ')}`)
 }
 
 function retentionOf(name: string, retention: Retention = {}): [maxBytes: number, maxAgeMs: number] {
   objectOption(name, retention, ['maxBytes', 'maxAgeMs'])
-  return [integerOption(`${name}.maxBytes`, retention.maxBytes, DEFAULT_SETTINGS.vaultMaxBytes, MIN_CAP_BYTES), integerOption(`${name}.maxAgeMs`, retention.maxAgeMs, 0, 0)]
+  return [
+    integerOption(`${name}.maxBytes`, retention.maxBytes, DEFAULT_SETTINGS.vaultMaxBytes, MIN_CAP_BYTES),
+    integerOption(`${name}.maxAgeMs`, retention.maxAgeMs, 0, 0),
+  ]
 }
 
 function journalOptions(store: StoreOptions, disk: Disk | undefined): JournalOptions {
   objectOption('store', store, ['dir', 'vault', 'chain', 'recipients', 'key', 'keyFile', 'maxBacklogBytes'])
-  for (const name of ['dir', 'key', 'keyFile'] as const) if (store[name] !== undefined) textOption(`store.${name}`, store[name])
+  for (const name of ['dir', 'key', 'keyFile'] as const)
+    if (store[name] !== undefined) textOption(`store.${name}`, store[name])
   const [vaultMaxBytes, vaultMaxAgeMs] = retentionOf('store.vault', store.vault)
   const [chainMaxBytes, chainMaxAgeMs] = retentionOf('store.chain', store.chain)
   const recipients = textListOption('store.recipients', store.recipients, [])
-  if (store.recipients?.length === 0 || !recipients.every((key) => /^age1[a-z0-9]{58,}$/.test(key))) throw badOption('store.recipients', 'one or more age public keys (age1...)')
+  if (store.recipients?.length === 0 || !recipients.every((key) => /^age1[a-z0-9]{58,}$/.test(key)))
+    throw badOption('store.recipients', 'one or more age public keys (age1...)')
   return {
     dir: resolve(store.dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR)),
     keySource: keySourceOf(store, process.env),
@@ -107,15 +116,49 @@ function snapshotSettings(snapshot: NonNullable<TracehoundOptions['snapshot']>):
 }
 
 export function configOf(options: TracehoundOptions): Config {
-  objectOption('', options, ['maxPayloadSize', 'quarantine', 'rateLimit', 'store', 'houndPool', 'snapshot', 'watcher', 'webhooks', 'logCheckpointsMs', 'logger', 'clock', 'disk'])
-  const { quarantine = {}, rateLimit = {}, store = {}, houndPool = {}, watcher = { thresholds: [] }, webhooks = [] } = options
+  objectOption('', options, [
+    'maxPayloadSize',
+    'quarantine',
+    'rateLimit',
+    'store',
+    'houndPool',
+    'snapshot',
+    'watcher',
+    'webhooks',
+    'logCheckpointsMs',
+    'logger',
+    'clock',
+    'disk',
+  ])
+  const {
+    quarantine = {},
+    rateLimit = {},
+    store = {},
+    houndPool = {},
+    watcher = { thresholds: [] },
+    webhooks = [],
+  } = options
   objectOption('quarantine', quarantine, ['maxCount', 'maxBytes', 'ttlMs'])
   objectOption('watcher', watcher, ['thresholds'])
   if (!Array.isArray(watcher.thresholds)) throw badOption('watcher.thresholds', 'a list', watcher.thresholds)
   if (!Array.isArray(webhooks)) throw badOption('webhooks', 'a list', webhooks)
   methodsOption('logger', options.logger, ['info', 'warn', 'error'])
   methodsOption('clock', options.clock, ['now', 'after'])
-  methodsOption('disk', options.disk, ['open', 'read', 'write', 'truncate', 'sync', 'close', 'stat', 'list', 'makeDirectory', 'syncDirectory', 'rename', 'link', 'remove'])
+  methodsOption('disk', options.disk, [
+    'open',
+    'read',
+    'write',
+    'truncate',
+    'sync',
+    'close',
+    'stat',
+    'list',
+    'makeDirectory',
+    'syncDirectory',
+    'rename',
+    'link',
+    'remove',
+  ])
   return {
     clock: options.clock ?? systemClock,
     maxPayloadSize: payloadSizeOption('maxPayloadSize', options.maxPayloadSize, 1_000_000),

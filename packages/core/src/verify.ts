@@ -45,7 +45,10 @@ export function verifyCheckpoint(note: string, verifierKey: string): VerifiedChe
 /** Checks the output of `tracehound prove`, and throws if it does not hold. */
 export function verifyProof(proof: string, verifierKey: string): VerifiedProof {
   const { entry, checkpoint } = checkProof(nobleSuite, proof, [parseVerifierKey(nobleSuite, verifierKey.trim())])
-  const hashes = entry.type === 'capture' ? entry.serials.map((_, row) => toHex(cell(entry.block.hashes, entry.serials.length + row))) : []
+  const hashes =
+    entry.type === 'capture'
+      ? entry.serials.map((_, row) => toHex(cell(entry.block.hashes, entry.serials.length + row)))
+      : []
   const names = entry.type === 'capture' || entry.type === 'sighting' ? toHex(entry.names).match(/.{16}/g) : undefined
   return {
     checkpoint: headOf(checkpoint),
@@ -53,17 +56,24 @@ export function verifyProof(proof: string, verifierKey: string): VerifiedProof {
     time: entry.time,
     type: entry.type,
     signatures: entry.type === 'capture' ? hashes.map((hash) => `${entry.category}:${hash}`) : [],
-    hasTraceId: (traceId) => names?.includes(toHex(nobleSuite.sha256(new TextEncoder().encode(traceId))).slice(0, 16)) === true,
+    hasTraceId: (traceId) =>
+      names?.includes(toHex(nobleSuite.sha256(new TextEncoder().encode(traceId))).slice(0, 16)) === true,
     hasEvidence: (bytes) => hashes.includes(toHex(nobleSuite.sha256(bytes))),
   }
 }
 
 /** Throws unless `path` is the RFC 6962 inclusion proof of that leaf hash. */
-export function verifyInclusion(leafHash: Uint8Array, index: number, path: readonly Uint8Array[], head: TreeHead): void {
+export function verifyInclusion(
+  leafHash: Uint8Array,
+  index: number,
+  path: readonly Uint8Array[],
+  head: TreeHead,
+): void {
   if (!checkInclusion(nobleSuite, leafHash, index, path, head)) throw new IntegrityError('the leaf is not in the tree')
 }
 
 /** Throws unless `path` is the RFC 6962 proof that `head` extends `old`. */
 export function verifyConsistency(old: TreeHead, path: readonly Uint8Array[], head: TreeHead): void {
-  if (!checkConsistency(nobleSuite, old, path, head)) throw new IntegrityError('the later tree does not extend the earlier one')
+  if (!checkConsistency(nobleSuite, old, path, head))
+    throw new IntegrityError('the later tree does not extend the earlier one')
 }

@@ -16,8 +16,17 @@ function finish(outcome: Outcome, request: Request, response: Response, next: ()
   if (applyOutcome(response, outcome)) next()
 }
 
-export function checkExpress(guard: Guard<Request, Response>, policy: Policy<Request> | undefined, request: Request, response: Response, next: (error?: unknown) => void): void {
-  const outcome = guard.check(new NodeExchange(EXPRESS, request, response, request, response, request.originalUrl), policy)
+export function checkExpress(
+  guard: Guard<Request, Response>,
+  policy: Policy<Request> | undefined,
+  request: Request,
+  response: Response,
+  next: (error?: unknown) => void,
+): void {
+  const outcome = guard.check(
+    new NodeExchange(EXPRESS, request, response, request, response, request.originalUrl),
+    policy,
+  )
   if (outcome instanceof Promise) outcome.then((settled) => finish(settled, request, response, next)).catch(next)
   else finish(outcome, request, response, next)
 }

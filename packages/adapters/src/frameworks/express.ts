@@ -30,7 +30,10 @@ export function tracehound(options: AdapterOptions<Request, Response>): ExpressG
   const policies = new Map<object, Policy<Request>>()
   const applied = new WeakMap<Request, Policy<Request>>()
   const everywhere: RequestHandler = (request, response, next) => {
-    const ahead = policies.size > 0 ? optionsAhead(request.app, request.method, request.originalUrl, (handler) => policies.get(handler)) : undefined
+    const ahead =
+      policies.size > 0
+        ? optionsAhead(request.app, request.method, request.originalUrl, (handler) => policies.get(handler))
+        : undefined
     if (ahead) applied.set(request, ahead)
     // A route that reads the parsed body checks the request itself, where it stands.
     if (ahead?.afterParser && !guard.policy.afterParser) next()
@@ -40,7 +43,9 @@ export function tracehound(options: AdapterOptions<Request, Response>): ExpressG
     const policy = guard.route(routeOptions)
     const here: RequestHandler = (request, response, next) => {
       const ahead = applied.get(request)
-      const isSettled = ahead ? ahead !== policy || !policy.afterParser || guard.policy.afterParser : (request.tracehound?.status ?? 'clean') !== 'clean'
+      const isSettled = ahead
+        ? ahead !== policy || !policy.afterParser || guard.policy.afterParser
+        : (request.tracehound?.status ?? 'clean') !== 'clean'
       if (isSettled) next()
       else checkExpress(guard, policy, request, response, next)
     }

@@ -13,7 +13,12 @@ const FASTIFY: Framework<FastifyRequest> = {
   parsed: (request) => request,
 }
 
-function finish({ result, headers, answer }: Outcome, request: FastifyRequest, reply: FastifyReply, done: () => void): void {
+function finish(
+  { result, headers, answer }: Outcome,
+  request: FastifyRequest,
+  reply: FastifyReply,
+  done: () => void,
+): void {
   request.tracehound = result
   if (result?.status !== 'clean' && reply.sent) return
   if (headers) reply.headers(headers)
@@ -24,7 +29,8 @@ function finish({ result, headers, answer }: Outcome, request: FastifyRequest, r
 export function addHooks(app: FastifyInstance, guard: Guard<FastifyRequest, FastifyReply>): void {
   const policies = new WeakMap<object, Policy<FastifyRequest>>()
   const compile = (options: RouteOptions<FastifyRequest>, method: unknown, url: unknown): Policy<FastifyRequest> => {
-    const policy = policies.get(options) ?? guard.route(options, `${method === 'HEAD' ? 'GET' : method} ${url} config.tracehound`)
+    const policy =
+      policies.get(options) ?? guard.route(options, `${method === 'HEAD' ? 'GET' : method} ${url} config.tracehound`)
     policies.set(options, policy)
     return policy
   }
@@ -39,8 +45,16 @@ export function addHooks(app: FastifyInstance, guard: Guard<FastifyRequest, Fast
       return guard.policy
     }
   }
-  const check = (policy: Policy<FastifyRequest>, request: FastifyRequest, reply: FastifyReply, done: (error?: Error) => void): void => {
-    const outcome = guard.check(new NodeExchange(FASTIFY, request.raw, reply.raw, request, reply, request.originalUrl), policy)
+  const check = (
+    policy: Policy<FastifyRequest>,
+    request: FastifyRequest,
+    reply: FastifyReply,
+    done: (error?: Error) => void,
+  ): void => {
+    const outcome = guard.check(
+      new NodeExchange(FASTIFY, request.raw, reply.raw, request, reply, request.originalUrl),
+      policy,
+    )
     if (outcome instanceof Promise) outcome.then((settled) => finish(settled, request, reply, done)).catch(done)
     else finish(outcome, request, reply, done)
   }
@@ -48,7 +62,10 @@ export function addHooks(app: FastifyInstance, guard: Guard<FastifyRequest, Fast
   let defers = false
 
   if (!app.hasRequestDecorator('tracehound')) app.decorateRequest('tracehound', undefined)
-  app.addHook('onRoute', ({ config, method, url }) => void (config?.tracehound && compile(config.tracehound, method, url)))
+  app.addHook(
+    'onRoute',
+    ({ config, method, url }) => void (config?.tracehound && compile(config.tracehound, method, url)),
+  )
   app.addHook('onRequest', (request, reply, done) => {
     const policy = policyOf(request)
     if (!policy.afterParser) return check(policy, request, reply, done)

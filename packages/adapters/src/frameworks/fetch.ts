@@ -10,7 +10,10 @@ export type { Signal, SignalRequest } from '../http/signal.js'
 
 export interface FetchGuard {
   /** Wraps a handler, and passes on all its arguments. */
-  <In extends Request, Rest extends unknown[], Out extends Response | undefined>(handler: (request: In, ...rest: Rest) => Out | Promise<Out>, route?: RouteOptions<Request>): (request: In, ...rest: Rest) => Promise<Out | Response>
+  <In extends Request, Rest extends unknown[], Out extends Response | undefined>(
+    handler: (request: In, ...rest: Rest) => Out | Promise<Out>,
+    route?: RouteOptions<Request>,
+  ): (request: In, ...rest: Rest) => Promise<Out | Response>
   /** Undefined on a route that is skipped. */
   resultOf(request: Request): InterceptResult | undefined
 }
@@ -18,7 +21,10 @@ export interface FetchGuard {
 export function tracehound(options: AdapterOptions<Request, undefined>): FetchGuard {
   const guard = new Guard(options, false)
   const results = new WeakMap<Request, InterceptResult | undefined>()
-  const wrap = (handler: (request: Request, ...rest: unknown[]) => Response | undefined | Promise<Response | undefined>, route?: RouteOptions<Request>) => {
+  const wrap = (
+    handler: (request: Request, ...rest: unknown[]) => Response | undefined | Promise<Response | undefined>,
+    route?: RouteOptions<Request>,
+  ) => {
     const policy = route && guard.route(route)
     return async (request: Request, ...rest: unknown[]): Promise<Response | undefined> => {
       const exchange = new FetchExchange(request, request)

@@ -26,21 +26,26 @@ export function tracehound(options: AdapterOptions<Context, undefined>): HonoGua
   const guard = new Guard(options, false)
   const policies = new Map<unknown, Policy<Context>>()
   const checked = new WeakSet<Context>()
-  const middleware = (own?: Policy<Context>): MiddlewareHandler => async (context, next) => {
-    if (checked.has(context)) return next()
-    checked.add(context)
-    const ahead = policies.size > 0 ? context.req.matchedRoutes.map(({ handler }) => policies.get(handler)).findLast(Boolean) : undefined
-    const exchange = new FetchExchange(context.req.raw, context as Context, context.env?.incoming)
-    const outcome = await guard.check(exchange, ahead ?? own)
-    context.set('tracehound', outcome.result)
-    const response = responseOf(outcome)
-    if (response === undefined) {
-      await next()
-      for (const [name, value] of Object.entries(outcome.headers ?? {})) context.header(name, value)
+  const middleware =
+    (own?: Policy<Context>): MiddlewareHandler =>
+    async (context, next) => {
+      if (checked.has(context)) return next()
+      checked.add(context)
+      const ahead =
+        policies.size > 0
+          ? context.req.matchedRoutes.map(({ handler }) => policies.get(handler)).findLast(Boolean)
+          : undefined
+      const exchange = new FetchExchange(context.req.raw, context as Context, context.env?.incoming)
+      const outcome = await guard.check(exchange, ahead ?? own)
+      context.set('tracehound', outcome.result)
+      const response = responseOf(outcome)
+      if (response === undefined) {
+        await next()
+        for (const [name, value] of Object.entries(outcome.headers ?? {})) context.header(name, value)
+      }
+      exchange.responded((response ?? context.res).status)
+      return response
     }
-    exchange.responded((response ?? context.res).status)
-    return response
-  }
   const route = (routeOptions: RouteOptions<Context>): MiddlewareHandler => {
     const policy = guard.route(routeOptions)
     const here = middleware(policy)

@@ -29,17 +29,22 @@ const KOA: Framework<Context> = {
 
 export function tracehound(options: AdapterOptions<Context, Context['response']>): KoaGuard {
   const guard = new Guard(options, true)
-  const middleware = (policy?: Policy<Context>): Middleware => async (context, next) => {
-    if ((context.state.tracehound?.status ?? 'clean') !== 'clean') return next()
-    const before = context.body
-    const { result, headers, answer } = await guard.check(new NodeExchange(KOA, context.req, context.res, context as Context, context.response, context.originalUrl), policy)
-    context.state.tracehound = result
-    if (headers) context.set(headers)
-    if (context.body !== before) return
-    if (answer === undefined) return next()
-    context.status = answer.status
-    context.type = answer.type
-    context.body = answer.body
-  }
+  const middleware =
+    (policy?: Policy<Context>): Middleware =>
+    async (context, next) => {
+      if ((context.state.tracehound?.status ?? 'clean') !== 'clean') return next()
+      const before = context.body
+      const { result, headers, answer } = await guard.check(
+        new NodeExchange(KOA, context.req, context.res, context as Context, context.response, context.originalUrl),
+        policy,
+      )
+      context.state.tracehound = result
+      if (headers) context.set(headers)
+      if (context.body !== before) return
+      if (answer === undefined) return next()
+      context.status = answer.status
+      context.type = answer.type
+      context.body = answer.body
+    }
   return Object.assign(middleware(), { route: (route: RouteOptions<Context>) => middleware(guard.route(route)) })
 }

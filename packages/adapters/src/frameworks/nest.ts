@@ -23,21 +23,30 @@ const optionsOn = (handler: object): RouteOptions | undefined => Reflect.getMeta
 
 function handlersOf(prototype: Prototype | null | undefined): [name: string, handler: object][] {
   if (!prototype || prototype === Object.prototype) return []
-  const own = Object.entries(Object.getOwnPropertyDescriptors(prototype)).filter(([name, { value }]) => name !== 'constructor' && typeof value === 'function')
-  return [...own.map(([name, { value }]): [string, object] => [name, value]), ...handlersOf(Object.getPrototypeOf(prototype))]
+  const own = Object.entries(Object.getOwnPropertyDescriptors(prototype)).filter(
+    ([name, { value }]) => name !== 'constructor' && typeof value === 'function',
+  )
+  return [
+    ...own.map(([name, { value }]): [string, object] => [name, value]),
+    ...handlersOf(Object.getPrototypeOf(prototype)),
+  ]
 }
 
 /** Options for a route, or for each route of a controller. A route's own beat its controller's. */
 export function TracehoundRoute(options: Omit<RouteOptions, 'afterParser'>): ClassDecorator & MethodDecorator {
   return (target: object, _?: string | symbol, descriptor?: PropertyDescriptor): void => {
-    const handlers = descriptor ? [descriptor.value] : handlersOf((target as { prototype: Prototype }).prototype).map(([, handler]) => handler)
+    const handlers = descriptor
+      ? [descriptor.value]
+      : handlersOf((target as { prototype: Prototype }).prototype).map(([, handler]) => handler)
     // Nest copies a method's metadata to the handler that it gives the platform.
     for (const handler of handlers) Reflect.defineMetadata(ROUTE, { ...options, ...optionsOn(handler) }, handler)
   }
 }
 
 /** Gives a handler's parameter the request's InterceptResult. */
-export const TracehoundResult: () => ParameterDecorator = createParamDecorator((_, context) => context.switchToHttp().getRequest().tracehound)
+export const TracehoundResult: () => ParameterDecorator = createParamDecorator(
+  (_, context) => context.switchToHttp().getRequest().tracehound,
+)
 
 function mount(options: AdapterOptions, { httpAdapter }: HttpAdapterHost, discovery: DiscoveryService): void {
   const guard = new Guard<never, never>(options, false)
@@ -58,18 +67,25 @@ function mount(options: AdapterOptions, { httpAdapter }: HttpAdapterHost, discov
   }
   const app = httpAdapter.getInstance<Express>()
   app.use((request, response, next) => {
-    const policy = policies.size > 0 ? policies.get(optionsAhead(app, request.method, request.originalUrl, optionsOn)) : undefined
+    const policy =
+      policies.size > 0 ? policies.get(optionsAhead(app, request.method, request.originalUrl, optionsOn)) : undefined
     checkExpress(guard as never, policy as never, request, response, next)
   })
 }
 
-function moduleOf(options: Omit<FactoryProvider<AdapterOptions>, 'provide'>, imports: ModuleMetadata['imports'] = []): DynamicModule {
+function moduleOf(
+  options: Omit<FactoryProvider<AdapterOptions>, 'provide'>,
+  imports: ModuleMetadata['imports'] = [],
+): DynamicModule {
   const useFactory = (given: AdapterOptions, platform: HttpAdapterHost, discovery: DiscoveryService): void => {
     // A testing module gets its platform only later.
     if (platform.httpAdapter) mount(given, platform, discovery)
     else platform.init$.subscribe(() => platform.httpAdapter && mount(given, platform, discovery))
   }
-  const providers = [{ provide: OPTIONS, ...options }, { provide: 'tracehound:mount', useFactory, inject: [OPTIONS, HttpAdapterHost, DiscoveryService] }]
+  const providers = [
+    { provide: OPTIONS, ...options },
+    { provide: 'tracehound:mount', useFactory, inject: [OPTIONS, HttpAdapterHost, DiscoveryService] },
+  ]
   return { module: TracehoundModule, imports: [DiscoveryModule, ...imports], providers }
 }
 
@@ -79,7 +95,10 @@ export class TracehoundModule {
     return moduleOf({ useFactory: () => options })
   }
 
-  static forRootAsync({ imports, ...factory }: Pick<ModuleMetadata, 'imports'> & Pick<FactoryProvider<AdapterOptions>, 'useFactory' | 'inject'>): DynamicModule {
+  static forRootAsync({
+    imports,
+    ...factory
+  }: Pick<ModuleMetadata, 'imports'> & Pick<FactoryProvider<AdapterOptions>, 'useFactory' | 'inject'>): DynamicModule {
     return moduleOf(factory, imports)
   }
 }

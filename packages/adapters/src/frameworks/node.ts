@@ -3,7 +3,13 @@
 import type { InterceptResult } from '@tracehound/core'
 import type { Outcome } from '../http/answer.js'
 import { Guard } from '../http/guard.js'
-import { applyOutcome, type Framework, NodeExchange, type NodeRequest, type NodeResponse } from '../http/node-exchange.js'
+import {
+  applyOutcome,
+  type Framework,
+  NodeExchange,
+  type NodeRequest,
+  type NodeResponse,
+} from '../http/node-exchange.js'
 import type { AdapterOptions, RouteOptions } from '../http/options.js'
 
 export type { AdapterOptions, RouteOptions } from '../http/options.js'
@@ -22,8 +28,12 @@ export function tracehound(options: AdapterOptions<NodeRequest, NodeResponse>): 
   return (listener, route) => {
     const policy = route && guard.route(route)
     return (request, response) => {
-      const finish = (outcome: Outcome): unknown => (applyOutcome(response, outcome) ? listener(request, response, outcome.result) : undefined)
-      const outcome = guard.check(new NodeExchange<NodeRequest, NodeResponse>(NODE, request, response, request, response), policy)
+      const finish = (outcome: Outcome): unknown =>
+        applyOutcome(response, outcome) ? listener(request, response, outcome.result) : undefined
+      const outcome = guard.check(
+        new NodeExchange<NodeRequest, NodeResponse>(NODE, request, response, request, response),
+        policy,
+      )
       return outcome instanceof Promise ? outcome.then(finish) : finish(outcome)
     }
   }

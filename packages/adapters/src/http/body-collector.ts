@@ -53,7 +53,8 @@ export class BodyCollector {
     this.charged += chunk.length + CHUNK_OVERHEAD_BYTES
     this.budget.bytes += chunk.length + CHUNK_OVERHEAD_BYTES
     // Of an oversized request only the start is kept, and the agent says so.
-    if (this.size > this.maxBytes || (this.declared > this.maxBytes && this.size >= TRUNCATED_BYTES)) this.finish({ chunks: this.chunks, truncated: true })
+    if (this.size > this.maxBytes || (this.declared > this.maxBytes && this.size >= TRUNCATED_BYTES))
+      this.finish({ chunks: this.chunks, truncated: true })
     else if (this.budget.bytes > this.budget.maxBytes && this.size !== this.declared) {
       this.budget.onCut('memory')
       this.cut('the memory for the bodies of flagged requests was full')

@@ -13,7 +13,13 @@ export interface Capturing {
   budget: BodyBudget
 }
 
-export function scentOf({ host, redacted }: Capturing, exchange: Exchange<unknown, unknown>, client: string, threat: Threat, custom: Partial<Scent> | undefined): Scent {
+export function scentOf(
+  { host, redacted }: Capturing,
+  exchange: Exchange<unknown, unknown>,
+  client: string,
+  threat: Threat,
+  custom: Partial<Scent> | undefined,
+): Scent {
   const ip = canonicalAddress(client)
   const peer = exchange.peer && canonicalAddress(exchange.peer)
   const userAgent = redacted.has('user-agent') ? undefined : headerOf(exchange.headers, 'user-agent')
@@ -22,16 +28,26 @@ export function scentOf({ host, redacted }: Capturing, exchange: Exchange<unknow
 }
 
 /** The agent is called in the tick that ends the body, so that a shutdown can settle what is still open. */
-export function capture({ host, redacted, budget }: Capturing, exchange: Exchange<unknown, unknown>, scent: Scent, terms: Terms): Promise<InterceptResult> {
+export function capture(
+  { host, redacted, budget }: Capturing,
+  exchange: Exchange<unknown, unknown>,
+  scent: Scent,
+  terms: Terms,
+): Promise<InterceptResult> {
   return new Promise((resolve) => {
     const head = exchange.head()
     const start = headBytes(head, redacted)
     const declared = Number(exchange.headers['content-length']) || 0
-    const collector = new BodyCollector(budget, terms.maxPayloadSize - start.length, declared, ({ chunks, truncated, note, fullSize }) => {
-      const notes = [head.note, note].filter((each) => each !== undefined)
-      const ingress = { format: 'http' as const, truncated, notes, fullSize: start.length + (fullSize ?? 0) }
-      resolve(host.intercept({ ...scent, ingressBytes: Buffer.concat([start, ...chunks]), ingress }, terms))
-    })
+    const collector = new BodyCollector(
+      budget,
+      terms.maxPayloadSize - start.length,
+      declared,
+      ({ chunks, truncated, note, fullSize }) => {
+        const notes = [head.note, note].filter((each) => each !== undefined)
+        const ingress = { format: 'http' as const, truncated, notes, fullSize: start.length + (fullSize ?? 0) }
+        resolve(host.intercept({ ...scent, ingressBytes: Buffer.concat([start, ...chunks]), ingress }, terms))
+      },
+    )
     try {
       exchange.readBody(collector)
     } catch {

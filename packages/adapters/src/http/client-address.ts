@@ -14,12 +14,19 @@ export interface ProxyTrust {
 /** Commas are split without regard to quotes: an open quote from the client must not swallow the proxy's element. */
 function hopsOf(headers: Headers, only: string | undefined): string[] {
   const listed = only === 'forwarded' ? undefined : headerOf(headers, 'x-forwarded-for')
-  if (listed !== undefined) return listed.split(',').slice(-MAX_HOPS).map((hop) => hop.trim())
+  if (listed !== undefined)
+    return listed
+      .split(',')
+      .slice(-MAX_HOPS)
+      .map((hop) => hop.trim())
   const elements = only === 'x-forwarded-for' ? undefined : headerOf(headers, 'forwarded')?.split(',').slice(-MAX_HOPS)
   return elements?.map((element) => /(?:^|;) *for="?([^";]*)/i.exec(element)?.[1]?.trim() ?? '') ?? []
 }
 
-export function proxyTrust({ trustProxy, proxyHeader }: Pick<AdapterOptions, 'trustProxy' | 'proxyHeader'>): ProxyTrust | undefined {
+export function proxyTrust({
+  trustProxy,
+  proxyHeader,
+}: Pick<AdapterOptions, 'trustProxy' | 'proxyHeader'>): ProxyTrust | undefined {
   if (proxyHeader !== undefined) choiceOption('proxyHeader', proxyHeader, ['x-forwarded-for', 'forwarded'])
   if (trustProxy === undefined) return undefined
   const ranges = Array.isArray(trustProxy) ? new AddressSet('trustProxy', trustProxy) : undefined

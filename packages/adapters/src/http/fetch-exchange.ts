@@ -39,13 +39,24 @@ export class FetchExchange<Native> implements Exchange<Native, undefined> {
 
   head(): RequestHead & { note?: string } {
     if (this.incoming) return headOf(this.incoming, this.url)
-    return { line: `${this.method} ${this.url} HTTP/1.1`, headers: [...this.request.headers].flat(), note: 'the head is rebuilt from the Fetch API, which normalises the URL, and sorts and joins headers' }
+    return {
+      line: `${this.method} ${this.url} HTTP/1.1`,
+      headers: [...this.request.headers].flat(),
+      note: 'the head is rebuilt from the Fetch API, which normalises the URL, and sorts and joins headers',
+    }
   }
 
   readBody(collector: BodyCollector): void {
-    if (this.request.bodyUsed || this.request.body?.locked) collector.finish({ chunks: [], truncated: true, note: 'the body is missing: the request had been read' })
-    else if (this.request.body !== null) this.readClone(collector).catch(() => collector.cut('the client aborted the request'))
-    else if (Number(this.headers['content-length']) > 0 || this.headers['transfer-encoding'] !== undefined) collector.finish({ chunks: [], truncated: true, note: 'the body is missing: the Fetch API has none for this method' })
+    if (this.request.bodyUsed || this.request.body?.locked)
+      collector.finish({ chunks: [], truncated: true, note: 'the body is missing: the request had been read' })
+    else if (this.request.body !== null)
+      this.readClone(collector).catch(() => collector.cut('the client aborted the request'))
+    else if (Number(this.headers['content-length']) > 0 || this.headers['transfer-encoding'] !== undefined)
+      collector.finish({
+        chunks: [],
+        truncated: true,
+        note: 'the body is missing: the Fetch API has none for this method',
+      })
     else collector.finish(NO_BODY)
   }
 
@@ -91,6 +102,9 @@ export function withHeaders(response: Response, headers: Outcome['headers']): Re
 /** The response that ends the request here, if there is one. */
 export function responseOf({ answer, headers, returned }: Outcome): Response | undefined {
   // A server may replace the global Response, so the class is not compared.
-  if (typeof (returned as Response | undefined)?.arrayBuffer === 'function') return withHeaders(returned as Response, headers)
-  return answer && new Response(answer.body, { status: answer.status, headers: { ...headers, 'content-type': answer.type } })
+  if (typeof (returned as Response | undefined)?.arrayBuffer === 'function')
+    return withHeaders(returned as Response, headers)
+  return (
+    answer && new Response(answer.body, { status: answer.status, headers: { ...headers, 'content-type': answer.type } })
+  )
 }

@@ -1,7 +1,19 @@
 // The framework-neutral part of every adapter: from a request to what should be done with it.
 
 import type { InterceptResult, RateLimitDecision, Scent, Threat } from '@tracehound/core'
-import { badOption, type Host, hostOf, integerOption, kindOf, type Limiter, MAX_TIMER_MS, objectOption, TracehoundError, textListOption, typeOption } from '@tracehound/core/internal'
+import {
+  badOption,
+  type Host,
+  hostOf,
+  integerOption,
+  kindOf,
+  type Limiter,
+  MAX_TIMER_MS,
+  objectOption,
+  TracehoundError,
+  textListOption,
+  typeOption,
+} from '@tracehound/core/internal'
 import { answerOf, blocks, limitHeaders, type Outcome, seconds } from './answer.js'
 import type { BodyBudget } from './body-collector.js'
 import { capture, scentOf } from './capture.js'
@@ -43,30 +55,45 @@ export class Guard<Native, Reply> {
   /** `canParse` says whether the framework can have parsed the body before the adapter runs. */
   constructor(options: AdapterOptions<Native, Reply>, canParse: boolean) {
     objectOption('', options, ADAPTER_OPTIONS)
-    for (const name of ['emitTraceIdHeader', 'emitSignatureInResponse'] as const) typeOption(name, options[name], 'boolean')
-    for (const name of ['resolveSourceIp', 'extractScent', 'onIntercept'] as const) typeOption(name, options[name], 'function')
+    for (const name of ['emitTraceIdHeader', 'emitSignatureInResponse'] as const)
+      typeOption(name, options[name], 'boolean')
+    for (const name of ['resolveSourceIp', 'extractScent', 'onIntercept'] as const)
+      typeOption(name, options[name], 'function')
     const host = hostOf(options.agent)
     this.host = host
     this.options = options
     this.canParse = canParse
     this.trust = proxyTrust(options)
-    this.redacted = new Set(textListOption('redactHeaders', options.redactHeaders, DEFAULT_REDACTED).map((name) => name.toLowerCase()))
+    this.redacted = new Set(
+      textListOption('redactHeaders', options.redactHeaders, DEFAULT_REDACTED).map((name) => name.toLowerCase()),
+    )
     this.signalTimeoutMs = integerOption('signalTimeoutMs', options.signalTimeoutMs, 1000, 1, MAX_TIMER_MS)
     this.budget = {
       bytes: 0,
       maxBytes: integerOption('maxBufferedBytes', options.maxBufferedBytes, 32_000_000),
       timeoutMs: integerOption('bodyTimeoutMs', options.bodyTimeoutMs, 3000, 1, MAX_TIMER_MS),
       open: new Set(),
-      onCut: (cause) => void host.metrics.counter('bodies_cut', 'Bodies of flagged requests that were cut short.', ['cause', cause]).value++,
+      onCut: (cause) =>
+        void host.metrics.counter('bodies_cut', 'Bodies of flagged requests that were cut short.', ['cause', cause])
+          .value++,
     }
-    this.policy = this.compile('', options, { signals: [], maxPayloadSize: host.maxPayloadSize, limiterFor: () => host.limiter })
+    this.policy = this.compile('', options, {
+      signals: [],
+      maxPayloadSize: host.maxPayloadSize,
+      limiterFor: () => host.limiter,
+    })
     this.table = Object.entries(options.routes ?? {}).map(([key, route]) => {
       const [, method, path] = /^(?:([A-Z]+) )?(\/.*)$/.exec(key) ?? []
       if (path === undefined) throw badOption('the keys of routes', 'a path, or a method and a path')
       return { method, matcher: pathMatcher('routes', [path]), policy: this.route(route, `routes[${key}]`) }
     })
     const excluded = textListOption('exclude', options.exclude, [])
-    if (excluded.length > 0) this.table.unshift({ method: undefined, matcher: pathMatcher('exclude', excluded), policy: this.route({ skip: true }, 'exclude') })
+    if (excluded.length > 0)
+      this.table.unshift({
+        method: undefined,
+        matcher: pathMatcher('exclude', excluded),
+        policy: this.route({ skip: true }, 'exclude'),
+      })
     host.onShutdown(() => {
       for (const collector of [...this.budget.open]) collector.cut('the application shut down')
     })
@@ -81,13 +108,21 @@ export class Guard<Native, Reply> {
   policyFor(method: string, url: string): Policy<Native> {
     if (this.table.length === 0) return this.policy
     const path = pathOf(url)
-    const { policy } = this.table.find((row) => (row.method === undefined || row.method === method || (row.method === 'GET' && method === 'HEAD')) && row.matcher.test(path)) ?? this
+    const { policy } =
+      this.table.find(
+        (row) =>
+          (row.method === undefined || row.method === method || (row.method === 'GET' && method === 'HEAD')) &&
+          row.matcher.test(path),
+      ) ?? this
     // `/admin/../health` may be routed to the admin pages, so only a plain spelling is let off.
     return path !== rawPathOf(url) && (policy.skip || policy.mode === 'observe') ? this.policy : policy
   }
 
   /** Never throws or rejects. */
-  check(exchange: Exchange<Native, Reply>, policy: Policy<Native> = this.policyFor(exchange.method, exchange.url)): Outcome | Promise<Outcome> {
+  check(
+    exchange: Exchange<Native, Reply>,
+    policy: Policy<Native> = this.policyFor(exchange.method, exchange.url),
+  ): Outcome | Promise<Outcome> {
     if (policy.skip) return SKIPPED
     try {
       const outcome = this.start(exchange, policy)
@@ -98,7 +133,12 @@ export class Guard<Native, Reply> {
   }
 
   private compile(name: string, options: RouteOptions<Native>, above: Policy<Native>): Policy<Native> {
-    return policyOf({ host: this.host, canParse: this.canParse, redact: (header) => void this.redacted.add(header) }, name, options, above)
+    return policyOf(
+      { host: this.host, canParse: this.canParse, redact: (header) => void this.redacted.add(header) },
+      name,
+      options,
+      above,
+    )
   }
 
   /** Runs a function of the user's. If it throws, that is counted and the adapter goes on without it. */
@@ -117,8 +157,15 @@ export class Guard<Native, Reply> {
 
   private failed(policy: Policy<Native>, cause: unknown): Outcome {
     this.noteError('the adapter', cause)
-    const result: InterceptResult = { status: 'error', error: new TracehoundError('internal', `the adapter threw ${kindOf(cause)}`) }
-    return { result, headers: undefined, answer: blocks(result, policy) ? answerOf(result, false, undefined) : undefined }
+    const result: InterceptResult = {
+      status: 'error',
+      error: new TracehoundError('internal', `the adapter threw ${kindOf(cause)}`),
+    }
+    return {
+      result,
+      headers: undefined,
+      answer: blocks(result, policy) ? answerOf(result, false, undefined) : undefined,
+    }
   }
 
   private clientOf(exchange: Exchange<Native, Reply>): string | undefined {
@@ -128,7 +175,11 @@ export class Guard<Native, Reply> {
     const { peer, headers } = exchange
     if (headers['x-forwarded-for'] === undefined && headers.forwarded === undefined) return peer
     const forwarded = this.trust?.clientOf(peer ?? 'unknown', headers) ?? exchange.forwardedClient()
-    if (forwarded === undefined && peer !== undefined) this.host.warnOnce('untrusted_proxy', 'requests carry forwarded headers and no proxy is trusted, so all clients behind it share one rate limit; set trustProxy')
+    if (forwarded === undefined && peer !== undefined)
+      this.host.warnOnce(
+        'untrusted_proxy',
+        'requests carry forwarded headers and no proxy is trusted, so all clients behind it share one rate limit; set trustProxy',
+      )
     return forwarded === 'unknown' ? peer : (forwarded ?? peer)
   }
 
@@ -153,35 +204,68 @@ export class Guard<Native, Reply> {
     }
     if (check.limiter === undefined) return
     const key = rateLimitKey && this.attempt('rateLimitKey', () => rateLimitKey(request)?.toString())
-    const cost = typeof rateLimitCost === 'function' ? this.attempt('rateLimitCost', () => integerOption('cost', rateLimitCost(request), 1, 0)) : rateLimitCost
-    if (hasAddress || key !== undefined) check.decision = check.limiter.check(request.ip, key === undefined && cost === undefined ? undefined : { key, cost })
-    else this.host.warnOnce('no_client_address', 'requests have no client address and are not rate limited; set resolveSourceIp or trustProxy')
+    const cost =
+      typeof rateLimitCost === 'function'
+        ? this.attempt('rateLimitCost', () => integerOption('cost', rateLimitCost(request), 1, 0))
+        : rateLimitCost
+    if (hasAddress || key !== undefined)
+      check.decision = check.limiter.check(
+        request.ip,
+        key === undefined && cost === undefined ? undefined : { key, cost },
+      )
+    else
+      this.host.warnOnce(
+        'no_client_address',
+        'requests have no client address and are not rate limited; set resolveSourceIp or trustProxy',
+      )
   }
 
   private judge(check: Check<Native, Reply>, threat: Threat | undefined): Outcome | Promise<Outcome> {
     const { exchange, policy, ip, custom, decision } = check
     const terms = { decision, maxPayloadSize: policy.maxPayloadSize }
-    if (threat === undefined) return this.conclude(check, this.host.intercept({ id: '', timestamp: 0, source: { ip } }, terms), undefined)
+    if (threat === undefined)
+      return this.conclude(check, this.host.intercept({ id: '', timestamp: 0, source: { ip } }, terms), undefined)
     const scent = scentOf(this, exchange, ip, threat, custom)
-    if (decision?.allowed === false || scent.payload !== undefined || scent.ingressBytes !== undefined) return this.conclude(check, this.host.intercept(scent, terms), scent.id)
+    if (decision?.allowed === false || scent.payload !== undefined || scent.ingressBytes !== undefined)
+      return this.conclude(check, this.host.intercept(scent, terms), scent.id)
     return capture(this, exchange, scent, terms).then((result) => this.conclude(check, result, scent.id))
   }
 
-  private conclude({ exchange, policy, limiter, decision }: Check<Native, Reply>, result: InterceptResult, traceId: string | undefined): Outcome | Promise<Outcome> {
-    let headers = policy.rateLimitHeaders && limiter && decision ? limitHeaders(limiter, decision, this.host.clock.now()) : undefined
+  private conclude(
+    { exchange, policy, limiter, decision }: Check<Native, Reply>,
+    result: InterceptResult,
+    traceId: string | undefined,
+  ): Outcome | Promise<Outcome> {
+    let headers =
+      policy.rateLimitHeaders && limiter && decision
+        ? limitHeaders(limiter, decision, this.host.clock.now())
+        : undefined
     if (result.status === 'clean') return headers === undefined ? PASSED : { result, headers, answer: undefined }
     const { emitTraceIdHeader, emitSignatureInResponse, onIntercept } = this.options
-    const kept = result.status === 'quarantined' || result.status === 'payload_too_large' || (result.status === 'ignored' && result.reason === 'duplicate')
-    if (emitTraceIdHeader && kept && traceId && /^[!-~]{1,128}$/.test(traceId)) headers = { ...headers, 'x-tracehound-trace-id': traceId }
+    const kept =
+      result.status === 'quarantined' ||
+      result.status === 'payload_too_large' ||
+      (result.status === 'ignored' && result.reason === 'duplicate')
+    if (emitTraceIdHeader && kept && traceId && /^[!-~]{1,128}$/.test(traceId))
+      headers = { ...headers, 'x-tracehound-trace-id': traceId }
     const outcome: Outcome = { result, headers, answer: undefined }
     if (blocks(result, policy)) {
       const custom = policy.responses?.[result.status]
-      outcome.answer = answerOf(result, emitSignatureInResponse === true, typeof custom === 'function' ? this.attempt('a response function', () => custom(result)) : custom)
-      if (result.status === 'rate_limited') outcome.headers = { ...headers, 'retry-after': String(Math.max(1, seconds(result.retryAfter))) }
+      outcome.answer = answerOf(
+        result,
+        emitSignatureInResponse === true,
+        typeof custom === 'function' ? this.attempt('a response function', () => custom(result)) : custom,
+      )
+      if (result.status === 'rate_limited')
+        outcome.headers = { ...headers, 'retry-after': String(Math.max(1, seconds(result.retryAfter))) }
     }
-    outcome.returned = onIntercept && this.attempt('onIntercept', () => onIntercept(result, exchange.native, exchange.reply))
+    outcome.returned =
+      onIntercept && this.attempt('onIntercept', () => onIntercept(result, exchange.native, exchange.reply))
     // Fastify's reply has a `then` too, which waits for the response, so it must not be awaited.
     if (!isThenable(outcome.returned) || outcome.returned === exchange.reply) return outcome
-    return Promise.resolve(outcome.returned).then((returned) => ({ ...outcome, returned }), (error: unknown) => this.noteError('onIntercept', error) ?? outcome)
+    return Promise.resolve(outcome.returned).then(
+      (returned) => ({ ...outcome, returned }),
+      (error: unknown) => this.noteError('onIntercept', error) ?? outcome,
+    )
   }
 }

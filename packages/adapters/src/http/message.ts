@@ -31,6 +31,7 @@ export function headBytes({ line, headers }: RequestHead, redacted: ReadonlySet<
 }
 
 export function findHeader({ headers }: Pick<RequestHead, 'headers'>, name: string): string | undefined {
-  for (let at = 0; at < headers.length; at += 2) if (headers[at]?.length === name.length && headers[at]?.toLowerCase() === name) return headers[at + 1]
+  for (let at = 0; at < headers.length; at += 2)
+    if (headers[at]?.length === name.length && headers[at]?.toLowerCase() === name) return headers[at + 1]
   return undefined
 }

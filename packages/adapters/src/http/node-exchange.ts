@@ -28,26 +28,52 @@ const ABORTED = 'the client aborted the request'
 export function headOf(request: NodeRequest, url: string): RequestHead {
   const line = `${request.method} ${url} HTTP/${request.httpVersion}`
   // Test doubles and serverless shims often have no raw headers.
-  const raw = request.rawHeaders?.length ? request.rawHeaders : Object.entries(request.headers).flatMap(([name, value]) => [name, String(value)])
+  const raw = request.rawHeaders?.length
+    ? request.rawHeaders
+    : Object.entries(request.headers).flatMap(([name, value]) => [name, String(value)])
   if (request.httpVersionMajor !== 2) return { line, headers: raw }
-  return { line, headers: raw.flatMap((name, at) => (at % 2 === 1 || (name.startsWith(':') && name !== ':authority') ? [] : [name === ':authority' ? 'host' : name, raw[at + 1] as string])) }
+  return {
+    line,
+    headers: raw.flatMap((name, at) =>
+      at % 2 === 1 || (name.startsWith(':') && name !== ':authority')
+        ? []
+        : [name === ':authority' ? 'host' : name, raw[at + 1] as string],
+    ),
+  }
 }
 
 export function tlsOf(request: NodeRequest): ScentSource['tls'] {
   const socket = request.socket as TLSSocket | undefined
-  return socket?.encrypted ? { version: socket.getProtocol() ?? '', cipherSuite: socket.getCipher()?.name ?? '' } : undefined
+  return socket?.encrypted
+    ? { version: socket.getProtocol() ?? '', cipherSuite: socket.getCipher()?.name ?? '' }
+    : undefined
 }
 
 function afterParser({ body, rawBody }: { body?: unknown; rawBody?: unknown }, compressed: boolean): Body {
-  if (rawBody instanceof Uint8Array) return { chunks: [rawBody], truncated: false, note: compressed ? 'the body is from rawBody, which the parser may have inflated' : undefined }
-  if (typeof rawBody === 'string') return { chunks: [Buffer.from(rawBody)], truncated: false, note: 'the body is rebuilt from the decoded text in rawBody' }
+  if (rawBody instanceof Uint8Array)
+    return {
+      chunks: [rawBody],
+      truncated: false,
+      note: compressed ? 'the body is from rawBody, which the parser may have inflated' : undefined,
+    }
+  if (typeof rawBody === 'string')
+    return {
+      chunks: [Buffer.from(rawBody)],
+      truncated: false,
+      note: 'the body is rebuilt from the decoded text in rawBody',
+    }
   const note = 'the body is rebuilt from its parsed form, because a parser had read the request'
-  if (body instanceof Uint8Array || typeof body === 'string') return { chunks: [Buffer.from(body as string)], truncated: false, note }
+  if (body instanceof Uint8Array || typeof body === 'string')
+    return { chunks: [Buffer.from(body as string)], truncated: false, note }
   try {
     const { bytes, exceeded } = new CanonicalEncoder().encode(body, MAX_REBUILT_BYTES)
     return { chunks: [bytes], truncated: exceeded !== undefined, note }
   } catch {
-    return { chunks: [], truncated: true, note: 'the body is missing: the request had been read, and no usable parsed form was left' }
+    return {
+      chunks: [],
+      truncated: true,
+      note: 'the body is missing: the request had been read, and no usable parsed form was left',
+    }
   }
 }
 
@@ -56,8 +82,12 @@ function afterParser({ body, rawBody }: { body?: unknown; rawBody?: unknown }, c
  * so parsers and multipart plugins later find the request untouched.
  */
 function observe(request: NodeRequest, response: NodeResponse, collector: BodyCollector): void {
-  const stream = request as Readable & { readableBuffer: Iterable<Buffer | string | null>; _readableState: { ended: boolean } }
-  for (const chunk of stream.readableBuffer) if (chunk) collector.add(typeof chunk === 'string' ? Buffer.from(chunk) : chunk)
+  const stream = request as unknown as Readable & {
+    readableBuffer: Iterable<Buffer | string | null>
+    _readableState: { ended: boolean }
+  }
+  for (const chunk of stream.readableBuffer)
+    if (chunk) collector.add(typeof chunk === 'string' ? Buffer.from(chunk) : chunk)
   if (stream._readableState.ended && !request.aborted) collector.end()
   else if (stream.destroyed || request.aborted) collector.cut(ABORTED)
   if (collector.isDone) return
@@ -93,7 +123,14 @@ export class NodeExchange<Native, Reply> implements Exchange<Native, Reply> {
   private readonly request: NodeRequest
   private readonly response: NodeResponse
 
-  constructor(framework: Framework<Native>, request: NodeRequest, response: NodeResponse, native: Native, reply: Reply, url: string = request.url ?? '/') {
+  constructor(
+    framework: Framework<Native>,
+    request: NodeRequest,
+    response: NodeResponse,
+    native: Native,
+    reply: Reply,
+    url: string = request.url ?? '/',
+  ) {
     this.framework = framework
     this.request = request
     this.response = response
@@ -119,9 +156,13 @@ export class NodeExchange<Native, Reply> implements Exchange<Native, Reply> {
 
   readBody(collector: BodyCollector): void {
     const { request, headers } = this
-    const hasBody = 'stream' in request && request.httpVersionMajor === 2 ? !request.stream.endAfterHeaders : headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0
+    const hasBody =
+      'stream' in request && request.httpVersionMajor === 2
+        ? !request.stream.endAfterHeaders
+        : headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0
     if (!hasBody) collector.finish(NO_BODY)
-    else if (request.readableDidRead || request.readableEnded) collector.finish(afterParser(this.framework.parsed(this.native), headers['content-encoding'] !== undefined))
+    else if (request.readableDidRead || request.readableEnded)
+      collector.finish(afterParser(this.framework.parsed(this.native), headers['content-encoding'] !== undefined))
     else observe(request, this.response, collector)
   }
 

@@ -12,7 +12,8 @@ export interface TieredLimit<Native = unknown> {
 export type AnswerStatus = Exclude<InterceptResult['status'], 'clean'>
 
 /** A string is sent as text, and anything else as JSON. */
-export type AnswerBody = string | Record<string, unknown> | ((result: InterceptResult) => string | Record<string, unknown>)
+export type AnswerBody =
+  string | Record<string, unknown> | ((result: InterceptResult) => string | Record<string, unknown>)
 
 /** What a route can set for itself. Each replaces the adapter's own setting. */
 export interface RouteOptions<Native = unknown> {
@@ -65,5 +66,34 @@ export interface AdapterOptions<Native = unknown, Reply = unknown> extends Route
   maxBufferedBytes?: number
 }
 
-export const ROUTE_OPTIONS: readonly string[] = ['skip', 'mode', 'signals', 'maxPayloadSize', 'rateLimit', 'rateLimitKey', 'rateLimitCost', 'rateLimitHeaders', 'blockIgnored', 'failClosed', 'responses', 'afterParser']
-export const ADAPTER_OPTIONS: readonly string[] = ['agent', ...ROUTE_OPTIONS, 'emitTraceIdHeader', 'emitSignatureInResponse', 'redactHeaders', 'trustProxy', 'proxyHeader', 'resolveSourceIp', 'extractScent', 'onIntercept', 'exclude', 'routes', 'signalTimeoutMs', 'bodyTimeoutMs', 'maxBufferedBytes']
+export const ROUTE_OPTIONS: readonly string[] = [
+  'skip',
+  'mode',
+  'signals',
+  'maxPayloadSize',
+  'rateLimit',
+  'rateLimitKey',
+  'rateLimitCost',
+  'rateLimitHeaders',
+  'blockIgnored',
+  'failClosed',
+  'responses',
+  'afterParser',
+]
+export const ADAPTER_OPTIONS: readonly string[] = [
+  'agent',
+  ...ROUTE_OPTIONS,
+  'emitTraceIdHeader',
+  'emitSignatureInResponse',
+  'redactHeaders',
+  'trustProxy',
+  'proxyHeader',
+  'resolveSourceIp',
+  'extractScent',
+  'onIntercept',
+  'exclude',
+  'routes',
+  'signalTimeoutMs',
+  'bodyTimeoutMs',
+  'maxBufferedBytes',
+]

@@ -13,7 +13,9 @@ export function rawPathOf(url: string): string {
 export function pathOf(url: string): string {
   const raw = rawPathOf(url)
   if (!NEEDS_NORMALIZING.test(raw) && !raw.includes('#')) return raw
-  const decoded = raw.replace(/^[a-z]+:\/\/[^/]*|#.*/gi, '').replace(/%([0-7][0-9a-f])/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
+  const decoded = raw
+    .replace(/^[a-z]+:\/\/[^/]*|#.*/gi, '')
+    .replace(/%([0-7][0-9a-f])/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
   const segments: string[] = []
   for (const segment of decoded.split(/[/\\]/)) {
     if (segment === '..') segments.pop()
@@ -25,8 +27,12 @@ export function pathOf(url: string): string {
 /** One expression for patterns such as `/login`, `/users/:id` and `/admin/*`. Case and a last slash do not count. */
 export function pathMatcher(name: string, patterns: readonly string[]): RegExp {
   const sources = patterns.map((pattern) => {
-    if (!/^\/[^*\s]*\*?$/.test(pattern)) throw badOption(name, 'paths that start with a slash, with at most a * at the end')
-    const literal = pattern.replace(/\/?\*?$/, '').replace(/[.+?^${}()|[\]\\]/g, '\\$&').replace(/\/:\w+/g, '/[^/]+')
+    if (!/^\/[^*\s]*\*?$/.test(pattern))
+      throw badOption(name, 'paths that start with a slash, with at most a * at the end')
+    const literal = pattern
+      .replace(/\/?\*?$/, '')
+      .replace(/[.+?^${}()|[\]\\]/g, '\\$&')
+      .replace(/\/:\w+/g, '/[^/]+')
     return pattern.endsWith('/*') ? `${literal}(?:/|$)` : pattern.endsWith('*') ? literal : `${literal}/?$`
   })
   return new RegExp(sources.length > 0 ? `^(?:${sources.join('|')})` : '(?!)', 'i')

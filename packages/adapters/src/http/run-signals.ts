@@ -7,11 +7,20 @@ import { isThenable, type Signal, type SignalRequest, type Verdict } from './sig
 const TIMED_OUT = Symbol('timed out')
 
 /** A signal that throws or hangs is counted, and the next one is asked. */
-export function runSignals<Native>(host: Host, signals: readonly Signal<Native>[], request: SignalRequest<Native>, timeoutMs: number, from = 0): Threat | undefined | Promise<Threat | undefined> {
+export function runSignals<Native>(
+  host: Host,
+  signals: readonly Signal<Native>[],
+  request: SignalRequest<Native>,
+  timeoutMs: number,
+  from = 0,
+): Threat | undefined | Promise<Threat | undefined> {
   for (let at = from; at < signals.length; at++) {
     try {
       const verdict = (signals[at] as Signal<Native>)(request)
-      if (isThenable(verdict)) return awaitVerdict(host, verdict as PromiseLike<Verdict>, timeoutMs, at).then((threat) => threat ?? runSignals(host, signals, request, timeoutMs, at + 1))
+      if (isThenable(verdict))
+        return awaitVerdict(host, verdict as PromiseLike<Verdict>, timeoutMs, at).then(
+          (threat) => threat ?? runSignals(host, signals, request, timeoutMs, at + 1),
+        )
       if (verdict) return verdict
     } catch (error) {
       host.faults.note('signal_errors', `signal ${at} threw ${kindOf(error)}`)
@@ -20,7 +29,12 @@ export function runSignals<Native>(host: Host, signals: readonly Signal<Native>[
   return undefined
 }
 
-async function awaitVerdict(host: Host, verdict: PromiseLike<Verdict>, timeoutMs: number, position: number): Promise<Threat | undefined> {
+async function awaitVerdict(
+  host: Host,
+  verdict: PromiseLike<Verdict>,
+  timeoutMs: number,
+  position: number,
+): Promise<Threat | undefined> {
   let timer: NodeJS.Timeout | undefined
   const deadline = new Promise<typeof TIMED_OUT>((resolve) => {
     timer = setTimeout(resolve, timeoutMs, TIMED_OUT)

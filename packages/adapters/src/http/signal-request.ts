@@ -16,7 +16,12 @@ export class RequestView<Native> implements SignalRequest<Native> {
   private readonly exchange: Exchange<Native, unknown>
   private readonly around: { host: Host; trust: ProxyTrust | undefined }
 
-  constructor(exchange: Exchange<Native, unknown>, ip: string, maxPayloadSize: number, around: { host: Host; trust: ProxyTrust | undefined }) {
+  constructor(
+    exchange: Exchange<Native, unknown>,
+    ip: string,
+    maxPayloadSize: number,
+    around: { host: Host; trust: ProxyTrust | undefined },
+  ) {
     this.method = exchange.method
     this.url = exchange.url
     this.headers = exchange.headers
@@ -30,8 +35,13 @@ export class RequestView<Native> implements SignalRequest<Native> {
 
   get secure(): boolean {
     const trusted = this.around.trust?.trustsPeer(this.peer) ?? this.exchange.forwardedClient() !== undefined
-    const claimed = trusted ? (headerOf(this.headers, 'x-forwarded-proto') ?? /proto="?(\w+)[^,]*$/i.exec(headerOf(this.headers, 'forwarded')?.slice(-256) ?? '')?.[1]) : undefined
-    return claimed === undefined ? this.exchange.tls() !== undefined : claimed.split(',').at(-1)?.trim().toLowerCase() === 'https'
+    const claimed = trusted
+      ? (headerOf(this.headers, 'x-forwarded-proto') ??
+        /proto="?(\w+)[^,]*$/i.exec(headerOf(this.headers, 'forwarded')?.slice(-256) ?? '')?.[1])
+      : undefined
+    return claimed === undefined
+      ? this.exchange.tls() !== undefined
+      : claimed.split(',').at(-1)?.trim().toLowerCase() === 'https'
   }
 
   get body(): unknown {

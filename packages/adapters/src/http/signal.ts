@@ -55,4 +55,5 @@ export function headerOf(headers: Headers, name: string): string | undefined {
   return typeof value === 'string' ? value : Array.isArray(value) ? value.join(', ') : undefined
 }
 
-export const isThenable = (value: unknown): value is PromiseLike<unknown> => typeof (value as PromiseLike<unknown> | null)?.then === 'function'
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | null)?.then === 'function'

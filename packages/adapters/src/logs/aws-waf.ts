@@ -18,17 +18,39 @@ export const awsWaf: JsonFormat = {
     const action = textAt(record.action).toUpperCase()
     const groups = mapsAt(record.ruleGroupList)
     // CAPTCHA and CHALLENGE mean only that the client had no valid token.
-    const counted = [record, ...groups].flatMap((each) => mapsAt(each.nonTerminatingMatchingRules)).filter((rule) => !/^(CAPTCHA|CHALLENGE)$/.test(textAt(rule.action)))
+    const counted = [record, ...groups]
+      .flatMap((each) => mapsAt(each.nonTerminatingMatchingRules))
+      .filter((rule) => !/^(CAPTCHA|CHALLENGE)$/.test(textAt(rule.action)))
     const blocking = groups.map((group) => mapAt(group.terminatingRule)).filter((rule) => rule.action === 'BLOCK')
     const matches = [...blocking, ...counted, ...groups.flatMap((group) => mapsAt(group.excludedRules))]
     if (action !== 'BLOCK' && matches.length === 0) return undefined
-    const ruleIds = unique([action === 'BLOCK' ? textAt(record.terminatingRuleId) : '', ...matches.map((rule) => textAt(rule.ruleId))])
-    const details = [record.terminatingRuleMatchDetails, ...matches.map((rule) => rule.ruleMatchDetails)].flatMap(mapsAt)
-    const clues = [...details.map((detail) => detail.conditionType), ...mapsAt(record.labels).map((label) => label.name), record.terminatingRuleType, ...ruleIds].map(textAt).join(' ')
+    const ruleIds = unique([
+      action === 'BLOCK' ? textAt(record.terminatingRuleId) : '',
+      ...matches.map((rule) => textAt(rule.ruleId)),
+    ])
+    const details = [record.terminatingRuleMatchDetails, ...matches.map((rule) => rule.ruleMatchDetails)].flatMap(
+      mapsAt,
+    )
+    const clues = [
+      ...details.map((detail) => detail.conditionType),
+      ...mapsAt(record.labels).map((label) => label.name),
+      record.terminatingRuleType,
+      ...ruleIds,
+    ]
+      .map(textAt)
+      .join(' ')
     const { clientIp, httpMethod, uri, args, httpVersion, headers, requestId } = mapAt(record.httpRequest)
     const line = `${textAt(httpMethod)} ${textAt(uri)}${textAt(args) && `?${textAt(args)}`} ${textAt(httpVersion) || 'HTTP/1.1'}`
-    const request = withBody(line, mapsAt(headers).flatMap(({ name, value }) => [textAt(name), textAt(value)]), '')
-    const matchedData = details.flatMap((detail) => [detail.matchedData].flat()).map(textAt).join(' ').trim()
+    const request = withBody(
+      line,
+      mapsAt(headers).flatMap(({ name, value }) => [textAt(name), textAt(value)]),
+      '',
+    )
+    const matchedData = details
+      .flatMap((detail) => [detail.matchedData].flat())
+      .map(textAt)
+      .join(' ')
+      .trim()
     // Matched data from a header could be a secret that the request's evidence redacts.
     const inBody = details.every((detail) => /BODY/.test(textAt(detail.location)))
     return {

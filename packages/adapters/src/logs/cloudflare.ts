@@ -4,7 +4,12 @@ import { type JsonFormat, presentHeaders, required, textAt, unique } from './for
 import { timeOf } from './time.js'
 
 const NO_THREAT = /^(allow|bypass|skip)$|(solved|bypassed|skipped)$/
-const CATEGORIES = new Map([['ratelimit', 'flood'], ['l7ddos', 'ddos'], ['botfight', 'bot'], ['botmanagement', 'bot']])
+const CATEGORIES = new Map([
+  ['ratelimit', 'flood'],
+  ['l7ddos', 'ddos'],
+  ['botfight', 'bot'],
+  ['botmanagement', 'bot'],
+])
 
 export const cloudflare: JsonFormat = {
   name: 'cloudflare',
@@ -15,10 +20,16 @@ export const cloudflare: JsonFormat = {
     if (action === '' || NO_THREAT.test(action)) return undefined
     const source = field('Source').toLowerCase()
     const query = field('ClientRequestQuery').replace(/^(?!\?)(?=.)/s, '?')
-    const referrer = field('ClientRefererHost') && `${field('ClientRefererScheme') || 'https'}://${field('ClientRefererHost')}${field('ClientRefererPath')}${field('ClientRefererQuery')}`
+    const referrer =
+      field('ClientRefererHost') &&
+      `${field('ClientRefererScheme') || 'https'}://${field('ClientRefererHost')}${field('ClientRefererPath')}${field('ClientRefererQuery')}`
     const request = {
       line: `${field('ClientRequestMethod')} ${field('ClientRequestPath')}${query} ${field('ClientRequestProtocol') || 'HTTP/1.1'}`,
-      headers: presentHeaders({ Host: record.ClientRequestHost, 'User-Agent': record.ClientRequestUserAgent, Referer: referrer }),
+      headers: presentHeaders({
+        Host: record.ClientRequestHost,
+        'User-Agent': record.ClientRequestUserAgent,
+        Referer: referrer,
+      }),
       body: '',
       lacks: 'Cloudflare logs no body, and of the headers only the host, user agent and referrer',
     }
@@ -27,8 +38,14 @@ export const cloudflare: JsonFormat = {
       ip: required(record.ClientIP, 'ClientIP'),
       threat: {
         provider: 'cloudflare',
-        category: CATEGORIES.get(source) ?? (/SQLi|XSS|injection/i.test(field('Description')) ? 'injection' : 'unknown'),
-        severity: action === 'block' || action === 'connectionclose' ? 'high' : action === 'log' || action === 'unknown' ? 'low' : 'medium',
+        category:
+          CATEGORIES.get(source) ?? (/SQLi|XSS|injection/i.test(field('Description')) ? 'injection' : 'unknown'),
+        severity:
+          action === 'block' || action === 'connectionclose'
+            ? 'high'
+            : action === 'log' || action === 'unknown'
+              ? 'low'
+              : 'medium',
         ruleIds: unique([field('RuleID')]),
         requestId: field('RayID'),
         provenance: { action, source },

@@ -34,9 +34,21 @@ export const crowdsec: JsonFormat = {
         severity: decisions.includes('ban') && record.simulated !== true ? 'high' : 'medium',
         ruleIds: unique([scenario, meta.rule_name ?? '']),
         requestId: textAt(record.uuid ?? record.id),
-        provenance: { decisions: decisions.join(','), simulated: record.simulated === true, events: Number(textAt(record.events_count)) || events.length },
+        provenance: {
+          decisions: decisions.join(','),
+          simulated: record.simulated === true,
+          events: Number(textAt(record.events_count)) || events.length,
+        },
       },
-      request: events.length === 1 && target && method ? { line: `${method} ${target} HTTP/1.1`, headers, body: '', lacks: 'CrowdSec logs no body, and of the headers only the host and user agent' } : undefined,
+      request:
+        events.length === 1 && target && method
+          ? {
+              line: `${method} ${target} HTTP/1.1`,
+              headers,
+              body: '',
+              lacks: 'CrowdSec logs no body, and of the headers only the host and user agent',
+            }
+          : undefined,
     }
   },
 }

@@ -30,7 +30,11 @@ export function matchInMessage(message: string): RuleMatch | undefined {
   const found = /\[line "\d*"\] \[id "(\d+)"\]/.exec(message) ?? /\[id "(\d+)"\]/.exec(message)
   if (found === null) return undefined
   const rest = message.slice(found.index)
-  return { id: found[1] as string, severity: /\[severity "(\w+)"\]/.exec(rest)?.[1] ?? '', tags: rest.slice(rest.indexOf('[tag "') >>> 0) }
+  return {
+    id: found[1] as string,
+    severity: /\[severity "(\w+)"\]/.exec(rest)?.[1] ?? '',
+    tags: rest.slice(rest.indexOf('[tag "') >>> 0),
+  }
 }
 
 function severityOf({ severity }: RuleMatch): Severity {
@@ -40,16 +44,34 @@ function severityOf({ severity }: RuleMatch): Severity {
 }
 
 export function threatOf(provider: string, requestId: string, matches: readonly RuleMatch[]): Threat {
-  const detections = matches.some(({ id }) => !SCORING.test(id)) ? matches.filter(({ id }) => !SCORING.test(id)) : matches
-  const worst = detections.reduce<RuleMatch | undefined>((most, match) => (most && rankOf(severityOf(most)) >= rankOf(severityOf(match)) ? most : match), undefined)
-  const category = CATEGORIES.find(([ids, tags]) => detections.some((match) => ids.test(match.id) || tags.test(match.tags)))?.[2] ?? 'unknown'
-  return { provider, requestId, category, severity: worst ? severityOf(worst) : 'medium', ruleIds: unique(matches.map(({ id }) => id)), provenance: { severity: worst?.severity ?? '' } }
+  const detections = matches.some(({ id }) => !SCORING.test(id))
+    ? matches.filter(({ id }) => !SCORING.test(id))
+    : matches
+  const worst = detections.reduce<RuleMatch | undefined>(
+    (most, match) => (most && rankOf(severityOf(most)) >= rankOf(severityOf(match)) ? most : match),
+    undefined,
+  )
+  const category =
+    CATEGORIES.find(([ids, tags]) => detections.some((match) => ids.test(match.id) || tags.test(match.tags)))?.[2] ??
+    'unknown'
+  return {
+    provider,
+    requestId,
+    category,
+    severity: worst ? severityOf(worst) : 'medium',
+    ruleIds: unique(matches.map(({ id }) => id)),
+    provenance: { severity: worst?.severity ?? '' },
+  }
 }
 
 /** Says so where the log has less of the body than the request declared. */
 export function withBody(line: string, headers: string[], body: string): LoggedRequest {
   const declared = Number(findHeader({ headers }, 'content-length')) || 0
   const isMissing = body === '' && (declared > 0 || findHeader({ headers }, 'transfer-encoding') !== undefined)
-  const lacks = isMissing ? 'the log has no body: the audit log needs part C, and a rule that runs after the body is read' : body.length < declared ? `the log has ${body.length} of the body's ${declared} bytes` : undefined
+  const lacks = isMissing
+    ? 'the log has no body: the audit log needs part C, and a rule that runs after the body is read'
+    : body.length < declared
+      ? `the log has ${body.length} of the body's ${declared} bytes`
+      : undefined
   return { line, headers, body, lacks }
 }

@@ -31,7 +31,9 @@ export const isGzip = (start: Buffer): boolean => start[0] === 0x1f && start[1] 
 
 export function utf16Of([first, second, third, fourth]: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0)) return 'utf-16le'
-  return (first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth) ? 'utf-16be' : undefined
+  return (first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth)
+    ? 'utf-16be'
+    : undefined
 }
 
 /** Throws, after all that could be read, if the compressed data is damaged or cut short. */

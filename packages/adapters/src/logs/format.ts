@@ -41,7 +41,8 @@ export const malformed = (message: string): TracehoundError => new TracehoundErr
 export const mapAt = (value: unknown): Json => (isMap(value) ? value : {})
 export const listAt = (value: unknown): unknown[] => (Array.isArray(value) ? value : [])
 export const mapsAt = (value: unknown): Json[] => listAt(value).filter(isMap)
-export const textAt = (value: unknown): string => (typeof value === 'string' ? value : typeof value === 'number' ? String(value) : '')
+export const textAt = (value: unknown): string =>
+  typeof value === 'string' ? value : typeof value === 'number' ? String(value) : ''
 export const unique = (items: string[]): string[] => [...new Set(items.filter(Boolean))]
 
 export function required(value: unknown, name: string): string {
@@ -51,4 +52,5 @@ export function required(value: unknown, name: string): string {
 }
 
 /** A header list from the fields that have a value. */
-export const presentHeaders = (fields: Record<string, unknown>): string[] => Object.entries(fields).flatMap(([name, value]) => (textAt(value) ? [name, textAt(value)] : []))
+export const presentHeaders = (fields: Record<string, unknown>): string[] =>
+  Object.entries(fields).flatMap(([name, value]) => (textAt(value) ? [name, textAt(value)] : []))

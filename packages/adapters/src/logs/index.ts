@@ -1,5 +1,6 @@
 // Detector logs, for the command line.
 
+export { DEFAULT_REDACTED } from '../http/message.js'
 export { decodeLog, isGzip, utf16Of } from './decode.js'
 export { FORMAT_NAMES, LogReader, type LogRecord, type ReaderOptions } from './reader.js'
 export { scentFromData } from './scents.js'

@@ -15,7 +15,11 @@ const ESCAPES = /\\\\|(?:\\u(?!00[0-7])[0-9a-fA-F]{4}){1,1000}/g
 
 /** Escapes beyond ASCII become UTF-8 bytes, so that every string in the result is one of bytes. */
 export function parseBytes(text: string): unknown {
-  return JSON.parse(WIDE_ESCAPE.test(text) ? text.replace(ESCAPES, (run) => (run === '\\\\' ? run : Buffer.from(JSON.parse(`"${run}"`)).toString('latin1'))) : text)
+  return JSON.parse(
+    WIDE_ESCAPE.test(text)
+      ? text.replace(ESCAPES, (run) => (run === '\\\\' ? run : Buffer.from(JSON.parse(`"${run}"`)).toString('latin1')))
+      : text,
+  )
 }
 
 function tryParse(text: string): unknown {
@@ -43,8 +47,16 @@ function endOfObject(text: string, start: number): number {
       if (text[at] === '\n') return -1
     } else if (mark === '{' || mark === '[') {
       if (at > start && text[at - 1] === '\n' && mark === '{') {
-        const before = text.slice(Math.max(start, at - 64), at).trimEnd().at(-1)
-        if ((open.at(-1) === '{' && before !== ':') || before === '}' || (open.length > MAX_UNINDENTED_OBJECTS && ++unindented > MAX_UNINDENTED_OBJECTS)) return -1
+        const before = text
+          .slice(Math.max(start, at - 64), at)
+          .trimEnd()
+          .at(-1)
+        if (
+          (open.at(-1) === '{' && before !== ':') ||
+          before === '}' ||
+          (open.length > MAX_UNINDENTED_OBJECTS && ++unindented > MAX_UNINDENTED_OBJECTS)
+        )
+          return -1
       }
       if (open.push(mark) > MAX_DEPTH) return -1
     } else if (open.pop() !== (mark === '}' ? '{' : '[')) return -1
@@ -81,16 +93,26 @@ export class JsonSplitter implements Splitter {
       }
       const start = at + prefix
       let end = text[lineEnd - 1] === '\r' ? lineEnd - 1 : lineEnd
-      let value = isNewLine && hasLine && text[end - 1] === '}' && end - start <= MAX_RECORD_BYTES ? tryParse(text.slice(start, end)) : undefined
+      let value =
+        isNewLine && hasLine && text[end - 1] === '}' && end - start <= MAX_RECORD_BYTES
+          ? tryParse(text.slice(start, end))
+          : undefined
       if (value === undefined) {
         end = endOfObject(text, start)
         const tooLong = (end === 0 ? text.length : end) - start > MAX_RECORD_BYTES
         if (end === 0 && flow !== 'end' && !tooLong) return at
         value = end > 0 && !tooLong ? tryParse(text.slice(start, end)) : undefined
         if (value === undefined) {
-          onPiece({ start, end: start, broken: tooLong ? TOO_LONG : end === 0 ? 'the record is cut short' : 'the record is not valid JSON' })
+          onPiece({
+            start,
+            end: start,
+            broken: tooLong ? TOO_LONG : end === 0 ? 'the record is cut short' : 'the record is not valid JSON',
+          })
           const indent = /\n([ \t]*)$/.exec(text.slice(Math.max(0, start - 40), start))?.[1] ?? ''
-          if (end <= 0) this.resumeAfter = /^\{\r?\n/.test(text.slice(start, start + 3)) ? { text: `\n${indent}{`, keep: 1 } : { text: '\n', keep: 0 }
+          if (end <= 0)
+            this.resumeAfter = /^\{\r?\n/.test(text.slice(start, start + 3))
+              ? { text: `\n${indent}{`, keep: 1 }
+              : { text: '\n', keep: 0 }
           at = Math.max(end, start + 1)
           continue
         }

@@ -2,7 +2,17 @@
 
 import { isMap } from '@tracehound/core/internal'
 import { matchInMessage, threatOf, withBody } from './crs.js'
-import { type Finding, type Json, type JsonFormat, listAt, mapAt, mapsAt, type Reading, required, textAt } from './format.js'
+import {
+  type Finding,
+  type Json,
+  type JsonFormat,
+  listAt,
+  mapAt,
+  mapsAt,
+  type Reading,
+  required,
+  textAt,
+} from './format.js'
 import { parseBytes } from './json-splitter.js'
 import { timeOf } from './time.js'
 
@@ -14,7 +24,8 @@ function headersOf(request: Json, text: string): string[] {
   const opening = /"headers"\s*:\s*\{/.exec(text)
   const quoted: string[] = []
   PAIR.lastIndex = opening ? opening.index + opening[0].length : text.length
-  for (let pair = PAIR.exec(text); pair; pair = pair[3] === ',' ? PAIR.exec(text) : null) quoted.push(pair[1] as string, pair[2] as string)
+  for (let pair = PAIR.exec(text); pair; pair = pair[3] === ',' ? PAIR.exec(text) : null)
+    quoted.push(pair[1] as string, pair[2] as string)
   const listed = quoted.length > parsed.length ? (parseBytes(`[${quoted.join(',')}]`) as string[]) : parsed
   return listed.every((name, at) => at % 2 === 1 || name in mapAt(request.headers)) ? listed : parsed
 }
@@ -35,20 +46,38 @@ function readVersion2(record: Json, reading: Reading): Finding | undefined {
 }
 
 function readVersion3(transaction: Json, reading: Reading): Finding | undefined {
-  const matches = mapsAt(transaction.messages).map(({ details }) => mapAt(details)).map(({ ruleId, severity, tags }) => ({ id: textAt(ruleId), severity: textAt(severity), tags: listAt(tags).map(textAt).join(' ') }))
+  const matches = mapsAt(transaction.messages)
+    .map(({ details }) => mapAt(details))
+    .map(({ ruleId, severity, tags }) => ({
+      id: textAt(ruleId),
+      severity: textAt(severity),
+      tags: listAt(tags).map(textAt).join(' '),
+    }))
   if (matches.length === 0) return undefined
   const request = mapAt(transaction.request)
-  const version = typeof request.http_version === 'number' ? request.http_version.toFixed(1) : textAt(request.http_version) || '1.1'
+  const version =
+    typeof request.http_version === 'number' ? request.http_version.toFixed(1) : textAt(request.http_version) || '1.1'
   return {
     time: timeOf(transaction.time_stamp, reading),
     ip: required(transaction.client_ip, 'transaction.client_ip'),
     threat: threatOf('modsecurity', textAt(transaction.unique_id ?? transaction.id), matches),
-    request: textAt(request.uri) === '' ? undefined : withBody(`${textAt(request.method)} ${textAt(request.uri)} HTTP/${version}`, headersOf(request, reading.text), textAt(request.body)),
+    request:
+      textAt(request.uri) === ''
+        ? undefined
+        : withBody(
+            `${textAt(request.method)} ${textAt(request.uri)} HTTP/${version}`,
+            headersOf(request, reading.text),
+            textAt(request.body),
+          ),
   }
 }
 
 export const modsecurityJson: JsonFormat = {
   name: 'modsecurity',
-  recognises: ({ transaction }) => isMap(transaction) && ('transaction_id' in transaction || 'time_stamp' in transaction),
-  read: (record, reading) => ('time_stamp' in mapAt(record.transaction) ? readVersion3(mapAt(record.transaction), reading) : readVersion2(record, reading)),
+  recognises: ({ transaction }) =>
+    isMap(transaction) && ('transaction_id' in transaction || 'time_stamp' in transaction),
+  read: (record, reading) =>
+    'time_stamp' in mapAt(record.transaction)
+      ? readVersion3(mapAt(record.transaction), reading)
+      : readVersion2(record, reading),
 }

@@ -34,7 +34,11 @@ export interface ReaderOptions {
 }
 
 /** `offset` counts bytes after decompression, in UTF-8. */
-export type LogRecord = { offset: number } & ({ kind: 'flagged'; scent: Scent } | { kind: 'notFlagged' } | { kind: 'rejected'; line: number | undefined; reason: string })
+export type LogRecord = { offset: number } & (
+  | { kind: 'flagged'; scent: Scent }
+  | { kind: 'notFlagged' }
+  | { kind: 'rejected'; line: number | undefined; reason: string }
+)
 
 export class LogReader {
   /** Everything before this has been given out. */
@@ -72,18 +76,20 @@ export class LogReader {
     let counted = 0
     const lineAt = (position: number): number | undefined => {
       if (this.line === undefined) return undefined
-      for (let at = this.text.indexOf('\n', counted); at >= 0 && at < position; at = this.text.indexOf('\n', at + 1)) this.line++
+      for (let at = this.text.indexOf('\n', counted); at >= 0 && at < position; at = this.text.indexOf('\n', at + 1))
+        this.line++
       counted = Math.max(counted, position)
       return this.line
     }
-    const used = this.splitter?.split(this.text, flow, (piece) => {
-      for (const record of this.read(piece, lineAt)) {
-        if (this.doubts && record.kind === 'rejected') {
-          if (this.doubts.push(record) === MAX_UNKNOWN_RECORDS) throw this.unknown()
-        } else records.push(...(this.doubts ?? []), record)
-        if (record.kind !== 'rejected') this.doubts = undefined
-      }
-    }) ?? 0
+    const used =
+      this.splitter?.split(this.text, flow, (piece) => {
+        for (const record of this.read(piece, lineAt)) {
+          if (this.doubts && record.kind === 'rejected') {
+            if (this.doubts.push(record) === MAX_UNKNOWN_RECORDS) throw this.unknown()
+          } else records.push(...(this.doubts ?? []), record)
+          if (record.kind !== 'rejected') this.doubts = undefined
+        }
+      }) ?? 0
     lineAt(used)
     if (flow === 'end' && this.doubts?.length) {
       // A lone record that is broken, or of a known format, is a bad record and not a bad file.
@@ -108,7 +114,9 @@ export class LogReader {
   }
 
   private unknown(): TracehoundError {
-    return malformed(`not a log of a known format: it has ${this.seen ?? 'no record that can be read'}. The formats are ${FORMAT_NAMES.join(', ')}`)
+    return malformed(
+      `not a log of a known format: it has ${this.seen ?? 'no record that can be read'}. The formats are ${FORMAT_NAMES.join(', ')}`,
+    )
   }
 
   private *read(piece: Piece, lineAt: (position: number) => number | undefined): Generator<LogRecord> {
@@ -117,16 +125,23 @@ export class LogReader {
       try {
         return read()
       } catch (error) {
-        return { kind: 'rejected', offset, line: lineAt(piece.start), reason: error instanceof TracehoundError ? error.message : `the record cannot be read (${kindOf(error)})` }
+        return {
+          kind: 'rejected',
+          offset,
+          line: lineAt(piece.start),
+          reason: error instanceof TracehoundError ? error.message : `the record cannot be read (${kindOf(error)})`,
+        }
       }
     }
     const text = this.text.slice(piece.start, piece.end)
     const inner = attempt(() => {
       if (piece.broken === undefined) return isMap(piece.value) ? unwrapCloudWatch(piece.value) : undefined
-      if (this.text[piece.start] !== '{' && this.splitter instanceof JsonSplitter) this.seen ??= `text that begins ${JSON.stringify(this.text.slice(piece.start, piece.start + 40))}`
+      if (this.text[piece.start] !== '{' && this.splitter instanceof JsonSplitter)
+        this.seen ??= `text that begins ${JSON.stringify(this.text.slice(piece.start, piece.start + 40))}`
       throw malformed(piece.broken)
     })
-    if (Array.isArray(inner)) for (const message of inner) yield attempt(() => this.translate(message, parseBytes(message) ?? {}, offset))
+    if (Array.isArray(inner))
+      for (const message of inner) yield attempt(() => this.translate(message, parseBytes(message) ?? {}, offset))
     else yield inner ?? attempt(() => this.translate(text, 'value' in piece ? piece.value : undefined, offset))
   }
 
@@ -135,14 +150,31 @@ export class LogReader {
     const reading = { text, zoned: this.zoned }
     const finding = format ? format.read(value as Json, reading) : readNative(reading)
     if (finding === undefined) return { kind: 'notFlagged', offset }
-    return { kind: 'flagged', offset, scent: 'scent' in finding ? finding.scent : scentOfFinding(finding, { format: format?.name ?? 'modsecurity', file: this.file, offset, text, value }, this.redacted) }
+    return {
+      kind: 'flagged',
+      offset,
+      scent:
+        'scent' in finding
+          ? finding.scent
+          : scentOfFinding(
+              finding,
+              { format: format?.name ?? 'modsecurity', file: this.file, offset, text, value },
+              this.redacted,
+            ),
+    }
   }
 
   private formatOf(record: Json): JsonFormat {
     const format = this.formats.find((each) => each.recognises(record))
     if (format) return format
-    const keys = `the keys ${JSON.stringify(Object.keys(record).slice(0, 8).map((key) => key.slice(0, 30)))}`
+    const keys = `the keys ${JSON.stringify(
+      Object.keys(record)
+        .slice(0, 8)
+        .map((key) => key.slice(0, 30)),
+    )}`
     this.seen ??= `JSON with ${keys}`
-    throw malformed(`the record is not ${this.formats.length === 1 ? `of the format ${this.formats[0]?.name}` : 'of a known format'}: it has ${keys}`)
+    throw malformed(
+      `the record is not ${this.formats.length === 1 ? `of the format ${this.formats[0]?.name}` : 'of a known format'}: it has ${keys}`,
+    )
   }
 }

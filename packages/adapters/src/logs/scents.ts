@@ -8,25 +8,42 @@ import { type JsonFormat, malformed, mapAt } from './format.js'
 export function scentFromData(data: unknown, defaultId?: (time: number) => string): Scent {
   if (!isMap(data)) throw malformed('a scent must be an object')
   const { timestamp, source, payload, threat } = data
-  if (typeof timestamp !== 'number' || !(Math.abs(timestamp) <= 8.64e15)) throw malformed('timestamp must be milliseconds since the Unix epoch')
+  if (typeof timestamp !== 'number' || !(Math.abs(timestamp) <= 8.64e15))
+    throw malformed('timestamp must be milliseconds since the Unix epoch')
   const id = data.id ?? defaultId?.(timestamp)
-  if (typeof id !== 'string' || id === '' || id.length > 128 || !id.isWellFormed()) throw malformed('id must be a string of 1 to 128 characters')
+  if (typeof id !== 'string' || id === '' || id.length > 128 || !id.isWellFormed())
+    throw malformed('id must be a string of 1 to 128 characters')
   if (typeof mapAt(source).ip !== 'string') throw malformed('source.ip must be a string')
   let ingressBytes = data.ingressBytes ?? undefined
-  if (typeof ingressBytes === 'string' && /^[\w+/-]*={0,2}$/.test(ingressBytes)) ingressBytes = Buffer.from(ingressBytes, 'base64')
-  if (ingressBytes !== undefined && !(ingressBytes instanceof Uint8Array)) throw malformed('ingressBytes must be base64, or binary in MessagePack')
+  if (typeof ingressBytes === 'string' && /^[\w+/-]*={0,2}$/.test(ingressBytes))
+    ingressBytes = Buffer.from(ingressBytes, 'base64')
+  if (ingressBytes !== undefined && !(ingressBytes instanceof Uint8Array))
+    throw malformed('ingressBytes must be base64, or binary in MessagePack')
   if (threat !== undefined && threat !== null) {
     if (!isCategory(mapAt(threat).category)) throw malformed('threat.category must be a short token')
-    if (!SEVERITIES.includes(mapAt(threat).severity as never)) throw malformed('threat.severity must be low, medium, high or critical')
-    if (payload === undefined && ingressBytes === undefined) throw malformed('a flagged scent needs a payload or ingressBytes')
+    if (!SEVERITIES.includes(mapAt(threat).severity as never))
+      throw malformed('threat.severity must be low, medium, high or critical')
+    if (payload === undefined && ingressBytes === undefined)
+      throw malformed('a flagged scent needs a payload or ingressBytes')
   }
   const { format, truncated, notes } = mapAt(data.ingress) as NonNullable<Scent['ingress']>
-  return { id, timestamp, source: source as Scent['source'], payload, ingressBytes, ingress: { format, truncated, notes }, threat: threat as Threat | undefined }
+  return {
+    id,
+    timestamp,
+    source: source as Scent['source'],
+    payload,
+    ingressBytes,
+    ingress: { format, truncated, notes },
+    threat: threat as Threat | undefined,
+  }
 }
 
 export const scents: JsonFormat = {
   name: 'scents',
-  recognises: (record) => isMap(record.source) && 'timestamp' in record && ('payload' in record || 'ingressBytes' in record || 'threat' in record),
+  recognises: (record) =>
+    isMap(record.source) &&
+    'timestamp' in record &&
+    ('payload' in record || 'ingressBytes' in record || 'threat' in record),
   read(_, { text }) {
     const bytes = Buffer.from(text, 'latin1')
     const scent = scentFromData(JSON.parse(bytes.toString()), (time) => uuidV7(time, nodeSuite.sha256(bytes)))

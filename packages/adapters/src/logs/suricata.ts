@@ -2,7 +2,16 @@
 
 import type { Severity } from '@tracehound/core'
 import { withBody } from './crs.js'
-import { type Json, type JsonFormat, type LoggedRequest, mapAt, presentHeaders, required, textAt, unique } from './format.js'
+import {
+  type Json,
+  type JsonFormat,
+  type LoggedRequest,
+  mapAt,
+  presentHeaders,
+  required,
+  textAt,
+  unique,
+} from './format.js'
 import { headersOf } from './modsecurity-native.js'
 import { timeOf } from './time.js'
 
@@ -22,14 +31,29 @@ function requestOf(record: Json): LoggedRequest | undefined {
   const blank = payload.indexOf('\r\n\r\n')
   const [line = '', ...headerLines] = payload.slice(0, blank >>> 0).split('\r\n')
   // The payload is a piece of the stream, which may begin with another request or in the middle of one.
-  if (/^[A-Z]+ \S+ HTTP\/1\.\d$/.test(line) && (http.url === undefined || line.startsWith(`${textAt(http.http_method)} ${textAt(http.url)} `))) {
-    const request = withBody(line, headersOf(headerLines), decode(http.http_request_body) || (blank < 0 ? '' : payload.slice(blank + 4)))
-    return { ...request, lacks: blank < 0 || request.lacks ? "Suricata's payload ends before the request does" : undefined }
+  if (
+    /^[A-Z]+ \S+ HTTP\/1\.\d$/.test(line) &&
+    (http.url === undefined || line.startsWith(`${textAt(http.http_method)} ${textAt(http.url)} `))
+  ) {
+    const request = withBody(
+      line,
+      headersOf(headerLines),
+      decode(http.http_request_body) || (blank < 0 ? '' : payload.slice(blank + 4)),
+    )
+    return {
+      ...request,
+      lacks: blank < 0 || request.lacks ? "Suricata's payload ends before the request does" : undefined,
+    }
   }
   if (textAt(http.url) === '') return undefined
   return {
     line: `${textAt(http.http_method)} ${textAt(http.url)} ${textAt(http.protocol) || 'HTTP/1.1'}`,
-    headers: presentHeaders({ Host: http.hostname, 'User-Agent': http.http_user_agent, Referer: http.http_refer, 'X-Forwarded-For': http.xff }),
+    headers: presentHeaders({
+      Host: http.hostname,
+      'User-Agent': http.http_user_agent,
+      Referer: http.http_refer,
+      'X-Forwarded-For': http.xff,
+    }),
     body: decode(http.http_request_body),
     lacks: 'Suricata logs only some headers, and the body only if asked to',
   }
@@ -45,14 +69,22 @@ export const suricata: JsonFormat = {
     return {
       time: timeOf(record.timestamp, reading),
       // On an alert about a response, src_ip is the server.
-      ip: required(record.direction === 'to_client' ? (mapAt(record.flow).src_ip ?? record.dest_ip) : record.src_ip, 'src_ip'),
+      ip: required(
+        record.direction === 'to_client' ? (mapAt(record.flow).src_ip ?? record.dest_ip) : record.src_ip,
+        'src_ip',
+      ),
       threat: {
         provider: 'suricata',
         category: CATEGORIES.find(([pattern]) => pattern.test(category))?.[1] ?? 'unknown',
         severity: SEVERITIES[Number(textAt(alert.severity))] ?? 'low',
         ruleIds: unique([textAt(alert.signature_id)]),
         requestId: [record.flow_id, record.tx_id].map(textAt).filter(Boolean).join('/'),
-        provenance: { action: textAt(alert.action), signature: textAt(alert.signature), category, severity: textAt(alert.severity) },
+        provenance: {
+          action: textAt(alert.action),
+          signature: textAt(alert.signature),
+          category,
+          severity: textAt(alert.severity),
+        },
       },
       request: requestOf(record),
     }

@@ -39,11 +39,21 @@ export function timeOf(value: unknown, { zoned }: Pick<Reading, 'zoned'>): numbe
   let time = Number.NaN
   if (/^\d{9,20}(\.\d+)?$/.test(text)) {
     const number = Number(text)
-    time = number < 1e11 ? Math.round(number * 1000) : Math.floor(number / (number < 1e14 ? 1 : number < 1e17 ? 1e3 : 1e6))
+    time =
+      number < 1e11 ? Math.round(number * 1000) : Math.floor(number / (number < 1e14 ? 1 : number < 1e17 ? 1e3 : 1e6))
   } else {
     const [year, month, day, hour, minute, second, fraction, offset] = partsOf(text) ?? []
-    const wallClockMs = Date.UTC(Number(year), Number(month) - 1, Number(day), Number(hour), Number(minute), Number(second), Number(`${String(fraction ?? '.').slice(1)}000`.slice(0, 3)))
-    if (Number.isFinite(wallClockMs)) time = offset === undefined ? zoned(wallClockMs) : wallClockMs - offsetMs(String(offset))
+    const wallClockMs = Date.UTC(
+      Number(year),
+      Number(month) - 1,
+      Number(day),
+      Number(hour),
+      Number(minute),
+      Number(second),
+      Number(`${String(fraction ?? '.').slice(1)}000`.slice(0, 3)),
+    )
+    if (Number.isFinite(wallClockMs))
+      time = offset === undefined ? zoned(wallClockMs) : wallClockMs - offsetMs(String(offset))
   }
   if (!Number.isFinite(time)) throw malformed('the record has no time, or one in an unknown form')
   return time

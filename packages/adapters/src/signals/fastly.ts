@@ -12,11 +12,22 @@ export interface FastlyOptions extends Trust {
 
 const INJECTION: Label = { category: 'injection', severity: 'high' }
 const UNKNOWN: Label = { category: 'unknown', severity: 'medium' }
-const ATTACKS = { BACKDOOR: { category: 'malware', severity: 'high' }, SQLI: INJECTION, XSS: INJECTION, CMDEXE: INJECTION, 'LOG4J-JNDI': INJECTION, TRAVERSAL: INJECTION, USERAGENT: { category: 'scanner', severity: 'medium' } } as const
+const ATTACKS = {
+  BACKDOOR: { category: 'malware', severity: 'high' },
+  SQLI: INJECTION,
+  XSS: INJECTION,
+  CMDEXE: INJECTION,
+  'LOG4J-JNDI': INJECTION,
+  TRAVERSAL: INJECTION,
+  USERAGENT: { category: 'scanner', severity: 'medium' },
+} as const
 
 export function fastly(options: FastlyOptions): Signal {
   objectOption('fastly', options, ['trustedPeers', 'secret', 'tags'])
-  const labels = Object.entries(options.tags ?? ATTACKS).map(([tag, label]) => ({ tag: tag.toUpperCase(), label: checkLabel(`fastly.tags.${tag}`, label, UNKNOWN) }))
+  const labels = Object.entries(options.tags ?? ATTACKS).map(([tag, label]) => ({
+    tag: tag.toUpperCase(),
+    label: checkLabel(`fastly.tags.${tag}`, label, UNKNOWN),
+  }))
   return sourceSignal('fastly', options, {
     provider: 'fastly-ngwaf',
     headers: ['x-sigsci-tags', 'x-sigsci-agentresponse'],

@@ -23,16 +23,24 @@ export interface HeaderMappingOptions extends Trust {
   requestIdHeader?: string
 }
 
-export const splitList = (list: string | undefined): string[] => list?.split(',').map((item) => item.trim()).filter(Boolean) ?? []
-export const scoreOf = (value: string | undefined): number | undefined => (/^-?\d{1,15}(\.\d{1,15})?$/.test(value ?? '') ? Number(value) : undefined)
+export const splitList = (list: string | undefined): string[] =>
+  list
+    ?.split(',')
+    .map((item) => item.trim())
+    .filter(Boolean) ?? []
+export const scoreOf = (value: string | undefined): number | undefined =>
+  /^-?\d{1,15}(\.\d{1,15})?$/.test(value ?? '') ? Number(value) : undefined
 
 function mappingSignal(name: string, options: HeaderMappingOptions, prefix: string): Signal {
-  if (!Array.isArray(options.rules) || options.rules.length === 0) throw badOption(`${name}.rules`, 'a list of at least one rule')
-  const prefixed = (place: string, header: unknown): string => (headerName(place, header).startsWith(prefix) ? '' : prefix) + headerName(place, header)
+  if (!Array.isArray(options.rules) || options.rules.length === 0)
+    throw badOption(`${name}.rules`, 'a list of at least one rule')
+  const prefixed = (place: string, header: unknown): string =>
+    (headerName(place, header).startsWith(prefix) ? '' : prefix) + headerName(place, header)
   const rules = options.rules.map((rule: HeaderRule, at) => {
     const place = `${name}.rules[${at}]`
     objectOption(place, rule, ['header', 'equals', 'atLeast', 'atMost', 'ruleIdsHeader', 'category', 'severity'])
-    for (const bound of ['atLeast', 'atMost'] as const) if (!Number.isFinite(rule[bound] ?? 0)) throw badOption(`${place}.${bound}`, 'a number', rule[bound])
+    for (const bound of ['atLeast', 'atMost'] as const)
+      if (!Number.isFinite(rule[bound] ?? 0)) throw badOption(`${place}.${bound}`, 'a number', rule[bound])
     return {
       ...rule,
       header: prefixed(`${place}.header`, rule.header),

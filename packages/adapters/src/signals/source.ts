@@ -2,7 +2,16 @@
 
 import { timingSafeEqual } from 'node:crypto'
 import type { Category, Severity, Threat } from '@tracehound/core'
-import { AddressSet, badOption, choiceOption, isCategory, nodeSuite, objectOption, SEVERITIES, textOption } from '@tracehound/core/internal'
+import {
+  AddressSet,
+  badOption,
+  choiceOption,
+  isCategory,
+  nodeSuite,
+  objectOption,
+  SEVERITIES,
+  textOption,
+} from '@tracehound/core/internal'
 import { headerOf, type Signal, withMount } from '../http/signal.js'
 
 const MAPPING_VERSION = 1
@@ -37,12 +46,18 @@ export function checkLabel(name: string, label: Partial<Label>, fallback: Label)
 
 export const headerName = (name: string, value: unknown): string => textOption(name, value).toLowerCase()
 
-export function sourceSignal(name: string, { trustedPeers, secret }: Trust, { provider, headers, requestIdHeader, map }: Source): Signal {
-  if (trustedPeers === undefined && secret === undefined) throw badOption(`${name}: trustedPeers or secret`, 'given, because any client can send these headers')
+export function sourceSignal(
+  name: string,
+  { trustedPeers, secret }: Trust,
+  { provider, headers, requestIdHeader, map }: Source,
+): Signal {
+  if (trustedPeers === undefined && secret === undefined)
+    throw badOption(`${name}: trustedPeers or secret`, 'given, because any client can send these headers')
   const peers = trustedPeers && new AddressSet(`${name}.trustedPeers`, trustedPeers)
   if (secret) objectOption(`${name}.secret`, secret, ['header', 'value'])
   const secretHeader = secret && headerName(`${name}.secret.header`, secret.header)
-  if (secret && textOption(`${name}.secret.value`, secret.value).length < MIN_SECRET_CHARACTERS) throw badOption(`${name}.secret.value`, `at least ${MIN_SECRET_CHARACTERS} characters`)
+  if (secret && textOption(`${name}.secret.value`, secret.value).length < MIN_SECRET_CHARACTERS)
+    throw badOption(`${name}.secret.value`, `at least ${MIN_SECRET_CHARACTERS} characters`)
   // Digests have one length, so the comparison does not give the secret's away.
   const digest = (text = ''): Uint8Array => nodeSuite.sha256(Buffer.from(text))
   const expected = digest(secret?.value)
@@ -50,14 +65,28 @@ export function sourceSignal(name: string, { trustedPeers, secret }: Trust, { pr
 
   const signal: Signal = (request) => {
     if (!headers.some((header) => request.headers[header] !== undefined)) return undefined
-    if (peers?.has(request.peer) === false || (secretHeader && !timingSafeEqual(digest(headerOf(request.headers, secretHeader)), expected))) return void untrusted.value++
+    if (
+      peers?.has(request.peer) === false ||
+      (secretHeader && !timingSafeEqual(digest(headerOf(request.headers, secretHeader)), expected))
+    )
+      return void untrusted.value++
     const read = (header: string): string | undefined => headerOf(request.headers, header)
     const threat = map(read)
     const used = headers.flatMap((header) => (read(header) === undefined ? [] : [[header, read(header)]]))
-    return threat && { provider, requestId: requestIdHeader && read(requestIdHeader), ...threat, provenance: { mapping: `${provider}-headers/${MAPPING_VERSION}`, ...Object.fromEntries(used) } }
+    return (
+      threat && {
+        provider,
+        requestId: requestIdHeader && read(requestIdHeader),
+        ...threat,
+        provenance: { mapping: `${provider}-headers/${MAPPING_VERSION}`, ...Object.fromEntries(used) },
+      }
+    )
   }
   return withMount(signal, ({ host, redact }) => {
-    untrusted = host.metrics.counter('untrusted_claims', 'Detector headers from a peer that is not trusted.', ['provider', provider])
+    untrusted = host.metrics.counter('untrusted_claims', 'Detector headers from a peer that is not trusted.', [
+      'provider',
+      provider,
+    ])
     if (secretHeader) redact(secretHeader)
   })
 }

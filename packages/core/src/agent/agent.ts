@@ -63,7 +63,19 @@ export interface AgentParts {
 }
 
 export class Interceptor {
-  readonly stats: AgentStats = { total: 0, rateLimited: 0, clean: 0, payloadTooLarge: 0, ignored: 0, quarantined: 0, errors: 0, flagged: 0, captured: 0, sightings: 0, gaps: 0 }
+  readonly stats: AgentStats = {
+    total: 0,
+    rateLimited: 0,
+    clean: 0,
+    payloadTooLarge: 0,
+    ignored: 0,
+    quarantined: 0,
+    errors: 0,
+    flagged: 0,
+    captured: 0,
+    sightings: 0,
+    gaps: 0,
+  }
   stopped = false
   private readonly parts: AgentParts
   private readonly encoder = new CanonicalEncoder()
@@ -95,7 +107,10 @@ export class Interceptor {
       stats.errors++
       if (threat) this.gap('error', rank, ip)
       // What a getter or toJSON throws may quote the payload, so it is named and not kept.
-      const error = thrown instanceof TracehoundError ? thrown : new TracehoundError('internal', `reading the scent threw ${kindOf(thrown)}`)
+      const error =
+        thrown instanceof TracehoundError
+          ? thrown
+          : new TracehoundError('internal', `reading the scent threw ${kindOf(thrown)}`)
       this.parts.faults.note('intercept_errors', error.message)
       return { status: 'error', error }
     }
@@ -104,7 +119,12 @@ export class Interceptor {
   private refuse(ip: string, flaggedRank: number | undefined, retryAfter: number): InterceptResult {
     this.stats.rateLimited++
     if (flaggedRank !== undefined) this.gap('rate_limited', flaggedRank, ip)
-    if (this.parts.events.wants('rate_limit.exceeded')) this.parts.events.emit('rate_limit.exceeded', { ip: this.parts.events.address(ip), flagged: flaggedRank !== undefined, retryAfter })
+    if (this.parts.events.wants('rate_limit.exceeded'))
+      this.parts.events.emit('rate_limit.exceeded', {
+        ip: this.parts.events.address(ip),
+        flagged: flaggedRank !== undefined,
+        retryAfter,
+      })
     return { status: 'rate_limited', retryAfter }
   }
 
@@ -123,13 +143,25 @@ export class Interceptor {
       tooDeep = encoded.exceeded === 'depth'
       size = encoded.exceeded ? Number.POSITIVE_INFINITY : bytes.length
     } else {
-      if (!types.isUint8Array(ingressBytes) && !types.isAnyArrayBuffer(ingressBytes)) throw invalidScent('scent.ingressBytes must be a Uint8Array or an ArrayBuffer')
+      if (!types.isUint8Array(ingressBytes) && !types.isAnyArrayBuffer(ingressBytes))
+        throw invalidScent('scent.ingressBytes must be a Uint8Array or an ArrayBuffer')
       bytes = types.isUint8Array(ingressBytes) ? ingressBytes : new Uint8Array(ingressBytes)
       format = ingress?.format === 'http' || ingress?.format === 'record' ? ingress.format : 'bytes'
       size = Math.max(bytes.length, ingress?.fullSize ?? 0)
     }
-    const cut = size > limit ? `${tooDeep ? `nested deeper than ${MAX_DEPTH} levels` : `larger than the limit of ${limit} bytes`}; only the start is kept` : undefined
-    const result = this.keep(scent, threat, rank, cut ? bytes.subarray(0, TRUNCATED_BYTES) : bytes, format, cut, terms?.patient === true)
+    const cut =
+      size > limit
+        ? `${tooDeep ? `nested deeper than ${MAX_DEPTH} levels` : `larger than the limit of ${limit} bytes`}; only the start is kept`
+        : undefined
+    const result = this.keep(
+      scent,
+      threat,
+      rank,
+      cut ? bytes.subarray(0, TRUNCATED_BYTES) : bytes,
+      format,
+      cut,
+      terms?.patient === true,
+    )
     if (cut) {
       this.stats.payloadTooLarge++
       return { status: 'payload_too_large', limit }
@@ -139,14 +171,23 @@ export class Interceptor {
     return result
   }
 
-  private keep(scent: Scent, threat: Threat, rank: number, bytes: Uint8Array, format: EvidenceFormat, cut: string | undefined, patient: boolean): InterceptResult {
+  private keep(
+    scent: Scent,
+    threat: Threat,
+    rank: number,
+    bytes: Uint8Array,
+    format: EvidenceFormat,
+    cut: string | undefined,
+    patient: boolean,
+  ): InterceptResult {
     const { quarantine, journal, events } = this.parts
     const { category, severity } = threat
     const context = contextOf(scent, threat, format, cut)
     const traceId = context.id
     const hash = digestHex(bytes)
     const signature = `${category}:${hash}`
-    if (events.wants('threat.detected')) events.emit('threat.detected', { traceId, signature, category, severity, ip: events.address(context.ip) })
+    if (events.wants('threat.detected'))
+      events.emit('threat.detected', { traceId, signature, category, severity, ip: events.address(context.ip) })
 
     const known = quarantine.find(signature)
     const room = patient || journal === undefined || journal.hasRoom(rank, known ? 0 : bytes.length)
@@ -154,7 +195,12 @@ export class Interceptor {
     const repeated = known?.chunk === undefined ? undefined : known
     if (!room || !(repeated || patient || quarantine.admits(rank, bytes.length))) {
       this.gap(!room && journal?.failure !== undefined ? 'store_failed' : 'pressure', rank, context.ip)
-      this.parts.faults.note('shedding', room ? 'flagged scents are being shed: the quarantine has no room at their severity' : 'flagged scents are being shed: the disk is not keeping up')
+      this.parts.faults.note(
+        'shedding',
+        room
+          ? 'flagged scents are being shed: the quarantine has no room at their severity'
+          : 'flagged scents are being shed: the disk is not keeping up',
+      )
       return { status: 'ignored', signature, reason: 'pressure' }
     }
     if (repeated) {
@@ -165,8 +211,17 @@ export class Interceptor {
     const serial = this.stats.captured
     journal?.capture(rank, serial, traceId, packBorrowed(context), category, hash, bytes)
     this.stats.captured++
-    this.parts.onCapture(quarantine.add({ signature, traceId, serial, rank, time: this.parts.clock.now(), format }, bytes))
-    const handle: EvidenceHandle = Object.freeze({ signature, traceId, category, severity, size: bytes.length, membrane: 'metadata_only' })
+    this.parts.onCapture(
+      quarantine.add({ signature, traceId, serial, rank, time: this.parts.clock.now(), format }, bytes),
+    )
+    const handle: EvidenceHandle = Object.freeze({
+      signature,
+      traceId,
+      category,
+      severity,
+      size: bytes.length,
+      membrane: 'metadata_only',
+    })
     if (events.wants('evidence.quarantined')) events.emit('evidence.quarantined', { handle })
     return { status: 'quarantined', handle }
   }

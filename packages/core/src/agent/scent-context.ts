@@ -17,7 +17,8 @@ export function clip(text: string, most: number): string {
 
 export const clipId = (text: string): string => clip(text, MAX_ID_CHARACTERS)
 
-const clipList = (list: readonly unknown[], most: number): string[] => list.slice(0, MAX_LIST_ITEMS).map((item) => clip(String(item), most))
+const clipList = (list: readonly unknown[], most: number): string[] =>
+  list.slice(0, MAX_LIST_ITEMS).map((item) => clip(String(item), most))
 
 function clipFacts(facts: object): Facts {
   const clipped: Facts = {}
@@ -34,9 +35,11 @@ export const invalidScent = (message: string): TracehoundError => new Tracehound
 export function checkFlagged(scent: Scent, threat: Threat): number {
   const rank = rankOf(threat.severity)
   if (rank < 0) throw invalidScent('scent.threat.severity must be low, medium, high or critical')
-  if (!isCategory(threat.category)) throw invalidScent('scent.threat.category must be 1 to 64 letters, digits, dots, dashes or underscores')
+  if (!isCategory(threat.category))
+    throw invalidScent('scent.threat.category must be 1 to 64 letters, digits, dots, dashes or underscores')
   if (typeof scent.id !== 'string' || scent.id === '') throw invalidScent('scent.id must be a non-empty string')
-  if (typeof scent.timestamp !== 'number' || !(Math.abs(scent.timestamp) <= MAX_TIME_MS)) throw invalidScent('scent.timestamp must be milliseconds since the Unix epoch')
+  if (typeof scent.timestamp !== 'number' || !(Math.abs(scent.timestamp) <= MAX_TIME_MS))
+    throw invalidScent('scent.timestamp must be milliseconds since the Unix epoch')
   return rank
 }
 
@@ -51,9 +54,11 @@ export function contextOf(scent: Scent, threat: Threat, format: EvidenceFormat, 
   if (Array.isArray(threat.ruleIds)) context.ruleIds = clipList(threat.ruleIds, MAX_ID_CHARACTERS)
   if (Number.isFinite(threat.score)) context.score = threat.score as number
   if (typeof threat.requestId === 'string') context.requestId = clipId(threat.requestId)
-  if (typeof threat.provenance === 'object' && threat.provenance !== null) context.provenance = clipFacts(threat.provenance)
+  if (typeof threat.provenance === 'object' && threat.provenance !== null)
+    context.provenance = clipFacts(threat.provenance)
   if (cut !== undefined || ingress?.truncated) context.truncated = true
-  const notes = Array.isArray(ingress?.notes) && ingress.notes.length > 0 ? clipList(ingress.notes, MAX_TEXT_CHARACTERS) : undefined
+  const notes =
+    Array.isArray(ingress?.notes) && ingress.notes.length > 0 ? clipList(ingress.notes, MAX_TEXT_CHARACTERS) : undefined
   if (cut !== undefined) context.notes = [...(notes ?? []), cut]
   else if (notes) context.notes = notes
   return context

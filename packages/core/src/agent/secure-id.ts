@@ -18,7 +18,12 @@ function put(position: number, byte: number): void {
 
 /** The UUIDv7 of a time and of the ten bytes at `offset`. */
 export function uuidV7(timeMs: number, random: Uint8Array, offset = 0): string {
-  for (let position = 5, rest = Math.max(0, Math.floor(timeMs)); position >= 0; position--, rest = Math.floor(rest / 256)) put(position, rest % 256)
+  for (
+    let position = 5, rest = Math.max(0, Math.floor(timeMs));
+    position >= 0;
+    position--, rest = Math.floor(rest / 256)
+  )
+    put(position, rest % 256)
   for (let at = 0; at < RANDOM_BYTES; at++) {
     const byte = random[offset + at] as number
     put(6 + at, at === 0 ? 0x70 | (byte & 0x0f) : at === 2 ? 0x80 | (byte & 0x3f) : byte)

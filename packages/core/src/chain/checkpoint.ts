@@ -39,13 +39,26 @@ export function parseCheckpoint(text: string): Checkpoint {
   if (!/^[!-~]+$/.test(origin)) throw new IntegrityError('the checkpoint has no origin')
   if (!/^(0|[1-9]\d{0,14})$/.test(size)) throw new IntegrityError('the checkpoint has no size')
   if (handovers.length > MAX_HANDOVERS) throw new IntegrityError('the checkpoint has too many lines')
-  const signatures = text.slice(split + 2, -1).split('\n').map((line) => {
-    const [, name, encoded] = /^— (\S+) (\S+)$/.exec(line) ?? []
-    if (name === undefined || encoded === undefined) throw new IntegrityError('the checkpoint has a bad signature line')
-    return { name, bytes: fromBase64(encoded, "the checkpoint's signature") }
-  })
+  const signatures = text
+    .slice(split + 2, -1)
+    .split('\n')
+    .map((line) => {
+      const [, name, encoded] = /^— (\S+) (\S+)$/.exec(line) ?? []
+      if (name === undefined || encoded === undefined)
+        throw new IntegrityError('the checkpoint has a bad signature line')
+      return { name, bytes: fromBase64(encoded, "the checkpoint's signature") }
+    })
   const log = origin.slice(origin.lastIndexOf('/') + 1)
-  return { origin, log, size: Number(size), root: fromBase64(root, "the checkpoint's root", HASH_BYTES), handovers, text, signedText: text.slice(0, split + 1), signatures }
+  return {
+    origin,
+    log,
+    size: Number(size),
+    root: fromBase64(root, "the checkpoint's root", HASH_BYTES),
+    handovers,
+    text,
+    signedText: text.slice(0, split + 1),
+    signatures,
+  }
 }
 
 /** Reads notes that follow each other, as `tracehound checkpoint` prints them. */
@@ -72,10 +85,14 @@ export function followHandovers(suite: Suite, handovers: readonly string[]): Ver
   const keys: VerifierKey[] = []
   for (const line of handovers) {
     const [, from, to, signature] = /^handover (\S+) (\S+) (\S+)$/.exec(line) ?? []
-    if (from === undefined || to === undefined || signature === undefined) throw new IntegrityError('a key handover is malformed')
+    if (from === undefined || to === undefined || signature === undefined)
+      throw new IntegrityError('a key handover is malformed')
     if (keys.length === 0) keys.push(claimedKey(suite, from))
     const old = keys.at(-1) as VerifierKey
-    if (old.text !== from || !suite.verify(old.publicKey, handoverMessage(from, to), fromBase64(signature, 'a key handover', 64))) {
+    if (
+      old.text !== from ||
+      !suite.verify(old.publicKey, handoverMessage(from, to), fromBase64(signature, 'a key handover', 64))
+    ) {
       throw new IntegrityError('a key handover is not signed by the key before it')
     }
     keys.push(claimedKey(suite, to))
@@ -98,15 +115,20 @@ export function claimedKey(suite: Suite, text: string): VerifierKey {
  */
 export function checkCheckpoint(suite: Suite, checkpoint: Checkpoint, trusted: readonly VerifierKey[]): VerifierKey[] {
   const signatureBy = (key: VerifierKey): Uint8Array | undefined =>
-    checkpoint.signatures.find(({ name, bytes }) => name === key.name && equal(bytes.subarray(0, 4), key.id))?.bytes.subarray(4)
+    checkpoint.signatures
+      .find(({ name, bytes }) => name === key.name && equal(bytes.subarray(0, 4), key.id))
+      ?.bytes.subarray(4)
   const lineage = followHandovers(suite, checkpoint.handovers)
-  const vouching = trusted.find((key) => (lineage.length > 0 ? lineage.some(({ text }) => text === key.text) : signatureBy(key)))
+  const vouching = trusted.find((key) =>
+    lineage.length > 0 ? lineage.some(({ text }) => text === key.text) : signatureBy(key),
+  )
   if (vouching === undefined) throw new TracehoundError('unknown_key', 'the checkpoint is not signed by a trusted key')
   const signer = lineage.at(-1) ?? vouching
   const signature = signatureBy(signer)
   if (signature?.length !== 64 || !suite.verify(signer.publicKey, utf8(checkpoint.signedText), signature)) {
     throw new IntegrityError("the checkpoint's signature is wrong")
   }
-  if (checkpoint.origin !== `${signer.name}/${checkpoint.log}`) throw new IntegrityError("the checkpoint's origin is not its key's")
+  if (checkpoint.origin !== `${signer.name}/${checkpoint.log}`)
+    throw new IntegrityError("the checkpoint's origin is not its key's")
   return lineage.length > 0 ? lineage : [signer]
 }

@@ -43,13 +43,37 @@ export type EntryBody =
   | { type: 'open'; settings: Settings }
   | { type: 'recover'; fragments: Fragment[] }
   | { type: 'vault'; file: number; severity: Severity; key?: Uint8Array }
-  | { type: 'capture'; file: number; block: Block; category: string; severity: Severity; serials: number[]; names: Uint8Array }
+  | {
+      type: 'capture'
+      file: number
+      block: Block
+      category: string
+      severity: Severity
+      serials: number[]
+      names: Uint8Array
+    }
   | { type: 'sighting'; file: number; block: Block; serials: number[]; names: Uint8Array }
   | { type: 'analysis'; file: number; block: Block; serials: number[] }
-  | { type: 'gap'; file?: number; block?: Block; reason: GapReason; severity: Severity; count: number; from: number; to: number }
+  | {
+      type: 'gap'
+      file?: number
+      block?: Block
+      reason: GapReason
+      severity: Severity
+      count: number
+      from: number
+      to: number
+    }
   | { type: 'note'; file: number; block: Block }
   | { type: 'evict' | 'expire'; serials: Runs }
-  | { type: 'reveal' | 'export'; targets: { log: string; serials: Runs }[]; format: string; payloads: boolean; note?: number }
+  | {
+      type: 'reveal' | 'export'
+      targets: { log: string; serials: Runs }[]
+      format: string
+      payloads: boolean
+      digest?: Uint8Array
+      note?: number
+    }
   | { type: 'erase'; file: number; ranges: Runs; reason: RemovalReason; note?: number }
   | { type: 'purge'; targets: { log: string; file: number; ranges: Runs }[]; note?: number }
   | { type: 'hold' | 'release'; file: number; ranges: Runs; note?: number }
@@ -90,18 +114,34 @@ const block = mapOf({
 const stored = { file: isCount, block }
 const serialRuns = mapOf({ serials: isRuns })
 const ranged = mapOf({ file: isCount, ranges: isRuns, note })
-const access = mapOf({ targets: listOf(mapOf({ log: isText, serials: isRuns })), format: isText, payloads: isFlag, note })
+const access = mapOf({
+  targets: listOf(mapOf({ log: isText, serials: isRuns })),
+  format: isText,
+  payloads: isFlag,
+  digest: optional(isHash),
+  note,
+})
 
 const SHAPES = new Map<unknown, Shape>(
   Object.entries({
     segment: mapOf({ state: isState, frontier: listOf(isHash) }),
     open: mapOf({ settings: isSettings }),
-    recover: mapOf({ fragments: listOf(mapOf({ file: isText, offset: isCount, length: isCount, sha256: isText, kept: isFlag })) }),
+    recover: mapOf({
+      fragments: listOf(mapOf({ file: isText, offset: isCount, length: isCount, sha256: isText, kept: isFlag })),
+    }),
     vault: mapOf({ file: isCount, severity, key: optional(isBytes) }),
     capture: mapOf({ ...stored, category: isCategory, severity, serials: counts, names: isBytes }),
     sighting: mapOf({ ...stored, serials: counts, names: isBytes }),
     analysis: mapOf({ ...stored, serials: counts }),
-    gap: mapOf({ file: optional(isCount), block: optional(block), reason: isText, severity, count: isCount, from: isCount, to: isCount }),
+    gap: mapOf({
+      file: optional(isCount),
+      block: optional(block),
+      reason: isText,
+      severity,
+      count: isCount,
+      from: isCount,
+      to: isCount,
+    }),
     note: mapOf(stored),
     evict: serialRuns,
     expire: serialRuns,
@@ -132,7 +172,8 @@ function columnsAgree(entry: BlockEntry): boolean {
 export function decodeEntry(bytes: Uint8Array): Entry {
   const value = unpack(bytes)
   if (!isMap(value) || !isHeader(value)) throw new IntegrityError('the entry has no valid header')
-  if (value.v !== FORMAT_VERSION) throw new IntegrityError(`the entry is not of format ${FORMAT_VERSION}; a later release may have written it`)
+  if (value.v !== FORMAT_VERSION)
+    throw new IntegrityError(`the entry is not of format ${FORMAT_VERSION}; a later release may have written it`)
   const entry = value as unknown as Entry
   if (!SHAPES.get(entry.type)?.(entry) || (hasBlock(entry) && !columnsAgree(entry))) {
     throw new IntegrityError('the entry is malformed, or of an unknown type')

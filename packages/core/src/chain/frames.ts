@@ -27,7 +27,8 @@ export function readFrame(file: Uint8Array, offset: number): Frame {
   if (start > file.length) throw new IntegrityError('the chain file ends before this entry')
   const length = new DataView(file.buffer, file.byteOffset + offset, LENGTH_BYTES).getUint32(0)
   const end = start + (length === 0 ? 1 + HASH_BYTES : length)
-  if (length > MAX_ENTRY_BYTES || end > file.length) throw new IntegrityError('the entry is cut short, or its length is wrong')
+  if (length > MAX_ENTRY_BYTES || end > file.length)
+    throw new IntegrityError('the entry is cut short, or its length is wrong')
   if (length > 0) return { end, bytes: file.subarray(start, end) }
   const level = file[start] as number
   if (level > MAX_LEVEL) throw new IntegrityError('a pruned range is too large')

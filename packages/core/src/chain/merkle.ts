@@ -47,7 +47,8 @@ export class Frontier {
   private readonly suite: Suite
 
   constructor(suite: Suite, size = 0, hashes: Uint8Array[] = []) {
-    if (hashes.length !== frontierSpans(size).length) throw new IntegrityError('the frontier does not fit the tree size')
+    if (hashes.length !== frontierSpans(size).length)
+      throw new IntegrityError('the frontier does not fit the tree size')
     this.suite = suite
     this.size = size
     this.hashes = [...hashes]
@@ -56,7 +57,8 @@ export class Frontier {
   /** Appends a leaf hash, or the root of an aligned subtree of 2^level leaves. */
   push(hash: Uint8Array, level = 0): void {
     let width = 2 ** level
-    if (this.size % width !== 0 || !Number.isSafeInteger(this.size + width)) throw new IntegrityError('a subtree is out of line')
+    if (this.size % width !== 0 || !Number.isSafeInteger(this.size + width))
+      throw new IntegrityError('a subtree is out of line')
     this.size += width
     let node = hash
     this.onSubtree?.(this.size - width, this.size, node)
@@ -112,7 +114,13 @@ export interface TreeHead {
 
 const allHashes = (hashes: readonly Uint8Array[]): boolean => hashes.every((hash) => hash.length === HASH_BYTES)
 
-export function checkInclusion(suite: Suite, leaf: Uint8Array, index: number, path: readonly Uint8Array[], head: TreeHead): boolean {
+export function checkInclusion(
+  suite: Suite,
+  leaf: Uint8Array,
+  index: number,
+  path: readonly Uint8Array[],
+  head: TreeHead,
+): boolean {
   if (!Number.isSafeInteger(head.size) || !Number.isInteger(index) || index < 0 || index >= head.size) return false
   const spans = inclusionSpans(index, head.size)
   if (spans.length !== path.length || !allHashes([leaf, ...path])) return false
@@ -124,7 +132,8 @@ export function checkInclusion(suite: Suite, leaf: Uint8Array, index: number, pa
 }
 
 export function checkConsistency(suite: Suite, old: TreeHead, path: readonly Uint8Array[], head: TreeHead): boolean {
-  if (!Number.isSafeInteger(head.size) || !Number.isInteger(old.size) || old.size < 1 || old.size > head.size) return false
+  if (!Number.isSafeInteger(head.size) || !Number.isInteger(old.size) || old.size < 1 || old.size > head.size)
+    return false
   if (old.size === head.size) return path.length === 0 && equal(old.root, head.root)
   const spans = consistencySpans(old.size, head.size)
   if (spans.length !== path.length || !allHashes([old.root, ...path])) return false

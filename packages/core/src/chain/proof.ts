@@ -17,23 +17,38 @@ export function formatProof(entry: Uint8Array, index: number, path: readonly Uin
 }
 
 /** Checks that `bytes` are the entry at `index` under a checkpoint that the caller has checked. */
-export function checkEntry(suite: Suite, bytes: Uint8Array, index: number, path: readonly Uint8Array[], checkpoint: Checkpoint): Entry {
+export function checkEntry(
+  suite: Suite,
+  bytes: Uint8Array,
+  index: number,
+  path: readonly Uint8Array[],
+  checkpoint: Checkpoint,
+): Entry {
   const place = { log: checkpoint.log, entry: index }
-  if (!checkInclusion(suite, leafHash(suite, bytes), index, path, checkpoint)) throw new IntegrityError('the entry is not in the signed tree', place)
+  if (!checkInclusion(suite, leafHash(suite, bytes), index, path, checkpoint))
+    throw new IntegrityError('the entry is not in the signed tree', place)
   const entry = decodeEntry(bytes)
   if (entry.index !== index) throw new IntegrityError('the entry gives another index', place)
   return entry
 }
 
-export function checkProof(suite: Suite, text: string, trusted: readonly VerifierKey[]): { entry: Entry; checkpoint: Checkpoint } {
+export function checkProof(
+  suite: Suite,
+  text: string,
+  trusted: readonly VerifierKey[],
+): { entry: Entry; checkpoint: Checkpoint } {
   if (text.length > MAX_PROOF_CHARACTERS) throw new IntegrityError('the proof is too long')
   const split = text.indexOf('\n\n')
   const [header, extra = '', index = '', ...path] = text.slice(0, Math.max(0, split)).split('\n', MAX_PATH_HASHES + 4)
-  if (header !== PROOF_HEADER) throw new IntegrityError(`the proof does not begin with ${PROOF_HEADER}, or has no checkpoint`)
+  if (header !== PROOF_HEADER)
+    throw new IntegrityError(`the proof does not begin with ${PROOF_HEADER}, or has no checkpoint`)
   if (!extra.startsWith('extra ')) throw new IntegrityError('the proof has no extra line')
   if (!/^index (0|[1-9]\d{0,14})$/.test(index)) throw new IntegrityError('the proof has no index line')
   const checkpoint = parseCheckpoint(text.slice(split + 2))
   checkCheckpoint(suite, checkpoint, trusted)
   const hashes = path.map((line) => fromBase64(line, 'a hash of the path', HASH_BYTES))
-  return { entry: checkEntry(suite, fromBase64(extra.slice(6), 'the extra line'), Number(index.slice(6)), hashes, checkpoint), checkpoint }
+  return {
+    entry: checkEntry(suite, fromBase64(extra.slice(6), 'the extra line'), Number(index.slice(6)), hashes, checkpoint),
+    checkpoint,
+  }
 }

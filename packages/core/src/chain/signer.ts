@@ -28,16 +28,25 @@ export class Signer {
   }
 
   static generate(name = 'tracehound'): Signer {
-    if (!KEY_NAME.test(name)) throw new TracehoundError('invalid_option', 'a key name is up to 128 printable ASCII characters, with no space or plus')
+    if (!KEY_NAME.test(name))
+      throw new TracehoundError(
+        'invalid_option',
+        'a key name is up to 128 printable ASCII characters, with no space or plus',
+      )
     return new Signer(name, randomBytes(32), [])
   }
 
   /** `source` names where the text came from, for the error. */
   static parse(text: string, source: string): Signer {
     const [first = '', ...handovers] = text.trim().split(/\s*\n/)
-    const [, name = '', id, seed = ''] = /^PRIVATE\+KEY\+([^+]+)\+([0-9a-f]{8})\+(A[Q-Za-f][A-Za-z0-9+/]{42})$/.exec(first) ?? []
+    const [, name = '', id, seed = ''] =
+      /^PRIVATE\+KEY\+([^+]+)\+([0-9a-f]{8})\+(A[Q-Za-f][A-Za-z0-9+/]{42})$/.exec(first) ?? []
     const invalid = (cause?: unknown): Error =>
-      new TracehoundError('invalid_option', `${source} is not a signing key (PRIVATE+KEY+...); "tracehound key generate" makes one`, { cause })
+      new TracehoundError(
+        'invalid_option',
+        `${source} is not a signing key (PRIVATE+KEY+...); "tracehound key generate" makes one`,
+        { cause },
+      )
     if (!KEY_NAME.test(name)) throw invalid()
     let signer: Signer
     try {
@@ -56,10 +65,14 @@ export class Signer {
 
   /** A new key of the same name, vouched for by this one. */
   successor(): Signer {
-    if (this.handovers.length >= MAX_HANDOVERS) throw new TracehoundError('invalid_input', `a key can be rotated ${MAX_HANDOVERS} times`)
+    if (this.handovers.length >= MAX_HANDOVERS)
+      throw new TracehoundError('invalid_input', `a key can be rotated ${MAX_HANDOVERS} times`)
     const next = Signer.generate(this.key.name)
     const signature = toBase64(sign(null, handoverMessage(this.key.text, next.key.text), this.privateKey))
-    return new Signer(this.key.name, next.seed, [...this.handovers, `handover ${this.key.text} ${next.key.text} ${signature}`])
+    return new Signer(this.key.name, next.seed, [
+      ...this.handovers,
+      `handover ${this.key.text} ${next.key.text} ${signature}`,
+    ])
   }
 
   signCheckpoint(log: string, head: TreeHead): string {

@@ -63,9 +63,25 @@ export interface LogState {
 const counts = listOf(isCount)
 const isChainName: Shape = (name) => isText(name) && /^\d{16}(-\d+)?$/.test(name)
 
-export const isSettings: Shape = mapOf({ vaultMaxBytes: isCount, vaultMaxAgeMs: isCount, chainMaxBytes: isCount, chainMaxAgeMs: isCount, recipients: listOf(isText) })
+export const isSettings: Shape = mapOf({
+  vaultMaxBytes: isCount,
+  vaultMaxAgeMs: isCount,
+  chainMaxBytes: isCount,
+  chainMaxAgeMs: isCount,
+  recipients: listOf(isText),
+})
 
-export const isChainFile: Shape = mapOf({ name: isChainName, start: isCount, end: isCount, bytes: isCount, headBytes: isCount, firstTime: isCount, lastTime: isCount, needs: listOf(counts), sha256: optional(isHash) })
+export const isChainFile: Shape = mapOf({
+  name: isChainName,
+  start: isCount,
+  end: isCount,
+  bytes: isCount,
+  headBytes: isCount,
+  firstTime: isCount,
+  lastTime: isCount,
+  needs: listOf(counts),
+  sha256: optional(isHash),
+})
 
 export const isState: Shape = mapOf({
   key: isText,
@@ -73,7 +89,19 @@ export const isState: Shape = mapOf({
   totals: mapOf({ captured: isCount, sightings: isCount, gaps: isCount }),
   nextSerial: isCount,
   nextFile: isCount,
-  vault: listOf(mapOf({ id: isCount, severity: oneOf(SEVERITIES), bytes: isCount, firstTime: isCount, lastTime: isCount, lastIndex: isCount, serialEnd: isCount, held: counts, emptied: isFlag })),
+  vault: listOf(
+    mapOf({
+      id: isCount,
+      severity: oneOf(SEVERITIES),
+      bytes: isCount,
+      firstTime: isCount,
+      lastTime: isCount,
+      lastIndex: isCount,
+      serialEnd: isCount,
+      held: counts,
+      emptied: isFlag,
+    }),
+  ),
   chain: listOf(isChainFile),
   pending: mapOf({
     unlink: listOf((path) => isText(path) && /^(chain|vault)\/[\d-]+$/.test(path)),

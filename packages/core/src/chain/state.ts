@@ -15,7 +15,16 @@ export function vaultPath(file: number): string {
 }
 
 export function emptyState(key: string, settings: Settings): LogState {
-  return { key, settings, totals: { captured: 0, sightings: 0, gaps: 0 }, nextSerial: 0, nextFile: 0, vault: [], chain: [], pending: { unlink: [], zero: [] } }
+  return {
+    key,
+    settings,
+    totals: { captured: 0, sightings: 0, gaps: 0 },
+    nextSerial: 0,
+    nextFile: 0,
+    vault: [],
+    chain: [],
+    pending: { unlink: [], zero: [] },
+  }
 }
 
 export function findVaultFile(state: LogState, id: number): VaultFile | undefined {
@@ -30,7 +39,17 @@ export function neededBy(entry: Entry): number | undefined {
 function applyToVault(state: LogState, entry: Entry & { file: number }): void {
   if (entry.type === 'vault' && entry.file === state.nextFile) {
     state.nextFile++
-    state.vault.push({ id: entry.file, severity: entry.severity, bytes: 0, firstTime: entry.time, lastTime: entry.time, lastIndex: entry.index, serialEnd: 0, held: [], emptied: false })
+    state.vault.push({
+      id: entry.file,
+      severity: entry.severity,
+      bytes: 0,
+      firstTime: entry.time,
+      lastTime: entry.time,
+      lastIndex: entry.index,
+      serialEnd: 0,
+      held: [],
+      emptied: false,
+    })
   }
   const file = findVaultFile(state, entry.file)
   if (file === undefined) throw new IntegrityError('the entry names a vault file that is not there')
@@ -58,7 +77,16 @@ function applyToVault(state: LogState, entry: Entry & { file: number }): void {
 /** `frameBytes` is the room that the entry takes in its chain file. */
 export function applyEntry(state: LogState, entry: Entry, frameBytes: number): void {
   if (entry.type === 'segment') {
-    state.chain.push({ name: fileName(entry.index), start: entry.index, end: entry.index, bytes: 0, headBytes: frameBytes, firstTime: entry.time, lastTime: entry.time, needs: [] })
+    state.chain.push({
+      name: fileName(entry.index),
+      start: entry.index,
+      end: entry.index,
+      bytes: 0,
+      headBytes: frameBytes,
+      firstTime: entry.time,
+      lastTime: entry.time,
+      needs: [],
+    })
   }
   const chain = state.chain.at(-1) as ChainFile
   chain.end++
@@ -80,8 +108,12 @@ export function applyEntry(state: LogState, entry: Entry, frameBytes: number): v
   else if (entry.type === 'swept') state.pending = { unlink: [], zero: [] }
   else if (entry.type === 'prune') {
     const replaced = state.chain.filter(({ start }) => start >= entry.chain.start && start < entry.chain.end)
-    if (replaced.length === 0 || replaced.includes(chain)) throw new IntegrityError('the entry prunes the wrong chain files')
-    state.chain.splice(state.chain.indexOf(replaced[0] as ChainFile), replaced.length, { ...entry.chain, needs: entry.chain.needs.map(([id, bytes]) => [id, bytes]) })
+    if (replaced.length === 0 || replaced.includes(chain))
+      throw new IntegrityError('the entry prunes the wrong chain files')
+    state.chain.splice(state.chain.indexOf(replaced[0] as ChainFile), replaced.length, {
+      ...entry.chain,
+      needs: entry.chain.needs.map(([id, bytes]) => [id, bytes]),
+    })
     state.pending.unlink.push(...replaced.map(({ name }) => `chain/${name}`))
   }
 }

@@ -1,7 +1,7 @@
 // A store opened for reading: its checked logs, their vaults, and where a trace id lies.
 
-import { NAME_BYTES } from '../chain/entry.js'
 import type { Entry, EntryOf } from '../chain/entry.js'
+import { NAME_BYTES } from '../chain/entry.js'
 import { asBuffer, nodeSuite } from '../chain/node-suite.js'
 import { IntegrityError, TracehoundError } from '../errors.js'
 import { keyOpener } from '../store/encryption.js'
@@ -15,6 +15,8 @@ export interface OpenLog {
   vault: VaultReader
   /** The serials of the captures that the wanted trace id names, itself or as a sighting. */
   named: Set<number>
+  /** The index of the first entry that lists it. */
+  namedIn: number | undefined
 }
 
 export interface CatalogOptions {
@@ -30,6 +32,8 @@ export function nameOf(traceId: string): Buffer {
 export class Catalog {
   readonly store: Store
   readonly logs: OpenLog[] = []
+  /** The name of the wanted trace id. */
+  name: Uint8Array | undefined
   /** Logs that fail their check. The others can still be read, and the caller must report these. */
   readonly damaged: IntegrityError[] = []
   /** Reveals and exports, which may be recorded in any log. */
@@ -44,19 +48,25 @@ export class Catalog {
     if (ids.length === 0) throw new TracehoundError('not_found', `there is no store in ${store.dir}`)
     const catalog = new Catalog(store)
     const name = traceId === undefined ? undefined : nameOf(traceId)
+    catalog.name = name
     for (const id of ids) {
       const named = new Set<number>()
+      let namedIn: number | undefined
       const accesses = new Map<number, EntryOf<'reveal' | 'export'>>()
       const entry = (each: Entry): void => {
         onEntry?.(each)
         if (each.type === 'reveal' || each.type === 'export') accesses.set(each.index, each)
         if (name === undefined || (each.type !== 'capture' && each.type !== 'sighting')) return
         const names = asBuffer(each.names)
-        for (let at = names.indexOf(name); at >= 0; at = names.indexOf(name, at + 1)) if (at % NAME_BYTES === 0) named.add(each.serials[at / NAME_BYTES] as number)
+        for (let at = names.indexOf(name); at >= 0; at = names.indexOf(name, at + 1)) {
+          if (at % NAME_BYTES !== 0) continue
+          named.add(each.serials[at / NAME_BYTES] as number)
+          namedIn ??= each.index
+        }
       }
       try {
         const view = LogView.open(store, id, { entry })
-        const log = { id, view, vault: new VaultReader(view), named }
+        const log = { id, view, vault: new VaultReader(view), named, namedIn }
         catalog.logs.push(log)
         for (const each of accesses.values()) catalog.accesses.push({ log, entry: each })
       } catch (error) {
@@ -64,7 +74,8 @@ export class Catalog {
         catalog.damaged.push(error)
       }
     }
-    for (const target of catalog.logs.flatMap(({ view }) => view.purges)) catalog.logs.find(({ id }) => id === target.log)?.vault.addPurge(target.file, target.ranges)
+    for (const target of catalog.logs.flatMap(({ view }) => view.purges))
+      catalog.logs.find(({ id }) => id === target.log)?.vault.addPurge(target.file, target.ranges)
     if (identities.length > 0) await catalog.unlock(identities)
     return catalog
   }
@@ -84,7 +95,10 @@ export class Catalog {
         if (key) vault.keys.set(index, key)
       }
     }
-    if (this.logs.some(({ view }) => view.wrappedKeys.size > 0) && this.logs.every(({ vault }) => vault.keys.size === 0)) {
+    if (
+      this.logs.some(({ view }) => view.wrappedKeys.size > 0) &&
+      this.logs.every(({ vault }) => vault.keys.size === 0)
+    ) {
       throw new TracehoundError('invalid_input', 'the identity opens none of the keys in this store')
     }
   }

@@ -1,10 +1,17 @@
 // Joins each capture with its context, sightings, analysis and custody.
 
-import { cell } from '../chain/bytes.js'
-import { type BlockEntry, type Entry, type EntryOf, hasBlock } from '../chain/entry.js'
+import { cell, equal } from '../chain/bytes.js'
+import { type BlockEntry, type Entry, type EntryOf, hasBlock, NAME_BYTES } from '../chain/entry.js'
 import { asBuffer } from '../chain/node-suite.js'
 import { eachRun, runsInclude } from '../chain/runs.js'
-import { type Analysis, type Context, decodeAnalysis, decodeContext, decodeNote, type Note } from '../evidence/context.js'
+import {
+  type Analysis,
+  type Context,
+  decodeAnalysis,
+  decodeContext,
+  decodeNote,
+  type Note,
+} from '../evidence/context.js'
 import type { Catalog, OpenLog } from './catalog.js'
 import type { Removal } from './vault-reader.js'
 
@@ -40,6 +47,8 @@ export interface Item {
   sightings: RecordRef[]
   /** Whether `Query.sighted` accepted any of its sightings. */
   sighted: boolean
+  /** The sighting that the catalog's trace id names, if it is one. */
+  named?: RecordRef
   custody: CustodyEvent[]
 }
 
@@ -84,10 +93,12 @@ export const noteFor = (event: CustodyEvent): Note | undefined => decoded(event.
 
 function addCustody(log: OpenLog, entry: Entry, page: Map<number, Item>, byFile: Map<number, Item[]>): void {
   if (entry.type === 'evict' || entry.type === 'expire') {
-    for (const [start, length] of eachRun(entry.serials)) for (let serial = start; serial < start + length; serial++) page.get(serial)?.custody.push({ log, entry })
+    for (const [start, length] of eachRun(entry.serials))
+      for (let serial = start; serial < start + length; serial++) page.get(serial)?.custody.push({ log, entry })
   } else if (entry.type === 'drop' || entry.type === 'erase' || entry.type === 'hold' || entry.type === 'release') {
     for (const item of byFile.get(entry.file) ?? []) {
-      if (entry.type === 'drop' || runsInclude(entry.ranges, log.vault.offsetOf(item.entry, item.row))) item.custody.push({ log, entry })
+      if (entry.type === 'drop' || runsInclude(entry.ranges, log.vault.offsetOf(item.entry, item.row)))
+        item.custody.push({ log, entry })
     }
   }
 }
@@ -111,7 +122,9 @@ function join(catalog: Catalog, log: OpenLog, page: Map<number, Item>, query: Qu
         continue
       }
       item.sightingCount++
-      if (item.sightings.length < MAX_LISTED_SIGHTINGS && !log.vault.removalOf(entry, position)) item.sightings.push({ entry, position })
+      if (catalog.name && equal(cell(entry.names, position, NAME_BYTES), catalog.name)) item.named = { entry, position }
+      if (item.sightings.length < MAX_LISTED_SIGHTINGS && !log.vault.removalOf(entry, position))
+        item.sightings.push({ entry, position })
       const context = query.sighted && !item.sighted ? contextAt(log, { entry, position }) : undefined
       if (context && query.sighted?.(context)) item.sighted = true
     }
@@ -122,14 +135,22 @@ function join(catalog: Catalog, log: OpenLog, page: Map<number, Item>, query: Qu
     else if (record !== 'encrypted') item.state = record
     item.held = log.vault.isHeld(item.entry, item.row)
     if (!query.custody) continue
-    item.custody.push(...catalog.accesses.filter(({ entry }) => entry.targets.some((target) => target.log === log.id && runsInclude(target.serials, item.serial))))
+    item.custody.push(
+      ...catalog.accesses.filter(({ entry }) =>
+        entry.targets.some((target) => target.log === log.id && runsInclude(target.serials, item.serial)),
+      ),
+    )
     item.custody.sort((a, b) => a.entry.time - b.entry.time)
   }
   return items
 }
 
 /** Log by log, in the order captured. */
-export function* listItems(catalog: Catalog, query: Query = {}, logs: readonly OpenLog[] = catalog.logs): Generator<Item> {
+export function* listItems(
+  catalog: Catalog,
+  query: Query = {},
+  logs: readonly OpenLog[] = catalog.logs,
+): Generator<Item> {
   for (const log of logs) {
     let page = new Map<number, Item>()
     for (const { entry } of log.view.links()) {
@@ -137,7 +158,22 @@ export function* listItems(catalog: Catalog, query: Query = {}, logs: readonly O
       for (const [row, serial] of entry.serials.entries()) {
         if (query.early && !query.early(log, entry, row)) continue
         const size = entry.block.sizes[entry.serials.length + row] as number
-        page.set(serial, { log, entry, row, serial, signature: signatureOf(entry, row), size, state: 'stored', held: false, context: undefined, analysis: undefined, sightingCount: 0, sightings: [], sighted: false, custody: [] })
+        page.set(serial, {
+          log,
+          entry,
+          row,
+          serial,
+          signature: signatureOf(entry, row),
+          size,
+          state: 'stored',
+          held: false,
+          context: undefined,
+          analysis: undefined,
+          sightingCount: 0,
+          sightings: [],
+          sighted: false,
+          custody: [],
+        })
       }
       if (page.size < PAGE_ITEMS) continue
       yield* join(catalog, log, page, query)

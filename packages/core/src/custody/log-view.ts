@@ -11,6 +11,8 @@ import { readInto } from '../store/files.js'
 import { type Head, MAX_CHAIN_FILE_BYTES, withHead } from '../store/head.js'
 import { logPath, type Store } from '../store/layout.js'
 
+import { scanRestoredFile } from './restored-file.js'
+
 export interface Watch {
   /** Called before each attempt to open the log. */
   begin?(head: Head): void
@@ -32,7 +34,7 @@ export class LogView {
   readonly purges: EntryOf<'purge'>['targets'] = []
   prunedEntries = 0
   /** Held open, so that pruning by a running writer cannot pull them away. */
-  private readonly files: number[] = []
+  private readonly files: { descriptor: number; size: number }[] = []
 
   private constructor(store: Store, head: Head) {
     this.store = store
@@ -58,20 +60,46 @@ export class LogView {
     const { log, state, checkpoint } = this.head
     const cursor: Cursor = { tree: new Frontier(nodeSuite), prev: FIRST_PREV }
     cursor.tree.onSubtree = onSubtree
-    const shared = reuse ? Buffer.allocUnsafe(Math.min(MAX_CHAIN_FILE_BYTES, state.chain.reduce((most, { bytes }) => Math.max(most, bytes), 0))) : undefined
-    for (const [position, { name, start, end, bytes, sha256 }] of state.chain.entries()) {
+    const shared = reuse
+      ? Buffer.allocUnsafe(
+          Math.min(
+            MAX_CHAIN_FILE_BYTES,
+            state.chain.reduce((most, { bytes }) => Math.max(most, bytes), 0),
+          ),
+        )
+      : undefined
+    for (const [position, file] of state.chain.entries()) {
+      const { name, start, end, bytes, sha256 } = file
       const place = { log, file: `chain/${name}`, entry: start }
-      if (start !== cursor.tree.size || bytes > MAX_CHAIN_FILE_BYTES) throw new IntegrityError('the chain files do not follow each other', place)
-      const content = readInto(this.store.disk, this.files[position] as number, shared?.subarray(0, bytes) ?? Buffer.allocUnsafe(bytes), 0)
-      if (sha256 && !equal(nodeSuite.sha256(content), sha256)) throw new IntegrityError('the pruned file is not the one that its prune entry records', place)
-      const scan = scanChainFile(content, place.file, cursor, end, sha256 !== undefined)
-      for (let next = atPlace(place, () => scan.next()); !next.done; next = atPlace(place, () => scan.next())) yield next.value
+      if (start !== cursor.tree.size || bytes > MAX_CHAIN_FILE_BYTES)
+        throw new IntegrityError('the chain files do not follow each other', place)
+      const { descriptor, size } = this.files[position] as { descriptor: number; size: number }
+      const read = (offset: number, length: number): Buffer =>
+        readInto(
+          this.store.disk,
+          descriptor,
+          shared && length <= shared.length ? shared.subarray(0, length) : Buffer.allocUnsafe(length),
+          offset,
+        )
+      const content = sha256 && size > bytes ? undefined : read(0, bytes)
+      if (content && sha256 && !equal(nodeSuite.sha256(content), sha256))
+        throw new IntegrityError('the pruned file is not the one that its prune entry records', place)
+      const scan = content
+        ? scanChainFile(content, place.file, cursor, end, sha256 !== undefined)
+        : scanRestoredFile(read, size, file, cursor)
+      for (let next = atPlace(place, () => scan.next()); !next.done; next = atPlace(place, () => scan.next()))
+        yield next.value
     }
-    if (!equal(cursor.tree.root(), checkpoint.root)) throw new IntegrityError('the entries do not add up to the signed root', { log, file: 'chain', entry: checkpoint.size - 1 })
+    if (!equal(cursor.tree.root(), checkpoint.root))
+      throw new IntegrityError('the entries do not add up to the signed root', {
+        log,
+        file: 'chain',
+        entry: checkpoint.size - 1,
+      })
   }
 
   close(): void {
-    for (const file of this.files.splice(0)) this.store.disk.close(file)
+    for (const { descriptor } of this.files.splice(0)) this.store.disk.close(descriptor)
   }
 
   private load(watch: Watch): void {
@@ -79,8 +107,10 @@ export class LogView {
       const place = { file: `chain/${name}`, entry: start }
       const path = logPath(this.store, this.head.log, place.file)
       try {
-        if (this.store.disk.stat(path)?.kind !== 'file') throw new IntegrityError('the file is missing, and no entry records its removal', place)
-        this.files.push(this.store.disk.open(path, 'read'))
+        const info = this.store.disk.stat(path)
+        if (info?.kind !== 'file')
+          throw new IntegrityError('the file is missing, and no entry records its removal', place)
+        this.files.push({ descriptor: this.store.disk.open(path, 'read'), size: info.size })
       } catch (error) {
         throw systemCode(error) === 'ENOENT' ? new IntegrityError('the file is missing', place) : error
       }

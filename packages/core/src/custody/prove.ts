@@ -25,13 +25,18 @@ export function proveEntries(view: LogView, indexes: ReadonlySet<number>): Inclu
   const picker = new SubtreePicker()
   for (const index of indexes) picker.want(inclusionSpans(index, size))
   const found: { index: number; bytes: Uint8Array }[] = []
-  for (const { index, bytes } of view.links(picker.offer, true)) if (bytes && indexes.has(index)) found.push({ index, bytes: new Uint8Array(bytes) })
+  for (const { index, bytes } of view.links(picker.offer, true))
+    if (bytes && indexes.has(index)) found.push({ index, bytes: new Uint8Array(bytes) })
   return found.map((each) => ({ ...each, path: pathOf(picker, inclusionSpans(each.index, size)) }))
 }
 
 export function proveConsistency(view: LogView, oldSize: number): Uint8Array[] {
   const { size } = view.head.checkpoint
-  if (oldSize < 1 || oldSize > size) throw new TracehoundError('invalid_input', `the log has ${size} entries, and cannot extend a checkpoint of ${oldSize}`)
+  if (oldSize < 1 || oldSize > size)
+    throw new TracehoundError(
+      'invalid_input',
+      `the log has ${size} entries, and cannot extend a checkpoint of ${oldSize}`,
+    )
   const spans = consistencySpans(oldSize, size)
   const picker = new SubtreePicker()
   picker.want(spans)

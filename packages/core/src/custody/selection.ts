@@ -1,7 +1,7 @@
 // Finds every record that belongs to a trace, an address or a span of time, for erasure and holds.
 
-import { type BlockEntry, hasBlock, NAME_BYTES, type Runs } from '../chain/entry.js'
 import { cell, equal } from '../chain/bytes.js'
+import { type BlockEntry, hasBlock, NAME_BYTES, type Runs } from '../chain/entry.js'
 import { extendRuns, normalizeRuns } from '../chain/runs.js'
 import { TracehoundError } from '../errors.js'
 import { decodeContext, decodeGapSource } from '../evidence/context.js'
@@ -25,11 +25,24 @@ export interface Selection {
 }
 
 /** `serials` carries chosen captures from one round to the next, for records that arrive after their context has gone. */
-export function selectRecords(log: OpenLog, selector: Selector, skipHeld: boolean, serials: Set<number> = new Set()): Selection {
+export function selectRecords(
+  log: OpenLog,
+  selector: Selector,
+  skipHeld: boolean,
+  serials: Set<number> = new Set(),
+): Selection {
   const { vault } = log
   const ranges = new Map<number, Runs>()
   const kept = new Set<number>()
-  const selection: Selection = { files: [], serials: [], captures: 0, held: 0, sightings: 0, sightingsOfOthers: 0, records: 0 }
+  const selection: Selection = {
+    files: [],
+    serials: [],
+    captures: 0,
+    held: 0,
+    sightings: 0,
+    sightingsOfOthers: 0,
+    records: 0,
+  }
   const name = 'traceId' in selector ? nameOf(selector.traceId) : undefined
   const address = 'ip' in selector ? canonicalAddress(selector.ip) : undefined
 
@@ -37,7 +50,11 @@ export function selectRecords(log: OpenLog, selector: Selector, skipHeld: boolea
     if (name) return 'names' in entry && equal(cell(entry.names, position, NAME_BYTES), name)
     if ('before' in selector && entry.type === 'gap') return entry.to < selector.before
     const record = vault.read(entry, position)
-    if (record === 'encrypted') throw new TracehoundError('invalid_input', 'the vault is encrypted; give --identity FILE, with an identity for every key in it')
+    if (record === 'encrypted')
+      throw new TracehoundError(
+        'invalid_input',
+        'the vault is encrypted; give --identity FILE, with an identity for every key in it',
+      )
     if (typeof record === 'string') return false
     if ('before' in selector) return decodeContext(record).time < selector.before
     return canonicalAddress((entry.type === 'gap' ? decodeGapSource(record) : decodeContext(record)).ip) === address
@@ -52,7 +69,8 @@ export function selectRecords(log: OpenLog, selector: Selector, skipHeld: boolea
 
   for (const { entry } of log.view.links(undefined, true)) {
     if (entry === undefined || !hasBlock(entry)) continue
-    if (entry.type === 'gap') entry.block.sizes.forEach((_, position) => void (matches(entry, position) && take(entry, position)))
+    if (entry.type === 'gap')
+      entry.block.sizes.forEach((_, position) => void (matches(entry, position) && take(entry, position)))
     if (entry.type !== 'capture' && entry.type !== 'sighting' && entry.type !== 'analysis') continue
     for (const [row, serial] of entry.serials.entries()) {
       if (entry.type === 'analysis') {

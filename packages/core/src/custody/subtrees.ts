@@ -3,7 +3,8 @@
 import { frontierSpans, joinSubtrees, type Span } from '../chain/merkle.js'
 import { nodeSuite } from '../chain/node-suite.js'
 
-const partsOf = ([start, end]: Span): string[] => frontierSpans(end - start).map(([from, to]) => `${start + from}:${start + to}`)
+const partsOf = ([start, end]: Span): string[] =>
+  frontierSpans(end - start).map(([from, to]) => `${start + from}:${start + to}`)
 
 export class SubtreePicker {
   private readonly hashes = new Map<string, Uint8Array | undefined>()

@@ -19,7 +19,12 @@ export type Removal = 'erased' | 'cleared' | 'expired'
 
 const REMOVALS: Record<RemovalReason, Removal> = { request: 'erased', clear: 'cleared', cap: 'expired', age: 'expired' }
 
-export function openRecord(entry: BlockEntry, position: number, stored: Uint8Array, key: Uint8Array | undefined): Uint8Array | 'encrypted' | 'damaged' {
+export function openRecord(
+  entry: BlockEntry,
+  position: number,
+  stored: Uint8Array,
+  key: Uint8Array | undefined,
+): Uint8Array | 'encrypted' | 'damaged' {
   const { block } = entry
   if (!digestMatches(stored, block.sealed?.hashes ?? block.hashes, position)) return 'damaged'
   if (block.sealed === undefined) return stored
@@ -65,32 +70,43 @@ export class VaultReader {
   /** Whether the writer may still be zeroing this byte, or another log's entry asked for it. */
   mayBeUnswept(file: number, offset: number): boolean {
     const { zero } = this.removals.head.state.pending
-    return runsInclude(this.purged.get(file) ?? [], offset) || zero.some((each) => each.file === file && runsInclude(each.ranges, offset))
+    return (
+      runsInclude(this.purged.get(file) ?? [], offset) ||
+      zero.some((each) => each.file === file && runsInclude(each.ranges, offset))
+    )
   }
 
   isErased(file: number, offset: number): boolean {
     const erased = this.removals.erased.get(file)
     const purged = this.purged.get(file)
-    return (erased !== undefined && runsInclude(erased, offset)) || (purged !== undefined && runsInclude(purged, offset))
+    return (
+      (erased !== undefined && runsInclude(erased, offset)) || (purged !== undefined && runsInclude(purged, offset))
+    )
   }
 
   /** A file that retention dropped can be back as a kept copy, in a store pulled from an archive. */
   hasBlock(entry: BlockEntry): boolean {
     if (this.live.has(entry.file)) return true
     if (REMOVALS[this.removals.dropped.get(entry.file) ?? 'cap'] !== 'expired') return false
-    if (!this.keptSizes.has(entry.file)) this.keptSizes.set(entry.file, this.removals.store.disk.stat(this.pathOf(entry.file))?.size ?? 0)
+    if (!this.keptSizes.has(entry.file))
+      this.keptSizes.set(entry.file, this.removals.store.disk.stat(this.pathOf(entry.file))?.size ?? 0)
     return (this.keptSizes.get(entry.file) as number) > entry.block.offset
   }
 
   removalOf(entry: BlockEntry, position: number): Removal | undefined {
-    if (this.isErased(entry.file, this.offsetOf(entry, position))) return REMOVALS[this.removals.emptied.get(entry.file) ?? 'request']
+    if (this.isErased(entry.file, this.offsetOf(entry, position)))
+      return REMOVALS[this.removals.emptied.get(entry.file) ?? 'request']
     return this.hasBlock(entry) ? undefined : REMOVALS[this.removals.dropped.get(entry.file) ?? 'cap']
   }
 
   read(entry: BlockEntry, position: number): Uint8Array | Removal | 'encrypted' {
     const removal = this.removalOf(entry, position)
     if (removal) return removal
-    const stored = this.readRange(entry.file, this.offsetOf(entry, position), Buffer.allocUnsafe(entry.block.sizes[position] as number))
+    const stored = this.readRange(
+      entry.file,
+      this.offsetOf(entry, position),
+      Buffer.allocUnsafe(entry.block.sizes[position] as number),
+    )
     const record = openRecord(entry, position, stored, this.keys.get(entry.block.sealed?.key ?? -1))
     if (record !== 'damaged') return record
     if (this.catchUp()) return this.read(entry, position)
@@ -119,16 +135,28 @@ export class VaultReader {
     const newer = LogView.open(store, head.log)
     newer.close()
     if (!newer.head.lineage.includes(head.state.key)) return false
-    const before = JSON.stringify([[...this.live.keys()].filter((id) => id < head.state.nextFile), [...this.removals.erased], head.state.pending])
+    const before = JSON.stringify([
+      [...this.live.keys()].filter((id) => id < head.state.nextFile),
+      [...this.removals.erased],
+      head.state.pending,
+    ])
     this.removals = newer
     this.live = new Map(newer.head.state.vault.map((file) => [file.id, file]))
     this.keptSizes.clear()
     // A busy writer always has a newer checkpoint; only new removals make another try worthwhile.
-    return before !== JSON.stringify([[...this.live.keys()].filter((id) => id < head.state.nextFile), [...newer.erased], newer.head.state.pending])
+    return (
+      before !==
+      JSON.stringify([
+        [...this.live.keys()].filter((id) => id < head.state.nextFile),
+        [...newer.erased],
+        newer.head.state.pending,
+      ])
+    )
   }
 
   damage(entry: BlockEntry, position: number, what: string): IntegrityError {
-    const kind = entry.type !== 'capture' ? `${entry.type} record` : position < entry.serials.length ? 'context' : 'evidence'
+    const kind =
+      entry.type !== 'capture' ? `${entry.type} record` : position < entry.serials.length ? 'context' : 'evidence'
     const message = `the ${kind} at byte ${this.offsetOf(entry, position)} ${what}`
     return new IntegrityError(message, { log: this.removals.head.log, file: vaultPath(entry.file), entry: entry.index })
   }

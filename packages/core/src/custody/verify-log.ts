@@ -32,7 +32,10 @@ function checkBlock(vault: VaultReader, entry: BlockEntry, buffer: Buffer): numb
     let problem: string | undefined
     if (record.length < size) problem = 'is missing, and no entry records its removal'
     else if (!vault.isErased(entry.file, offset + at)) {
-      if (!digestMatches(record, sealed?.hashes ?? hashes, position)) problem = isZero(record) ? 'was blanked, and no entry records its erasure' : 'was changed: it does not match its hash in the chain'
+      if (!digestMatches(record, sealed?.hashes ?? hashes, position))
+        problem = isZero(record)
+          ? 'was blanked, and no entry records its erasure'
+          : 'was changed: it does not match its hash in the chain'
     } else if (!isZero(record)) {
       if (vault.mayBeUnswept(entry.file, offset + at)) pending++
       else problem = 'was erased, and is no longer blank'
@@ -57,7 +60,8 @@ export function verifyLogFiles(view: LogView, vault: VaultReader, onProgress: (b
     const bytes = blockBytes(entry.block)
     if (buffer.length < bytes) buffer = Buffer.allocUnsafeSlow(bytes)
     pendingRemovals += checkBlock(vault, entry, buffer.subarray(0, bytes))
-    if (vault.hasBlock(entry)) checkedBytes.set(vaultPath(entry.file), (checkedBytes.get(vaultPath(entry.file)) ?? 0) + bytes)
+    if (vault.hasBlock(entry))
+      checkedBytes.set(vaultPath(entry.file), (checkedBytes.get(vaultPath(entry.file)) ?? 0) + bytes)
     onProgress(bytes)
   }
   // The listing is held against the newest head, since a running writer adds and removes files.
@@ -67,7 +71,8 @@ export function verifyLogFiles(view: LogView, vault: VaultReader, onProgress: (b
     for (const file of strays) {
       const info = store.disk.stat(logPath(store, log, file))
       if (head.state.pending.unlink.includes(file)) pendingFiles++
-      else if (info && (info.kind !== 'file' || checkedBytes.get(file) !== info.size)) throw new IntegrityError('no entry accounts for this file', { file })
+      else if (info && (info.kind !== 'file' || checkedBytes.get(file) !== info.size))
+        throw new IntegrityError('no entry accounts for this file', { file })
     }
     return { tails, pendingRemovals: pendingRemovals + pendingFiles }
   })

@@ -42,21 +42,52 @@ function checkSince(view: LogView, picker: SubtreePicker, old: Checkpoint): void
   const place = { log, file: 'checkpoint' }
   let signer: string | undefined
   try {
-    signer = checkCheckpoint(nodeSuite, old, lineage.map((key) => claimedKey(nodeSuite, key))).at(-1)?.text
+    signer = checkCheckpoint(
+      nodeSuite,
+      old,
+      lineage.map((key) => claimedKey(nodeSuite, key)),
+    ).at(-1)?.text
   } catch (error) {
     if (!(error instanceof TracehoundError)) throw error
   }
-  if (signer === undefined || !lineage.includes(signer)) throw new IntegrityError("the outside checkpoint is not signed by this log's key", place)
-  if (old.size > checkpoint.size) throw new IntegrityError(`the log was rolled back: it has ${checkpoint.size} entries, and the outside checkpoint has ${old.size}`, { ...place, entry: checkpoint.size })
+  if (signer === undefined || !lineage.includes(signer))
+    throw new IntegrityError("the outside checkpoint is not signed by this log's key", place)
+  if (old.size > checkpoint.size)
+    throw new IntegrityError(
+      `the log was rolled back: it has ${checkpoint.size} entries, and the outside checkpoint has ${old.size}`,
+      { ...place, entry: checkpoint.size },
+    )
   const root = picker.hashOf([0, old.size])
   // Passing here would let the key's holder hide a rewrite by pruning it.
-  if (root === undefined) throw new IntegrityError(`the outside checkpoint, of ${old.size} entries, ends in a pruned range and cannot be compared; use a later one`, place)
-  if (!equal(root, old.root)) throw new IntegrityError(`the log was rewritten: its first ${old.size} entries are not those of the outside checkpoint`, place)
+  if (root === undefined)
+    throw new IntegrityError(
+      `the outside checkpoint, of ${old.size} entries, ends in a pruned range and cannot be compared; use a later one`,
+      place,
+    )
+  if (!equal(root, old.root))
+    throw new IntegrityError(
+      `the log was rewritten: its first ${old.size} entries are not those of the outside checkpoint`,
+      place,
+    )
 }
 
-export function verifyStore(store: Store, { keys = [], since = [], ownKeys, onProgress = (): void => {} }: Anchors = {}): Verdict {
+export function verifyStore(
+  store: Store,
+  { keys = [], since = [], ownKeys, onProgress = (): void => {} }: Anchors = {},
+): Verdict {
   const logs = listLogs(store)
-  const verdict: Verdict = { ok: false, anchored: keys.length + since.length > 0, entries: 0, captured: 0, sightings: 0, gaps: 0, logs: [], problems: [], unsealed: [], pendingRemovals: 0 }
+  const verdict: Verdict = {
+    ok: false,
+    anchored: keys.length + since.length > 0,
+    entries: 0,
+    captured: 0,
+    sightings: 0,
+    gaps: 0,
+    logs: [],
+    problems: [],
+    unsealed: [],
+    pendingRemovals: 0,
+  }
   const attempt = (check: () => void): boolean => {
     try {
       check()
@@ -68,12 +99,18 @@ export function verifyStore(store: Store, { keys = [], since = [], ownKeys, onPr
     }
   }
   for (const name of listIfThere(store.disk, join(store.dir, 'logs'))) {
-    if (!LOG_ID.test(name) && store.disk.stat(join(store.dir, 'logs', name))?.kind === 'directory') verdict.problems.push({ log: name, cause: 'the directory is not named as a log' })
+    if (!LOG_ID.test(name) && store.disk.stat(join(store.dir, 'logs', name))?.kind === 'directory')
+      verdict.problems.push({ log: name, cause: 'the directory is not named as a log' })
   }
   for (const log of new Set(since.map((old) => old.log))) {
-    if (!logs.includes(log)) verdict.problems.push({ log, cause: 'the log is gone: an outside checkpoint names it, and the store does not have it' })
+    if (!logs.includes(log))
+      verdict.problems.push({
+        log,
+        cause: 'the log is gone: an outside checkpoint names it, and the store does not have it',
+      })
   }
-  if (logs.length === 0 && verdict.problems.length === 0) throw new TracehoundError('not_found', `there is no store in ${store.dir}`)
+  if (logs.length === 0 && verdict.problems.length === 0)
+    throw new TracehoundError('not_found', `there is no store in ${store.dir}`)
 
   const opened: LogView[] = []
   try {
@@ -93,7 +130,10 @@ export function verifyStore(store: Store, { keys = [], since = [], ownKeys, onPr
     const sound = opened.filter(({ head }) =>
       attempt(() => {
         if (trusted === undefined || head.lineage.some((key) => trusted.includes(key))) return
-        throw new IntegrityError(`the log is signed by ${head.state.key}, which is not ${verdict.anchored ? 'a trusted key' : "the store's key"}`, { log: head.log, file: 'checkpoint' })
+        throw new IntegrityError(
+          `the log is signed by ${head.state.key}, which is not ${verdict.anchored ? 'a trusted key' : "the store's key"}`,
+          { log: head.log, file: 'checkpoint' },
+        )
       }),
     )
     const purges = sound.flatMap((view) => view.purges)
@@ -109,7 +149,13 @@ export function verifyStore(store: Store, { keys = [], since = [], ownKeys, onPr
       vault.close()
       verdict.entries += checkpoint.size
       for (const total of ['captured', 'sightings', 'gaps'] as const) verdict[total] += state.totals[total]
-      verdict.logs.push({ origin: checkpoint.origin, key: state.key, entries: checkpoint.size, prunedEntries: view.prunedEntries, coveredSince: since.some((old) => old.log === log) })
+      verdict.logs.push({
+        origin: checkpoint.origin,
+        key: state.key,
+        entries: checkpoint.size,
+        prunedEntries: view.prunedEntries,
+        coveredSince: since.some((old) => old.log === log),
+      })
     }
   } finally {
     for (const view of opened) view.close()

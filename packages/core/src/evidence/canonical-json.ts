@@ -17,7 +17,8 @@ export interface Encoded {
   exceeded: 'size' | 'depth' | undefined
 }
 
-const isOmitted = (value: unknown): boolean => value === undefined || typeof value === 'function' || typeof value === 'symbol'
+const isOmitted = (value: unknown): boolean =>
+  value === undefined || typeof value === 'function' || typeof value === 'symbol'
 
 /** The default sort compares UTF-16 code units, as the RFC asks. Insertion sort is quicker for few keys. */
 function sortKeys(keys: string[]): string[] {
@@ -48,13 +49,15 @@ export class CanonicalEncoder {
     this.exceeded = undefined
     try {
       const value = this.resolve(payload, '')
-      if (isOmitted(value)) throw new TracehoundError('invalid_scent', 'scent.payload is missing, and there are no ingressBytes')
+      if (isOmitted(value))
+        throw new TracehoundError('invalid_scent', 'scent.payload is missing, and there are no ingressBytes')
       this.value(value)
       if (this.length > limit) this.stop('size')
     } catch (thrown) {
       if (thrown !== STOP) throw thrown
       // A cycle always runs into a limit, so it is looked for only here.
-      if (new Set(this.ancestors).size < this.ancestors.length) throw new TracehoundError('invalid_scent', 'scent.payload holds a cycle')
+      if (new Set(this.ancestors).size < this.ancestors.length)
+        throw new TracehoundError('invalid_scent', 'scent.payload holds a cycle')
     } finally {
       this.busy = false
       if (this.ancestors.length > 0) this.ancestors.length = 0
@@ -96,7 +99,8 @@ export class CanonicalEncoder {
   private string(whole: string): void {
     if (whole.length <= SHORT_STRING && this.shortString(whole)) return
     // Every character takes at least a byte, so one more than fits is enough to exceed the limit.
-    const text = whole.length > this.limit - this.length ? whole.slice(0, Math.max(0, this.limit - this.length) + 1) : whole
+    const text =
+      whole.length > this.limit - this.length ? whole.slice(0, Math.max(0, this.limit - this.length) + 1) : whole
     if (NEEDS_ESCAPE.test(text)) {
       const quoted = JSON.stringify(text)
       this.reserve(quoted.length * 3)

@@ -60,7 +60,22 @@ export type Analysis = CompletedAnalysis | { status: 'failed'; reason: string }
 
 const text = optional(isText)
 const texts = listOf(isText)
-const isContext = mapOf({ id: isText, time: isNumber, ip: isText, format: isText, peer: text, userAgent: text, tls: optional(isMap), provider: text, ruleIds: optional(texts), score: optional(isNumber), requestId: text, provenance: optional(isMap), truncated: optional(isFlag), notes: optional(texts) })
+const isContext = mapOf({
+  id: isText,
+  time: isNumber,
+  ip: isText,
+  format: isText,
+  peer: text,
+  userAgent: text,
+  tls: optional(isMap),
+  provider: text,
+  ruleIds: optional(texts),
+  score: optional(isNumber),
+  requestId: text,
+  provenance: optional(isMap),
+  truncated: optional(isFlag),
+  notes: optional(texts),
+})
 const isCompleted = mapOf({
   status: (status) => status === 'completed',
   sha256: isText,
@@ -83,6 +98,7 @@ function decode<T>(bytes: Uint8Array, shape: Shape, what: string): T {
 }
 
 export const decodeContext = (bytes: Uint8Array): Context => decode(bytes, isContext, 'context')
-export const decodeAnalysis = (bytes: Uint8Array): Analysis => decode(bytes, (value) => isCompleted(value) || isFailed(value), 'analysis')
+export const decodeAnalysis = (bytes: Uint8Array): Analysis =>
+  decode(bytes, (value) => isCompleted(value) || isFailed(value), 'analysis')
 export const decodeGapSource = (bytes: Uint8Array): GapSource => decode(bytes, isGapSource, 'gap source')
 export const decodeNote = (bytes: Uint8Array): Note => decode(bytes, isNote, 'note')

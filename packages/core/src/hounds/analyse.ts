@@ -25,18 +25,30 @@ function entropyOf(bytes: Uint8Array): number {
 
 function indicatorsIn(text: string): CompletedAnalysis['indicators'] & { limited: boolean } {
   const urls = [...new Set(text.includes('://') ? text.match(URL_PATTERN) : [])]
-  const authorities = urls.map((url) => /\/\/(?:[^/@]*@)?(\[[^\]]*\]|[^/:?#&;,)]*)/.exec(url)?.[1]?.replace(/^\[|\]$/g, '').toLowerCase() ?? '')
+  const authorities = urls.map(
+    (url) =>
+      /\/\/(?:[^/@]*@)?(\[[^\]]*\]|[^/:?#&;,)]*)/
+        .exec(url)?.[1]
+        ?.replace(/^\[|\]$/g, '')
+        .toLowerCase() ?? '',
+  )
   const hosts = [...new Set(authorities.filter((host) => host !== '' && !isIP(host)))]
   const addresses = [...new Set([...authorities, ...(text.match(IPV4_PATTERN) ?? [])].filter((host) => isIP(host)))]
   const first = (list: string[]): string[] => list.slice(0, MAX_INDICATORS)
-  return { urls: first(urls), hosts: first(hosts), addresses: first(addresses), limited: Math.max(urls.length, addresses.length) > MAX_INDICATORS }
+  return {
+    urls: first(urls),
+    hosts: first(hosts),
+    addresses: first(addresses),
+    limited: Math.max(urls.length, addresses.length) > MAX_INDICATORS,
+  }
 }
 
 export function analyse(bytes: Buffer, format: string): CompletedAnalysis {
   const whole = bytes.toString('latin1', 0, MAX_SEARCHED_CHARACTERS)
   const blank = format === 'http' ? `${whole}\r\n\r\n`.indexOf('\r\n\r\n') : -4
   const head = whole.slice(0, Math.max(0, blank))
-  const header = (name: string): string | undefined => new RegExp(`\\r\\n${name}: *([^\\r;]{0,100})`, 'i').exec(head)?.[1]?.trim().toLowerCase()
+  const header = (name: string): string | undefined =>
+    new RegExp(`\\r\\n${name}: *([^\\r;]{0,100})`, 'i').exec(head)?.[1]?.trim().toLowerCase()
   const peeler = new Peeler()
   const coding = head && header('content-encoding')
   const sent = whole.slice(blank + 4)
@@ -56,6 +68,8 @@ export function analyse(bytes: Buffer, format: string): CompletedAnalysis {
     layers: peeler.layers,
     limited: limited || peeler.limited || bytes.length > MAX_SEARCHED_CHARACTERS,
     indicators,
-    similarity: similarityDigest(target.length + body.length < MIN_SUBSTANCE_CHARACTERS ? target + headers + body : target + body),
+    similarity: similarityDigest(
+      target.length + body.length < MIN_SUBSTANCE_CHARACTERS ? target + headers + body : target + body,
+    ),
   }
 }

@@ -27,12 +27,22 @@ const BINARY = 'application/octet-stream'
 export const CONTROL: RegExp = /[\x00-\x08\x0e-\x1f]/
 
 /** Every label that `detectType` can give. */
-export const CONTENT_TYPES: readonly string[] = [...MAGIC.map(([, type]) => type), ...TEXTS.map(([, type]) => type), BINARY, 'text/plain', 'empty']
+export const CONTENT_TYPES: readonly string[] = [
+  ...MAGIC.map(([, type]) => type),
+  ...TEXTS.map(([, type]) => type),
+  BINARY,
+  'text/plain',
+  'empty',
+]
 
 export function detectType(content: string): string {
   const start = content.slice(0, 512)
   if (start === '') return 'empty'
-  return MAGIC.find(([prefix]) => start.startsWith(prefix))?.[1] ?? TEXTS.find(([pattern]) => pattern.test(start))?.[1] ?? (CONTROL.test(start) ? BINARY : 'text/plain')
+  return (
+    MAGIC.find(([prefix]) => start.startsWith(prefix))?.[1] ??
+    TEXTS.find(([pattern]) => pattern.test(start))?.[1] ??
+    (CONTROL.test(start) ? BINARY : 'text/plain')
+  )
 }
 
 export function contradicts(declared: string, detected: string): boolean {
@@ -42,5 +52,9 @@ export function contradicts(declared: string, detected: string): boolean {
   if (declared.startsWith('multipart/')) return detected !== 'multipart/form-data'
   const hasMagic = (type: string): boolean => MAGIC.some(([, each]) => each === type)
   if (declared.startsWith('text/')) return detected === BINARY || hasMagic(detected)
-  return hasMagic(declared) || hasMagic(detected) || (declared === 'application/x-www-form-urlencoded' && detected !== 'text/plain')
+  return (
+    hasMagic(declared) ||
+    hasMagic(detected) ||
+    (declared === 'application/x-www-form-urlencoded' && detected !== 'text/plain')
+  )
 }

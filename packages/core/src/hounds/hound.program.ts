@@ -34,7 +34,9 @@ function send(message: unknown): void {
 async function runAnalyser(analyser: Analyser, bytes: Buffer, format: string): Promise<unknown> {
   try {
     const json = JSON.stringify(await analyser(Buffer.from(bytes), { format })) ?? 'null'
-    return json.length > MAX_CUSTOM_CHARACTERS ? { error: `the result is longer than ${MAX_CUSTOM_CHARACTERS} characters` } : JSON.parse(json)
+    return json.length > MAX_CUSTOM_CHARACTERS
+      ? { error: `the result is longer than ${MAX_CUSTOM_CHARACTERS} characters` }
+      : JSON.parse(json)
   } catch (error) {
     return { error: kindOf(error) }
   }
@@ -45,7 +47,10 @@ async function main(): Promise<void> {
   const analysers: [string, Analyser][] = []
   for (const [name, url] of receive() as [string, string][]) {
     const analyser: unknown = await import(url).then((module) => module.default, kindOf)
-    if (typeof analyser !== 'function') return send(`analyser ${name} cannot be loaded: ${typeof analyser === 'string' ? analyser : 'its default export is not a function'}`)
+    if (typeof analyser !== 'function')
+      return send(
+        `analyser ${name} cannot be loaded: ${typeof analyser === 'string' ? analyser : 'its default export is not a function'}`,
+      )
     analysers.push([name, analyser as Analyser])
   }
   send('ready')
@@ -54,7 +59,10 @@ async function main(): Promise<void> {
       const analysis = analyse(bytes, format)
       for (const [name, analyser] of analysers) {
         const custom = { ...analysis.custom, [name]: await runAnalyser(analyser, bytes, format) }
-        analysis.custom = pack(custom).length > MAX_CUSTOM_TOTAL_BYTES ? { ...custom, [name]: { error: 'the results together are too long' } } : custom
+        analysis.custom =
+          pack(custom).length > MAX_CUSTOM_TOTAL_BYTES
+            ? { ...custom, [name]: { error: 'the results together are too long' } }
+            : custom
       }
       send(analysis)
     }

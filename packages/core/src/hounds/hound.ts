@@ -22,7 +22,9 @@ export interface HoundListener {
 }
 
 function flagsFor({ maxMemoryMb, readable }: HoundSettings): string[] {
-  const permission = ['--permission', '--experimental-permission'].find((flag) => process.allowedNodeEnvironmentFlags.has(flag))
+  const permission = ['--permission', '--experimental-permission'].find((flag) =>
+    process.allowedNodeEnvironmentFlags.has(flag),
+  )
   const confinement = permission ? [permission, ...readable.map((path) => `--allow-fs-read=${path}`)] : []
   return [...confinement, `--max-old-space-size=${maxMemoryMb >> 1}`, '--max-semi-space-size=4', '--no-addons', '-']
 }
@@ -53,8 +55,16 @@ export class Hound {
     this.settings = settings
     this.listener = listener
     // The program arrives on stdin, so there is no file for a bundler to leave behind.
-    const child = this.adopt(spawn(process.execPath, flagsFor(settings), { env: {}, stdio: ['pipe', 'ignore', 'ignore', 'pipe'], windowsHide: true }))
-    child.on('exit', (code, signal) => setImmediate(() => this.fail(signal === 'SIGABRT' ? 'memory' : 'crashed', `it exited with ${signal ?? code}`)))
+    const child = this.adopt(
+      spawn(process.execPath, flagsFor(settings), {
+        env: {},
+        stdio: ['pipe', 'ignore', 'ignore', 'pipe'],
+        windowsHide: true,
+      }),
+    )
+    child.on('exit', (code, signal) =>
+      setImmediate(() => this.fail(signal === 'SIGABRT' ? 'memory' : 'crashed', `it exited with ${signal ?? code}`)),
+    )
     child.on('error', () => this.fail('crashed', 'it could not be started'))
     this.pipe = child.stdio?.[3] as Socket | undefined
     if (child.pid === undefined) return
@@ -73,7 +83,13 @@ export class Hound {
       // It then runs at the application's priority.
     }
     // A user's analyser can spin, and would never see its pipe close. This shell sees its own close, and kills it.
-    if (settings.analysers.length > 0 && process.platform !== 'win32') this.adopt(spawn('/bin/sh', ['-c', 'read _; kill -9 "$0"', String(child.pid)], { env: {}, stdio: ['pipe', 'ignore', 'ignore'] }))
+    if (settings.analysers.length > 0 && process.platform !== 'win32')
+      this.adopt(
+        spawn('/bin/sh', ['-c', 'read _; kill -9 "$0"', String(child.pid)], {
+          env: {},
+          stdio: ['pipe', 'ignore', 'ignore'],
+        }),
+      )
     this.send(settings.analysers, 0)
   }
 
@@ -111,12 +127,14 @@ export class Hound {
 
   private tick(): void {
     const { timeoutMs, maxMemoryMb } = this.settings
-    if (residentMb(this.children[0]?.pid) > maxMemoryMb) return this.fail('memory', `it used more than ${maxMemoryMb} MB`)
+    if (residentMb(this.children[0]?.pid) > maxMemoryMb)
+      return this.fail('memory', `it used more than ${maxMemoryMb} MB`)
     this.silentMs += TICK_MS
     if (this.unanswered === 0) {
       clearInterval(this.watchdog)
       this.watchdog = undefined
-    } else if (this.silentMs > (this.isReady ? timeoutMs : Math.max(timeoutMs, MIN_START_MS))) this.fail('timeout', `it gave no answer within ${timeoutMs} ms`)
+    } else if (this.silentMs > (this.isReady ? timeoutMs : Math.max(timeoutMs, MIN_START_MS)))
+      this.fail('timeout', `it gave no answer within ${timeoutMs} ms`)
   }
 
   private fail(failure: HoundFailure, detail: string): void {

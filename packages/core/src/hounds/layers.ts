@@ -38,7 +38,10 @@ export class Peeler {
     }
     if (/%[0-9a-f]{2}/i.test(text) && !CONTROL.test(text.slice(0, 64))) {
       this.add('percent')
-      return this.decode(text.replace(/%([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16))), depth + 1)
+      return this.decode(
+        text.replace(/%([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16))),
+        depth + 1,
+      )
     }
     return text.replace(BASE64_RUN, (run) => {
       const start = Buffer.from(run.slice(0, 64), 'base64').toString('latin1')
@@ -58,7 +61,15 @@ export class Peeler {
 
   private inflateOnce(content: string, coding: string | undefined): string | undefined {
     const hasZlibHeader = content.charCodeAt(0) === 0x78 && (0x7800 + content.charCodeAt(1)) % 31 === 0
-    const [layer, open] = content.startsWith('\x1f\x8b') ? ['gzip', gunzipSync] : coding === 'br' ? ['brotli', brotliDecompressSync] : hasZlibHeader ? ['deflate', inflateSync] : coding === 'deflate' ? ['deflate', inflateRawSync] : []
+    const [layer, open] = content.startsWith('\x1f\x8b')
+      ? ['gzip', gunzipSync]
+      : coding === 'br'
+        ? ['brotli', brotliDecompressSync]
+        : hasZlibHeader
+          ? ['deflate', inflateSync]
+          : coding === 'deflate'
+            ? ['deflate', inflateRawSync]
+            : []
     if (layer === undefined || open === undefined) return undefined
     try {
       // Evidence may be cut short, so a stream without an end gives what it has.

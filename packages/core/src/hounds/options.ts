@@ -41,9 +41,20 @@ function realPaths(name: string, paths: unknown): string[] {
 }
 
 export function houndSettings(options: HoundPoolOptions): HoundSettings {
-  objectOption('houndPool', options, ['poolSize', 'timeout', 'deferQueueLimit', 'maxMemoryMb', 'analysers', 'allowRead'])
+  objectOption('houndPool', options, [
+    'poolSize',
+    'timeout',
+    'deferQueueLimit',
+    'maxMemoryMb',
+    'analysers',
+    'allowRead',
+  ])
   const analysers = realPaths('houndPool.analysers', options.analysers)
-  if (new Set(analysers.map((path) => parse(path).name)).size < analysers.length) throw new TracehoundError('invalid_option', 'houndPool.analysers must have different file names, which name their results')
+  if (new Set(analysers.map((path) => parse(path).name)).size < analysers.length)
+    throw new TracehoundError(
+      'invalid_option',
+      'houndPool.analysers must have different file names, which name their results',
+    )
   return {
     poolSize: integerOption('houndPool.poolSize', options.poolSize, 2, 1, 64),
     timeoutMs: integerOption('houndPool.timeout', options.timeout, 5000),

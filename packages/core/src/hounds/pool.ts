@@ -51,12 +51,21 @@ export class Pool implements HoundPool {
   private scheduled = false
   private stopped = false
 
-  constructor(settings: HoundSettings, faults: Faults, onAnalysis: (held: Held, analysis: Analysis, record: Uint8Array) => void) {
+  constructor(
+    settings: HoundSettings,
+    faults: Faults,
+    onAnalysis: (held: Held, analysis: Analysis, record: Uint8Array) => void,
+  ) {
     this.settings = settings
     this.faults = faults
     this.onAnalysis = onAnalysis
     this.queue = new HoundQueue(settings.queueLimit)
-    this.slots = Array.from({ length: settings.poolSize }, () => ({ hound: undefined, batch: [], failures: 0, resting: undefined }))
+    this.slots = Array.from({ length: settings.poolSize }, () => ({
+      hound: undefined,
+      batch: [],
+      failures: 0,
+      resting: undefined,
+    }))
   }
 
   add(held: Held): void {
@@ -98,8 +107,10 @@ export class Pool implements HoundPool {
     for (const slot of this.slots) if (slot.hound?.isReady && slot.batch.length === 0) this.feed(slot, slot.hound)
     // One starts at a time, and only while the others leave work waiting.
     const idle = this.slots.find(({ hound, resting }) => hound === undefined && resting === undefined)
-    if (idle && this.queue.size > 0 && !this.stopped && !this.slots.some(({ hound }) => hound?.isReady === false)) this.start(idle)
-    if (this.queue.size === 0 && this.slots.every(({ batch }) => batch.length === 0)) for (const resolve of this.drained.splice(0)) resolve()
+    if (idle && this.queue.size > 0 && !this.stopped && !this.slots.some(({ hound }) => hound?.isReady === false))
+      this.start(idle)
+    if (this.queue.size === 0 && this.slots.every(({ batch }) => batch.length === 0))
+      for (const resolve of this.drained.splice(0)) resolve()
   }
 
   private feed(slot: Slot, hound: Hound): void {
@@ -119,7 +130,11 @@ export class Pool implements HoundPool {
 
   private start(slot: Slot): void {
     try {
-      slot.hound = new Hound(this.settings, { ready: () => this.dispatch(), answer: (record) => this.answered(slot, record), failed: (failure, detail) => this.failed(slot, failure, detail) })
+      slot.hound = new Hound(this.settings, {
+        ready: () => this.dispatch(),
+        answer: (record) => this.answered(slot, record),
+        failed: (failure, detail) => this.failed(slot, failure, detail),
+      })
     } catch (error) {
       this.failed(slot, 'not_started', kindOf(error))
     }
@@ -128,7 +143,12 @@ export class Pool implements HoundPool {
   private answered(slot: Slot, record: Buffer): void {
     const held = slot.batch[0] as Held
     const analysis = decodeAnalysis(record)
-    if (analysis.status !== 'completed' || analysis.sha256 !== held.signature.slice(-64) || !CONTENT_TYPES.includes(analysis.contentType.detected)) throw new RangeError('the answer is for other bytes')
+    if (
+      analysis.status !== 'completed' ||
+      analysis.sha256 !== held.signature.slice(-64) ||
+      !CONTENT_TYPES.includes(analysis.contentType.detected)
+    )
+      throw new RangeError('the answer is for other bytes')
     slot.batch.shift()
     slot.failures = 0
     this.counts.completed++
@@ -142,13 +162,20 @@ export class Pool implements HoundPool {
     slot.hound = undefined
     this.counts.restarts++
     this.faults.note('hound_failed', `a hound failed (${reason}): ${detail}`)
-    slot.resting = setTimeout(() => {
-      slot.resting = undefined
-      this.dispatch()
-    }, Math.min(MAX_BACK_OFF_MS, FIRST_BACK_OFF_MS * 2 ** slot.failures++)).unref()
+    slot.resting = setTimeout(
+      () => {
+        slot.resting = undefined
+        this.dispatch()
+      },
+      Math.min(MAX_BACK_OFF_MS, FIRST_BACK_OFF_MS * 2 ** slot.failures++),
+    ).unref()
     if (culprit) this.markFailed(culprit, reason)
     for (const held of innocent) this.add(held)
-    if (reason === 'not_started' && slot.failures >= MAX_FAILED_STARTS && !this.slots.some(({ hound }) => hound?.isReady)) {
+    if (
+      reason === 'not_started' &&
+      slot.failures >= MAX_FAILED_STARTS &&
+      !this.slots.some(({ hound }) => hound?.isReady)
+    ) {
       for (let held = this.queue.next(); held; held = this.queue.next()) this.markFailed(held, reason)
     }
     this.dispatch()

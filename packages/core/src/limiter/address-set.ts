@@ -6,7 +6,8 @@ import { type Address, parseAddress } from './address.js'
 
 const IPV4_MAPPED = 0xffff_0000_0000n
 
-const toBigInt = (groups: readonly number[]): bigint => groups.reduce((value, group) => (value << 16n) | BigInt(group), 0n)
+const toBigInt = (groups: readonly number[]): bigint =>
+  groups.reduce((value, group) => (value << 16n) | BigInt(group), 0n)
 
 /** Sorted ranges that do not overlap, as first and last values. */
 class Ranges<T extends number | bigint> {
@@ -49,7 +50,11 @@ export class AddressSet {
       const address = parseAddress(text)
       const width = text.includes('::') || text.split(':').length > 2 ? 128 : 32
       const hostBits = width - Number(prefix ?? width)
-      if (address === undefined || hostBits < 0) throw new TracehoundError('invalid_option', `${name}[${at}] must be an address or a CIDR range, got ${JSON.stringify(item.slice(0, 60))}`)
+      if (address === undefined || hostBits < 0)
+        throw new TracehoundError(
+          'invalid_option',
+          `${name}[${at}] must be an address or a CIDR range, got ${JSON.stringify(item.slice(0, 60))}`,
+        )
       if (typeof address === 'number' && hostBits <= 32) {
         const first = address - (address % 2 ** hostBits)
         ipv4.push([first, first + 2 ** hostBits - 1])
@@ -69,6 +74,8 @@ export class AddressSet {
   }
 
   hasAddress(address: Address | undefined): boolean {
-    return address !== undefined && (typeof address === 'number' ? this.ipv4.has(address) : this.ipv6.has(toBigInt(address)))
+    return (
+      address !== undefined && (typeof address === 'number' ? this.ipv4.has(address) : this.ipv6.has(toBigInt(address)))
+    )
   }
 }

@@ -59,7 +59,8 @@ export function parseAddress(spelling: string): Address | undefined {
 
 /** The text of RFC 5952 for IPv6. */
 export function formatAddress(address: Address): string {
-  if (typeof address === 'number') return `${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`
+  if (typeof address === 'number')
+    return `${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`
   const text = `:${address.map((group) => group.toString(16)).join(':')}:`
   const longest = (text.match(/(:0){2,}:/g) ?? []).reduce((best, run) => (run.length > best.length ? run : best), '')
   return (longest ? text.replace(longest, '::') : text).replace(/^:(?!:)|(?<!:):$/g, '')

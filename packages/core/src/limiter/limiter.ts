@@ -60,11 +60,14 @@ export class Limiter implements RateLimiter {
     const { limit } = meter.shape
     const cost = request?.cost === undefined ? 1 : integerOption('cost', request.cost, 1, 0)
     const address = parseAddress(ip)
-    if (settings.allow.size > 0 && settings.allow.hasAddress(address)) return { allowed: true, limit, remaining: limit, resetMs: 0, retryAfterMs: 0 }
+    if (settings.allow.size > 0 && settings.allow.hasAddress(address))
+      return { allowed: true, limit, remaining: limit, resetMs: 0, retryAfterMs: 0 }
     let key: SourceKey
     if (request?.key !== undefined) key = textKey(`:${request.key}`)
     else if (address === undefined) key = textKey(`?${ip}`)
-    else key = typeof address === 'number' ? address | 0 : String.fromCharCode(54, ...maskGroups(address, settings.ipv6Prefix))
+    else
+      key =
+        typeof address === 'number' ? address | 0 : String.fromCharCode(54, ...maskGroups(address, settings.ipv6Prefix))
 
     const now = this.now()
     const source = this.table.get(key)
@@ -74,7 +77,13 @@ export class Limiter implements RateLimiter {
         meter.charge(source.usage, cost, now)
         this.onUse?.(key, cost, 0)
       }
-      return { allowed: true, limit, remaining: available - cost, resetMs: meter.resetMs(source.usage, now), retryAfterMs: 0 }
+      return {
+        allowed: true,
+        limit,
+        remaining: available - cost,
+        resetMs: meter.resetMs(source.usage, now),
+        retryAfterMs: 0,
+      }
     }
     if (source.blockedUntil <= now && settings.blockDurationMs > 0) {
       source.blockedUntil = now + settings.blockDurationMs
@@ -83,7 +92,13 @@ export class Limiter implements RateLimiter {
     this.guard(key, source, now)
     const blockedMs = source.blockedUntil - now
     const retryAfterMs = Math.max(blockedMs, cost <= available ? 0 : meter.waitMs(source.usage, cost, now))
-    return { allowed: false, limit, remaining: blockedMs > 0 ? 0 : available, resetMs: Math.max(blockedMs, meter.resetMs(source.usage, now)), retryAfterMs }
+    return {
+      allowed: false,
+      limit,
+      remaining: blockedMs > 0 ? 0 : available,
+      resetMs: Math.max(blockedMs, meter.resetMs(source.usage, now)),
+      retryAfterMs,
+    }
   }
 
   /** Takes a shared store's usage for a source, given against our clock, and adds what was used since. */
@@ -102,7 +117,12 @@ export class Limiter implements RateLimiter {
   }
 
   private guard(key: SourceKey, source: Source, now: number): void {
-    if (!source.guarded) this.table.guard(key, source, (other) => other.blockedUntil <= now && this.meter.available(other.usage, now) === this.meter.shape.limit)
+    if (!source.guarded)
+      this.table.guard(
+        key,
+        source,
+        (other) => other.blockedUntil <= now && this.meter.available(other.usage, now) === this.meter.shape.limit,
+      )
   }
 
   /** Time that only moves forward: a step back of the clock counts as no time at all. */

@@ -26,7 +26,8 @@ export function slidingWindow(limit: number, windowMs: number): Meter {
     available(usage, now) {
       if (usage.length === 0) return limit
       let live = 1
-      for (; live < usage.length && (usage[live] as number) + windowMs <= now; live += 2) usage[0] = (usage[0] as number) - (usage[live + 1] as number)
+      for (; live < usage.length && (usage[live] as number) + windowMs <= now; live += 2)
+        usage[0] = (usage[0] as number) - (usage[live + 1] as number)
       if (live > 1) usage.splice(1, live - 1)
       return Math.max(0, limit - (usage[0] as number))
     },

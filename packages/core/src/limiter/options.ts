@@ -37,15 +37,22 @@ const OWN = { 'sliding-window': ['maxRequests'], gcra: ['rate', 'burst'], 'token
 
 export function limiterSettings(name: string, options: RateLimitOptions): LimiterSettings {
   const given = options as unknown as Record<string, unknown>
-  const algorithm = choiceOption(`${name}.algorithm`, given?.algorithm, ['sliding-window', 'gcra', 'token-bucket'], 'sliding-window')
+  const algorithm = choiceOption(
+    `${name}.algorithm`,
+    given?.algorithm,
+    ['sliding-window', 'gcra', 'token-bucket'],
+    'sliding-window',
+  )
   objectOption(name, given, [...COMMON, ...OWN[algorithm]])
-  const integer = (key: string, fallback?: number, min = 1, max?: number): number => integerOption(`${name}.${key}`, given[key], fallback, min, max)
+  const integer = (key: string, fallback?: number, min = 1, max?: number): number =>
+    integerOption(`${name}.${key}`, given[key], fallback, min, max)
   const windowMs = integer('windowMs', 60_000)
   let meter: Meter
   if (algorithm === 'sliding-window') meter = slidingWindow(integer('maxRequests', 100), windowMs)
   else if (algorithm === 'gcra') meter = leakyDebt(integer('burst', integer('rate')), integer('rate'), windowMs)
   else meter = leakyDebt(integer('capacity'), integer('refill'), windowMs)
-  if (meter.shape.kind === 'debt' && meter.shape.limit * windowMs > 2 ** 50) throw badOption(`${name}.windowMs`, 'at most 2^50 when multiplied by the burst or capacity', windowMs)
+  if (meter.shape.kind === 'debt' && meter.shape.limit * windowMs > 2 ** 50)
+    throw badOption(`${name}.windowMs`, 'at most 2^50 when multiplied by the burst or capacity', windowMs)
   return {
     meter,
     blockDurationMs: integer('blockDurationMs', 0, 0),

@@ -33,6 +33,7 @@ export class Arena {
   release(chunk: Chunk): void {
     if (--chunk.holders > 0) return
     chunk.used = 0
-    if (chunk.bytes.length === CHUNK_BYTES && this.spare.length < MAX_SPARE_CHUNKS && !this.filling.includes(chunk)) this.spare.push(chunk)
+    if (chunk.bytes.length === CHUNK_BYTES && this.spare.length < MAX_SPARE_CHUNKS && !this.filling.includes(chunk))
+      this.spare.push(chunk)
   }
 }

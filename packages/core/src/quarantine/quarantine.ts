@@ -40,7 +40,12 @@ export class Quarantine {
   readonly limits: QuarantineLimits
   bytes = 0
   private readonly bySignature = new Map<string, Held>()
-  private readonly lanes: Lane[] = [0, 1, 2, 3].map(() => ({ oldest: undefined, newest: undefined, count: 0, bytes: 0 }))
+  private readonly lanes: Lane[] = [0, 1, 2, 3].map(() => ({
+    oldest: undefined,
+    newest: undefined,
+    count: 0,
+    bytes: 0,
+  }))
   private readonly arena = new Arena()
   private readonly onLeft: (held: Held, how: 'evicted' | 'expired') => void
 
@@ -72,11 +77,24 @@ export class Quarantine {
   add({ signature, traceId, serial, rank, time, format }: Newcomer, bytes: Uint8Array): Held {
     const size = bytes.length
     for (const lane of this.lanes) {
-      while (lane.oldest && (this.count >= this.limits.maxCount || this.bytes + size > this.limits.maxBytes)) this.onLeft(this.remove(lane.oldest), 'evicted')
+      while (lane.oldest && (this.count >= this.limits.maxCount || this.bytes + size > this.limits.maxBytes))
+        this.onLeft(this.remove(lane.oldest), 'evicted')
     }
     const lane = this.lanes[rank] as Lane
     const chunk = this.arena.store(rank, bytes)
-    const held: Held = { signature, traceId, serial, rank, size, time, format, chunk, offset: chunk.used - size, older: lane.newest, newer: undefined }
+    const held: Held = {
+      signature,
+      traceId,
+      serial,
+      rank,
+      size,
+      time,
+      format,
+      chunk,
+      offset: chunk.used - size,
+      older: lane.newest,
+      newer: undefined,
+    }
     if (lane.newest) lane.newest.newer = held
     else lane.oldest = held
     lane.newest = held

@@ -35,7 +35,16 @@ export class BatchBuilder {
     return this.length === 0 || this.length + rowBytes <= this.buffer.length
   }
 
-  add(kind: number, rank: number, serial: number, id: string, record: Uint8Array, category = '', hashHex = '', evidence: Uint8Array = NOTHING): void {
+  add(
+    kind: number,
+    rank: number,
+    serial: number,
+    id: string,
+    record: Uint8Array,
+    category = '',
+    hashHex = '',
+    evidence: Uint8Array = NOTHING,
+  ): void {
     const rowBytes = BatchBuilder.rowBytes(id, record, evidence.length)
     if (rowBytes > this.buffer.length) this.use(new ArrayBuffer(rowBytes))
     const { buffer, length: start } = this
@@ -60,7 +69,13 @@ export class BatchBuilder {
   take(): Content {
     const small = this.length < COPY_BELOW_BYTES
     const rows = small ? this.buffer.buffer.slice(0, this.length) : this.buffer.buffer
-    const content = { rows, length: this.length, categories: [...this.categories.keys()], evicted: this.evicted, expired: this.expired }
+    const content = {
+      rows,
+      length: this.length,
+      categories: [...this.categories.keys()],
+      evicted: this.evicted,
+      expired: this.expired,
+    }
     if (!small) this.use(this.spare.pop() ?? new ArrayBuffer(BUFFER_BYTES))
     this.length = this.scents = 0
     this.categories = new Map()

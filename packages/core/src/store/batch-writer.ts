@@ -32,20 +32,30 @@ function writeGroup(writer: LogWriter, batch: Batch, rows: Row[], serialBase: nu
   for (const row of rows) {
     const record = source.subarray(row.recordStart, row.evidenceStart)
     putDigest(digestText(record), hashes, sizes.length * HASH_BYTES, HASH_BYTES)
-    if (kind !== ANALYSIS) putDigest(digestText(source.subarray(row.idStart, row.recordStart)), names, sizes.length * NAME_BYTES, NAME_BYTES)
+    if (kind !== ANALYSIS)
+      putDigest(digestText(source.subarray(row.idStart, row.recordStart)), names, sizes.length * NAME_BYTES, NAME_BYTES)
     add(record)
   }
   if (kind === CAPTURE) {
     for (const row of rows) {
       const from = row.start + ROW_HASH_OFFSET
-      for (let byte = 0, at = sizes.length * HASH_BYTES; byte < HASH_BYTES; byte++) hashes[at + byte] = source[from + byte] as number
+      for (let byte = 0, at = sizes.length * HASH_BYTES; byte < HASH_BYTES; byte++)
+        hashes[at + byte] = source[from + byte] as number
       add(source.subarray(row.evidenceStart, row.end))
     }
   }
   const severity = severityAt(rank)
   const kept = writer.keep(severity, { bytes: scratch.subarray(0, length), sizes, hashes })
   const serials = rows.map((row) => row.serial + serialBase)
-  if (kind === CAPTURE) writer.append({ type: 'capture', ...kept, category: batch.categories[category] as string, severity, serials, names })
+  if (kind === CAPTURE)
+    writer.append({
+      type: 'capture',
+      ...kept,
+      category: batch.categories[category] as string,
+      severity,
+      serials,
+      names,
+    })
   else if (kind === SIGHTING) writer.append({ type: 'sighting', ...kept, serials, names })
   else writer.append({ type: 'analysis', ...kept, serials })
 }
@@ -54,7 +64,12 @@ function writeGroup(writer: LogWriter, batch: Batch, rows: Row[], serialBase: nu
  * The agent counts serials from 0, and `serialBase` moves them past those of earlier runs.
  * `isGone` tells of captures that were removed while a hound had them: their analysis must not be stored.
  */
-export function writeBatch(writer: LogWriter, batch: Batch, serialBase: number, isGone: (rank: number, serial: number) => boolean): void {
+export function writeBatch(
+  writer: LogWriter,
+  batch: Batch,
+  serialBase: number,
+  isGone: (rank: number, serial: number) => boolean,
+): void {
   writer.time = batch.time
   const view = new DataView(batch.rows)
   const groups = new Map<number, Row[]>()
@@ -81,9 +96,14 @@ export function writeBatch(writer: LogWriter, batch: Batch, serialBase: number, 
     }
   }
   for (const { sources, ...gap } of batch.gaps) {
-    writer.append({ type: 'gap', ...gap, ...(sources.length > 0 ? writer.keep(gap.severity, recordsOf(sources.map(pack))) : {}) })
+    writer.append({
+      type: 'gap',
+      ...gap,
+      ...(sources.length > 0 ? writer.keep(gap.severity, recordsOf(sources.map(pack))) : {}),
+    })
   }
-  const based = (runs: Runs): Runs => normalizeRuns(runs).map((value, at) => (at % 2 === 0 ? value + serialBase : value))
+  const based = (runs: Runs): Runs =>
+    normalizeRuns(runs).map((value, at) => (at % 2 === 0 ? value + serialBase : value))
   if (batch.evicted.length > 0) writer.append({ type: 'evict', serials: based(batch.evicted) })
   if (batch.expired.length > 0) writer.append({ type: 'expire', serials: based(batch.expired) })
 }

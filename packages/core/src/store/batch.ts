@@ -50,7 +50,17 @@ export interface Row {
 }
 
 /** Writes the row's header. The caller fills in the hash, the id, the record and the evidence. */
-export function writeRowHeader(view: DataView, at: number, kind: number, rank: number, category: number, serial: number, idBytes: number, recordBytes: number, evidenceBytes: number): void {
+export function writeRowHeader(
+  view: DataView,
+  at: number,
+  kind: number,
+  rank: number,
+  category: number,
+  serial: number,
+  idBytes: number,
+  recordBytes: number,
+  evidenceBytes: number,
+): void {
   view.setUint8(at, kind)
   view.setUint8(at + 1, rank)
   view.setUint16(at + 2, category)
@@ -65,5 +75,15 @@ export function readRow(view: DataView, start: number): Row {
   const recordStart = idStart + view.getUint32(start + 4)
   const evidenceStart = recordStart + view.getUint32(start + 8)
   const end = evidenceStart + view.getUint32(start + 12)
-  return { kind: view.getUint8(start), rank: view.getUint8(start + 1), category: view.getUint16(start + 2), serial: view.getFloat64(start + 16), start, idStart, recordStart, evidenceStart, end }
+  return {
+    kind: view.getUint8(start),
+    rank: view.getUint8(start + 1),
+    category: view.getUint16(start + 2),
+    serial: view.getFloat64(start + 16),
+    start,
+    idStart,
+    recordStart,
+    evidenceStart,
+    end,
+  }
 }

@@ -31,7 +31,13 @@ function laterEntryChanged(content: Uint8Array, end: number, hash: Uint8Array): 
   }
 }
 
-export function* scanChainFile(content: Uint8Array, file: string, cursor: Cursor, until: number, pruned: boolean): Generator<Link> {
+export function* scanChainFile(
+  content: Uint8Array,
+  file: string,
+  cursor: Cursor,
+  until: number,
+  pruned: boolean,
+): Generator<Link> {
   for (let offset = 0; cursor.tree.size < until; ) {
     const index = cursor.tree.size
     const link = atPlace({ file, entry: index }, (): Link => {
@@ -46,8 +52,11 @@ export function* scanChainFile(content: Uint8Array, file: string, cursor: Cursor
       if (entry.index !== index) throw new IntegrityError(`entry ${entry.index} stands in its place`)
       const hash = leafHash(nodeSuite, frame.bytes)
       if (cursor.prev && !equal(entry.prev, cursor.prev)) {
-        if (index === 0 || laterEntryChanged(content, frame.end, hash)) throw new IntegrityError('the entry was changed: it does not link to the one before')
-        throw new IntegrityError('the entry was changed: its hash is not the one that the next entry records', { entry: index - 1 })
+        if (index === 0 || laterEntryChanged(content, frame.end, hash))
+          throw new IntegrityError('the entry was changed: it does not link to the one before')
+        throw new IntegrityError('the entry was changed: its hash is not the one that the next entry records', {
+          entry: index - 1,
+        })
       }
       cursor.tree.push(hash)
       cursor.prev = hash

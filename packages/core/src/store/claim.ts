@@ -10,13 +10,19 @@ import type { Settings } from '../chain/state-shape.js'
 import { IntegrityError } from '../errors.js'
 import { FIRST_PREV } from './chain-scan.js'
 import { loadHead } from './head.js'
-import { listLogs, logPath, randomId, type Store, sidePath } from './layout.js'
+import { isPulled, listLogs, logPath, randomId, type Store, sidePath } from './layout.js'
 import { Lock } from './lock.js'
 import { LogWriter } from './log-writer.js'
 import { setTailsAside } from './recovery.js'
 
 const GIB = 1024 ** 3
-export const DEFAULT_SETTINGS: Settings = { vaultMaxBytes: GIB, vaultMaxAgeMs: 0, chainMaxBytes: GIB, chainMaxAgeMs: 0, recipients: [] }
+export const DEFAULT_SETTINGS: Settings = {
+  vaultMaxBytes: GIB,
+  vaultMaxAgeMs: 0,
+  chainMaxBytes: GIB,
+  chainMaxAgeMs: 0,
+  recipients: [],
+}
 
 export interface Claim {
   store: Store
@@ -39,10 +45,20 @@ export function orAbandon<T>(writer: LogWriter, use: () => T): T {
 /** Throws IntegrityError, before it has changed anything, if the log fails its check. */
 export function recoverLog({ store, signer, time, unkept = [] }: Claim, lock: Lock): LogWriter {
   const head = loadHead(store, lock.log)
-  if (!signer.lineage.includes(head.state.key)) throw new IntegrityError(`the log is signed by another key, ${head.state.key}`, { log: lock.log })
+  if (!signer.lineage.includes(head.state.key))
+    throw new IntegrityError(`the log is signed by another key, ${head.state.key}`, { log: lock.log })
   const fragments = setTailsAside(store, head, unkept)
   const { state, tree } = head
-  const writer = new LogWriter({ store, lock, signer, state, tree, path: logPath(store, lock.log), prev: head.prev as Uint8Array, checkpoint: head.checkpoint.text })
+  const writer = new LogWriter({
+    store,
+    lock,
+    signer,
+    state,
+    tree,
+    path: logPath(store, lock.log),
+    prev: head.prev as Uint8Array,
+    checkpoint: head.checkpoint.text,
+  })
   writer.time = time
   orAbandon(writer, () => {
     if (fragments.length > 0) writer.append({ type: 'recover', fragments })
@@ -58,7 +74,16 @@ export function startLog(claim: Claim, settings: Settings): LogWriter {
   const path = sidePath(store, 'tmp', lock.log)
   try {
     for (const folder of ['chain', 'vault']) store.disk.makeDirectory(join(path, folder))
-    const first = new LogWriter({ store, lock, signer, path, state: emptyState(signer.key.text, settings), tree: new Frontier(nodeSuite), prev: FIRST_PREV, checkpoint: '' })
+    const first = new LogWriter({
+      store,
+      lock,
+      signer,
+      path,
+      state: emptyState(signer.key.text, settings),
+      tree: new Frontier(nodeSuite),
+      prev: FIRST_PREV,
+      checkpoint: '',
+    })
     first.time = claim.time
     orAbandon(first, () => {
       first.append({ type: 'open', settings })
@@ -76,7 +101,7 @@ export function startLog(claim: Claim, settings: Settings): LogWriter {
 /** The first free log that passes its check. Those that fail are left untouched and passed to `onUnusable`. */
 export function takeFreeLog(claim: Claim, onUnusable: (error: IntegrityError) => void): LogWriter | undefined {
   for (const log of listLogs(claim.store)) {
-    const lock = Lock.take(claim.store, log)
+    const lock = isPulled(claim.store, log) ? undefined : Lock.take(claim.store, log)
     if (lock === undefined) continue
     try {
       return recoverLog(claim, lock)

@@ -45,7 +45,14 @@ export const nodeDisk: Disk = {
   stat(path) {
     try {
       const info = fs.statSync(path, { throwIfNoEntry: false })
-      return info && { size: info.size, mtimeMs: info.mtimeMs, ino: info.ino, kind: info.isFile() ? 'file' : info.isDirectory() ? 'directory' : 'other' }
+      return (
+        info && {
+          size: info.size,
+          mtimeMs: info.mtimeMs,
+          ino: info.ino,
+          kind: info.isFile() ? 'file' : info.isDirectory() ? 'directory' : 'other',
+        }
+      )
     } catch (error) {
       if (systemCode(error) === 'ENOTDIR') return undefined
       throw error

@@ -61,7 +61,9 @@ export class KeyStock {
 }
 
 /** Returns a function that opens a wrapped key, or gives undefined if it is for other recipients. */
-export async function keyOpener(identities: readonly string[]): Promise<(wrapped: Uint8Array) => Promise<Uint8Array | undefined>> {
+export async function keyOpener(
+  identities: readonly string[],
+): Promise<(wrapped: Uint8Array) => Promise<Uint8Array | undefined>> {
   const { Decrypter } = await import('age-encryption')
   const decrypter = new Decrypter()
   try {

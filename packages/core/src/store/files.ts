@@ -27,7 +27,8 @@ export function writeAll(disk: Disk, file: number, bytes: Uint8Array, position: 
 /** Fills `into`, or as much of it as the file has. */
 export function readInto(disk: Disk, file: number, into: Buffer, position: number): Buffer {
   let done = 0
-  for (let read = 1; read > 0 && done < into.length; done += read) read = disk.read(file, into.subarray(done), position + done)
+  for (let read = 1; read > 0 && done < into.length; done += read)
+    read = disk.read(file, into.subarray(done), position + done)
   return into.subarray(0, done)
 }
 

@@ -1,7 +1,13 @@
 // Loads a log's committed state from its checkpoint and its last chain file alone.
 
 import { equal } from '../chain/bytes.js'
-import { type Checkpoint, checkCheckpoint, claimedKey, MAX_CHECKPOINT_BYTES, parseCheckpoint } from '../chain/checkpoint.js'
+import {
+  type Checkpoint,
+  checkCheckpoint,
+  claimedKey,
+  MAX_CHECKPOINT_BYTES,
+  parseCheckpoint,
+} from '../chain/checkpoint.js'
 import { decodeEntry } from '../chain/entry.js'
 import { readFrame } from '../chain/frames.js'
 import { Frontier } from '../chain/merkle.js'
@@ -33,11 +39,14 @@ function checkSignature(checkpoint: Checkpoint, key: string): string[] {
   try {
     lineage = checkCheckpoint(nodeSuite, checkpoint, [claimedKey(nodeSuite, key)]).map(({ text }) => text)
   } catch (error) {
-    if (error instanceof TracehoundError && error.code === 'unknown_key') throw new IntegrityError("the checkpoint is not signed by the log's key")
+    if (error instanceof TracehoundError && error.code === 'unknown_key')
+      throw new IntegrityError("the checkpoint is not signed by the log's key")
     throw error
   }
-  if (lineage.at(-1) !== key) throw new IntegrityError('the checkpoint is signed by a key that the chain did not hand over to')
-  if (checkpoint.signatures.length !== 1) throw new IntegrityError('the checkpoint has a signature that the log did not make')
+  if (lineage.at(-1) !== key)
+    throw new IntegrityError('the checkpoint is signed by a key that the chain did not hand over to')
+  if (checkpoint.signatures.length !== 1)
+    throw new IntegrityError('the checkpoint has a signature that the log did not make')
   return lineage
 }
 
@@ -48,7 +57,9 @@ function readHead(store: Store, log: string, text: string | undefined): Head {
     if (parsed.log !== log) throw new IntegrityError("the checkpoint is another log's")
     return parsed
   })
-  const name = listIfThere(store.disk, logPath(store, log, 'chain')).findLast((each) => /^\d{16}$/.test(each) && Number(each) < checkpoint.size)
+  const name = listIfThere(store.disk, logPath(store, log, 'chain')).findLast(
+    (each) => /^\d{16}$/.test(each) && Number(each) < checkpoint.size,
+  )
   const content = name && readFile(store.disk, logPath(store, log, `chain/${name}`), MAX_CHAIN_FILE_BYTES)
   if (!content) throw new IntegrityError('the chain file that the checkpoint covers is missing', { file: 'chain' })
   const file = `chain/${name}`
@@ -56,7 +67,10 @@ function readHead(store: Store, log: string, text: string | undefined): Head {
     const { bytes } = readFrame(content, 0)
     const first = bytes && decodeEntry(bytes)
     if (first?.type !== 'segment') throw new IntegrityError('the chain file does not open with a segment entry')
-    return { state: first.state, cursor: { tree: new Frontier(nodeSuite, Number(name), first.frontier), prev: undefined } as Cursor }
+    return {
+      state: first.state,
+      cursor: { tree: new Frontier(nodeSuite, Number(name), first.frontier), prev: undefined } as Cursor,
+    }
   })
   // All links are checked before any entry is applied, so that damage is named where it is.
   const links = [...scanChainFile(content, file, cursor, checkpoint.size, false)]
@@ -80,7 +94,12 @@ export function withHead<T>(store: Store, log: string, read: (head: Head) => T):
     try {
       return atPlace({ log }, () => read(readHead(store, log, text)))
     } catch (error) {
-      if (!(error instanceof IntegrityError) || attempt === MAX_READ_ATTEMPTS || readCheckpointText(store, log) === text) throw error
+      if (
+        !(error instanceof IntegrityError) ||
+        attempt === MAX_READ_ATTEMPTS ||
+        readCheckpointText(store, log) === text
+      )
+        throw error
     }
   }
 }

@@ -10,7 +10,6 @@ import { GapTally } from './gap-tally.js'
 import { inlineLink, type ScribeLink, threadLink } from './scribe-link.js'
 import type { Report, ScribeConfig, Sealed } from './scribe-protocol.js'
 
-
 /** With the scribe's commit, this keeps the promise of 100 ms. */
 const BATCH_DELAY_MS = 25
 const START_WAIT_MS = 3000
@@ -67,13 +66,19 @@ export class Journal {
   start(): void {
     const link = this.connect()
     const { vaultMaxAgeMs, chainMaxAgeMs, recipients } = this.options.settings
-    if (this.options.disk === undefined || recipients.length === 0) link.waitFor(() => this.latest !== undefined || this.failure !== undefined, START_WAIT_MS)
+    if (this.options.disk === undefined || recipients.length === 0)
+      link.waitFor(() => this.latest !== undefined || this.failure !== undefined, START_WAIT_MS)
     if (this.badOption !== undefined) {
       this.phase = 'closed'
       link.send({ kind: 'close', time: this.now() })
       throw new TracehoundError('invalid_option', this.badOption)
     }
-    if (vaultMaxAgeMs + chainMaxAgeMs > 0) this.stopTicks = every(this.clock, AGE_TICK_MS, () => this.failure === undefined && !this.isStalled && this.seal(false))
+    if (vaultMaxAgeMs + chainMaxAgeMs > 0)
+      this.stopTicks = every(
+        this.clock,
+        AGE_TICK_MS,
+        () => this.failure === undefined && !this.isStalled && this.seal(false),
+      )
   }
 
   get backlogBytes(): number {
@@ -93,7 +98,15 @@ export class Journal {
     return this.backlogBytes + bytes <= share || this.backlogBytes === 0
   }
 
-  capture(rank: number, serial: number, id: string, context: Uint8Array, category: string, hashHex: string, evidence: Uint8Array): void {
+  capture(
+    rank: number,
+    serial: number,
+    id: string,
+    context: Uint8Array,
+    category: string,
+    hashHex: string,
+    evidence: Uint8Array,
+  ): void {
     this.makeRoom(BatchBuilder.rowBytes(id, context, evidence.length))
     this.builder.add(CAPTURE, rank, serial, id, context, category, hashHex, evidence)
     this.builder.scents++
@@ -148,7 +161,11 @@ export class Journal {
     if (this.inFlight.length === 0) return
     this.failure ??= `the disk did not answer within ${CLOSE_WAIT_MS / 1000} s`
     this.settle(Number.POSITIVE_INFINITY, this.error())
-    this.onNews({ kind: 'lost', scents: this.inFlight.reduce((sum, { scents }) => sum + scents, 0), message: this.failure })
+    this.onNews({
+      kind: 'lost',
+      scents: this.inFlight.reduce((sum, { scents }) => sum + scents, 0),
+      message: this.failure,
+    })
   }
 
   private now(): number {
@@ -164,7 +181,9 @@ export class Journal {
     const config = { ...rest, time: this.now() }
     const onReport = (report: Report): void => this.receive(report)
     try {
-      this.link = disk ? inlineLink(config, disk, this.clock, onReport) : threadLink(config, onReport, (cause) => this.died(cause))
+      this.link = disk
+        ? inlineLink(config, disk, this.clock, onReport)
+        : threadLink(config, onReport, (cause) => this.died(cause))
     } catch {
       // Node's permission model can forbid threads. Writing from this one is slower, and still safe.
       this.link = inlineLink(config, nodeDisk, this.clock, onReport)
@@ -191,7 +210,8 @@ export class Journal {
     this.cancelTimer = this.clock.after(BATCH_DELAY_MS, () => {
       this.cancelTimer = undefined
       // While the disk is failing or stuck, rows wait for a full buffer and gaps keep adding up.
-      if (this.failure === undefined && !this.isStalled && !(this.builder.isEmpty && this.gaps.isEmpty)) this.seal(false)
+      if (this.failure === undefined && !this.isStalled && !(this.builder.isEmpty && this.gaps.isEmpty))
+        this.seal(false)
     })
   }
 
@@ -201,7 +221,13 @@ export class Journal {
     const link = this.link ?? this.connect()
     const withGaps = this.failure === undefined || this.phase !== 'running'
     const scents = this.builder.scents + (withGaps ? this.gaps.scents : 0)
-    const batch = { id: this.nextId++, time: this.now(), ...this.builder.take(), gaps: withGaps ? this.gaps.take() : [], urgent }
+    const batch = {
+      id: this.nextId++,
+      time: this.now(),
+      ...this.builder.take(),
+      gaps: withGaps ? this.gaps.take() : [],
+      urgent,
+    }
     if (withGaps || batch.length > 0) {
       const bytes = batch.rows.byteLength + BATCH_OVERHEAD_BYTES
       this.inFlight.push({ id: batch.id, bytes, scents, time: batch.time })
@@ -222,7 +248,8 @@ export class Journal {
       return
     }
     if (report.kind === 'sealed') {
-      while ((this.inFlight[0]?.id ?? Number.POSITIVE_INFINITY) <= report.through) this.inFlightBytes -= this.inFlight.shift()?.bytes ?? 0
+      while ((this.inFlight[0]?.id ?? Number.POSITIVE_INFINITY) <= report.through)
+        this.inFlightBytes -= this.inFlight.shift()?.bytes ?? 0
       for (const buffer of report.spent.splice(0)) this.builder.recycle(buffer)
       if (this.failure !== undefined && this.phase === 'running') this.recordOutage()
       this.failure = undefined

@@ -18,7 +18,11 @@ export function logPath(store: Store, log: string, file = ''): string {
   return join(store.dir, 'logs', log, file)
 }
 
-export function sidePath(store: Store, kind: 'locks' | 'inbox' | 'aside' | 'shipped' | 'follow' | 'tmp', ...rest: string[]): string {
+export function sidePath(
+  store: Store,
+  kind: 'locks' | 'inbox' | 'aside' | 'shipped' | 'pulled' | 'follow' | 'tmp',
+  ...rest: string[]
+): string {
   return join(store.dir, kind, ...rest)
 }
 
@@ -28,6 +32,11 @@ export function randomId(): string {
 
 export function listLogs(store: Store): string[] {
   return listIfThere(store.disk, join(store.dir, 'logs')).filter((name) => LOG_ID.test(name))
+}
+
+/** A log pulled from an archive is a copy. No writer takes it, since that would fork the original. */
+export function isPulled(store: Store, log: string): boolean {
+  return store.disk.stat(sidePath(store, 'pulled', log)) !== undefined
 }
 
 /** Replaces a small file outside logs/, atomically. */

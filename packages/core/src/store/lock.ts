@@ -18,7 +18,10 @@ interface Owner extends ProcessIdentity {
 }
 
 function generations(store: Store, log: string): number[] {
-  return listIfThere(store.disk, sidePath(store, 'locks', log)).filter((name) => /^\d+$/.test(name)).map(Number).sort((a, b) => a - b)
+  return listIfThere(store.disk, sidePath(store, 'locks', log))
+    .filter((name) => /^\d+$/.test(name))
+    .map(Number)
+    .sort((a, b) => a - b)
 }
 
 function isHeld(store: Store, log: string, generation: number): boolean {
@@ -34,7 +37,8 @@ function isHeld(store: Store, log: string, generation: number): boolean {
     return fresh
   }
   const state = owner ? liveness(owner) : 'unknown'
-  if (owner?.space === ownIdentity().space && owner.place !== store.disk.stat(sidePath(store, 'locks', log))?.ino) return false
+  if (owner?.space === ownIdentity().space && owner.place !== store.disk.stat(sidePath(store, 'locks', log))?.ino)
+    return false
   return state === 'unknown' ? fresh : state === 'alive'
 }
 

@@ -23,10 +23,13 @@ const MAX_VAULT_SEGMENT_BYTES = 16 * 1024 * 1024
 const SEGMENTS_PER_CAP = 16
 const SEGMENTS_PER_AGE = 8
 
-export const chainSegmentBytes = ({ settings }: LogState): number => Math.min(MAX_CHAIN_SEGMENT_BYTES, settings.chainMaxBytes / SEGMENTS_PER_CAP)
-export const vaultSegmentBytes = ({ settings }: LogState): number => Math.min(MAX_VAULT_SEGMENT_BYTES, settings.vaultMaxBytes / SEGMENTS_PER_CAP)
+export const chainSegmentBytes = ({ settings }: LogState): number =>
+  Math.min(MAX_CHAIN_SEGMENT_BYTES, settings.chainMaxBytes / SEGMENTS_PER_CAP)
+export const vaultSegmentBytes = ({ settings }: LogState): number =>
+  Math.min(MAX_VAULT_SEGMENT_BYTES, settings.vaultMaxBytes / SEGMENTS_PER_CAP)
 
-const isOld = (firstTime: number, time: number, maxAgeMs: number): boolean => maxAgeMs > 0 && time - firstTime >= maxAgeMs / SEGMENTS_PER_AGE
+const isOld = (firstTime: number, time: number, maxAgeMs: number): boolean =>
+  maxAgeMs > 0 && time - firstTime >= maxAgeMs / SEGMENTS_PER_AGE
 
 /** Records end to end in `bytes`, with their SHA-256 end to end in `hashes`. */
 export interface Records {
@@ -101,7 +104,8 @@ export class LogWriter {
   /** Returns the entry's index. */
   append(body: EntryBody): number {
     const file = this.state.chain.at(-1)
-    if (file === undefined || this.isFull(file)) this.write({ type: 'segment', state: this.state, frontier: this.tree.hashes })
+    if (file === undefined || this.isFull(file))
+      this.write({ type: 'segment', state: this.state, frontier: this.tree.hashes })
     return this.write(body)
   }
 
@@ -162,20 +166,31 @@ export class LogWriter {
     this.dirtyDirectories.clear()
     const checkpoint = this.signer.signCheckpoint(this.lock.log, { size: this.size, root: this.tree.root() })
     this.lock.assertCurrent()
-    replaceFile(disk, `${this.path}/checkpoint`, sidePath(this.store, 'tmp', `${this.lock.log}.checkpoint`), Buffer.from(checkpoint))
+    replaceFile(
+      disk,
+      `${this.path}/checkpoint`,
+      sidePath(this.store, 'tmp', `${this.lock.log}.checkpoint`),
+      Buffer.from(checkpoint),
+    )
     this.checkpoint = checkpoint
     this.committedSize = this.size
   }
 
   private isFull(file: ChainFile): boolean {
     if (file.bytes < 3 * file.headBytes) return false
-    return file.bytes >= chainSegmentBytes(this.state) || isOld(file.firstTime, this.time, this.state.settings.chainMaxAgeMs)
+    return (
+      file.bytes >= chainSegmentBytes(this.state) || isOld(file.firstTime, this.time, this.state.settings.chainMaxAgeMs)
+    )
   }
 
   private write(body: EntryBody): number {
-    const entry = Object.assign({ v: FORMAT_VERSION, index: this.size, time: this.time, type: body.type, prev: this.prev }, body) as Entry
+    const entry = Object.assign(
+      { v: FORMAT_VERSION, index: this.size, time: this.time, type: body.type, prev: this.prev },
+      body,
+    ) as Entry
     const bytes = packBorrowed(entry)
-    if (bytes.length > MAX_ENTRY_BYTES) throw new TracehoundError('store_failed', `a ${body.type} entry would be larger than ${MAX_ENTRY_BYTES} bytes`)
+    if (bytes.length > MAX_ENTRY_BYTES)
+      throw new TracehoundError('store_failed', `a ${body.type} entry would be larger than ${MAX_ENTRY_BYTES} bytes`)
     const frame = entryFrame(bytes)
     this.prev = leafHash(nodeSuite, bytes)
     this.tree.push(this.prev)
@@ -199,11 +214,20 @@ export class LogWriter {
 
   private vaultFileFor(severity: Severity): VaultFile {
     const last = this.state.vault.findLast((file) => file.severity === severity)
-    const open = last && !last.emptied && last.bytes > 0 && last.bytes < vaultSegmentBytes(this.state) && !isOld(last.firstTime, this.time, this.state.settings.vaultMaxAgeMs)
+    const open =
+      last &&
+      !last.emptied &&
+      last.bytes > 0 &&
+      last.bytes < vaultSegmentBytes(this.state) &&
+      !isOld(last.firstTime, this.time, this.state.settings.vaultMaxAgeMs)
     const id = open ? last.id : this.state.nextFile
     if (this.keys && this.activeKeys.get(severity)?.file !== id) {
       const { plain, wrapped } = this.keys.next()
-      this.activeKeys.set(severity, { file: id, plain, entry: this.append({ type: 'vault', file: id, severity, key: wrapped }) })
+      this.activeKeys.set(severity, {
+        file: id,
+        plain,
+        entry: this.append({ type: 'vault', file: id, severity, key: wrapped }),
+      })
     } else if (!open) this.append({ type: 'vault', file: id, severity })
     return open ? last : (this.state.vault.at(-1) as VaultFile)
   }

@@ -18,7 +18,8 @@ const ANSWER_POLL_MS = 20
 const MAX_REASON_CHARACTERS = 2000
 
 export function noteOf(reason: string | undefined): Note {
-  if (reason !== undefined && reason.length > MAX_REASON_CHARACTERS) throw new TracehoundError('invalid_input', `a reason is at most ${MAX_REASON_CHARACTERS} characters`)
+  if (reason !== undefined && reason.length > MAX_REASON_CHARACTERS)
+    throw new TracehoundError('invalid_input', `a reason is at most ${MAX_REASON_CHARACTERS} characters`)
   let actor: string
   try {
     actor = userInfo().username
@@ -57,7 +58,11 @@ export async function giveOrder(store: Store, signer: Signer, log: string, order
         const answer = sent.answer()
         if (answer && 'outcome' in answer) return answer.outcome
         if (answer) throw new TracehoundError('invalid_input', answer.refused)
-        if (Date.now() > deadline) throw new TracehoundError('store_failed', `the process that writes log ${log} did not answer within ${ORDER_LIFETIME_MS / 1000} s`)
+        if (Date.now() > deadline)
+          throw new TracehoundError(
+            'store_failed',
+            `the process that writes log ${log} did not answer within ${ORDER_LIFETIME_MS / 1000} s`,
+          )
         lock = Lock.take(store, log)
       }
     } finally {
@@ -76,7 +81,12 @@ export async function giveOrder(store: Store, signer: Signer, log: string, order
 }
 
 /** Commits a note and the entries that refer to it, in a free log or a new one. */
-export async function recordInStore(store: Store, signer: Signer, note: Note, bodies: (note: number) => EntryBody[]): Promise<Outcome & { log: string }> {
+export async function recordInStore(
+  store: Store,
+  signer: Signer,
+  note: Note,
+  bodies: (note: number) => EntryBody[],
+): Promise<Outcome & { log: string }> {
   prepareStore(store)
   const claim = { store, signer, time: Date.now() }
   // Logs that fail their check are verify's to report.

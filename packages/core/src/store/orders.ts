@@ -40,7 +40,8 @@ export function appendNote(writer: LogWriter, note: Note): number {
 }
 
 function* portions(ranges: Runs): Generator<Runs> {
-  for (let at = 0; at < ranges.length; at += 2 * MAX_RANGES_PER_ENTRY) yield ranges.slice(at, at + 2 * MAX_RANGES_PER_ENTRY)
+  for (let at = 0; at < ranges.length; at += 2 * MAX_RANGES_PER_ENTRY)
+    yield ranges.slice(at, at + 2 * MAX_RANGES_PER_ENTRY)
 }
 
 /** Throws, before anything is written, if the order cannot be carried out. */
@@ -48,7 +49,10 @@ export function checkOrder(writer: LogWriter, order: Order): void {
   if (order.action !== 'hold') return
   const ranges = [...writer.state.vault.map((file) => file.held), ...order.files.map((file) => file.ranges)]
   if (ranges.reduce((count, runs) => count + runs.length / 2, 0) > MAX_HELD_RANGES) {
-    throw new TracehoundError('invalid_input', `a log holds at most ${MAX_HELD_RANGES} ranges of records; export the evidence, or release other holds`)
+    throw new TracehoundError(
+      'invalid_input',
+      `a log holds at most ${MAX_HELD_RANGES} ranges of records; export the evidence, or release other holds`,
+    )
   }
 }
 
@@ -74,7 +78,11 @@ export function carryOut(writer: LogWriter, order: Order, currentSigner: () => S
       if (file === undefined) continue
       const inFile = subtractRuns(normalizeRuns(wanted.ranges), [file.bytes, Number.MAX_SAFE_INTEGER - file.bytes])
       for (const ranges of portions(order.action === 'erase' ? subtractRuns(inFile, file.held) : inFile)) {
-        writer.append(order.action === 'erase' ? { type: 'erase', file: file.id, ranges, reason: 'request', note } : { type: order.action, file: file.id, ranges, note })
+        writer.append(
+          order.action === 'erase'
+            ? { type: 'erase', file: file.id, ranges, reason: 'request', note }
+            : { type: order.action, file: file.id, ranges, note },
+        )
       }
       if (file.emptied && file.held.length === 0) retire(writer, file, 'request', { note })
     }

@@ -23,14 +23,19 @@ function pushSubtree(stack: Subtree[], subtree: Subtree, keepSizes: readonly num
   const left = stack.at(-1)
   if (left?.level === subtree.level && left.start % 2 ** (left.level + 1) === 0 && !keepSizes.includes(subtree.start)) {
     stack.pop()
-    pushSubtree(stack, { start: left.start, level: left.level + 1, hash: joinSubtrees(nodeSuite, [left.hash, subtree.hash]) }, keepSizes)
+    pushSubtree(
+      stack,
+      { start: left.start, level: left.level + 1, hash: joinSubtrees(nodeSuite, [left.hash, subtree.hash]) },
+      keepSizes,
+    )
   } else stack.push(subtree)
 }
 
 function readChecked(writer: LogWriter, file: ChainFile): Buffer {
   const content = readFile(writer.store.disk, `${writer.path}/chain/${file.name}`, file.bytes)
   if (content?.length !== file.bytes) throw new IntegrityError('the file is missing or cut short')
-  if (file.sha256 && !equal(nodeSuite.sha256(content), file.sha256)) throw new IntegrityError('the pruned file was changed')
+  if (file.sha256 && !equal(nodeSuite.sha256(content), file.sha256))
+    throw new IntegrityError('the pruned file was changed')
   return content
 }
 
@@ -56,7 +61,8 @@ export function pruneFiles(writer: LogWriter, files: readonly ChainFile[], keepS
           prev = undefined
         } else {
           const entry = decodeEntry(frame.bytes)
-          if (entry.index !== index || (prev && !equal(prev, entry.prev))) throw new IntegrityError('the entry was changed', { entry: index })
+          if (entry.index !== index || (prev && !equal(prev, entry.prev)))
+            throw new IntegrityError('the entry was changed', { entry: index })
           prev = leafHash(nodeSuite, frame.bytes)
           const needed = neededBy(entry)
           if (needed !== undefined && findVaultFile(writer.state, needed)) {
@@ -77,6 +83,16 @@ export function pruneFiles(writer: LogWriter, files: readonly ChainFile[], keepS
   const lastTime = Math.max(...files.map((file) => file.lastTime))
   writer.append({
     type: 'prune',
-    chain: { name, start: first.start, end: index, bytes: content.length, headBytes: content.length - [...needs.values()].reduce((sum, bytes) => sum + bytes, 0), firstTime: first.firstTime, lastTime, needs: [...needs], sha256: nodeSuite.sha256(content) },
+    chain: {
+      name,
+      start: first.start,
+      end: index,
+      bytes: content.length,
+      headBytes: content.length - [...needs.values()].reduce((sum, bytes) => sum + bytes, 0),
+      firstTime: first.firstTime,
+      lastTime,
+      needs: [...needs],
+      sha256: nodeSuite.sha256(content),
+    },
   })
 }

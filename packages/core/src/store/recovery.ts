@@ -18,7 +18,8 @@ const FRAGMENT_NAME = /^(\d{16})\.(chain|vault)\.([\d-]+)\.(\d+)\.(\d+)\.([0-9a-
 function eachChunk(store: Store, path: string, tail: Tail, use: (chunk: Buffer, position: number) => void): void {
   const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, tail.length))
   withFile(store.disk, path, 'read', (file) => {
-    for (let at = 0; at < tail.length; at += buffer.length) use(readInto(store.disk, file, buffer, tail.offset + at), at)
+    for (let at = 0; at < tail.length; at += buffer.length)
+      use(readInto(store.disk, file, buffer, tail.offset + at), at)
   })
 }
 
@@ -57,7 +58,8 @@ export function setTailsAside(store: Store, head: Head, unkept: Fragment[]): Fra
     eachChunk(store, path, tail, (chunk) => hash.update(chunk))
     const sha256 = hash.digest('hex')
     const name = [stamp, tail.file.replace('/', '.'), tail.offset, tail.length, sha256].join('.')
-    const kept = tail.length === 0 || (unrecorded().length < MAX_ASIDE_FILES && keepCopy(store, path, tail, join(aside, name)))
+    const kept =
+      tail.length === 0 || (unrecorded().length < MAX_ASIDE_FILES && keepCopy(store, path, tail, join(aside, name)))
     if (!kept && unkept.length < MAX_ASIDE_FILES) unkept.push({ ...tail, sha256, kept })
     if (tail.offset === 0) disk.remove(path)
     else {
@@ -76,7 +78,13 @@ export function setTailsAside(store: Store, head: Head, unkept: Fragment[]): Fra
   trimAside(store, aside, stamp)
   const kept = unrecorded().map((name): Fragment => {
     const [, , folder, file, offset, length, sha256] = FRAGMENT_NAME.exec(name) as string[]
-    return { file: `${folder}/${file}`, offset: Number(offset), length: Number(length), sha256: sha256 as string, kept: true }
+    return {
+      file: `${folder}/${file}`,
+      offset: Number(offset),
+      length: Number(length),
+      sha256: sha256 as string,
+      kept: true,
+    }
   })
   return [...kept, ...unkept]
 }

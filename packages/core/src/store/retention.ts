@@ -27,9 +27,15 @@ const neededBytes = (file: ChainFile): number => sum(file.needs.map(([, bytes]) 
 const prunableBytes = (file: ChainFile): number => file.bytes - neededBytes(file) - (file.sha256 ? file.headBytes : 0)
 
 /** Removes a vault file, or all of it that is not held. */
-export function retire(writer: LogWriter, file: VaultFile, reason: RemovalReason, extra: { unshipped?: boolean; note?: number } = {}): void {
+export function retire(
+  writer: LogWriter,
+  file: VaultFile,
+  reason: RemovalReason,
+  extra: { unshipped?: boolean; note?: number } = {},
+): void {
   if (file.held.length === 0) writer.append({ type: 'drop', file: file.id, reason, ...extra })
-  else writer.append({ type: 'erase', file: file.id, ranges: subtractRuns([0, file.bytes], file.held), reason, ...extra })
+  else
+    writer.append({ type: 'erase', file: file.id, ranges: subtractRuns([0, file.bytes], file.held), reason, ...extra })
 }
 
 /** The oldest closed file that is due, with the small pruned files beside it. */

@@ -19,14 +19,26 @@ export interface ScribeLink {
   setAwaited(awaited: boolean): void
 }
 
-export function threadLink(config: ScribeConfig, onReport: (report: Report) => void, onDeath: (cause: unknown) => void): ScribeLink {
+export function threadLink(
+  config: ScribeConfig,
+  onReport: (report: Report) => void,
+  onDeath: (cause: unknown) => void,
+): ScribeLink {
   const { port1: port, port2 } = new MessageChannel()
   const reports = new Int32Array(new SharedArrayBuffer(4))
   // The application's flags and preloads are not the scribe's. A small young generation keeps memory flat.
-  const worker = new Worker(source, { eval: true, execArgv: [], env: {}, workerData: { config, port: port2, reports }, transferList: [port2], resourceLimits: { maxYoungGenerationSizeMb: 8 } })
+  const worker = new Worker(source, {
+    eval: true,
+    execArgv: [],
+    env: {},
+    workerData: { config, port: port2, reports },
+    transferList: [port2],
+    resourceLimits: { maxYoungGenerationSizeMb: 8 },
+  })
   let cause: unknown = 'it exited'
   const collect = (): void => {
-    for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) onReport(next.message as Report)
+    for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port))
+      onReport(next.message as Report)
   }
   worker.on('error', (error) => {
     cause = error
@@ -52,7 +64,12 @@ export function threadLink(config: ScribeConfig, onReport: (report: Report) => v
   }
 }
 
-export function inlineLink(config: ScribeConfig, disk: Disk, clock: Clock, onReport: (report: Report) => void): ScribeLink {
+export function inlineLink(
+  config: ScribeConfig,
+  disk: Disk,
+  clock: Clock,
+  onReport: (report: Report) => void,
+): ScribeLink {
   const scribe = new Scribe(config, disk, onReport)
   let queued = false
   const work = (): void => {

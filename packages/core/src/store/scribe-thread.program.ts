@@ -22,7 +22,8 @@ async function run(): Promise<void> {
   running = true
   await scribe.prepare()
   // Everything that arrived during the last commit goes into this one.
-  for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) scribe.receive(next.message as Request)
+  for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port))
+    scribe.receive(next.message as Request)
   scribe.work(performance.now())
   running = false
   if (scribe.closed) {

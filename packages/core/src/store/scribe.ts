@@ -103,7 +103,12 @@ export class Scribe {
     const writer = this.writer ?? this.open()
     const hadBatches = this.queue.length > 0
     for (const item of this.queue) {
-      writeBatch(writer, item.batch, this.serialBase as number, (rank, serial) => serial < (this.retiredBelow[rank] as number) || runsInclude(this.erased, serial))
+      writeBatch(
+        writer,
+        item.batch,
+        this.serialBase as number,
+        (rank, serial) => serial < (this.retiredBelow[rank] as number) || runsInclude(this.erased, serial),
+      )
       item.endSize = writer.size
       enforceRetention(writer, ({ file, unshipped }) => this.retired(file, unshipped))
     }
@@ -121,7 +126,9 @@ export class Scribe {
     }
     if (!this.closing && now >= this.idleLogsAt) {
       this.idleLogsAt = now + IDLE_LOGS_INTERVAL_MS
-      tendIdleLogs({ store: this.store, signer: writer.signer, time: this.time }, this.config.settings, (error) => this.reportUnusable(error))
+      tendIdleLogs({ store: this.store, signer: writer.signer, time: this.time }, this.config.settings, (error) =>
+        this.reportUnusable(error),
+      )
     }
   }
 
@@ -178,7 +185,9 @@ export class Scribe {
     if (order.action === 'clear') for (const file of files) this.retired(file, false)
     if (order.action === 'erase') {
       const base = this.serialBase as number
-      const serials = subtractRuns(normalizeRuns(order.serials), [0, base]).map((value, at) => (at % 2 === 0 ? value - base : value))
+      const serials = subtractRuns(normalizeRuns(order.serials), [0, base]).map((value, at) =>
+        at % 2 === 0 ? value - base : value,
+      )
       this.erased = normalizeRuns([...this.erased, ...serials]).slice(-2 * MAX_ERASED_RUNS)
       this.report({ kind: 'erased', serials })
     }
@@ -195,7 +204,17 @@ export class Scribe {
   private reportSealed({ checkpoint, size, state, signer, lock }: LogWriter): void {
     const origin = `${signer.key.name}/${lock.log}`
     const spent = this.spent.splice(0)
-    this.report({ kind: 'sealed', through: this.through, spent, checkpoint, origin, size, verifierKey: signer.lineage[0] as string, vaultBytes: vaultBytes(state), chainBytes: chainBytes(state) })
+    this.report({
+      kind: 'sealed',
+      through: this.through,
+      spent,
+      checkpoint,
+      origin,
+      size,
+      verifierKey: signer.lineage[0] as string,
+      vaultBytes: vaultBytes(state),
+      chainBytes: chainBytes(state),
+    })
   }
 
   private reportUnusable({ place, message }: IntegrityError): void {
@@ -213,7 +232,9 @@ export class Scribe {
       this.lock = undefined
     }
     // Empty batches only ask for a flush or mark the time, and would pile up during an outage.
-    this.queue = this.queue.filter(({ batch }) => batch.length + batch.gaps.length + batch.evicted.length + batch.expired.length > 0)
+    this.queue = this.queue.filter(
+      ({ batch }) => batch.length + batch.gaps.length + batch.evicted.length + batch.expired.length > 0,
+    )
     const badOption = error instanceof TracehoundError && error.code === 'invalid_option'
     this.report({ kind: 'failed', through: this.through, message: messageOf(error), badOption })
   }

@@ -8,7 +8,12 @@ import type { Notifications } from './notifications.js'
  * Sends the first at once, then the latest at each interval. It repeats while the log is idle,
  * so that silence means a stopped host. The returned function stops it, and sends the last one.
  */
-export function feedCheckpoints(events: Notifications, clock: Clock, intervalMs: number, send: (event: TracehoundEvent<'checkpoint.sealed'>) => void): () => void {
+export function feedCheckpoints(
+  events: Notifications,
+  clock: Clock,
+  intervalMs: number,
+  send: (event: TracehoundEvent<'checkpoint.sealed'>) => void,
+): () => void {
   let latest: TracehoundEvent<'checkpoint.sealed'> | undefined
   let stop: (() => void) | undefined
   const sendLatest = (): void => latest && send({ ...latest, timestamp: clock.now() })

@@ -15,12 +15,25 @@ export interface Alert {
 
 export interface EventPayloads {
   /** `ip` is undefined where the source is not an address. */
-  'threat.detected': { traceId: string; signature: string; category: Category; severity: Severity; ip: string | undefined }
+  'threat.detected': {
+    traceId: string
+    signature: string
+    category: Category
+    severity: Severity
+    ip: string | undefined
+  }
   'evidence.quarantined': { handle: EvidenceHandle }
   'evidence.evicted': { traceId: string; signature: string; severity: Severity; reason: 'evicted' | 'expired' }
   'rate_limit.exceeded': { ip: string | undefined; flagged: boolean; retryAfter: number }
   'hound.completed': { traceId: string; signature: string } & (
-    | { status: 'completed'; entropy: number; contentType: string; mismatch: boolean; layers: number; indicators: number }
+    | {
+        status: 'completed'
+        entropy: number
+        contentType: string
+        mismatch: boolean
+        layers: number
+        indicators: number
+      }
     | { status: 'failed'; reason: string }
   )
   'checkpoint.sealed': { origin: string; size: number; checkpoint: string }
@@ -31,6 +44,18 @@ export interface EventPayloads {
 
 export type EventType = keyof EventPayloads
 
-export type TracehoundEvent<T extends EventType = EventType> = { [K in T]: { type: K; timestamp: number; payload: EventPayloads[K] } }[T]
+export type TracehoundEvent<T extends EventType = EventType> = {
+  [K in T]: { type: K; timestamp: number; payload: EventPayloads[K] }
+}[T]
 
-export const EVENT_TYPES: readonly EventType[] = ['threat.detected', 'evidence.quarantined', 'evidence.evicted', 'rate_limit.exceeded', 'hound.completed', 'checkpoint.sealed', 'system.panic', 'watcher.alert', 'rule.matched']
+export const EVENT_TYPES: readonly EventType[] = [
+  'threat.detected',
+  'evidence.quarantined',
+  'evidence.evicted',
+  'rate_limit.exceeded',
+  'hound.completed',
+  'checkpoint.sealed',
+  'system.panic',
+  'watcher.alert',
+  'rule.matched',
+]

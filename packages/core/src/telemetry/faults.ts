@@ -56,7 +56,14 @@ export class Faults {
   health(): { health: Health; reasons: HealthReason[] } {
     const now = this.clock.now()
     const reasons = [...this.faults.values()].filter(({ until }) => until > now).map(({ reason }) => ({ ...reason }))
-    return { health: reasons.some(({ level }) => level === 'critical') ? 'critical' : reasons.length > 0 ? 'degraded' : 'healthy', reasons }
+    return {
+      health: reasons.some(({ level }) => level === 'critical')
+        ? 'critical'
+        : reasons.length > 0
+          ? 'degraded'
+          : 'healthy',
+      reasons,
+    }
   }
 
   private record(code: string, level: HealthReason['level'], message: string, forMs: number): void {

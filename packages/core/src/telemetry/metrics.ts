@@ -34,7 +34,8 @@ export class Metrics {
     const known = this.counterSeries.get(keyOf(name, label))?.counter
     if (known) return known
     const counter = { value: 0 }
-    if (this.counterSeries.size < MAX_SERIES) this.counterSeries.set(keyOf(name, label), { name, help, label, counter, read: () => counter.value })
+    if (this.counterSeries.size < MAX_SERIES)
+      this.counterSeries.set(keyOf(name, label), { name, help, label, counter, read: () => counter.value })
     return counter
   }
 
@@ -57,7 +58,12 @@ export class Metrics {
   }
 
   gauges(): Record<string, Gauge> {
-    return Object.fromEntries([...this.gaugeSeries].map(([key, { read, limit }]) => [key, limit === undefined ? { value: read() } : { value: read(), limit }]))
+    return Object.fromEntries(
+      [...this.gaugeSeries].map(([key, { read, limit }]) => [
+        key,
+        limit === undefined ? { value: read() } : { value: read(), limit },
+      ]),
+    )
   }
 
   prometheus(): string {
@@ -67,10 +73,12 @@ export class Metrics {
       const labels = label ? `{${label[0]}="${label[1].replace(/[^\w.:/ -]/g, '_')}"}` : ''
       families.set(name, `${head}${name}${labels} ${value}\n`)
     }
-    for (const { name, help, label, read } of this.counterSeries.values()) add(`tracehound_${name}_total`, 'counter', help, label, read())
+    for (const { name, help, label, read } of this.counterSeries.values())
+      add(`tracehound_${name}_total`, 'counter', help, label, read())
     for (const { name, help, read, limit } of this.gaugeSeries.values()) {
       add(`tracehound_${name}`, 'gauge', help, undefined, read())
-      if (limit !== undefined) add(`tracehound_max_${name}`, 'gauge', `The cap on tracehound_${name}.`, undefined, limit)
+      if (limit !== undefined)
+        add(`tracehound_max_${name}`, 'gauge', `The cap on tracehound_${name}.`, undefined, limit)
     }
     return [...families.values()].join('')
   }

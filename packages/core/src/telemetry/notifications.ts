@@ -49,7 +49,8 @@ export class EventBus implements Notifications {
   emit<T extends EventType>(type: T, payload: EventPayloads[T]): void {
     if (!this.wants(type)) return
     if (this.waiting.length >= MAX_WAITING_EVENTS + (RARE.includes(type) ? RESERVED_EVENTS : 0)) this.dropped++
-    else if (this.waiting.push({ type, timestamp: this.clock.now(), payload } as TracehoundEvent) === 1) setImmediate(() => this.deliver())
+    else if (this.waiting.push({ type, timestamp: this.clock.now(), payload } as TracehoundEvent) === 1)
+      setImmediate(() => this.deliver())
   }
 
   on<T extends EventType>(type: T, listener: Listener<T>): () => void {
@@ -66,7 +67,9 @@ export class EventBus implements Notifications {
     else this.listeners.delete(type)
   }
 
-  subscribe<T extends EventType = EventType>(types: readonly T[] = EVENT_TYPES as T[]): AsyncIterableIterator<TracehoundEvent<T>> {
+  subscribe<T extends EventType = EventType>(
+    types: readonly T[] = EVENT_TYPES as T[],
+  ): AsyncIterableIterator<TracehoundEvent<T>> {
     const buffered: TracehoundEvent<T>[] = []
     const readers: ((result: IteratorResult<TracehoundEvent<T>>) => void)[] = []
     const take = (value: TracehoundEvent<T>): void => {
@@ -88,7 +91,9 @@ export class EventBus implements Notifications {
       [Symbol.asyncIterator]: () => iterator,
       next: async () => {
         if (buffered.length > 0) return { value: buffered.shift() as TracehoundEvent<T>, done: false }
-        return this.endings.has(end) ? new Promise((resolve) => readers.push(resolve)) : { value: undefined, done: true }
+        return this.endings.has(end)
+          ? new Promise((resolve) => readers.push(resolve))
+          : { value: undefined, done: true }
       },
       return: async () => {
         end()
@@ -106,7 +111,8 @@ export class EventBus implements Notifications {
 
   private deliver(): void {
     for (const event of this.waiting.splice(0)) {
-      const failed = (error: unknown): void => this.onListenerError(`a listener of ${event.type} threw ${kindOf(error)}`)
+      const failed = (error: unknown): void =>
+        this.onListenerError(`a listener of ${event.type} threw ${kindOf(error)}`)
       for (const listener of this.listeners.get(event.type) ?? []) {
         try {
           const result = listener(event)

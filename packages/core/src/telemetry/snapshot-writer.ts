@@ -21,13 +21,19 @@ export interface SnapshotSettings {
 const instanceIn = (text: string | undefined): string | undefined => /"instance":"(\w+)"/.exec(text ?? '')?.[1]
 
 /** Returns a function that stops writing and removes the file. */
-export function startSnapshots({ path, secret, intervalMs }: SnapshotSettings, clock: Clock, faults: Faults, take: () => Snapshot): () => void {
+export function startSnapshots(
+  { path, secret, intervalMs }: SnapshotSettings,
+  clock: Clock,
+  faults: Faults,
+  take: () => Snapshot,
+): () => void {
   const { instance } = take()
   const temporary = `${path}.${instance}.tmp`
   let slot: string | undefined
   let stopped = false
   let writing = false
-  const failed = (error: unknown): void => faults.raise('snapshot_failed', `the snapshot cannot be written to ${path}: ${kindOf(error)}`)
+  const failed = (error: unknown): void =>
+    faults.raise('snapshot_failed', `the snapshot cannot be written to ${path}: ${kindOf(error)}`)
 
   function claim(): void {
     slot = undefined
@@ -84,7 +90,8 @@ export function startSnapshots({ path, secret, intervalMs }: SnapshotSettings, c
     stopTicks()
     try {
       rmSync(temporary, { force: true })
-      if (slot && (instanceIn(readStart(nodeDisk, slot, MAX_SNAPSHOT_BYTES)?.toString()) ?? instance) === instance) rmSync(slot, { force: true })
+      if (slot && (instanceIn(readStart(nodeDisk, slot, MAX_SNAPSHOT_BYTES)?.toString()) ?? instance) === instance)
+        rmSync(slot, { force: true })
     } catch (error) {
       failed(error)
     }

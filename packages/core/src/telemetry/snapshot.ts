@@ -26,7 +26,10 @@ export interface Snapshot {
   checkpoint: { origin: string; size: number; text: string } | null
 }
 
-const valuesOf = (shape: (value: unknown) => boolean) => (value: unknown): boolean => isMap(value) && Object.values(value).every(shape)
+const valuesOf =
+  (shape: (value: unknown) => boolean) =>
+  (value: unknown): boolean =>
+    isMap(value) && Object.values(value).every(shape)
 const isCheckpoint = mapOf({ origin: isText, size: isCount, text: isText })
 const isSnapshot = mapOf({
   health: oneOf(['healthy', 'degraded', 'critical']),
@@ -51,10 +54,12 @@ export function signSnapshot(snapshot: Snapshot, secret: string): string {
 
 /** Nothing is parsed before its exact bytes have passed the check. */
 export function checkSnapshot(file: Buffer, secret: string): Snapshot {
-  const [, payload, signature] = /^\{"payload":(.*),"signature":"([0-9a-f]{64})"\}$/s.exec(file.toString('latin1')) ?? []
+  const [, payload, signature] =
+    /^\{"payload":(.*),"signature":"([0-9a-f]{64})"\}$/s.exec(file.toString('latin1')) ?? []
   if (payload === undefined || signature === undefined) throw new IntegrityError('the file is not a signed snapshot')
   const bytes = Buffer.from(payload, 'latin1')
-  if (!timingSafeEqual(mac(secret, bytes), Buffer.from(signature, 'hex'))) throw new IntegrityError('the snapshot was changed, or signed with another secret')
+  if (!timingSafeEqual(mac(secret, bytes), Buffer.from(signature, 'hex')))
+    throw new IntegrityError('the snapshot was changed, or signed with another secret')
   try {
     const snapshot: unknown = JSON.parse(bytes.toString())
     if (isSnapshot(snapshot)) return snapshot as Snapshot

@@ -7,7 +7,13 @@ import type { Faults } from './faults.js'
 import type { Metrics } from './metrics.js'
 import type { EventBus } from './notifications.js'
 
-export function storeNews(parts: { faults: Faults; metrics: Metrics; events: EventBus; quarantine: Quarantine; wipe(): void }): (news: JournalNews) => void {
+export function storeNews(parts: {
+  faults: Faults
+  metrics: Metrics
+  events: EventBus
+  quarantine: Quarantine
+  wipe(): void
+}): (news: JournalNews) => void {
   const { faults, metrics, events, quarantine, wipe } = parts
   const commits = metrics.counter('commits', 'Checkpoints signed.')
   const retired = metrics.counter('vault_files_removed', 'Vault files removed by retention or disk clear.')
@@ -22,7 +28,8 @@ export function storeNews(parts: { faults: Faults; metrics: Metrics; events: Eve
       checkpoint = news.checkpoint
       commits.value++
       events.emit('checkpoint.sealed', { origin: news.origin, size: news.size, checkpoint })
-    } else if (news.kind === 'failed') faults.raise('store_failed', `evidence cannot be stored: ${news.message}`, 'critical')
+    } else if (news.kind === 'failed')
+      faults.raise('store_failed', `evidence cannot be stored: ${news.message}`, 'critical')
     else if (news.kind === 'unusable') faults.raise('log_damaged', news.message)
     else if (news.kind === 'lost') {
       lost.value += news.scents

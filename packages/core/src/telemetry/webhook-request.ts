@@ -7,7 +7,23 @@ import { kindOf } from '../errors.js'
 import { AddressSet } from '../limiter/address-set.js'
 
 /** From IANA's special-purpose registries. In IPv6: all but 2000::/3, and the ranges in it that tunnel IPv4. */
-const PRIVATE = new AddressSet('private ranges', ['0.0.0.0/8', '10.0.0.0/8', '100.64.0.0/10', '127.0.0.0/8', '169.254.0.0/16', '172.16.0.0/12', '192.0.0.0/24', '192.168.0.0/16', '198.18.0.0/15', '224.0.0.0/3', '::/3', '2001::/32', '2002::/16', '4000::/2', '8000::/1'])
+const PRIVATE = new AddressSet('private ranges', [
+  '0.0.0.0/8',
+  '10.0.0.0/8',
+  '100.64.0.0/10',
+  '127.0.0.0/8',
+  '169.254.0.0/16',
+  '172.16.0.0/12',
+  '192.0.0.0/24',
+  '192.168.0.0/16',
+  '198.18.0.0/15',
+  '224.0.0.0/3',
+  '::/3',
+  '2001::/32',
+  '2002::/16',
+  '4000::/2',
+  '8000::/1',
+])
 
 export interface Destination {
   url: URL
@@ -22,7 +38,11 @@ export type Failure = { cause: string; retry: boolean } | undefined
 export const hostnameOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '')
 export const isPrivate = (address: string): boolean => isIP(address) === 0 || PRIVATE.has(address)
 
-export function post({ url, allowPrivate, timeoutMs, resolve }: Destination, headers: Record<string, string>, body: string): Promise<Failure> {
+export function post(
+  { url, allowPrivate, timeoutMs, resolve }: Destination,
+  headers: Record<string, string>,
+  body: string,
+): Promise<Failure> {
   return new Promise((settle) => {
     const abort = new AbortController()
     const finish = (failure: Failure): void => {
@@ -35,7 +55,8 @@ export function post({ url, allowPrivate, timeoutMs, resolve }: Destination, hea
       const hostname = hostnameOf(url)
       const addresses = isIP(hostname) ? [hostname] : await resolve(hostname)
       if (abort.signal.aborted) return
-      if (!allowPrivate && addresses.some(isPrivate)) return finish({ cause: 'it resolves to a private address, and allowPrivate is not set', retry: false })
+      if (!allowPrivate && addresses.some(isPrivate))
+        return finish({ cause: 'it resolves to a private address, and allowPrivate is not set', retry: false })
       const found = addresses.map((address) => ({ address, family: isIP(address) }))
       const [first] = found
       if (first === undefined) return finish({ cause: 'it has no address', retry: true })
@@ -44,13 +65,18 @@ export function post({ url, allowPrivate, timeoutMs, resolve }: Destination, hea
         headers,
         agent: false,
         signal: abort.signal,
-        lookup: (_, { all }, done) => process.nextTick(() => (all ? done(null, found) : done(null, first.address, first.family))),
+        lookup: (_, { all }, done) =>
+          process.nextTick(() => (all ? done(null, found) : done(null, first.address, first.family))),
       })
       request.on('socket', (socket) => socket.unref())
       request.on('error', (error) => finish({ cause: kindOf(error), retry: true }))
       request.on('response', (response) => {
         const status = response.on('error', () => {}).statusCode ?? 0
-        finish(status >= 200 && status < 300 ? undefined : { cause: `status ${status}`, retry: status >= 500 || status === 408 || status === 429 })
+        finish(
+          status >= 200 && status < 300
+            ? undefined
+            : { cause: `status ${status}`, retry: status >= 500 || status === 408 || status === 429 },
+        )
       })
       request.end(body)
     }

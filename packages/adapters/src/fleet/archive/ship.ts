@@ -1,0 +1,94 @@
+// Brings the archive up to a log's checkpoint. Whatever interrupts it, running it again does the rest.
+
+import {
+  IntegrityError,
+  isPulled,
+  listLogs,
+  loadHead,
+  parseCheckpoint,
+  readCheckpointText,
+  readShipMark,
+  type Store,
+  writeShipMark,
+} from '@tracehound/core/internal'
+import type { Archive } from './connection.js'
+import { stage } from './stage.js'
+
+const MAX_ROUNDS = 20
+
+export interface Shipment {
+  log: string
+  /** Entries that the archive gained. */
+  entries: number
+  /** `busy`: another shipper has the log. `refused`: the archive raised an alert. `damaged`: the log fails its check. */
+  outcome: 'shipped' | 'busy' | 'refused' | 'damaged'
+  cause?: string
+}
+
+async function shipLocked(archive: Archive, store: Store, log: string): Promise<Shipment> {
+  let head = loadHead(store, log)
+  const open = async (): Promise<{ size: number; staged: number }> =>
+    (
+      await archive.query<{ size: number; staged: number }>('SELECT * FROM tracehound.open_log($1, $2)', [
+        log,
+        head.lineage[0],
+      ])
+    )[0] as { size: number; staged: number }
+  const { size } = await open()
+  for (let round = 1; ; round++) {
+    const { staged } = await open()
+    const hasMoved = (): boolean => round < MAX_ROUNDS && readCheckpointText(store, log) !== head.checkpoint.text
+    writeShipMark(store, log, { sealed: size, resumeAt: [staged, head.checkpoint.size] })
+    try {
+      const sent = await stage(archive, store, head, staged)
+      if (sent === undefined && staged === size)
+        throw new IntegrityError(`the archive has ${size} entries, and the log has pruned a range that they end in`)
+      if (sent === undefined) await archive.query('SELECT tracehound.unstage($1)', [log])
+      // An erasure or a removal that came after the checkpoint is shipped with it, so that the archive verifies.
+      else if (!sent.sawRemovals || !hasMoved()) break
+    } catch (error) {
+      if (!(error instanceof IntegrityError) || !hasMoved()) throw error
+    }
+    head = loadHead(store, log)
+  }
+  const [sealed] = await archive.query<{ refusal: string | null }>('SELECT tracehound.seal($1, $2) AS refusal', [
+    log,
+    head.checkpoint.text,
+  ])
+  if (sealed?.refusal) return { log, entries: 0, outcome: 'refused', cause: sealed.refusal }
+  writeShipMark(store, log, { sealed: head.checkpoint.size, resumeAt: [] })
+  return { log, entries: head.checkpoint.size - size, outcome: 'shipped' }
+}
+
+export async function shipLog(archive: Archive, store: Store, log: string): Promise<Shipment> {
+  // Two shippers with checkpoints of different ages would look like a rollback.
+  const [lock] = await archive.query<{ taken: boolean }>('SELECT pg_try_advisory_lock(7421, hashtext($1)) AS taken', [
+    log,
+  ])
+  if (!lock?.taken) return { log, entries: 0, outcome: 'busy' }
+  try {
+    return await shipLocked(archive, store, log)
+  } catch (error) {
+    if (error instanceof IntegrityError) return { log, entries: 0, outcome: 'damaged', cause: error.message }
+    throw error
+  } finally {
+    await archive.query('SELECT pg_advisory_unlock(7421, hashtext($1))', [log])
+  }
+}
+
+/** A pulled log is a copy, and its original may have moved on. */
+export const logsToShip = (store: Store): string[] => listLogs(store).filter((log) => !isPulled(store, log))
+
+/** From the first attempt on, retention knows that a log has a shipper, even if the archive was never reached. */
+export function markForShipping(store: Store): void {
+  for (const log of logsToShip(store))
+    if (readShipMark(store, log) === undefined) writeShipMark(store, log, { sealed: 0, resumeAt: [] })
+}
+
+/** Committed entries that the archive is not known to have. */
+export function lagOf(store: Store, log: string): number {
+  return Math.max(
+    0,
+    parseCheckpoint(readCheckpointText(store, log) ?? '').size - (readShipMark(store, log)?.sealed ?? 0),
+  )
+}

@@ -1,0 +1,134 @@
+// The entry point `tracehound/postgres`: ships the instance's store to the archive, in the background.
+
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Agent } from '@tracehound/core'
+import {
+  badOption,
+  hostOf,
+  integerOption,
+  MAX_TIMER_MS,
+  messageOf,
+  nodeDisk,
+  objectOption,
+  TracehoundError,
+} from '@tracehound/core/internal'
+import { checkArchiveUrl, withArchive } from './archive/connection.js'
+import { lagOf, logsToShip } from './archive/ship.js'
+import { Shipper } from './archive/shipper.js'
+
+const BUSY_RETRY_MS = 100
+const MAX_BUSY_RETRIES = 300
+
+export interface ArchiveOptions {
+  agent: Agent
+  /** Default: TRACEHOUND_ARCHIVE_URL. */
+  url?: string | undefined
+  /** Default 1,000. */
+  intervalMs?: number
+}
+
+export interface Shipping {
+  /** Resolves once everything before it is in the archive. Rejects if the archive failed or refused. */
+  flush(): Promise<void>
+  stop(): void
+}
+
+/** Creates or upgrades the archive's schema and roles. Returns its version. */
+export function migrateArchive(url: string): Promise<number> {
+  return withArchive(checkArchiveUrl('the URL', url), true, (archive) => archive.migrate(true))
+}
+
+export function shipToArchive(options: ArchiveOptions): Shipping {
+  objectOption('shipToArchive', options, ['agent', 'url', 'intervalMs'])
+  const { journal, metrics, faults, onShutdown } = hostOf(options.agent)
+  if (journal === undefined) throw badOption('shipToArchive.agent', 'of an instance that has a store')
+  const url = checkArchiveUrl(
+    'shipToArchive.url (or TRACEHOUND_ARCHIVE_URL)',
+    options.url ?? process.env.TRACEHOUND_ARCHIVE_URL,
+  )
+  const intervalMs = integerOption('shipToArchive.intervalMs', options.intervalMs, 1000, 1, MAX_TIMER_MS)
+  const store = { disk: journal.options.disk ?? nodeDisk, dir: journal.options.dir }
+  const shipper = new Shipper(url, store, true)
+  const shipped = metrics.counter('archive_entries', 'Entries that the archive accepted from this process.')
+  let lag = { entries: 0, size: 0 }
+  let caughtUpAt = Date.now()
+  let rounds: Promise<unknown> = Promise.resolve()
+  let timer: NodeJS.Timeout | undefined
+  let stopped = false
+  const lagEntries = (): number => lag.entries + Math.max(0, (journal.latest?.size ?? 0) - lag.size)
+  metrics.gauge('archive_lag_entries', 'Committed entries that the archive lacks.', lagEntries)
+  metrics.gauge('archive_lag_seconds', 'Time since the archive last had everything.', () =>
+    lagEntries() === 0 ? 0 : (Date.now() - caughtUpAt) / 1000,
+  )
+
+  /** Resolves to whether another shipper had one of the logs. */
+  async function round(): Promise<boolean> {
+    const startedAt = Date.now()
+    let damaged: string[] = []
+    try {
+      const shipments = await shipper.round().catch((error: unknown) => {
+        if (!stopped) faults.raise('archive_unavailable', messageOf(error))
+        throw error
+      })
+      faults.clear('archive_unavailable')
+      for (const { entries } of shipments) shipped.value += entries
+      damaged = shipments.filter(({ outcome }) => outcome === 'damaged').map(({ log }) => log)
+      const bad = shipments.find(({ cause }) => cause !== undefined)
+      if (bad) {
+        const message =
+          bad.outcome === 'refused'
+            ? `the archive refused log ${bad.log}: ${bad.cause}`
+            : `log ${bad.log} cannot be shipped: ${bad.cause}`
+        faults.raise('archive_refused', message, 'critical')
+        throw new TracehoundError('integrity', message)
+      }
+      faults.clear('archive_refused')
+      caughtUpAt = startedAt
+      return shipments.some(({ outcome }) => outcome === 'busy')
+    } finally {
+      lag = {
+        size: journal?.latest?.size ?? 0,
+        entries: logsToShip(store).reduce((sum, log) => sum + (damaged.includes(log) ? 0 : lagOf(store, log)), 0),
+      }
+      if (stopped) shipper.close()
+    }
+  }
+
+  function nextRound(): Promise<boolean> {
+    const result = rounds.then(round)
+    // Each failure is in health by now.
+    rounds = result.catch(() => {})
+    return result
+  }
+
+  async function tick(): Promise<void> {
+    void nextRound().catch(() => {})
+    await rounds
+    if (!stopped) timer = setTimeout(tick, intervalMs).unref()
+  }
+
+  const stop = (): void => {
+    stopped = true
+    clearTimeout(timer)
+    withdraw()
+    void rounds.then(() => shipper.close())
+  }
+  const withdraw = onShutdown(stop)
+  timer = setTimeout(tick, 0).unref()
+  return {
+    stop,
+    async flush() {
+      const keepAlive = setInterval(() => {}, 60_000)
+      try {
+        await journal.flush()
+        for (let retries = 0; await nextRound(); retries++) {
+          if (retries === MAX_BUSY_RETRIES)
+            throw new TracehoundError('store_failed', 'another shipper keeps a log of this store')
+          await sleep(BUSY_RETRY_MS)
+        }
+      } finally {
+        clearInterval(keepAlive)
+      }
+    },
+  }
+}

@@ -1,0 +1,41 @@
+// The HTML around a case file's data, and the check that it is unchanged.
+
+import { digestHex, IntegrityError, nodeSuite, toBase64, utf8, type VerifierKey } from '@tracehound/core/internal'
+import { type Case, checkCase, parseCase } from './content.js'
+import { source } from './page.generated.js'
+import { STYLE } from './style.js'
+
+export const MAX_CASE_FILE_BYTES = 400_000_000
+const OPENING = '<script type="application/json" id="case">'
+const CLOSING = '</script>'
+
+const allow = (text: string): string => `'sha256-${toBase64(nodeSuite.sha256(utf8(text)))}'`
+
+export const BEFORE_DATA: string = `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src ${allow(source)}; style-src ${allow(STYLE)}; base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="referrer" content="no-referrer">
+<title>Tracehound case file</title>
+<style>${STYLE}</style>
+</head>
+<body>
+<main id="page"><h1>Case file</h1><p>This page checks its proofs with a script before it shows anything. If this line stays, the script is blocked or was changed. Check the file with <code>tracehound verify</code>.</p></main>
+${OPENING}`
+export const AFTER_DATA: string = `${CLOSING}\n<script>${source}</script>\n</body>\n</html>\n`
+export const PAGE_HASH: string = digestHex(BEFORE_DATA + AFTER_DATA)
+
+export function checkCaseFile(html: string, trusted: readonly VerifierKey[]): Case {
+  const start = html.indexOf(OPENING) + OPENING.length
+  const end = html.indexOf(CLOSING, start)
+  if (start < OPENING.length || end < 0) throw new IntegrityError('the case file has no data')
+  const data = parseCase(html.slice(start, end))
+  if (digestHex(html.slice(0, start) + html.slice(end)) !== data[1])
+    throw new IntegrityError("the page's code was changed")
+  const checked = checkCase(nodeSuite, data, trusted)
+  if (checked.sealedBy === undefined && data[1] !== PAGE_HASH)
+    throw new IntegrityError("the page's code is not one that Tracehound writes")
+  return checked
+}

@@ -1,0 +1,27 @@
+// `tracehound checkpoint`
+
+import { type Checkpoint, IntegrityError, loadHead, toBase64 } from '@tracehound/core/internal'
+import { EXIT, type Flags } from '../flags.js'
+import { reportFailure } from '../output/failure.js'
+import { print, printJson } from '../output/streams.js'
+import { logsOf, storeOf } from '../store/open.js'
+
+export async function run(flags: Flags): Promise<number> {
+  const store = storeOf(flags)
+  let code: number = EXIT.fine
+  for (const log of logsOf(store)) {
+    let checkpoint: Checkpoint
+    try {
+      checkpoint = loadHead(store, log).checkpoint
+    } catch (error) {
+      if (!(error instanceof IntegrityError)) throw error
+      code = reportFailure(error)
+      continue
+    }
+    const { origin, size, root, text } = checkpoint
+    await (flags.json
+      ? printJson({ origin, size, root: toBase64(root), checkpoint: text })
+      : print(...text.slice(0, -1).split('\n')))
+  }
+  return code
+}

@@ -1,0 +1,21 @@
+// `tracehound history clear`
+
+import { loadHead } from '@tracehound/core/internal'
+import { EXIT, type Flags } from '../flags.js'
+import { report } from '../output/streams.js'
+import { plural } from '../output/words.js'
+import { writeHidden } from '../store/hidden.js'
+import { logsOf, storeOf } from '../store/open.js'
+
+export async function clear(flags: Flags): Promise<number> {
+  const store = storeOf(flags)
+  const heads = logsOf(store).map((log) => loadHead(store, log))
+  writeHidden(store, new Map(heads.map(({ log, checkpoint }) => [log, checkpoint.size])))
+  const hidden = heads.reduce((sum, { state }) => sum + state.totals.captured, 0)
+  await report(
+    flags,
+    { hidden },
+    `${plural(hidden, 'capture')} hidden from listings. No evidence was deleted; "inspect --all" shows it.`,
+  )
+  return EXIT.fine
+}

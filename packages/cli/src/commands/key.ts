@@ -1,0 +1,71 @@
+// `tracehound key`, `key generate` and `key rotate`
+
+import { realpathSync, writeFileSync } from 'node:fs'
+import {
+  giveOrder,
+  IntegrityError,
+  isPulled,
+  keyPath,
+  keySourceOf,
+  listLogs,
+  loadHead,
+  noteOf,
+  replaceFile,
+  Signer,
+} from '@tracehound/core/internal'
+import { badInput, EXIT, type Flags } from '../flags.js'
+import { reportFailure } from '../output/failure.js'
+import { report, say, write } from '../output/streams.js'
+import { logsOf, requireSigner, signerOf, storeOf } from '../store/open.js'
+
+export async function print(flags: Flags): Promise<number> {
+  const store = storeOf(flags)
+  const signer = signerOf(store, flags)
+  const keys = signer ? [signer.key.text] : [...new Set(logsOf(store).map((log) => loadHead(store, log).state.key))]
+  if (signer === undefined) say('There is no signing key here. This is what the logs say of themselves.')
+  await report(flags, { key: keys[0], keys: signer?.lineage ?? keys }, ...keys)
+  return EXIT.fine
+}
+
+export async function generate(flags: Flags): Promise<number> {
+  const signer = Signer.generate(flags.name)
+  await write(signer.secretText())
+  say(`Keep that secret. Its verifier key is ${signer.key.text}`)
+  return EXIT.fine
+}
+
+export async function rotate(flags: Flags): Promise<number> {
+  const store = storeOf(flags)
+  if (signerOf(store, flags) === undefined) logsOf(store)
+  const source = keySourceOf({ keyFile: flags.keyFile }, process.env)
+  const next = requireSigner(store, flags).successor()
+  let code: number = EXIT.fine
+  if (flags.out !== undefined) {
+    writeFileSync(flags.out, next.secretText(), { mode: 0o600, flag: 'wx', flush: true })
+    say(`Each log hands over when a process opens it with the key in ${flags.out}.`)
+  } else {
+    if (source.key !== undefined)
+      throw badInput(
+        'the key comes from TRACEHOUND_KEY, which cannot be replaced from here; add --out FILE, and deploy that',
+      )
+    // The key goes first. It carries its handover, so a log that a crash leaves behind follows when next opened.
+    const path = realpathSync(keyPath(store, source))
+    replaceFile(store.disk, path, `${path}.next`, Buffer.from(next.secretText()))
+    for (const log of listLogs(store).filter((id) => !isPulled(store, id))) {
+      try {
+        const { key } = await giveOrder(store, next, log, {
+          action: 'rotate',
+          time: Date.now(),
+          note: noteOf(undefined),
+        })
+        if (key !== next.key.text)
+          say(`The writer of log ${log} has its key from elsewhere, and hands over once it is given the new one.`)
+      } catch (error) {
+        if (!(error instanceof IntegrityError)) throw error
+        code = reportFailure(error)
+      }
+    }
+  }
+  await report(flags, { key: next.key.text, keys: next.lineage }, next.key.text)
+  return code
+}

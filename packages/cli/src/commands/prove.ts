@@ -1,0 +1,33 @@
+// `tracehound prove`
+
+import { type Catalog, formatProof, proveConsistency, proveEntries, toBase64 } from '@tracehound/core/internal'
+import { badInput, EXIT, type Flags } from '../flags.js'
+import { write } from '../output/streams.js'
+import { checkpointsOf, nothing, withCatalog } from '../store/open.js'
+
+async function inclusion({ logs }: Catalog, traceId: string): Promise<void> {
+  const log = logs.find(({ namedIn }) => namedIn !== undefined)
+  const [proof] = log ? proveEntries(log.view, new Set([log.namedIn as number])) : []
+  if (log === undefined || proof === undefined) throw nothing(`there is no trace ${traceId}`)
+  await write(formatProof(proof.bytes, proof.index, proof.path, log.view.head.checkpoint.text))
+}
+
+/** In the form of a c2sp.org/tlog-witness request: the old size, the path, a blank line and the checkpoint. */
+async function consistency({ logs }: Catalog, flags: Flags): Promise<void> {
+  for (const old of checkpointsOf(flags)) {
+    const view = logs.find(({ id }) => id === old.log)?.view
+    if (view === undefined) throw nothing(`there is no log ${old.log}`)
+    await write(
+      [`old ${old.size}`, ...proveConsistency(view, old.size).map(toBase64), '', view.head.checkpoint.text].join('\n'),
+    )
+  }
+}
+
+export function run(flags: Flags): Promise<number> {
+  if ((flags.traceId === undefined) === (flags.since === undefined))
+    throw badInput('give one of --trace-id and --since')
+  return withCatalog(flags, async (catalog) => {
+    await (flags.traceId === undefined ? consistency(catalog, flags) : inclusion(catalog, flags.traceId))
+    return EXIT.fine
+  })
+}

@@ -1,0 +1,35 @@
+// `tracehound reveal`
+
+import { asBuffer, evidenceRef } from '@tracehound/core/internal'
+import { badInput, EXIT, type Flags } from '../flags.js'
+import { escapeBytes } from '../output/escape.js'
+import { say, write } from '../output/streams.js'
+import { recordAccess, targetsOf } from '../store/access.js'
+import { ENCRYPTED_HINT, namedItems } from '../store/filters.js'
+import { nothing, withCatalog } from '../store/open.js'
+
+export function run(flags: Flags): Promise<number> {
+  return withCatalog(flags, async (catalog) => {
+    const items = namedItems(catalog, false).map((item) => ({
+      ...item,
+      state: (item.named && item.log.vault.removalOf(item.named.entry, item.named.position)) || item.state,
+    }))
+    const item = items.find(({ state }) => state === 'stored') ?? items[0]
+    if (item === undefined) throw nothing(`there is no trace ${flags.traceId}`)
+    const bytes = item.state === 'stored' ? item.log.vault.read(item.entry, evidenceRef(item).position) : item.state
+    if (bytes === 'encrypted') throw badInput(ENCRYPTED_HINT)
+    if (typeof bytes === 'string') throw nothing(`the evidence of trace ${flags.traceId} is ${bytes}`)
+    await recordAccess(catalog.store, flags, {
+      type: 'reveal',
+      targets: targetsOf([item]),
+      format: 'bytes',
+      payloads: true,
+    })
+    if (items.length > 1)
+      say(`${items.length} captures have this trace id. This is the first; "export --with-payloads" gives all.`)
+    if (item.context?.truncated)
+      say(`The evidence is not the whole request: ${item.context.notes?.at(-1) ?? 'it was cut short'}.`)
+    await write(process.stdout.isTTY ? `${escapeBytes(asBuffer(bytes).toString('latin1'))}\n` : bytes)
+    return EXIT.fine
+  })
+}

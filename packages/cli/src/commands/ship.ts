@@ -1,0 +1,72 @@
+// `tracehound ship` and `tracehound migrate`
+
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Shipment, Shipper, withArchive } from '@tracehound/adapters/archive'
+import { messageOf, TracehoundError } from '@tracehound/core/internal'
+import { EXIT, type Flags, integerFlag } from '../flags.js'
+import { report, say, stopSignal } from '../output/streams.js'
+import { plural } from '../output/words.js'
+import { archiveUrlOf, logsOf, storeOf } from '../store/open.js'
+
+const BUSY_RETRY_MS = 100
+const MAX_BUSY_RETRIES = 300
+
+export async function migrate(flags: Flags): Promise<number> {
+  const version = await withArchive(archiveUrlOf(flags.to), true, (archive) => archive.migrate(true))
+  await report(flags, { version }, `The archive's schema is at version ${version}.`)
+  return EXIT.fine
+}
+
+export async function ship(flags: Flags): Promise<number> {
+  const store = storeOf(flags)
+  const shipper = new Shipper(archiveUrlOf(flags.to), store, false)
+  const intervalMs = integerFlag('--interval-ms', flags.intervalMs, 1000, 1, 3_600_000)
+  let latest: Shipment[] = []
+  let entries = 0
+  let said = ''
+  const sayChange = (message: string): void => {
+    if (message !== said) say(message || 'The archive takes all logs again.')
+    said = message
+  }
+  const round = async (): Promise<void> => {
+    latest = await shipper.round()
+    entries += latest.reduce((sum, shipment) => sum + shipment.entries, 0)
+    sayChange(
+      latest
+        .flatMap(({ log, outcome, cause }) =>
+          cause === undefined ? [] : `tracehound: log ${log} is ${outcome}: ${cause}`,
+        )
+        .join('; '),
+    )
+  }
+  try {
+    if (flags.follow) {
+      for (
+        const stop = stopSignal();
+        !stop.aborted;
+        await sleep(intervalMs, undefined, { signal: stop }).catch(() => {})
+      ) {
+        await round().catch((error: unknown) => {
+          if (error instanceof TracehoundError && error.code === 'invalid_option') throw error
+          sayChange(`tracehound: ${messageOf(error)}; trying again`)
+        })
+      }
+    } else logsOf(store)
+    // After a signal too, so that a container's last commits leave it.
+    await round()
+    for (let retries = 0; latest.some(({ outcome }) => outcome === 'busy'); retries++) {
+      if (retries === MAX_BUSY_RETRIES)
+        throw new TracehoundError('store_failed', 'another shipper keeps a log of this store')
+      await sleep(BUSY_RETRY_MS).then(round)
+    }
+  } finally {
+    shipper.close()
+  }
+  const refused = latest.filter(({ cause }) => cause !== undefined).map(({ log, cause }) => ({ log, cause }))
+  await report(
+    flags,
+    { entries, logs: latest.length, refused },
+    `Shipped ${plural(entries, 'entry', 'entries')} of ${plural(latest.length - refused.length, 'log')}.`,
+  )
+  return refused.length > 0 ? EXIT.integrity : EXIT.fine
+}

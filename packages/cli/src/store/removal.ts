@@ -1,0 +1,117 @@
+// What `erase` and `hold` share: choosing records, in the store and in the archive.
+
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import {
+  type Archive,
+  archivedLogs,
+  holdsIn,
+  isBlank,
+  logsToShip,
+  logsWith,
+  pullLogs,
+  shipLog,
+} from '@tracehound/adapters/archive'
+import {
+  type BlockEntry,
+  Catalog,
+  type FileRanges,
+  IntegrityError,
+  type LogView,
+  type OpenLog,
+  type Removal,
+  runsInclude,
+  type Selector,
+  type Store,
+  VaultReader,
+} from '@tracehound/core/internal'
+import { badInput, type Flags, timeFlag } from '../flags.js'
+import { identitiesOf, storeAt } from './open.js'
+
+export function selectorOf({ traceId, ip, before }: Flags): Selector {
+  if ([traceId, ip, before].filter((given) => given !== undefined).length !== 1)
+    throw badInput('give one of --trace-id, --ip and --before')
+  return traceId !== undefined
+    ? { traceId }
+    : ip !== undefined
+      ? { ip }
+      : { before: timeFlag('--before', before) as number }
+}
+
+/** Goes by what is there, not by what the chain says has gone: the archive may still hold that. */
+class ArchiveReader extends VaultReader {
+  private readonly holds: FileRanges[]
+
+  constructor(view: LogView, holds: FileRanges[]) {
+    super(view)
+    this.holds = holds
+  }
+
+  override removalOf(entry: BlockEntry, position: number): Removal | undefined {
+    return isBlank(
+      this.readRange(
+        entry.file,
+        this.offsetOf(entry, position),
+        Buffer.allocUnsafe(entry.block.sizes[position] as number),
+      ),
+    )
+      ? 'erased'
+      : undefined
+  }
+
+  override isHeld(entry: BlockEntry, position: number): boolean {
+    return (
+      super.isHeld(entry, position) ||
+      this.holds.some(({ file, ranges }) => file === entry.file && runsInclude(ranges, this.offsetOf(entry, position)))
+    )
+  }
+}
+
+export async function withTemporaryStore<T>(use: (store: Store) => Promise<T>): Promise<T> {
+  const dir = mkdtempSync(join(tmpdir(), 'tracehound-'))
+  const remove = (): void => rmSync(dir, { recursive: true, force: true })
+  // It holds evidence, so an interrupt must not leave it behind.
+  const interrupt = (): never => process.exit(130)
+  process.once('exit', remove).once('SIGINT', interrupt).once('SIGTERM', interrupt)
+  try {
+    return await use(storeAt(dir))
+  } finally {
+    process.off('exit', remove).off('SIGINT', interrupt).off('SIGTERM', interrupt)
+    remove()
+  }
+}
+
+/** Waits for a log that another shipper has, since what follows relies on it. */
+export async function shipAll(archive: Archive, store: Store): Promise<void> {
+  for (const log of logsToShip(store)) {
+    for (let attempt = 0; ; attempt++) {
+      const { outcome, cause } = await shipLog(archive, store, log)
+      if (outcome === 'shipped') break
+      if (cause !== undefined) throw new IntegrityError(`the archive did not take the log: ${cause}`, { log })
+      if (attempt === 300) throw badInput(`another shipper keeps log ${log}`)
+      await new Promise((resolve) => setTimeout(resolve, 100))
+    }
+  }
+}
+
+/** Opens a copy of the archived logs that may hold the selection. */
+export function withArchivedLogs<T>(archive: Archive, flags: Flags, use: (logs: OpenLog[]) => Promise<T>): Promise<T> {
+  return withTemporaryStore(async (store) => {
+    const logs = await archivedLogs(archive, await logsWith(archive, selectorOf(flags)))
+    if (logs.length === 0) return use([])
+    await pullLogs(archive, store, logs, true)
+    const catalog = await Catalog.open(store, { identities: identitiesOf(flags) })
+    try {
+      if (catalog.damaged[0]) throw catalog.damaged[0]
+      for (const log of catalog.logs) {
+        const { keys } = log.vault
+        log.vault = new ArchiveReader(log.view, await holdsIn(archive, log.id))
+        for (const [index, key] of keys) log.vault.keys.set(index, key)
+      }
+      return await use(catalog.logs)
+    } finally {
+      catalog.close()
+    }
+  })
+}
