@@ -172,6 +172,9 @@ importers:
       '@hono/node-server':
         specifier: ^2.1.13
         version: 2.1.13(hono@4.13.27)
+      '@ip-location-db/asn':
+        specifier: ^2.3.2026061719
+        version: 2.3.2026061719
       '@ip-location-db/geo-whois-asn-country-mmdb':
         specifier: ^2.3.2026061719
         version: 2.3.2026061719
@@ -504,6 +507,9 @@ packages:
 
   '@ioredis/commands@2.4.0':
     resolution: {integrity: sha512-fyu7ZM5RvtsYZ3pz4DFlPqSGB3aoVD9ir0vL6/TLtRo8EMuC7f0Z+qGBskDkUL/gJs5fzelxityZAfNNUCrVrQ==}
+
+  '@ip-location-db/asn@2.3.2026061719':
+    resolution: {integrity: sha512-PpqYi7wyEyWwunXBtl+y3Vi403SvNywotWwvmiYCOUtE0SVol/Sf492Ee+eErEznmGapxEQB2SAfrpXuZ9a+vQ==}
 
   '@ip-location-db/geo-whois-asn-country-mmdb@2.3.2026061719':
     resolution: {integrity: sha512-xemBDNQl4mCYDuVbqe3jKGKsVDykZGkfvebhtOh/3VGLadq8vsp7t7ontpMUt3hH7sAGT0eLDyJ99SV+0waxZg==}
@@ -2488,6 +2494,8 @@ snapshots:
       hono: 4.13.27
 
   '@ioredis/commands@2.4.0': {}
+
+  '@ip-location-db/asn@2.3.2026061719': {}
 
   '@ip-location-db/geo-whois-asn-country-mmdb@2.3.2026061719': {}
 

@@ -4,12 +4,12 @@
 import { rawPathOf } from '../http/paths.js'
 
 interface Layer {
-  /** The part of the path that the last `match` took. */
+  /** The part of the path that the last `match` took. From Express 5.3 on, `match` returns it. */
   path?: string
   method?: string
   handle: { stack?: Layer[] }
   route?: { stack: Layer[] }
-  match(path: string): boolean
+  match(path: string): boolean | { path: string }
 }
 
 const REACHED = Symbol('a route without options')
@@ -22,7 +22,8 @@ function search<T>(
 ): T | typeof REACHED | undefined {
   let mounted: T | undefined
   for (const layer of stack) {
-    if (!layer.match(path)) continue
+    const match = layer.match(path)
+    if (!match) continue
     let found: T | typeof REACHED | undefined
     if (layer.route) {
       const handlers = layer.route.stack.filter(
@@ -34,7 +35,12 @@ function search<T>(
         handlers.map(({ handle }) => optionsOf(handle)).find((each) => each !== undefined) ??
         (passesOn ? undefined : REACHED)
     } else if (layer.handle.stack)
-      found = search(layer.handle.stack, method, path.slice(layer.path?.length).replace(/^\/?/, '/'), optionsOf)
+      found = search(
+        layer.handle.stack,
+        method,
+        path.slice((match === true ? layer : match).path?.length).replace(/^\/?/, '/'),
+        optionsOf,
+      )
     else mounted = optionsOf(layer.handle) ?? mounted
     if (found !== undefined) return found === REACHED ? (mounted ?? REACHED) : found
   }

@@ -9,7 +9,7 @@ import { timeOf } from './time.js'
 function matchOf({ data, error_message }: Json): RuleMatch[] {
   if (isMap(data))
     return [{ id: textAt(data.id), severity: textAt(data.severity), tags: listAt(data.tags).map(textAt).join(' ') }]
-  return [matchInMessage(textAt(error_message)) ?? { id: '', severity: '', tags: '' }]
+  return [matchInMessage(textAt(error_message))]
 }
 
 export const coraza: JsonFormat = {

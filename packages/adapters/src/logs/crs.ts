@@ -26,9 +26,10 @@ const CATEGORIES: [ids: RegExp, tags: RegExp, category: string][] = [
 const SCORING = /^9(49|59|80)\d{3}$/
 
 /** Reads `[id "942100"] ... [severity "2"]`. The text before `[file` quotes the request, and is passed over. */
-export function matchInMessage(message: string): RuleMatch | undefined {
+export function matchInMessage(message: string): RuleMatch {
   const found = /\[line "\d*"\] \[id "(\d+)"\]/.exec(message) ?? /\[id "(\d+)"\]/.exec(message)
-  if (found === null) return undefined
+  // The engine's own findings, such as a body that does not parse, have no rule id.
+  if (found === null) return { id: '', severity: '', tags: '' }
   const rest = message.slice(found.index)
   return {
     id: found[1] as string,

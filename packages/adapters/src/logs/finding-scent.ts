@@ -37,7 +37,7 @@ export function scentOfFinding(
   const event = [
     threat.provider,
     threat.requestId,
-    threat.requestId ? '' : time,
+
     ip,
     threat.ruleIds,
     digestHex(request || value === undefined ? evidence : JSON.stringify(value)),

@@ -31,7 +31,7 @@ function headersOf(request: Json, text: string): string[] {
 }
 
 function readVersion2(record: Json, reading: Reading): Finding | undefined {
-  const matches = listAt(mapAt(record.audit_data).messages).flatMap((message) => matchInMessage(textAt(message)) ?? [])
+  const matches = listAt(mapAt(record.audit_data).messages).map((message) => matchInMessage(textAt(message)))
   if (matches.length === 0) return undefined
   const transaction = mapAt(record.transaction)
   const request = mapAt(record.request)

@@ -30,7 +30,7 @@ export function readNative(reading: Reading): Finding | undefined {
   const [, time, id = '', ip = ''] = /^\[([^\]]+)\] (\S+) (\S+)/.exec(section('A')) ?? []
   if (time === undefined) throw malformed('section A does not give a time, a transaction id and an address')
   const matches = lines('H').flatMap((line) =>
-    /^(Message|ModSecurity): |^\[client /.test(line) ? (matchInMessage(line) ?? []) : [],
+    /^(Message|ModSecurity): |^\[client /.test(line) ? matchInMessage(line) : [],
   )
   if (matches.length === 0) return undefined
   const [line = '', ...headerLines] = lines('B')

@@ -44,9 +44,9 @@ export const scents: JsonFormat = {
     isMap(record.source) &&
     'timestamp' in record &&
     ('payload' in record || 'ingressBytes' in record || 'threat' in record),
-  read(_, { text }) {
-    const bytes = Buffer.from(text, 'latin1')
-    const scent = scentFromData(JSON.parse(bytes.toString()), (time) => uuidV7(time, nodeSuite.sha256(bytes)))
+  read(record, { text }) {
+    const idOf = (time: number): string => uuidV7(time, nodeSuite.sha256(Buffer.from(JSON.stringify(record))))
+    const scent = scentFromData(JSON.parse(Buffer.from(text, 'latin1').toString()), idOf)
     return scent.threat ? { scent } : undefined
   },
 }

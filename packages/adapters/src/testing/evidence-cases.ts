@@ -43,7 +43,7 @@ export const EVIDENCE_CASES: Cases = {
     {},
     async ({ send, evidence }) => {
       const request = {
-        path: '/a/%2e%2e/b?q=%27',
+        path: '/a//%41?q=%27',
         headers: ['zeta: 1', FLAG, 'X-Tag: a', 'ALPHA: caf\xe9', 'X-Tag: b'],
       }
       await send(request)

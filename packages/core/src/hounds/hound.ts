@@ -118,19 +118,18 @@ export class Hound {
     if (this.ended) return
     if (this.unanswered-- === 0) throw new RangeError('nothing was asked')
     this.silentMs = 0
-    if (this.isReady) return this.listener.answer(message)
-    const greeting = unpack(message)
-    if (greeting !== 'ready') return this.fail('not_started', String(greeting).slice(0, 200))
-    this.isReady = true
-    this.listener.ready()
+    if (this.isReady) this.listener.answer(message)
+    else if (unpack(message) === 'ready') {
+      this.isReady = true
+      this.listener.ready()
+    } else this.fail('not_started', String(unpack(message)).slice(0, 200))
   }
 
   private tick(): void {
     const { timeoutMs, maxMemoryMb } = this.settings
-    if (residentMb(this.children[0]?.pid) > maxMemoryMb)
-      return this.fail('memory', `it used more than ${maxMemoryMb} MB`)
     this.silentMs += TICK_MS
-    if (this.unanswered === 0) {
+    if (residentMb(this.children[0]?.pid) > maxMemoryMb) this.fail('memory', `it used more than ${maxMemoryMb} MB`)
+    else if (this.unanswered === 0) {
       clearInterval(this.watchdog)
       this.watchdog = undefined
     } else if (this.silentMs > (this.isReady ? timeoutMs : Math.max(timeoutMs, MIN_START_MS)))

@@ -1,0 +1,78 @@
+// The capture path against the floor: JSON.stringify and one SHA-256 of the same payload.
+
+import { hash, randomBytes } from 'node:crypto'
+import { fsyncSync, openSync } from 'node:fs'
+import { join } from 'node:path'
+import { generateIdentity, identityToRecipient } from 'age-encryption'
+import { pino } from 'pino'
+import { captureTime, compare, flagged, floor, instance, number, result, scratch, timed } from './measure.mjs'
+
+const COUNT = 200_000
+
+/** A new instance each round, filled before the clock starts. */
+const capturing =
+  (options = {}, fill = 10_000, count = COUNT, scent = flagged, burst = 100) =>
+  async () => {
+    const { th, close } = instance(options)
+    await captureTime(th, fill, scent, burst)
+    const time = await captureTime(th, count, scent, burst)
+    close()
+    return time
+  }
+
+function logging() {
+  const dest = openSync(join(scratch(), 'log'), 'w')
+  const logger = pino(pino.destination({ dest, sync: true }))
+  return timed(
+    COUNT / 2,
+    () => logger.warn(flagged()),
+    () => fsyncSync(dest),
+  )
+}
+
+const recipients = [await identityToRecipient(await generateIdentity())]
+const roomy = { quarantine: { maxCount: 100_000, maxBytes: 200_000_000 } }
+const [base, full, logLine, hounds, encrypted, large] = await compare([
+  () => timed(COUNT, floor),
+  capturing(),
+  logging,
+  capturing({ houndPool: {} }),
+  capturing({ store: { recipients } }),
+  capturing(roomy, 100_000),
+])
+result(
+  'capture, 1 KB, quarantine full',
+  `${number(full)} µs, ${number(full / base)} times the floor of ${number(base)} µs`,
+  'at most 4',
+  full / base <= 4,
+)
+result('a synchronous pino line of the same scent', `${number(logLine)} µs`)
+result('maxCount 100,000 against 10,000', `${number(large / full)} times`, 'within 1.25', large / full <= 1.25)
+result('hounds on', `${number((full / hounds) * 100)}% of the capture rate`, 'at least 70%', full / hounds >= 0.7)
+result('encrypted', `${number((full / encrypted) * 100)}% of the capture rate`, 'at least 50%', full / encrypted >= 0.5)
+
+const [empty, filled] = await compare([capturing(roomy, 100, 99_000), capturing(roomy, 100_000, 99_000)])
+result(
+  'quarantine full against empty',
+  `${number(filled / empty)} times`,
+  'within 1.25',
+  Math.max(filled / empty, empty / filled) <= 1.25,
+)
+
+const bytes = randomBytes(65_536)
+let stamp = 0
+const distinct = () => bytes.writeUInt32BE(++stamp) && bytes
+const [digest, big] = await compare([
+  () => timed(8000, () => hash('sha256', distinct())),
+  capturing({}, 1600, 8000, () => flagged({ ingressBytes: distinct() }), 10),
+])
+result(
+  'capture, 64 KB of ingressBytes',
+  `${number(big)} µs, ${number(big / digest)} times SHA-256`,
+  'at most 2.5',
+  big / digest <= 2.5,
+)
+
+const { th } = instance({ houndPool: {} })
+const [analysis] = await compare([() => timed(10_000, () => th.agent.intercept(flagged()), th.houndPool.drain)], 3)
+result('analysis, two hounds', `${number(1e6 / analysis)} a second, ${th.houndPool.getStats().skipped} skipped`)

@@ -1,0 +1,42 @@
+// A server for the socket benchmarks. Arguments: express or fastify, and bare or guarded.
+// A message from the parent gets what has been measured since the last one.
+
+import { once } from 'node:events'
+import { monitorEventLoopDelay } from 'node:perf_hooks'
+import express from 'express'
+import Fastify from 'fastify'
+import { tracehound } from 'tracehound/express'
+import { tracehoundPlugin } from 'tracehound/fastify'
+import { instance } from './measure.mjs'
+
+const [framework, mode] = process.argv.slice(2)
+const th = mode === 'guarded' ? instance({ houndPool: {} }).th : undefined
+const options = {
+  agent: th?.agent,
+  signals: [({ headers }) => headers['x-threat'] && { category: 'flood', severity: 'high' }],
+}
+let server
+if (framework === 'express') {
+  const app = express()
+  if (th) app.use(tracehound(options))
+  server = app.get('/', (_, response) => response.json({ hello: 'world' })).listen(0, '127.0.0.1')
+  await once(server, 'listening')
+} else {
+  const app = Fastify()
+  if (th) await app.register(tracehoundPlugin, options)
+  await app.get('/', async () => ({ hello: 'world' })).listen({ port: 0, host: '127.0.0.1' })
+  server = app.server
+}
+
+const delay = monitorEventLoopDelay({ resolution: 1 })
+process.on('disconnect', () => process.exit())
+process.on('message', () => {
+  process.send({
+    delayMs: delay.percentile(99) / 1e6,
+    megabytes: process.memoryUsage.rss() / 1e6,
+    stats: th?.agent.getStats(),
+  })
+  delay.reset()
+  delay.enable()
+})
+process.send(server.address().port)

@@ -1,0 +1,64 @@
+// Tracehound beside other people's programs: promtool, age and a real terminal.
+
+import { join } from 'node:path'
+import { tracehound } from 'tracehound/fetch'
+import { presets } from 'tracehound/rules'
+import { expect, onTestFinished, test } from 'vitest'
+import { BIN, cli, listed, open, run, scratch, until } from '../support/index.ts'
+
+test('promtool accepts the metrics', async () => {
+  const { th } = open({ houndPool: {}, rateLimit: {} })
+  tracehound({ agent: th.agent, signals: [presets.login()] })
+  th.agent.intercept({})
+  expect(th.metrics()).toContain('tracehound_faults_total{code="intercept_errors"} 1')
+  expect(await run('promtool', ['check', 'metrics'], { input: th.metrics() })).toMatchObject({
+    code: 0,
+    stdout: '',
+    stderr: '',
+  })
+})
+
+test('keys from age-keygen work, for each of two recipients', async () => {
+  const files = [join(scratch(), 'a'), join(scratch(), 'b')]
+  const recipients = []
+  for (const file of files) recipients.push(/age1\w+/.exec((await run('age-keygen', ['-o', file])).stderr)[0])
+  const { th, dir, take } = open({ store: { recipients } })
+  const id = take({ payload: 'secret' })
+  th.shutdown()
+  for (const file of files)
+    expect((await cli(dir, 'reveal', '--trace-id', id, '--identity', file)).stdout).toBe('"secret"')
+})
+
+test('in a terminal of 80 columns: watch draws and restores it, reveal escapes, and disk clear asks', async () => {
+  const snapshot = { path: join(scratch(), 'status.json'), secret: 'secret', intervalMs: 100 }
+  const { th, dir, take } = open({ snapshot })
+  const socket = join(scratch(), 'tmux')
+  const env = {
+    TRACEHOUND_SYSTEM_SNAPSHOT_PATH: snapshot.path,
+    TRACEHOUND_SNAPSHOT_SECRET: 'secret',
+    TRACEHOUND_DIR: dir,
+    LANG: 'C.UTF-8',
+  }
+  const tmux = async (...args) => (await run('tmux', ['-u', '-S', socket, '-f', '/dev/null', ...args], { env })).stdout
+  const type = (line) => tmux('send-keys', line, 'Enter')
+  const shows = (pattern) => until(async () => pattern.exec(await tmux('capture-pane', '-p')))
+  await tmux('new-session', '-d', '-x', '80', '-y', '24', 'sh')
+  onTestFinished(() => tmux('kill-server'))
+
+  await type(`echo before; ${process.execPath} ${BIN} watch --interval-ms 100`)
+  await shows(/healthy[\s\S]*q quits/)
+  const id = take({ ingressBytes: Buffer.from('\x1b[2Jtext\xff', 'latin1') })
+  await shows(/captured +1 .*█[\s\S]*quarantine +█░+ +0% {2}1 of 10,000/)
+  await tmux('send-keys', 'q')
+  await shows(/^before$/m)
+  expect(await tmux('display', '-p', '#{alternate_on} #{cursor_flag}')).toBe('0 1\n')
+
+  await th.flush()
+  await type(`${process.execPath} ${BIN} reveal --trace-id ${id}`)
+  await shows(/\\x1b\[2Jtext\\xff/)
+  await type(`clear; ${process.execPath} ${BIN} disk clear`)
+  await shows(/y\/N/)
+  await type('n')
+  await shows(/nothing was changed/)
+  expect(await listed(dir)).toHaveLength(1)
+})

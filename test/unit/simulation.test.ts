@@ -1,0 +1,145 @@
+// Fails each file operation of a seeded workload in turn, then runs the verifier that `tracehound verify` runs.
+// SCHEDULES sets how many; `npm run test:faults` runs the long form.
+
+import { createTestTracehound, flaggedScent } from 'tracehound/testing'
+import { expect, test } from 'vitest'
+import {
+  Catalog,
+  findSigner,
+  giveOrder,
+  listItems,
+  listLogs,
+  noteOf,
+  replaceFile,
+  selectRecords,
+  verifyStore,
+} from '../../packages/core/src/internal.ts'
+import { SEED, seeded } from '../support/index.ts'
+import { FAULTS, memoryDisk } from '../support/memory-disk.ts'
+
+const SCHEDULES = Number(process.env.SCHEDULES ?? 400)
+const SEVERITIES = ['low', 'medium', 'high', 'critical']
+const options = (disk) => ({
+  disk,
+  rateLimit: false,
+  quarantine: { maxCount: 30 },
+  store: { dir: '/store', vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536, maxAgeMs: 4000 } },
+})
+
+async function order(store, erased, action) {
+  let signer = findSigner(store, {})
+  if (action === 'rotate') {
+    signer = signer.successor()
+    replaceFile(store.disk, '/store/key', '/store/key.next', Buffer.from(signer.secretText()))
+  }
+  const catalog = await Catalog.open(store)
+  try {
+    for (const log of catalog.logs) {
+      const selection = action === 'erase' ? selectRecords(log, { ip: '192.0.2.1' }, true) : {}
+      const ids = [...listItems(catalog, {}, [log])]
+        .filter(({ context }) => action === 'erase' && context?.ip === '192.0.2.1')
+        .map(({ context }) => context.id)
+      await giveOrder(store, signer, log.id, {
+        action,
+        time: 1,
+        note: noteOf('test'),
+        files: selection.files,
+        serials: selection.serials,
+      })
+      erased.push(...ids)
+    }
+  } finally {
+    catalog.close()
+  }
+}
+
+/** Three runs of an application, with an erasure and a key rotation between them. */
+async function workload(seed, { disk, control }) {
+  const random = seeded(seed)
+  const outcome = { taken: 0, flushed: 0, lastFlushed: [], erased: [], firstKey: undefined }
+  for (const action of ['erase', 'rotate', undefined]) {
+    const th = createTestTracehound(options(disk))
+    th.clock.advance(outcome.taken * 1000)
+    let recent = []
+    for (let round = 0; round < 4 && control.powered; round++) {
+      for (let count = 2 + random(8); count > 0; count--) {
+        const scent = flaggedScent({
+          id: `trace-${seed}-${outcome.taken++}`,
+          source: { ip: `192.0.2.${random(3)}` },
+          payload: 'x'.repeat(random(40) * 120) + random(2),
+          threat: { severity: SEVERITIES[random(4)] },
+        })
+        if (th.agent.intercept(scent).status === 'quarantined') recent.push(scent.id)
+      }
+      th.clock.advance(1500)
+      try {
+        await th.flush()
+        outcome.flushed += th.agent.getStats().flagged - (th.counted ?? 0)
+        th.counted = th.agent.getStats().flagged
+        outcome.lastFlushed = recent
+        outcome.firstKey ??= th.auditChain.verifierKey
+        recent = []
+      } catch (error) {
+        expect(error.code).toBe('store_failed')
+      }
+    }
+    th.shutdown()
+    // A writer that could not release its lock has exited by the time an operator comes.
+    control.root.entries.get('store')?.entries.delete('locks')
+    if (action && control.powered)
+      await order({ disk, dir: '/store' }, outcome.erased, action).catch(() => expect(control.fired).toBeDefined())
+  }
+  return outcome
+}
+
+async function check(store, { taken, flushed, lastFlushed, erased, firstKey }) {
+  if (listLogs(store).length === 0) return expect(flushed).toBe(0)
+  const verdict = verifyStore(store, { ownKeys: firstKey && [firstKey] })
+  expect(verdict.problems).toEqual([])
+  const accounted = verdict.captured + verdict.sightings + verdict.gaps
+  expect(accounted).toBeGreaterThanOrEqual(flushed)
+  expect(accounted).toBeLessThanOrEqual(taken)
+  const catalog = await Catalog.open(store)
+  const items = [...listItems(catalog)]
+  const stored = items.flatMap(({ context }) => context?.id ?? [])
+  expect(new Set(stored).size).toBe(stored.length)
+  expect(stored.filter((id) => erased.includes(id))).toEqual([])
+  // What is not stored must have been removed on the record.
+  expect(lastFlushed.filter((id) => !stored.includes(id)).length).toBeLessThanOrEqual(verdict.captured - stored.length)
+  catalog.close()
+  return verdict
+}
+
+test(`${SCHEDULES} schedules of disk faults lose nothing flushed, and none reads as tampering`, {
+  timeout: 3_600_000,
+}, async () => {
+  const failed = new Set()
+  for (let seed = SEED, done = 0; done < SCHEDULES; seed++) {
+    const dry = memoryDisk()
+    const undisturbed = await workload(seed, dry)
+    const { operations } = dry.control
+    expect((await check({ disk: dry.disk, dir: '/store' }, undisturbed)).logs[0].prunedEntries).toBeGreaterThan(0)
+    const stride = Math.ceil(operations / SCHEDULES)
+    for (let at = 0; at < operations && done < SCHEDULES; at += stride, done++) {
+      const machine = memoryDisk()
+      const fault = FAULTS[(done + seed) % FAULTS.length]
+      Object.assign(machine.control, { failAt: at, fault })
+      try {
+        const outcome = await workload(seed, machine)
+        failed.add(machine.control.fired)
+        Object.assign(machine.control, { failAt: -1, downFor: 0 })
+        if (machine.control.powered) await check({ disk: machine.disk, dir: '/store' }, outcome)
+        const { disk } = machine.restart(seeded(seed + at))
+        await check({ disk, dir: '/store' }, outcome)
+        const th = createTestTracehound(options(disk))
+        await th.flush()
+        expect(th.snapshot().reasons).toEqual([])
+        th.shutdown()
+        await check({ disk, dir: '/store' }, outcome)
+      } catch (error) {
+        throw new Error(`seed ${seed}, ${fault} at operation ${at} (${machine.control.fired})`, { cause: error })
+      }
+    }
+  }
+  expect([...failed]).toEqual(expect.arrayContaining(['open', 'write', 'sync', 'syncDirectory', 'rename', 'remove']))
+})
