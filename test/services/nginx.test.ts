@@ -20,7 +20,7 @@ test("a request that ModSecurity blocks, under the docs' configuration, reaches 
   await until(() =>
     fetch(url).then(
       ({ ok }) => ok,
-      () => expect(nginx.child.exitCode, nginx.output.stderr).toBe(null),
+      () => void expect(nginx.child.exitCode, nginx.output.stderr).toBe(null),
     ),
   )
 

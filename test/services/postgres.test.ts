@@ -65,7 +65,7 @@ test('ships in process, searches the fleet, and rebuilds a store on which the ot
     timestamp: 1e12,
     threat: { ruleIds: ['r1'], category: 'spam', severity: 'low' },
   })
-  const repeat = first.take({ source: { ip: '192.0.2.8' }, payload: 'one' })
+  const repeat = first.take({ source: { ip: '192.0.2.8' }, payload: 'one', threat: { category: 'spam' } })
   second.take({ source: { ip: '::ffff:192.0.2.7' } })
   await first.th.houndPool.drain()
   for (const [{ th }, user] of [
