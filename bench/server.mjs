@@ -28,15 +28,16 @@ if (framework === 'express') {
   server = app.server
 }
 
-const delay = monitorEventLoopDelay({ resolution: 1 })
+const [delay, wholeDelay] = [1, 1].map((resolution) => monitorEventLoopDelay({ resolution }))
 process.on('disconnect', () => process.exit())
 process.on('message', () => {
   process.send({
-    delayMs: delay.percentile(99) / 1e6,
+    delayMs: delay.percentile(99) / 1e6, wholeDelayMs: wholeDelay.percentile(99) / 1e6,
     megabytes: process.memoryUsage.rss() / 1e6,
     stats: th?.agent.getStats(),
   })
   delay.reset()
   delay.enable()
+  wholeDelay.enable()
 })
 process.send(server.address().port)

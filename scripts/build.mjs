@@ -12,6 +12,7 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 const { paths } = JSON.parse(readFileSync('tsconfig.json', 'utf8')).compilerOptions
 const filesUnder = (folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name))
 const define = { TRACEHOUND_VERSION: JSON.stringify(manifest.version) }
+const shared = { define, absWorkingDir: process.cwd(), bundle: true }
 
 /** A `.program.ts` file runs in a thread, a child process or a page. It becomes a string, which any bundler keeps. */
 async function embedPrograms() {
@@ -23,12 +24,11 @@ async function embedPrograms() {
       : { platform: 'node', format: 'cjs', target: 'node20' }
     const { outputFiles, metafile } = await build({
       entryPoints: [program],
-      bundle: true,
       write: false,
       minify: true,
       metafile: true,
       legalComments: 'none',
-      define,
+      ...shared,
       ...target,
     })
     writeFileSync(
@@ -62,10 +62,9 @@ async function bundleEntryPoints() {
   await build({
     entryPoints,
     external,
-    define,
+    ...shared,
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
-    bundle: true,
     splitting: true,
     format: 'esm',
     platform: 'node',

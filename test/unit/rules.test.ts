@@ -300,11 +300,14 @@ test('a route can read the parsed body under an adapter that is mounted before t
   expect(
     (await fetch(url, { method: 'POST', body: '{"fax":1}', headers: { 'content-type': 'application/json' } })).status,
   ).toBe(403)
-  const app = Fastify()
-    .register(tracehoundPlugin, { agent: th.agent })
-    .post('/', { config: { tracehound: route } }, async () => '')
-  expect((await app.inject({ method: 'POST', url: '/', payload: { fax: 1 } })).statusCode).toBe(403)
-  expect(th.agent.getStats().total).toBe(2)
+  for (const loadedFirst of [true, false]) {
+    const app = Fastify()
+    app.register(tracehoundPlugin, { agent: th.agent })
+    if (loadedFirst) await app.after()
+    app.post('/', { config: { tracehound: route } }, async () => '')
+    expect((await app.inject({ method: 'POST', url: '/', payload: { fax: String(loadedFirst) } })).statusCode).toBe(403)
+  }
+  expect(th.agent.getStats().total).toBe(3)
 })
 
 test('a rule that cannot work says so at start', () => {

@@ -1,7 +1,7 @@
 // Adds the adapter's hooks to a Fastify instance. The plugin and Nest's Fastify platform share it.
 
 import { messageOf } from '@tracehound/core/internal'
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyInstance, FastifyReply, FastifyRequest, preValidationHookHandler } from 'fastify'
 import type { Outcome } from '../http/answer.js'
 import type { Guard } from '../http/guard.js'
 import { type Framework, NodeExchange } from '../http/node-exchange.js'
@@ -12,6 +12,9 @@ const FASTIFY: Framework<FastifyRequest> = {
   forwardedClient: (request) => (request.ips === undefined ? undefined : request.ip),
   parsed: (request) => request,
 }
+
+/** As `originalUrl`, whose getter writes to the request. */
+const urlOf = ({ raw }: FastifyRequest): string => (raw as { originalUrl?: string }).originalUrl ?? raw.url ?? '/'
 
 function finish(
   { result, headers, answer }: Outcome,
@@ -34,10 +37,10 @@ export function addHooks(app: FastifyInstance, guard: Guard<FastifyRequest, Fast
     policies.set(options, policy)
     return policy
   }
-  const policyOf = (request: FastifyRequest): Policy<FastifyRequest> => {
+  const ownPolicy = (request: FastifyRequest): Policy<FastifyRequest> | undefined => {
     const { tracehound: options, method, url } = request.routeOptions.config ?? {}
     try {
-      return options ? compile(options, method, url) : guard.policyFor(request.method, request.originalUrl)
+      return options && compile(options, method, url)
     } catch (error) {
       // Only a route that was added before the plugin gets this far with bad options.
       guard.host.faults.raise('route_options', messageOf(error))
@@ -52,30 +55,35 @@ export function addHooks(app: FastifyInstance, guard: Guard<FastifyRequest, Fast
     done: (error?: Error) => void,
   ): void => {
     const outcome = guard.check(
-      new NodeExchange(FASTIFY, request.raw, reply.raw, request, reply, request.originalUrl),
+      new NodeExchange(FASTIFY, request.raw, reply.raw, request, reply, urlOf(request)),
       policy,
     )
     if (outcome instanceof Promise) outcome.then((settled) => finish(settled, request, reply, done)).catch(done)
     else finish(outcome, request, reply, done)
   }
   const deferred = new WeakMap<FastifyRequest, Policy<FastifyRequest>>()
-  let defers = false
+  const afterParser: preValidationHookHandler = (request, reply, done) => {
+    const policy = deferred.get(request)
+    if (policy) check(policy, request, reply, done)
+    else done()
+  }
+  // Routes declared before this point are not shown to onRoute, so any of them may have options.
+  const hasUnseenRoutes = app.printRoutes() !== '(empty tree)'
+  const defersAny = hasUnseenRoutes || guard.readsParsedBody
+  let hasRouteOptions = hasUnseenRoutes
 
   if (!app.hasRequestDecorator('tracehound')) app.decorateRequest('tracehound', undefined)
-  app.addHook(
-    'onRoute',
-    ({ config, method, url }) => void (config?.tracehound && compile(config.tracehound, method, url)),
-  )
+  app.addHook('onRoute', (route) => {
+    if (route.config?.tracehound === undefined) return
+    hasRouteOptions = true
+    if (compile(route.config.tracehound, route.method, route.url).afterParser && !defersAny) route.preValidation = [afterParser, route.preValidation ?? []].flat()
+  })
   app.addHook('onRequest', (request, reply, done) => {
-    const policy = policyOf(request)
+    const policy = (hasRouteOptions && ownPolicy(request)) || guard.policyFor(request.method, urlOf(request))
     if (!policy.afterParser) return check(policy, request, reply, done)
-    defers = true
     deferred.set(request, policy)
     done()
   })
-  app.addHook('preValidation', (request, reply, done) => {
-    const policy = defers && deferred.get(request)
-    if (policy) check(policy, request, reply, done)
-    else done()
-  })
+  // A second hook on every route would cost each request about as much as the check itself.
+  if (defersAny) app.addHook('preValidation', afterParser)
 }

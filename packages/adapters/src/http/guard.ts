@@ -104,6 +104,11 @@ export class Guard<Native, Reply> {
     return this.compile(`${name}.`, options, this.policy)
   }
 
+  /** Whether the adapter's own options, or its `routes`, wait for the parser. */
+  get readsParsedBody(): boolean {
+    return [this, ...this.table].some(({ policy }) => policy.afterParser)
+  }
+
   /** The policy from `exclude` and `routes`, else the adapter's own. */
   policyFor(method: string, url: string): Policy<Native> {
     if (this.table.length === 0) return this.policy

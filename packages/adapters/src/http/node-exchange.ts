@@ -176,8 +176,8 @@ export class NodeExchange<Native, Reply> implements Exchange<Native, Reply> {
 }
 
 /** Returns whether the application is to go on. */
-export function applyOutcome(response: NodeResponse, { headers, answer }: Outcome): boolean {
-  if (headers === undefined && answer === undefined) return !response.writableEnded
+export function applyOutcome(response: NodeResponse, { result, headers, answer }: Outcome): boolean {
+  if (headers === undefined && result?.status === 'clean') return true
   if (response.headersSent) return answer === undefined && !response.writableEnded
   for (const [name, value] of Object.entries(headers ?? {})) response.setHeader(name, value)
   if (answer === undefined) return true

@@ -69,7 +69,7 @@ export class LogReader {
   /** Throws if the file is of no known format. */
   push(bytes: Buffer, flow: Flow): LogRecord[] {
     this.text += bytes.toString('latin1')
-    if (this.offset === 0 && this.text.startsWith('\xef\xbb\xbf')) this.advance(3)
+    if (this.splitter === undefined && this.offset === 0 && this.text.startsWith('\xef\xbb\xbf')) this.advance(3)
     if (flow === 'more' && this.text.length < this.rescanAt) return []
     this.splitter ??= this.sniff(flow)
     const records: LogRecord[] = []

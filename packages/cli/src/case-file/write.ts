@@ -74,7 +74,7 @@ function gather(catalog: Catalog, flags: Flags, items: readonly Item[]): Gathere
     : [filters.since ?? 0, filters.until ?? Number.POSITIVE_INFINITY]
   let gaps = 0
   for (const log of catalog.logs) {
-    for (const { entry } of log.view.links()) {
+    for (const { entry } of log.view.links({ wanted: ({ types }) => types.has('gap') })) {
       if (entry?.type !== 'gap' || entry.to < from || entry.from > to) continue
       if (++gaps > MAX_GAP_ENTRIES) throw tooMuch(`${count(MAX_GAP_ENTRIES)} gap entries`)
       recordsOf(gathered, log.id, entry.index)
@@ -109,7 +109,7 @@ export async function writeCaseFile(
     if (fresh && sealIndex !== undefined) {
       recordsOf(gathered, fresh.head.log, sealIndex)
       let note: RecordRef | undefined
-      for (const { entry } of fresh.links())
+      for (const { entry } of fresh.links({ wanted: ({ types }) => types.has('note') }))
         if (entry?.type === 'note' && entry.index < sealIndex) note = { entry, position: 0 }
       const vault = new VaultReader(fresh)
       const record = note && vault.read(note.entry, 0)

@@ -10,7 +10,7 @@ import { nothing, withCatalog } from '../store/open.js'
 
 export function run(flags: Flags): Promise<number> {
   return withCatalog(flags, async (catalog) => {
-    const items = namedItems(catalog, false).map((item) => ({
+    const items = namedItems(catalog).map((item) => ({
       ...item,
       state: (item.named && item.log.vault.removalOf(item.named.entry, item.named.position)) || item.state,
     }))

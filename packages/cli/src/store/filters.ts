@@ -84,15 +84,8 @@ export class Filters {
 
 export const ENCRYPTED_HINT = 'the vault is encrypted; give --identity FILE'
 
-/** The captures that the catalog's trace id names, itself or as a sighting. */
-export function namedItems(catalog: Catalog, custody: boolean): Item[] {
-  return [
-    ...listItems(
-      catalog,
-      { early: (log, entry, row) => log.named.has(entry.serials[row] as number), custody },
-      catalog.logs.filter(({ named }) => named.size > 0),
-    ),
-  ]
+export function namedItems(catalog: Catalog): Item[] {
+  return [...listItems(catalog, { onlyNamed: true })]
 }
 
 function digestOf(item: Item): string | undefined {
@@ -101,7 +94,7 @@ function digestOf(item: Item): string | undefined {
 }
 
 function similarTo(catalog: Catalog, id: string): (item: Item) => boolean {
-  const items = namedItems(catalog, false)
+  const items = namedItems(catalog)
   if (items.some(({ state, context }) => state === 'stored' && !context)) throw badInput(ENCRYPTED_HINT)
   const digest = items.map(digestOf).find(Boolean)
   if (digest === undefined)
@@ -119,18 +112,14 @@ export function* selectItems(
   const isSimilar = flags.similar === undefined ? undefined : similarTo(catalog, flags.similar)
   const byName = flags.traceId !== undefined
   const early = (log: Item['log'], entry: EntryOf<'capture'>, row: number): boolean =>
-    (byName
-      ? log.named.has(entry.serials[row] as number)
-      : flags.all === true || (entry.index >= (hidden?.get(log.id) ?? 0) && !log.vault.removalOf(entry, row))) &&
+    (byName || flags.all === true || (entry.index >= (hidden?.get(log.id) ?? 0) && !log.vault.removalOf(entry, row))) &&
     filters.acceptsEntry(entry, row)
   const sighted =
     filters.ip === undefined ? undefined : (context: Context): boolean => filters.acceptsContext(context, 0)
   let left = filters.limit
   for (const item of listItems(
     catalog,
-    { early, sighted, custody },
-    catalog.logs.filter(({ named }) => !byName || named.size > 0),
-  )) {
+    { early, sighted, custody, onlyNamed: byName })) {
     if (filters.needsContext && item.state === 'stored' && item.context === undefined) throw badInput(ENCRYPTED_HINT)
     if (!(item.sighted || filters.acceptsContext(item.context, item.entry.time)) || isSimilar?.(item) === false)
       continue

@@ -13,6 +13,7 @@ import {
   type Note,
 } from '../evidence/context.js'
 import type { Catalog, OpenLog } from './catalog.js'
+import type { ChainFileIndex } from './chain-index.js'
 import type { Removal } from './vault-reader.js'
 
 /** Captures are joined a page at a time, so that memory does not grow with the store. */
@@ -56,6 +57,8 @@ export interface Query {
   /** Decided from the chain alone, before anything is read from the vault. */
   early?(log: OpenLog, entry: EntryOf<'capture'>, row: number): boolean
   sighted?: ((context: Context) => boolean) | undefined
+  /** Only the captures that the catalog's trace id names, itself or as a sighting. */
+  onlyNamed?: boolean
   custody?: boolean
 }
 
@@ -78,7 +81,7 @@ function notesOf(log: OpenLog): Map<number, BlockEntry> {
   let notes = notesByLog.get(log)
   if (notes === undefined) {
     notes = new Map()
-    for (const { entry } of log.view.links()) if (entry?.type === 'note') notes.set(entry.index, entry)
+    for (const { entry } of log.view.links({ wanted: ({ types }) => types.has('note') })) if (entry?.type === 'note') notes.set(entry.index, entry)
     notesByLog.set(log, notes)
   }
   return notes
@@ -110,7 +113,12 @@ function join(catalog: Catalog, log: OpenLog, page: Map<number, Item>, query: Qu
     if (!byFile.has(item.entry.file)) byFile.set(item.entry.file, [])
     byFile.get(item.entry.file)?.push(item)
   }
-  for (const { entry } of log.view.links()) {
+  const wanted = (file: ChainFileIndex): boolean => {
+    const has = (types: readonly Entry['type'][]): boolean => types.some((type) => file.types.has(type))
+    const isNear = file.touches(items[0]?.serial as number, items.at(-1)?.serial as number)
+    return query.custody ? isNear || has(['drop', 'erase', 'hold', 'release']) : isNear && has(['sighting', 'analysis'])
+  }
+  for (const { entry } of log.view.links({ wanted })) {
     if (entry === undefined) continue
     if (query.custody) addCustody(log, entry, page, byFile)
     if (!hasBlock(entry) || (entry.type !== 'sighting' && entry.type !== 'analysis')) continue
@@ -153,9 +161,11 @@ export function* listItems(
 ): Generator<Item> {
   for (const log of logs) {
     let page = new Map<number, Item>()
-    for (const { entry } of log.view.links()) {
+    const named = query.onlyNamed ? [...log.named] : undefined
+    for (const { entry } of log.view.links({ wanted: (file) => named?.some((serial) => file.touches(serial, serial)) ?? true })) {
       if (entry?.type !== 'capture') continue
       for (const [row, serial] of entry.serials.entries()) {
+        if (named && !log.named.has(serial)) continue
         if (query.early && !query.early(log, entry, row)) continue
         const size = entry.block.sizes[entry.serials.length + row] as number
         page.set(serial, {

@@ -11,14 +11,21 @@ import { readInto } from '../store/files.js'
 import { type Head, MAX_CHAIN_FILE_BYTES, withHead } from '../store/head.js'
 import { logPath, type Store } from '../store/layout.js'
 
+import type { ChainFile } from '../chain/state-shape.js'
+import { ChainFileIndex, INDEXED_SUBTREE } from './chain-index.js'
 import { scanRestoredFile } from './restored-file.js'
 
 export interface Watch {
-  /** Called before each attempt to open the log. */
-  begin?(head: Head): void
   /** The entry's binary fields are valid during the call only. */
   entry?(entry: Entry): void
   subtree?: Frontier['onSubtree']
+}
+
+export interface Pass {
+  wanted?(file: ChainFileIndex): boolean
+  onSubtree?: Frontier['onSubtree']
+  /** An entry's bytes then last only until the next one. */
+  reuse?: boolean
 }
 
 export class LogView {
@@ -32,7 +39,9 @@ export class LogView {
   /** Wrapped data keys, by the index of their entry. */
   readonly wrappedKeys: Map<number, Uint8Array> = new Map()
   readonly purges: EntryOf<'purge'>['targets'] = []
+  readonly largeSubtrees: [start: number, end: number, hash: Uint8Array][] = []
   prunedEntries = 0
+  private readonly index: ChainFileIndex[] = []
   /** Held open, so that pruning by a running writer cannot pull them away. */
   private readonly files: { descriptor: number; size: number }[] = []
 
@@ -45,7 +54,6 @@ export class LogView {
     return withHead(store, log, (head) => {
       const view = new LogView(store, head)
       try {
-        watch.begin?.(head)
         view.load(watch)
       } catch (error) {
         view.close()
@@ -55,47 +63,39 @@ export class LogView {
     })
   }
 
-  /** Every link, checked again as it is read. With `reuse`, an entry's bytes last only until the next one. */
-  *links(onSubtree?: Frontier['onSubtree'], reuse = false): Generator<Link> {
+  /** Every link of the wanted chain files, checked again as it is read. */
+  *links({ wanted, onSubtree, reuse = false }: Pass = {}): Generator<Link> {
     const { log, state, checkpoint } = this.head
-    const cursor: Cursor = { tree: new Frontier(nodeSuite), prev: FIRST_PREV }
-    cursor.tree.onSubtree = onSubtree
-    const shared = reuse
-      ? Buffer.allocUnsafe(
-          Math.min(
-            MAX_CHAIN_FILE_BYTES,
-            state.chain.reduce((most, { bytes }) => Math.max(most, bytes), 0),
-          ),
-        )
-      : undefined
+    const largest = state.chain.reduce((most, { bytes }) => Math.max(most, bytes), 0)
+    const shared = reuse ? Buffer.allocUnsafe(Math.min(MAX_CHAIN_FILE_BYTES, largest)) : undefined
+    let cursor: Cursor = { tree: new Frontier(nodeSuite), prev: FIRST_PREV }
     for (const [position, file] of state.chain.entries()) {
-      const { name, start, end, bytes, sha256 } = file
-      const place = { log, file: `chain/${name}`, entry: start }
-      if (start !== cursor.tree.size || bytes > MAX_CHAIN_FILE_BYTES)
-        throw new IntegrityError('the chain files do not follow each other', place)
-      const { descriptor, size } = this.files[position] as { descriptor: number; size: number }
-      const read = (offset: number, length: number): Buffer =>
-        readInto(
-          this.store.disk,
-          descriptor,
-          shared && length <= shared.length ? shared.subarray(0, length) : Buffer.allocUnsafe(length),
-          offset,
-        )
-      const content = sha256 && size > bytes ? undefined : read(0, bytes)
-      if (content && sha256 && !equal(nodeSuite.sha256(content), sha256))
-        throw new IntegrityError('the pruned file is not the one that its prune entry records', place)
-      const scan = content
-        ? scanChainFile(content, place.file, cursor, end, sha256 !== undefined)
-        : scanRestoredFile(read, size, file, cursor)
-      for (let next = atPlace(place, () => scan.next()); !next.done; next = atPlace(place, () => scan.next()))
+      const place = { log, file: `chain/${file.name}`, entry: file.start }
+      const known = this.index[position]
+      if (known && wanted?.(known) === false) continue
+      if (known && known.start !== cursor.tree.size) cursor = { tree: new Frontier(nodeSuite, known.start, known.frontier), prev: undefined }
+      if (file.start !== cursor.tree.size || file.bytes > MAX_CHAIN_FILE_BYTES) throw new IntegrityError('the chain files do not follow each other', place)
+      cursor.tree.onSubtree = onSubtree
+      const index = known ?? new ChainFileIndex(cursor.tree, file.end)
+      const scan = atPlace(place, () => this.scan(position, file, cursor, shared))
+      for (let next = atPlace(place, () => scan.next()); !next.done; next = atPlace(place, () => scan.next())) {
+        if (!known && next.value.entry) index.add(next.value.entry)
         yield next.value
+      }
+      index.root ??= cursor.tree.root()
+      if (!equal(index.root, cursor.tree.root())) throw new IntegrityError('the file changed while it was being read', place)
+      this.index[position] = index
     }
-    if (!equal(cursor.tree.root(), checkpoint.root))
-      throw new IntegrityError('the entries do not add up to the signed root', {
-        log,
-        file: 'chain',
-        entry: checkpoint.size - 1,
-      })
+    if (!equal(this.index.at(-1)?.root as Uint8Array, checkpoint.root)) throw new IntegrityError('the entries do not add up to the signed root', { log, file: 'chain', entry: checkpoint.size - 1 })
+  }
+
+  private scan(position: number, file: ChainFile, cursor: Cursor, shared: Buffer | undefined): Generator<Link> {
+    const { descriptor, size } = this.files[position] as { descriptor: number; size: number }
+    const read = (offset: number, length: number): Buffer => readInto(this.store.disk, descriptor, shared && length <= shared.length ? shared.subarray(0, length) : Buffer.allocUnsafe(length), offset)
+    if (file.sha256 && size > file.bytes) return scanRestoredFile(read, size, file, cursor)
+    const content = read(0, file.bytes)
+    if (file.sha256 && !equal(nodeSuite.sha256(content), file.sha256)) throw new IntegrityError('the pruned file is not the one that its prune entry records')
+    return scanChainFile(content, `chain/${file.name}`, cursor, file.end, file.sha256 !== undefined)
   }
 
   close(): void {
@@ -115,7 +115,11 @@ export class LogView {
         throw systemCode(error) === 'ENOENT' ? new IntegrityError('the file is missing', place) : error
       }
     }
-    for (const { entry, level } of this.links(watch.subtree, true)) {
+    const onSubtree = (start: number, end: number, hash: Uint8Array): void => {
+      if (end - start >= INDEXED_SUBTREE) this.largeSubtrees.push([start, end, hash])
+      watch.subtree?.(start, end, hash)
+    }
+    for (const { entry, level } of this.links({ onSubtree, reuse: true })) {
       if (entry === undefined) {
         this.prunedEntries += 2 ** level
         continue

@@ -2,6 +2,7 @@
 
 import { consistencySpans, inclusionSpans, type Span } from '../chain/merkle.js'
 import { TracehoundError } from '../errors.js'
+import { type ChainFileIndex, INDEXED_SUBTREE } from './chain-index.js'
 import type { LogView } from './log-view.js'
 import { SubtreePicker } from './subtrees.js'
 
@@ -25,7 +26,11 @@ export function proveEntries(view: LogView, indexes: ReadonlySet<number>): Inclu
   const picker = new SubtreePicker()
   for (const index of indexes) picker.want(inclusionSpans(index, size))
   const found: { index: number; bytes: Uint8Array }[] = []
-  for (const { index, bytes } of view.links(picker.offer, true))
+  for (const subtree of view.largeSubtrees) picker.offer(...subtree)
+  // The small subtrees of a path lie beside its entry, or at the end of the log.
+  const groups = [...new Set([...indexes, size - 1].map((index) => index - (index % INDEXED_SUBTREE)))]
+  const wanted = ({ start, end }: ChainFileIndex): boolean => groups.some((first) => first < end && first + INDEXED_SUBTREE > start)
+  for (const { index, bytes } of view.links({ wanted, onSubtree: picker.offer, reuse: true }))
     if (bytes && indexes.has(index)) found.push({ index, bytes: new Uint8Array(bytes) })
   return found.map((each) => ({ ...each, path: pathOf(picker, inclusionSpans(each.index, size)) }))
 }
@@ -40,6 +45,6 @@ export function proveConsistency(view: LogView, oldSize: number): Uint8Array[] {
   const spans = consistencySpans(oldSize, size)
   const picker = new SubtreePicker()
   picker.want(spans)
-  for (const _ of view.links(picker.offer, true));
+  for (const _ of view.links({ onSubtree: picker.offer, reuse: true }));
   return pathOf(picker, spans)
 }

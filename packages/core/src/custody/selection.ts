@@ -67,7 +67,7 @@ export function selectRecords(
     return true
   }
 
-  for (const { entry } of log.view.links(undefined, true)) {
+  for (const { entry } of log.view.links({ reuse: true })) {
     if (entry === undefined || !hasBlock(entry)) continue
     if (entry.type === 'gap')
       entry.block.sizes.forEach((_, position) => void (matches(entry, position) && take(entry, position)))

@@ -55,7 +55,7 @@ export function verifyLogFiles(view: LogView, vault: VaultReader, onProgress: (b
   let pendingRemovals = 0
   let buffer = Buffer.alloc(0)
   const checkedBytes = new Map<string, number>()
-  for (const { entry } of view.links(undefined, true)) {
+  for (const { entry } of view.links({ reuse: true })) {
     if (entry === undefined || !hasBlock(entry)) continue
     const bytes = blockBytes(entry.block)
     if (buffer.length < bytes) buffer = Buffer.allocUnsafeSlow(bytes)

@@ -11,6 +11,11 @@ import { type LogWriter, recordsOf, vaultSegmentBytes } from './log-writer.js'
 
 let scratch = new Uint8Array(0)
 
+/** After an erasure, the last records written must not stay in memory either. */
+export function wipeScratch(): void {
+  scratch.fill(0)
+}
+
 function putDigest(digest: string, column: Uint8Array, at: number, width: number): void {
   for (let byte = 0; byte < width; byte++) column[at + byte] = digest.charCodeAt(byte)
 }

@@ -8,7 +8,7 @@ import type { VaultFile } from '../chain/state-shape.js'
 import { IntegrityError, messageOf, TracehoundError } from '../errors.js'
 import { rankOf } from '../evidence/severity.js'
 import type { Batch } from './batch.js'
-import { writeBatch } from './batch-writer.js'
+import { wipeScratch, writeBatch } from './batch-writer.js'
 import { orAbandon, recoverLog, startLog, takeFreeLog } from './claim.js'
 import type { Disk } from './disk.js'
 import { KeyStock } from './encryption.js'
@@ -23,6 +23,7 @@ import { chainBytes, enforceRetention, vaultBytes } from './retention.js'
 import type { Report, Request, ScribeConfig } from './scribe-protocol.js'
 
 const RETRY_MS = 500
+const MAX_COMMIT_BYTES = 24_000_000
 const IDLE_LOGS_INTERVAL_MS = 60_000
 /** Enough to cover the captures that hounds can be working on when they are erased. */
 const MAX_ERASED_RUNS = 100_000
@@ -102,7 +103,16 @@ export class Scribe {
     const before = this.writer?.checkpoint
     const writer = this.writer ?? this.open()
     const hadBatches = this.queue.length > 0
-    for (const item of this.queue) {
+    let bytes = 0
+    for (const item of [...this.queue]) {
+      // A long queue is committed in parts, so that the application gets room back while the rest is written.
+      if (bytes >= MAX_COMMIT_BYTES) {
+        writer.commit()
+        this.spent.push(...this.queue.splice(0, this.queue.indexOf(item)).map(({ batch }) => batch.rows))
+        this.reportSealed(writer, item.batch.id - 1)
+        bytes = 0
+      }
+      bytes += item.batch.length
       writeBatch(
         writer,
         item.batch,
@@ -119,7 +129,7 @@ export class Scribe {
     writer.commit()
     this.release(Number.POSITIVE_INFINITY)
     if (!this.closing) serveOrders(this.store, writer.lock.log, (order) => this.serve(writer, order))
-    if (hadBatches || writer.checkpoint !== before) this.reportSealed(writer)
+    if (hadBatches || writer.checkpoint !== before) this.reportSealed(writer, this.through)
     if (now >= this.beatAt) {
       writer.lock.beat()
       this.beatAt = now + HEARTBEAT_MS
@@ -182,6 +192,7 @@ export class Scribe {
     }
     const files = [...writer.state.vault]
     const outcome = carryOut(writer, order, () => this.signer())
+    if (order.action === 'erase' || order.action === 'clear') wipeScratch()
     if (order.action === 'clear') for (const file of files) this.retired(file, false)
     if (order.action === 'erase') {
       const base = this.serialBase as number
@@ -201,12 +212,11 @@ export class Scribe {
     this.report({ kind: 'retired', rank, serialEnd, unshipped })
   }
 
-  private reportSealed({ checkpoint, size, state, signer, lock }: LogWriter): void {
+  private reportSealed({ checkpoint, size, state, signer, lock }: LogWriter, through: number): void {
     const origin = `${signer.key.name}/${lock.log}`
     const spent = this.spent.splice(0)
     this.report({
-      kind: 'sealed',
-      through: this.through,
+      kind: 'sealed', through,
       spent,
       checkpoint,
       origin,

@@ -1,8 +1,7 @@
 // Finds captures across the fleet through the archive's indexes.
 
 import {
-  type Analysis,
-  type BlockEntry,
+  type Analysis, asBuffer, type BlockEntry,
   type Context,
   decodeAnalysis,
   decodeContext,
@@ -14,7 +13,7 @@ import {
   openRecord,
 } from '@tracehound/core/internal'
 import type { Archive } from './connection.js'
-import { ENCRYPTED, isBlank, recordsIn, serialTerms, term } from './terms.js'
+import { ENCRYPTED, isBlank, OTHER_SPELLING, recordsIn, serialTerms, term } from './terms.js'
 
 const PAGE_ENTRIES = 100
 /** Of a capture's block only the contexts are fetched, so no evidence bytes leave the archive. */
@@ -23,6 +22,7 @@ const COLUMNS =
 
 export interface ArchiveQuery {
   traceId?: string | undefined
+  /** In its canonical spelling. */
   ip?: string | undefined
   rule?: string | undefined
   category?: string | undefined
@@ -51,9 +51,12 @@ interface Row {
   origin: string
   bytes: Buffer
   listed: Buffer | null
+  respelt?: boolean
 }
 
-type Opened = { entry: BlockEntry; read(position: number): Uint8Array | 'erased' | 'expired' | 'encrypted' }
+const NOTHING = new Uint8Array(0)
+
+type Opened = { entry: BlockEntry; records: Uint8Array[] | null; read(position: number): Uint8Array | 'erased' | 'expired' | 'encrypted' }
 
 async function opener(archive: Archive, identities: readonly string[]): Promise<(row: Row) => Promise<Opened>> {
   const unwrap = identities.length > 0 ? await keyOpener(identities) : undefined
@@ -73,6 +76,7 @@ async function opener(archive: Archive, identities: readonly string[]): Promise<
     const records = listed && recordsIn(entry, listed)
     return {
       entry,
+      records,
       read(position) {
         const stored = records?.[position]
         if (stored === undefined) return 'expired'
@@ -120,6 +124,8 @@ export async function* searchArchive(archive: Archive, query: ArchiveQuery): Asy
   const keys = (await archive.query<Row>(`SELECT log, idx FROM tracehound.entries WHERE ${where}`, values)).sort(
     (a, b) => a.log.localeCompare(b.log) || a.idx - b.idx,
   )
+  // Decoding a context costs far more than looking for the address in its bytes.
+  const address = query.ip === undefined ? undefined : Buffer.from(query.ip)
   const given = query.ip === undefined && query.traceId === undefined ? undefined : new Set<string>()
   for (let at = 0; at < keys.length; at += PAGE_ENTRIES) {
     const page = keys.slice(at, at + PAGE_ENTRIES)
@@ -139,12 +145,13 @@ export async function* searchArchive(archive: Archive, query: ArchiveQuery): Asy
     }
     const types = ['analysis']
     for (const row of await archive.query<Row>(
-      `SELECT ${COLUMNS} JOIN unnest($1::text[], $2::bigint[]) AS page(log, idx) ON page.log = e.log AND page.idx = e.idx ORDER BY e.log, e.idx`,
+      `SELECT ${OTHER_SPELLING} = ANY(e.terms) AS respelt, ${COLUMNS} JOIN unnest($1::text[], $2::bigint[]) AS page(log, idx) ON page.log = e.log AND page.idx = e.idx ORDER BY e.log, e.idx`,
       [page.map(({ log }) => log), page.map(({ idx }) => idx)],
     )) {
       const opened = await open(row)
       const entry = opened.entry as EntryOf<'capture' | 'sighting'>
       for (const [position, serial] of entry.serials.entries()) {
+        if (address && !row.respelt && !entry.block.sealed && !asBuffer(opened.records?.[position] ?? NOTHING).includes(address)) continue
         const record = opened.read(position)
         const name = `${row.log} ${serial}`
         if (

@@ -38,6 +38,9 @@ export const term: Record<'traceId' | 'hash' | 'ip' | 'rule' | 'category' | 'sev
 /** Marks an entry whose addresses, rules and times the index cannot know. */
 export const ENCRYPTED: number = fromText('encrypted')
 
+/** Marks an entry with an address that is not in its canonical spelling, and so cannot be found by its bytes. */
+export const OTHER_SPELLING: number = fromText('other spelling')
+
 export const serialTerms = (log: string, serials: readonly number[]): number[] =>
   [...new Set(serials.map((serial) => Math.floor(serial / SERIALS_PER_TERM)))].map((group) =>
     fromText(`serial ${log} ${group}`),
@@ -82,6 +85,7 @@ export function indexOf(
       for (const rule of context?.ruleIds ?? []) rules.add(rule)
     }
   }
+  if ([...ips].some((ip) => ip !== canonicalAddress(ip))) terms.push(OTHER_SPELLING)
   terms.push(...[...ips].map(term.ip), ...[...rules].map(term.rule))
   return times.length > 0
     ? { terms, first: Math.min(...times), last: Math.max(...times) }
