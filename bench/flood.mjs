@@ -19,7 +19,12 @@ stop()
 const delayMs = slices.at(-1).wholeDelayMs
 const memory = slices.map(({ megabytes }) => megabytes)
 result('flood', `${number(slices.at(-1).rate)} requests a second, ${slices.at(-1).stats.gaps} in gaps`)
-result('event-loop delay, p99 from a cold start', `${number(delayMs)} ms; for each 5 s, ${slices.map((slice) => number(slice.delayMs)).join(', ')}`, 'under 10', delayMs < 10)
+result(
+  'event-loop delay, p99 from a cold start',
+  `${number(delayMs)} ms; for each 5 s, ${slices.map((slice) => number(slice.delayMs)).join(', ')}`,
+  'under 10',
+  delayMs < 10,
+)
 result(
   'resident memory every 5 s',
   `${memory.map(Math.round).join(', ')} MB`,

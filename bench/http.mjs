@@ -27,5 +27,10 @@ for (const framework of ['fastify', 'express']) {
     for (const { stop } of Object.values(servers)) stop()
   }
   const range = `pairs from ${number(Math.min(...shares))}% to ${number(Math.max(...shares))}%`
-  result(framework, `${number(median(shares))}% of the bare rate of ${number(median(bareRates))} a second, ${range}`, 'at least 95%', median(shares) >= 95)
+  result(
+    framework,
+    `${number(median(shares))}% of the bare rate of ${number(median(bareRates))} a second, ${range}`,
+    'at least 95%',
+    median(shares) >= 95,
+  )
 }

@@ -32,7 +32,8 @@ const [delay, wholeDelay] = [1, 1].map((resolution) => monitorEventLoopDelay({ r
 process.on('disconnect', () => process.exit())
 process.on('message', () => {
   process.send({
-    delayMs: delay.percentile(99) / 1e6, wholeDelayMs: wholeDelay.percentile(99) / 1e6,
+    delayMs: delay.percentile(99) / 1e6,
+    wholeDelayMs: wholeDelay.percentile(99) / 1e6,
     megabytes: process.memoryUsage.rss() / 1e6,
     stats: th?.agent.getStats(),
   })

@@ -76,7 +76,8 @@ export function addHooks(app: FastifyInstance, guard: Guard<FastifyRequest, Fast
   app.addHook('onRoute', (route) => {
     if (route.config?.tracehound === undefined) return
     hasRouteOptions = true
-    if (compile(route.config.tracehound, route.method, route.url).afterParser && !defersAny) route.preValidation = [afterParser, route.preValidation ?? []].flat()
+    if (compile(route.config.tracehound, route.method, route.url).afterParser && !defersAny)
+      route.preValidation = [afterParser, route.preValidation ?? []].flat()
   })
   app.addHook('onRequest', (request, reply, done) => {
     const policy = (hasRouteOptions && ownPolicy(request)) || guard.policyFor(request.method, urlOf(request))

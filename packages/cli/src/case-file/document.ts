@@ -27,6 +27,9 @@ ${OPENING}`
 export const AFTER_DATA: string = `${CLOSING}\n<script>${source}</script>\n</body>\n</html>\n`
 export const PAGE_HASH: string = digestHex(BEFORE_DATA + AFTER_DATA)
 
+/** With the pages of earlier releases, whose unsealed case files must still verify. */
+export const KNOWN_PAGES: readonly string[] = [PAGE_HASH]
+
 export function checkCaseFile(html: string, trusted: readonly VerifierKey[]): Case {
   const start = html.indexOf(OPENING) + OPENING.length
   const end = html.indexOf(CLOSING, start)
@@ -35,7 +38,7 @@ export function checkCaseFile(html: string, trusted: readonly VerifierKey[]): Ca
   if (digestHex(html.slice(0, start) + html.slice(end)) !== data[1])
     throw new IntegrityError("the page's code was changed")
   const checked = checkCase(nodeSuite, data, trusted)
-  if (checked.sealedBy === undefined && data[1] !== PAGE_HASH)
+  if (checked.sealedBy === undefined && !KNOWN_PAGES.includes(data[1]))
     throw new IntegrityError("the page's code is not one that Tracehound writes")
   return checked
 }

@@ -117,9 +117,7 @@ export function* selectItems(
   const sighted =
     filters.ip === undefined ? undefined : (context: Context): boolean => filters.acceptsContext(context, 0)
   let left = filters.limit
-  for (const item of listItems(
-    catalog,
-    { early, sighted, custody, onlyNamed: byName })) {
+  for (const item of listItems(catalog, { early, sighted, custody, onlyNamed: byName })) {
     if (filters.needsContext && item.state === 'stored' && item.context === undefined) throw badInput(ENCRYPTED_HINT)
     if (!(item.sighted || filters.acceptsContext(item.context, item.entry.time)) || isSimilar?.(item) === false)
       continue

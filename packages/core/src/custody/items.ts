@@ -81,7 +81,8 @@ function notesOf(log: OpenLog): Map<number, BlockEntry> {
   let notes = notesByLog.get(log)
   if (notes === undefined) {
     notes = new Map()
-    for (const { entry } of log.view.links({ wanted: ({ types }) => types.has('note') })) if (entry?.type === 'note') notes.set(entry.index, entry)
+    for (const { entry } of log.view.links({ wanted: ({ types }) => types.has('note') }))
+      if (entry?.type === 'note') notes.set(entry.index, entry)
     notesByLog.set(log, notes)
   }
   return notes
@@ -162,7 +163,9 @@ export function* listItems(
   for (const log of logs) {
     let page = new Map<number, Item>()
     const named = query.onlyNamed ? [...log.named] : undefined
-    for (const { entry } of log.view.links({ wanted: (file) => named?.some((serial) => file.touches(serial, serial)) ?? true })) {
+    for (const { entry } of log.view.links({
+      wanted: (file) => named?.some((serial) => file.touches(serial, serial)) ?? true,
+    })) {
       if (entry?.type !== 'capture') continue
       for (const [row, serial] of entry.serials.entries()) {
         if (named && !log.named.has(serial)) continue

@@ -5,13 +5,12 @@ import type { Entry, EntryOf, RemovalReason, Runs } from '../chain/entry.js'
 import { Frontier } from '../chain/merkle.js'
 import { nodeSuite } from '../chain/node-suite.js'
 import { normalizeRuns } from '../chain/runs.js'
+import type { ChainFile } from '../chain/state-shape.js'
 import { atPlace, IntegrityError, systemCode } from '../errors.js'
 import { type Cursor, FIRST_PREV, type Link, scanChainFile } from '../store/chain-scan.js'
 import { readInto } from '../store/files.js'
 import { type Head, MAX_CHAIN_FILE_BYTES, withHead } from '../store/head.js'
 import { logPath, type Store } from '../store/layout.js'
-
-import type { ChainFile } from '../chain/state-shape.js'
 import { ChainFileIndex, INDEXED_SUBTREE } from './chain-index.js'
 import { scanRestoredFile } from './restored-file.js'
 
@@ -73,8 +72,10 @@ export class LogView {
       const place = { log, file: `chain/${file.name}`, entry: file.start }
       const known = this.index[position]
       if (known && wanted?.(known) === false) continue
-      if (known && known.start !== cursor.tree.size) cursor = { tree: new Frontier(nodeSuite, known.start, known.frontier), prev: undefined }
-      if (file.start !== cursor.tree.size || file.bytes > MAX_CHAIN_FILE_BYTES) throw new IntegrityError('the chain files do not follow each other', place)
+      if (known && known.start !== cursor.tree.size)
+        cursor = { tree: new Frontier(nodeSuite, known.start, known.frontier), prev: undefined }
+      if (file.start !== cursor.tree.size || file.bytes > MAX_CHAIN_FILE_BYTES)
+        throw new IntegrityError('the chain files do not follow each other', place)
       cursor.tree.onSubtree = onSubtree
       const index = known ?? new ChainFileIndex(cursor.tree, file.end)
       const scan = atPlace(place, () => this.scan(position, file, cursor, shared))
@@ -83,18 +84,31 @@ export class LogView {
         yield next.value
       }
       index.root ??= cursor.tree.root()
-      if (!equal(index.root, cursor.tree.root())) throw new IntegrityError('the file changed while it was being read', place)
+      if (!equal(index.root, cursor.tree.root()))
+        throw new IntegrityError('the file changed while it was being read', place)
       this.index[position] = index
     }
-    if (!equal(this.index.at(-1)?.root as Uint8Array, checkpoint.root)) throw new IntegrityError('the entries do not add up to the signed root', { log, file: 'chain', entry: checkpoint.size - 1 })
+    if (!equal(this.index.at(-1)?.root as Uint8Array, checkpoint.root))
+      throw new IntegrityError('the entries do not add up to the signed root', {
+        log,
+        file: 'chain',
+        entry: checkpoint.size - 1,
+      })
   }
 
   private scan(position: number, file: ChainFile, cursor: Cursor, shared: Buffer | undefined): Generator<Link> {
     const { descriptor, size } = this.files[position] as { descriptor: number; size: number }
-    const read = (offset: number, length: number): Buffer => readInto(this.store.disk, descriptor, shared && length <= shared.length ? shared.subarray(0, length) : Buffer.allocUnsafe(length), offset)
+    const read = (offset: number, length: number): Buffer =>
+      readInto(
+        this.store.disk,
+        descriptor,
+        shared && length <= shared.length ? shared.subarray(0, length) : Buffer.allocUnsafe(length),
+        offset,
+      )
     if (file.sha256 && size > file.bytes) return scanRestoredFile(read, size, file, cursor)
     const content = read(0, file.bytes)
-    if (file.sha256 && !equal(nodeSuite.sha256(content), file.sha256)) throw new IntegrityError('the pruned file is not the one that its prune entry records')
+    if (file.sha256 && !equal(nodeSuite.sha256(content), file.sha256))
+      throw new IntegrityError('the pruned file is not the one that its prune entry records')
     return scanChainFile(content, `chain/${file.name}`, cursor, file.end, file.sha256 !== undefined)
   }
 

@@ -29,7 +29,8 @@ export function proveEntries(view: LogView, indexes: ReadonlySet<number>): Inclu
   for (const subtree of view.largeSubtrees) picker.offer(...subtree)
   // The small subtrees of a path lie beside its entry, or at the end of the log.
   const groups = [...new Set([...indexes, size - 1].map((index) => index - (index % INDEXED_SUBTREE)))]
-  const wanted = ({ start, end }: ChainFileIndex): boolean => groups.some((first) => first < end && first + INDEXED_SUBTREE > start)
+  const wanted = ({ start, end }: ChainFileIndex): boolean =>
+    groups.some((first) => first < end && first + INDEXED_SUBTREE > start)
   for (const { index, bytes } of view.links({ wanted, onSubtree: picker.offer, reuse: true }))
     if (bytes && indexes.has(index)) found.push({ index, bytes: new Uint8Array(bytes) })
   return found.map((each) => ({ ...each, path: pathOf(picker, inclusionSpans(each.index, size)) }))

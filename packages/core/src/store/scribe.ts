@@ -216,7 +216,8 @@ export class Scribe {
     const origin = `${signer.key.name}/${lock.log}`
     const spent = this.spent.splice(0)
     this.report({
-      kind: 'sealed', through,
+      kind: 'sealed',
+      through,
       spent,
       checkpoint,
       origin,

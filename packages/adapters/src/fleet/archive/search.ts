@@ -1,7 +1,9 @@
 // Finds captures across the fleet through the archive's indexes.
 
 import {
-  type Analysis, asBuffer, type BlockEntry,
+  type Analysis,
+  asBuffer,
+  type BlockEntry,
   type Context,
   decodeAnalysis,
   decodeContext,
@@ -56,7 +58,11 @@ interface Row {
 
 const NOTHING = new Uint8Array(0)
 
-type Opened = { entry: BlockEntry; records: Uint8Array[] | null; read(position: number): Uint8Array | 'erased' | 'expired' | 'encrypted' }
+type Opened = {
+  entry: BlockEntry
+  records: Uint8Array[] | null
+  read(position: number): Uint8Array | 'erased' | 'expired' | 'encrypted'
+}
 
 async function opener(archive: Archive, identities: readonly string[]): Promise<(row: Row) => Promise<Opened>> {
   const unwrap = identities.length > 0 ? await keyOpener(identities) : undefined
@@ -151,7 +157,13 @@ export async function* searchArchive(archive: Archive, query: ArchiveQuery): Asy
       const opened = await open(row)
       const entry = opened.entry as EntryOf<'capture' | 'sighting'>
       for (const [position, serial] of entry.serials.entries()) {
-        if (address && !row.respelt && !entry.block.sealed && !asBuffer(opened.records?.[position] ?? NOTHING).includes(address)) continue
+        if (
+          address &&
+          !row.respelt &&
+          !entry.block.sealed &&
+          !asBuffer(opened.records?.[position] ?? NOTHING).includes(address)
+        )
+          continue
         const record = opened.read(position)
         const name = `${row.log} ${serial}`
         if (

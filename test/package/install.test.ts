@@ -1,0 +1,144 @@
+// The package as a user gets it: in an empty project, from a tarball and from git.
+
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { buildSync } from 'esbuild'
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import { background, listed, ROOT, run, scratch, until } from '../support/index.ts'
+import { freePort } from '../support/servers.mjs'
+
+const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+const ENTRIES = Object.keys(manifest.exports)
+  .filter((name) => !name.endsWith('.json'))
+  .map((name) => `tracehound${name.slice(1)}`)
+const DOCS = [
+  'README.md',
+  ...['docs', 'rfcs'].flatMap((folder) =>
+    readdirSync(join(ROOT, folder))
+      .filter((name) => name.endsWith('.md'))
+      .map((name) => `${folder}/${name}`),
+  ),
+]
+const blocksOf = (file, language) =>
+  Array.from(
+    readFileSync(join(ROOT, file), 'utf8').matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm')),
+    (match) => match[1],
+  )
+const project = mkdtempSync(join(tmpdir(), 'tracehound-project-'))
+
+async function shell(command, cwd = project) {
+  const { code, stdout, stderr } = await run('sh', ['-ec', command], {
+    cwd,
+    env: { npm_config_audit: 'false', npm_config_fund: 'false' },
+  })
+  expect(code, `${command}\n${stdout}${stderr}`).toBe(0)
+  return stdout
+}
+
+function write(name, content, dir = project) {
+  writeFileSync(join(dir, name), content)
+  return name
+}
+
+beforeAll(async () => {
+  await shell(`npm pack --ignore-scripts --pack-destination ${project}`, ROOT)
+  write('package.json', '{}')
+  await shell(blocksOf('README.md', 'sh')[0])
+})
+afterAll(() => rmSync(project, { recursive: true }))
+
+test("the README's quick start gives evidence and a case file", async () => {
+  const port = String(await freePort())
+  background(process.execPath, [write('app.mjs', blocksOf('README.md', 'js')[0].replace('3000', port))], {
+    cwd: project,
+  })
+  await until(() => fetch(`http://127.0.0.1:${port}/`).catch(() => undefined))
+  expect(await shell(blocksOf('README.md', 'sh')[1].replace('3000', port))).toMatch(
+    /Forbidden[\s\S]*honeypot[\s\S]*OK: .* 1 captured/,
+  )
+  expect(await shell('npx tracehound verify case.html')).toMatch(/^OK/)
+})
+
+test("the docs' examples print what their comments say, and their links lead somewhere", async () => {
+  for (const file of DOCS) {
+    for (const example of file === 'README.md' ? [] : blocksOf(file, 'js')) {
+      const expected = Array.from(example.matchAll(/console\.log.* \/\/ (.*)/g), (match) => `${match[1]}\n`).join('')
+      expect(await shell(`TRACEHOUND_DIR=${scratch()} node ${write('example.mjs', example)}`), file).toBe(expected)
+    }
+    for (const [link, path, anchor] of readFileSync(join(ROOT, file), 'utf8').matchAll(
+      /\]\((?!http)([^)#]+)(?:#([^)]+))?\)/g,
+    )) {
+      const target = join(ROOT, dirname(file), path)
+      expect(existsSync(target), `${file}: ${link}`).toBe(true)
+      if (anchor) expect(readFileSync(target, 'utf8')).toMatch(new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im'))
+    }
+  }
+})
+
+test('the core loads no framework, and a missing peer is named', async () => {
+  const source = `const th = require('tracehound').createTracehound({ store: false })
+    console.log(Object.keys(require.cache).filter((path) => /node_modules.(express|fastify)./.test(path)).length, th.agent.intercept({ source: { ip: '' } }).status)
+    try { require('tracehound/rules').bot() } catch (error) { console.log(error.message) }
+    require('tracehound/postgres').migrateArchive('postgres://127.0.0.1/none').catch((error) => console.log(error.message))`
+  expect(await shell(`node ${write('peers.cjs', source)}`)).toMatch(
+    /^0 clean\n.*npm install isbot\n.*npm install pg\n$/,
+  )
+})
+
+test.each([
+  ['cjs', ''],
+  ['esm', "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url)"],
+])('an application bundled as %s stores and analyses with no node_modules', async (format, js) => {
+  const dir = scratch()
+  const contents = `import { createTracehound } from 'tracehound'
+    const th = createTracehound()
+    th.agent.intercept({ id: 'a', timestamp: 1, source: { ip: '192.0.2.1' }, payload: 1, threat: { category: 'spam', severity: 'low' } })
+    th.houndPool.drain()`
+  const outfile = join(dir, format === 'cjs' ? 'app.cjs' : 'app.mjs')
+  buildSync({
+    stdin: { contents, resolveDir: project },
+    bundle: true,
+    minify: true,
+    platform: 'node',
+    format,
+    banner: { js },
+    outfile,
+  })
+  await shell(`node ${outfile}`, dir)
+  expect(await listed(join(dir, '.tracehound'))).toMatchObject([{ traceId: 'a', analysis: { status: 'completed' } }])
+})
+
+test('installs from git, with a working bin, entry points and types', async () => {
+  const [repository, dir] = [scratch(), scratch()]
+  for (const file of (await shell('git ls-files --cached --others --exclude-standard', ROOT)).trim().split('\n'))
+    if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file))
+  await shell(
+    'git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm copy',
+    repository,
+  )
+  write('package.json', '{ "type": "module" }', dir)
+  const peers = [
+    'express',
+    'koa',
+    'hono',
+    '@nestjs/common',
+    '@nestjs/core',
+    'reflect-metadata',
+    'rxjs',
+    'ioredis',
+    'typescript',
+    '@types/node',
+  ].map((name) => `${name}@${manifest.devDependencies[name]}`)
+  await shell(`npm install git+file://${repository} ${peers.join(' ')} @types/express @types/koa`, dir)
+  expect(await shell('npx tracehound --version', dir)).toBe(`${manifest.version}\n`)
+  const imports = ENTRIES.map((name, at) => `import * as entry${at} from '${name}'`).join('\n')
+  expect(
+    await shell(
+      `node ${write('all.js', `${imports}\nconsole.log([${ENTRIES.map((_, at) => `entry${at}`)}].every((entry) => Object.keys(entry).length))`, dir)}`,
+      dir,
+    ),
+  ).toBe('true\n')
+  write('all.ts', `${imports}\n${readFileSync(join(ROOT, 'test/fixtures/typed-usage.ts'), 'utf8')}`, dir)
+  await shell('npx tsc --noEmit --strict --module nodenext --target es2022 all.ts', dir)
+})
