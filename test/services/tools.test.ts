@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { tracehound } from 'tracehound/fetch'
 import { presets } from 'tracehound/rules'
 import { expect, onTestFinished, test } from 'vitest'
-import { BIN, cli, listed, open, run, scratch, until } from '../support/index.ts'
+import { BIN, background, cli, filesUnder, listed, open, run, scratch, until } from '../support/index.ts'
 
 test('promtool accepts the metrics', async () => {
   const { th } = open({ houndPool: {}, rateLimit: {} })
@@ -61,4 +61,20 @@ test('in a terminal of 80 columns: watch draws and restores it, reveal escapes, 
   await type('n')
   await shows(/nothing was changed/)
   expect(await listed(dir)).toHaveLength(1)
+})
+
+test('a disk that does not answer shows in status, while the application goes on', async () => {
+  const snapshot = { path: join(scratch(), 'status.json'), secret: 'secret', intervalMs: 100 }
+  const { th, dir, take } = open({ snapshot })
+  const env = { TRACEHOUND_SYSTEM_SNAPSHOT_PATH: snapshot.path, TRACEHOUND_SNAPSHOT_SECRET: 'secret' }
+  // A read lease (F_SETLEASE) on the test's own chain file makes the kernel hold up whoever opens it to write.
+  const lease = '$| = 1; $SIG{IO} = "IGNORE"; open F, "<", shift; fcntl F, 1024, 0 or die $!; print "held"; sleep 60'
+  const holder = background('perl', ['-e', lease, filesUnder(dir).find((path) => path.includes('chain'))])
+  await until(() => holder.output.stdout)
+  await until(
+    async () => take() && (await cli(dir, 'status', '--json', { env })).json.reasons[0]?.code === 'store_stalled',
+  )
+  holder.child.kill('SIGKILL')
+  await th.flush()
+  expect([th.snapshot().health, (await listed(dir)).length]).toEqual(['healthy', th.agent.getStats().flagged])
 })

@@ -139,6 +139,8 @@ test('a directory that cannot be made does not stop the application', async () =
   take()
   expect([th.agent.getStats().captured, th.snapshot().health]).toEqual([1, 'critical'])
   await expect(th.flush()).rejects.toThrow('ENOTDIR')
+  th.shutdown()
+  expect(th.snapshot().counters).toMatchObject({ scents_lost: 1, 'faults.scents_lost': 1 })
 })
 
 test('start-up reads only the last chain file', async () => {

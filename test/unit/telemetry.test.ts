@@ -3,7 +3,9 @@ import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { inspect } from 'node:util'
+import Fastify from 'fastify'
 import { Webhook } from 'standardwebhooks'
+import { tracehoundPlugin } from 'tracehound/fastify'
 import { tracehound } from 'tracehound/fetch'
 import { cloud, filter } from 'tracehound/rules'
 import { createTestTracehound, flaggedScent, manualClock } from 'tracehound/testing'
@@ -118,6 +120,26 @@ const CAUSES = {
   signal_timeouts: () => [{}, ({ th }) => through(th, { signalTimeoutMs: 1, signals: [() => new Promise(() => {})] })],
   adapter_errors: () => [{}, ({ th }) => through(th, { resolveSourceIp: () => expect.unreachable() })],
   rule_errors: () => [{}, ({ th }) => through(th, { signals: [filter({ expression: 'headers["absent"] == "x"' })] })],
+  route_options: () => [
+    {},
+    ({ th }) =>
+      Fastify()
+        .get('/', { config: { tracehound: { mode: 'block' } } }, async () => '')
+        .register(tracehoundPlugin, { agent: th.agent })
+        .inject('/'),
+  ],
+  cloud_store: () => [
+    {},
+    ({ th }) =>
+      through(th, {
+        signals: [
+          cloud({
+            providers: { aws: saved('{"prefixes":[{"ip_prefix":"10.0.0.0/8"}]}') },
+            store: { get: () => 'damaged', set() {} },
+          }),
+        ],
+      }),
+  ],
   cloud_aws: () => [{}, ({ th }) => through(th, { signals: [cloud({ providers: { aws: saved('{}') } })] })],
 }
 

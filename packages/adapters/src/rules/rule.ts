@@ -38,13 +38,9 @@ export interface RuleSpec extends Label {
   test(request: SignalRequest): Match | Promise<Match>
 }
 
-export function checkRuleOptions(kind: string, options: unknown, known: readonly string[]): void {
-  objectOption(kind, options, [...known, 'name', 'category', 'severity', 'dryRun'])
-}
-
 export function defineRule(options: RuleOptions, spec: RuleSpec): Signal {
   const { kind, test } = spec
-  checkRuleOptions(kind, options, spec.known)
+  objectOption(kind, options, [...spec.known, 'name', 'category', 'severity', 'dryRun'])
   typeOption(`${kind}.dryRun`, options.dryRun, 'boolean')
   const { name = kind, dryRun = false } = options
   if (!/^[\w.:-]{1,64}$/.test(name))

@@ -38,11 +38,11 @@ import {
 
 /** Lists and no maps, so that there is no room for a field that nothing checks. Bytes are base64. */
 export type CaseEntry = [index: number, bytes: string, path: string[], records: [position: number, bytes: string][]]
-export type CaseLog = [checkpoint: string, key: string, entries: CaseEntry[]]
+type CaseLog = [checkpoint: string, key: string, entries: CaseEntry[]]
 /** `seal` is the export entry that commits to all the rest; `page` is the hash of the HTML around the data. */
 export type CaseData = [version: 1, page: string, seal: [log: number, index: number] | [], logs: CaseLog[]]
 
-export interface Step {
+interface Step {
   origin: string
   entry: Entry
   note: Note | undefined

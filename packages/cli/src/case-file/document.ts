@@ -39,6 +39,6 @@ export function checkCaseFile(html: string, trusted: readonly VerifierKey[]): Ca
     throw new IntegrityError("the page's code was changed")
   const checked = checkCase(nodeSuite, data, trusted)
   if (checked.sealedBy === undefined && !KNOWN_PAGES.includes(data[1]))
-    throw new IntegrityError("the page's code is not one that Tracehound writes")
+    throw new IntegrityError("no log vouches for the page's code, and this build of Tracehound does not know it")
   return checked
 }

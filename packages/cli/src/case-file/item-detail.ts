@@ -87,7 +87,7 @@ export function itemDetail({
       [
         'Content',
         done &&
-          `${done.contentType.detected}${done.contentType.mismatch ? `, declared as ${done.contentType.declared}` : ''}; entropy ${done.entropy} bits a byte`,
+          `${done.contentType.detected.replace(/^empty$/, 'no body')}${done.contentType.mismatch ? `, declared as ${done.contentType.declared}` : ''}; entropy ${done.entropy} bits a byte`,
       ],
       ['Encodings', done?.layers.join(', ')],
       ['Indicators', done && Object.values(done.indicators).flat().join('  ')],

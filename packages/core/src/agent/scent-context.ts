@@ -11,7 +11,7 @@ const MAX_LIST_ITEMS = 64
 const MAX_FACTS = 24
 const MAX_TIME_MS = 8.64e15
 
-export function clip(text: string, most: number): string {
+function clip(text: string, most: number): string {
   return (text.length > most ? text.slice(0, most) : text).toWellFormed()
 }
 

@@ -2,7 +2,7 @@
 
 import { IntegrityError } from '../errors.js'
 
-export const MAX_ANSWER_BYTES = 131_072
+const MAX_ANSWER_BYTES = 131_072
 
 export function frameOf(message: Uint8Array): Buffer {
   const frame = Buffer.allocUnsafe(4 + message.length)

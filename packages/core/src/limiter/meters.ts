@@ -16,7 +16,7 @@ export interface Meter {
 }
 
 /** Requests in one sixteenth of the window share a pair, and leave the window with the last of them. */
-export const WINDOW_SLOTS = 16
+const WINDOW_SLOTS = 16
 
 /** Usage is the total, then pairs of time and cost. No window of `windowMs` ever holds more than `limit`. */
 export function slidingWindow(limit: number, windowMs: number): Meter {

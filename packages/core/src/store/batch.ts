@@ -7,7 +7,6 @@ import type { GapReason, Runs } from '../chain/entry.js'
 import type { GapSource } from '../evidence/context.js'
 import type { Severity } from '../evidence/severity.js'
 
-export const ROW_KINDS: readonly ['capture', 'sighting', 'analysis'] = ['capture', 'sighting', 'analysis']
 export const CAPTURE = 0
 export const SIGHTING = 1
 export const ANALYSIS = 2

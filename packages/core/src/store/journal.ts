@@ -46,7 +46,7 @@ export class Journal {
   private readonly builder = new BatchBuilder()
   private readonly gaps = new GapTally()
   private link: ScribeLink | undefined
-  private inFlight: { id: number; bytes: number; scents: number; time: number }[] = []
+  private inFlight: { id: number; bytes: number; scents: number; sentAt: number }[] = []
   private inFlightBytes = 0
   private nextId = 1
   private waiters: Waiter[] = []
@@ -85,8 +85,11 @@ export class Journal {
     return this.inFlightBytes + this.builder.length
   }
 
+  /** In real time, as the disk works. A blocked event loop is no stall, so waiting reports are fetched first. */
   get isStalled(): boolean {
-    return this.inFlight.length > 0 && this.now() - (this.inFlight[0]?.time as number) > STALL_MS
+    const isLate = (): boolean => performance.now() - (this.inFlight[0]?.sentAt ?? Number.POSITIVE_INFINITY) > STALL_MS
+    if (isLate()) this.link?.collect()
+    return isLate()
   }
 
   /** Whether a row of this size and rank fits the backlog. An empty backlog takes any one row. */
@@ -230,7 +233,7 @@ export class Journal {
     }
     if (withGaps || batch.length > 0) {
       const bytes = batch.rows.byteLength + BATCH_OVERHEAD_BYTES
-      this.inFlight.push({ id: batch.id, bytes, scents, time: batch.time })
+      this.inFlight.push({ id: batch.id, bytes, scents, sentAt: performance.now() })
       this.inFlightBytes += bytes
     }
     link.send({ kind: 'batch', batch })
