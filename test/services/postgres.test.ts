@@ -132,8 +132,12 @@ test('killing PostgreSQL and the shipper in mid-batch loses and doubles nothing'
   await postgres.kill()
   await until(() => shipper.output.stderr.includes('trying again'))
   await load()
+  await until(() => th.snapshot().gauges.archive_lag_entries?.value > 100)
   await postgres.start()
-  await until(() => shipper.output.stderr.includes('takes all logs again'))
+  await until(
+    () =>
+      shipper.output.stderr.includes('takes all logs again') && th.snapshot().gauges.archive_lag_entries.value === 0,
+  )
   th.shutdown()
   shipper.child.kill('SIGTERM')
   expect(await shipper.done).toMatchObject({ code: 0, stderr: expect.not.stringContaining('planted-password') })

@@ -10,7 +10,19 @@ import { tracehound } from 'tracehound/fetch'
 import { cloud, filter } from 'tracehound/rules'
 import { createTestTracehound, flaggedScent, manualClock } from 'tracehound/testing'
 import { expect, test } from 'vitest'
-import { BIN, background, cli, filesUnder, flipByte, listen, open, saved, scratch, until } from '../support/index.ts'
+import {
+  BIN,
+  background,
+  cli,
+  filesUnder,
+  flipByte,
+  listen,
+  open,
+  saved,
+  scratch,
+  script,
+  until,
+} from '../support/index.ts'
 
 const secret = `whsec_${Buffer.alloc(32, 7).toString('base64')}`
 
@@ -90,6 +102,15 @@ test('workers that share a path all show up', async () => {
   for (const _ of [1, 2]) watched({ snapshot: { path } }).take()
   await until(async () => (await status()).json.counters['flagged.captured'] === 3)
   expect((await status()).json.instances).toHaveLength(3)
+})
+
+test("a restart takes over a killed instance's snapshot", async () => {
+  const path = join(scratch(), 'status.json')
+  await script(`import { createTracehound } from 'tracehound'
+    createTracehound({ store: false, snapshot: { path: ${JSON.stringify(path)}, secret: 'an earlier secret' } })
+    process.kill(process.pid, 'SIGKILL')`).done
+  expect(existsSync(path)).toBe(true)
+  expect((await watched({ snapshot: { path } }).status()).json.instances).toMatchObject([{ pid: process.pid }])
 })
 
 const through = (th, options) =>

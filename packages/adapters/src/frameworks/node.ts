@@ -1,5 +1,6 @@
 // The entry point `tracehound/node`, for node:http, node:https and node:http2.
 
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { InterceptResult } from '@tracehound/core'
 import type { Outcome } from '../http/answer.js'
 import { Guard } from '../http/guard.js'
@@ -16,7 +17,7 @@ export type { AdapterOptions, RouteOptions } from '../http/options.js'
 export type { Signal, SignalRequest } from '../http/signal.js'
 
 /** Wraps a request listener, which gets the result as its third argument. */
-export type NodeGuard = <Request extends NodeRequest, Response extends NodeResponse>(
+export type NodeGuard = <Request extends NodeRequest = IncomingMessage, Response extends NodeResponse = ServerResponse>(
   listener: (request: Request, response: Response, result: InterceptResult | undefined) => unknown,
   route?: RouteOptions<NodeRequest>,
 ) => (request: Request, response: Response) => unknown

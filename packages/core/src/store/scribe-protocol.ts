@@ -36,4 +36,6 @@ export type Report =
   /** A vault file has gone, with the captures of that rank whose serials are below `serialEnd`. */
   | { kind: 'retired'; rank: number; serialEnd: number; unshipped: boolean }
   | { kind: 'erased'; serials: Runs }
+  /** A shipper's mark says that the archive has this many of the log's entries. */
+  | { kind: 'shipped'; size: number }
   | { kind: 'closed' }

@@ -22,6 +22,8 @@ import { carryOut, checkOrder, type Order } from './orders.js'
 import { chainBytes, enforceRetention, vaultBytes } from './retention.js'
 import type { Report, Request, ScribeConfig } from './scribe-protocol.js'
 
+import { readShipMark } from './ship-mark.js'
+
 const RETRY_MS = 500
 const MAX_COMMIT_BYTES = 24_000_000
 const IDLE_LOGS_INTERVAL_MS = 60_000
@@ -133,6 +135,8 @@ export class Scribe {
     if (now >= this.beatAt) {
       writer.lock.beat()
       this.beatAt = now + HEARTBEAT_MS
+      const mark = readShipMark(this.store, writer.lock.log)
+      if (mark) this.report({ kind: 'shipped', size: mark.sealed })
     }
     if (!this.closing && now >= this.idleLogsAt) {
       this.idleLogsAt = now + IDLE_LOGS_INTERVAL_MS

@@ -2,6 +2,7 @@
 
 import { linkSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { readFile, writeFile } from 'node:fs/promises'
+import { hostname } from 'node:os'
 import { dirname } from 'node:path'
 import { type Clock, every } from '../clock.js'
 import { kindOf, systemCode } from '../errors.js'
@@ -19,6 +20,18 @@ export interface SnapshotSettings {
 }
 
 const instanceIn = (text: string | undefined): string | undefined => /"instance":"(\w+)"/.exec(text ?? '')?.[1]
+
+/** Whether a slot was left behind: it is old, or its process on this host has ended. */
+function isAbandoned(path: string, staleMs: number): boolean {
+  if (Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now()) > staleMs) return true
+  const [, host, pid] =
+    /"host":"([^"]*)","pid":([1-9]\d*)/.exec(readStart(nodeDisk, path, MAX_SNAPSHOT_BYTES)?.toString() ?? '') ?? []
+  try {
+    return host === hostname() && !process.kill(Number(pid), 0)
+  } catch (error) {
+    return systemCode(error) === 'ESRCH'
+  }
+}
 
 /** Returns a function that stops writing and removes the file. */
 export function startSnapshots(
@@ -44,9 +57,8 @@ export function startSnapshots(
       for (let number = 0; number < MAX_SNAPSHOT_SLOTS && slot === undefined; number++) {
         const candidate = number === 0 ? path : `${path}.${number}`
         try {
-          const age = Date.now() - (statSync(candidate, { throwIfNoEntry: false })?.mtimeMs ?? Date.now())
           // A link never replaces, so of two workers that start together only one gets a free slot.
-          if (age > Math.max(MIN_STALE_MS, 3 * intervalMs)) renameSync(temporary, candidate)
+          if (isAbandoned(candidate, Math.max(MIN_STALE_MS, 3 * intervalMs))) renameSync(temporary, candidate)
           else linkSync(temporary, candidate)
           slot = candidate
         } catch (error) {

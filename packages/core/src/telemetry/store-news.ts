@@ -20,12 +20,14 @@ export function storeNews(parts: {
   const unshipped = metrics.counter('vault_files_removed_unshipped', 'Vault files removed before the archive had them.')
   const lost = metrics.counter('scents_lost', 'Accepted scents that could not be stored.')
   let checkpoint = ''
+  const sizes = { sealed: 0, shipped: 0 }
   return (news) => {
     if (news.kind === 'sealed') {
       faults.clear('store_failed')
       faults.clear('store_stalled')
       if (news.checkpoint === checkpoint) return
       checkpoint = news.checkpoint
+      sizes.sealed = news.size
       commits.value++
       events.emit('checkpoint.sealed', { origin: news.origin, size: news.size, checkpoint })
     } else if (news.kind === 'failed')
@@ -34,6 +36,13 @@ export function storeNews(parts: {
     else if (news.kind === 'lost') {
       lost.value += news.scents
       faults.raise('scents_lost', `${news.scents} accepted scents were not stored: ${news.message}`)
+    } else if (news.kind === 'shipped') {
+      sizes.shipped = news.size
+      // A shipper in this process has a gauge of its own, which covers all logs.
+      if (!metrics.find('archive_lag_entries'))
+        metrics.gauge('archive_lag_entries', 'Committed entries that the archive lacks.', () =>
+          Math.max(0, sizes.sealed - sizes.shipped),
+        )
     } else if (news.kind === 'erased') {
       quarantine.forget((serial) => runsInclude(news.serials, serial))
       wipe()
