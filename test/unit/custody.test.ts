@@ -1,9 +1,10 @@
-import { createReadStream, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { appendFileSync, createReadStream, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { verifyCheckpoint, verifyProof } from 'tracehound/verify'
 import { expect, test } from 'vitest'
 import { WARCParser } from 'warcio'
+import * as core from '../../packages/core/src/internal.ts'
 import {
   cli,
   copyOf,
@@ -270,6 +271,44 @@ test('erase --ip leaves neither address nor payload in any file or in memory, be
   expect(await listed(dir, '--trace-id', sighting)).toMatchObject([{ state: 'erased', source: { ip: null } }])
   for (const id of [erased, sighting]) expect((await cli(dir, 'reveal', '--trace-id', id)).code).toBe(3)
   expect([await ids(dir), await verified(dir)]).toMatchObject([[other], { captured: 2, sightings: 2, gaps: 1 }])
+})
+
+test('erase also removes what a crash left in other logs, and finishes an erasure that was interrupted', async () => {
+  const { th, dir, take } = open()
+  const crashed = open({ store: { dir } })
+  for (const ip of ['203.0.113.77', '203.0.113.78']) take(from(ip, ip))
+  crashed.take()
+  for (const each of [th, crashed.th]) each.shutdown()
+  appendFileSync(filesUnder(join(dir, 'logs', crashed.th.auditChain.origin.slice(-16), 'vault'))[0], '203.0.113.77')
+  const erase = (ip) => cli(dir, 'erase', '--ip', ip, '--reason', 'asked', '--yes')
+  await erase('203.0.113.77')
+  expect(filesWith(dir, '203.0.113.77')).toEqual([])
+
+  const write = (file, bytes, position) =>
+    bytes.some(Boolean) ? core.nodeDisk.write(file, bytes, position) : expect.unreachable('no zeros')
+  const store = { dir, disk: { ...core.nodeDisk, write } }
+  const catalog = await core.Catalog.open(store)
+  const log = catalog.logs.find(({ id }) => th.auditChain.origin.endsWith(id))
+  const order = {
+    action: 'erase',
+    time: 1,
+    note: core.noteOf('asked'),
+    ...core.selectRecords(log, { ip: '203.0.113.78' }, true),
+  }
+  catalog.close()
+  await expect(core.giveOrder(store, core.findSigner(store, {}), log.id, order)).rejects.toThrow('no zeros')
+  expect([(await verified(dir)).pendingRemovals, filesWith(dir, '203.0.113.78').length]).toEqual([2, 1])
+  expect([(await erase('203.0.113.78')).code, filesWith(dir, '203.0.113.78')]).toEqual([0, []])
+})
+
+test('import keeps the recipients of the last application, though an older plain log was written to since', async () => {
+  const older = open()
+  const id = older.take()
+  const { dir } = open({ store: { dir: older.dir, recipients: [await identityToRecipient(await generateIdentity())] } })
+  older.th.shutdown()
+  await cli(dir, 'reveal', '--trace-id', id)
+  expect((await cli(dir, 'import', '--no-hounds', join(SAMPLES, 'modsecurity3-json.log'))).code).toBe(0)
+  expect(filesWith(dir, 'shop.example')).toEqual([])
 })
 
 test('evidence that is blanked with no entry fails verify', async () => {

@@ -190,6 +190,17 @@ test('decay expires evidence from memory and from the vault, and records both', 
   await verified(dir)
 })
 
+test('the age limit also covers a log that no process writes any more', async () => {
+  const running = open()
+  const { dir } = running
+  const gone = open({ store: { dir } })
+  for (const { th, take } of [running, gone]) take() && th.shutdown()
+  await sleep(20)
+  await open({ store: { dir, vault: { maxAgeMs: 10 } } }).th.flush()
+  await until(async () => (await listed(dir, '--all')).every(({ state }) => state === 'expired'))
+  expect((await verified(dir)).captured).toBe(2)
+})
+
 test('a very large capture does not disturb the records around it', async () => {
   const { th, dir, take } = open({ maxPayloadSize: 30_000_000 })
   const agents = ['a', 'b', 'c'].map((letter) => letter.repeat(200))

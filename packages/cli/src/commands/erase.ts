@@ -46,6 +46,8 @@ class Erasure {
   readonly local: Counts = noCounts()
   readonly archived: Counts = noCounts()
   readonly outcomes: Outcome[] = []
+  /** Whether an earlier erasure was recorded and had not been carried out. */
+  resumed = false
   private readonly flags: Flags
   private readonly store: Store
   private readonly selector: Selector
@@ -81,14 +83,24 @@ class Erasure {
     )
     await this.ask(selections)
     addUp(this.local, selections)
+    const found = selections.some(({ records }) => records > 0)
     const copies: Targets = []
-    for (const [at, { id, vault }] of logs.entries()) {
+    for (const [at, { id, view, vault }] of logs.entries()) {
       const { files, serials } = selections[at] as Selection
       const own = files.filter(({ file }) => vault.isLive(file) && !isPulled(store, id))
-      if (own.length > 0)
-        this.outcomes.push(
-          await giveOrder(store, signer, id, { action: 'erase', time: Date.now(), note, files: own, serials }),
-        )
+      const isInterrupted = view.head.state.pending.zero.length > 0
+      // A log with no match gets an empty order, since what a crash left in it cannot be searched and has to go.
+      if (own.length > 0 || (!isPulled(store, id) && (isInterrupted || found))) {
+        const outcome = await giveOrder(store, signer, id, {
+          action: 'erase',
+          time: Date.now(),
+          note,
+          files: own,
+          serials,
+        })
+        if (outcome.entries.length > 0) this.outcomes.push(outcome)
+        this.resumed ||= isInterrupted
+      }
       copies.push(...files.filter((each) => !own.includes(each)).map((each) => ({ log: id, ...each })))
     }
     await this.recordPurge(copies)
@@ -98,7 +110,7 @@ class Erasure {
     )
     for (const { log, file, ranges } of [...earlier.filter((target) => isPulled(store, target.log)), ...copies])
       zeroRanges(store.disk, logPath(store, log, vaultPath(file)), ranges)
-    return selections.some(({ records }) => records > 0)
+    return found
   }
 
   async inArchive(archive: Archive): Promise<void> {
@@ -164,7 +176,8 @@ export async function run(flags: Flags): Promise<number> {
     : erase(flags, erasure))
   const { local, archived, outcomes } = erasure
   const held = Math.max(local.held, archived.held)
-  if (local.records + archived.records === 0) {
+  if (erasure.resumed) say('An erasure that had been interrupted is now complete.')
+  else if (local.records + archived.records === 0) {
     if (held > 0)
       throw badInput(
         `nothing was erased: all that matches is held (${plural(held, 'capture')}); "hold release" ends a hold`,

@@ -51,6 +51,8 @@ export interface Totals {
 export interface LogState {
   key: string
   settings: Settings
+  /** When the settings were last given. */
+  openedAt: number
   totals: Totals
   nextSerial: number
   nextFile: number
@@ -86,6 +88,7 @@ export const isChainFile: Shape = mapOf({
 export const isState: Shape = mapOf({
   key: isText,
   settings: isSettings,
+  openedAt: isCount,
   totals: mapOf({ captured: isCount, sightings: isCount, gaps: isCount }),
   nextSerial: isCount,
   nextFile: isCount,

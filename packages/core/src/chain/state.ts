@@ -18,6 +18,7 @@ export function emptyState(key: string, settings: Settings): LogState {
   return {
     key,
     settings,
+    openedAt: 0,
     totals: { captured: 0, sightings: 0, gaps: 0 },
     nextSerial: 0,
     nextFile: 0,
@@ -103,7 +104,7 @@ export function applyEntry(state: LogState, entry: Entry, frameBytes: number): v
   if (entry.type === 'capture') state.totals.captured += entry.serials.length
   else if (entry.type === 'sighting') state.totals.sightings += entry.serials.length
   else if (entry.type === 'gap') state.totals.gaps += entry.count
-  else if (entry.type === 'open') state.settings = entry.settings
+  else if (entry.type === 'open') Object.assign(state, { settings: entry.settings, openedAt: entry.time })
   else if (entry.type === 'rotate') state.key = entry.key
   else if (entry.type === 'swept') state.pending = { unlink: [], zero: [] }
   else if (entry.type === 'prune') {

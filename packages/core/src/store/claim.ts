@@ -114,14 +114,13 @@ export function takeFreeLog(claim: Claim, onUnusable: (error: IntegrityError) =>
   return undefined
 }
 
-/** The settings of the log written last, so that a command keeps the application's caps and recipients. */
+/** The settings of the log opened last, so that a command keeps the application's caps and recipients. */
 export function storeSettings(store: Store): Settings {
   let newest = { time: -1, settings: DEFAULT_SETTINGS }
   for (const log of listLogs(store)) {
     try {
       const { state } = loadHead(store, log)
-      const time = state.chain.at(-1)?.lastTime ?? 0
-      if (time > newest.time) newest = { time, settings: state.settings }
+      if (state.openedAt > newest.time) newest = { time: state.openedAt, settings: state.settings }
     } catch (error) {
       // The writer that passes over this log reports it.
       if (!(error instanceof IntegrityError)) throw error

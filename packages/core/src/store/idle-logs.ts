@@ -1,5 +1,6 @@
-// Applies the age limit to logs that no process writes any more, such as those of workers that have gone.
+// Where there is an age limit, applies retention to logs that no process writes any more, such as those of workers that have gone.
 
+import { isDeepStrictEqual } from 'node:util'
 import type { Settings } from '../chain/state-shape.js'
 import { IntegrityError } from '../errors.js'
 import { type Claim, orAbandon, recoverLog } from './claim.js'
@@ -15,10 +16,7 @@ export function tendIdleLogs(claim: Claim, settings: Settings, onUnusable: (erro
     try {
       const writer = recoverLog({ ...claim, unkept: [] }, lock)
       orAbandon(writer, () => {
-        const { vaultMaxAgeMs, chainMaxAgeMs } = settings
-        const old = writer.state.settings
-        if (old.vaultMaxAgeMs !== vaultMaxAgeMs || old.chainMaxAgeMs !== chainMaxAgeMs)
-          writer.append({ type: 'open', settings: { ...old, vaultMaxAgeMs, chainMaxAgeMs } })
+        if (!isDeepStrictEqual(writer.state.settings, settings)) writer.append({ type: 'open', settings })
         enforceRetention(writer, () => {})
         writer.commit()
       })
