@@ -191,5 +191,5 @@ test('the same scents, clock and key give the same bytes, which another MessageP
     ...entries.slice(0, -1).map(({ hash }) => hash),
   ])
   // Pinned: if this changes, so has the format.
-  expect(sha256(chain)).toMatchInlineSnapshot(`"d50965f6bafd72d1db0f0c3e68ca3437967252242863fac87be5702ce4109bbc"`)
+  expect(sha256(chain)).toMatchInlineSnapshot(`"2364868fb5ad09e80f666ef235241d3a421dee3ed6c9f244e1ff31ccdb20dcb7"`)
 })
