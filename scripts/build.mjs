@@ -1,13 +1,19 @@
 // Builds dist/: the embedded programs, one bundle for each entry point, the types and the licence notices.
 
-import { execFileSync } from 'node:child_process'
+import { execFileSync, execSync } from 'node:child_process'
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, join, relative } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { build } from 'esbuild'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
+// `npm pack` in a fresh clone gets here with nothing installed. Its stdout is the tarball's name, so ours goes to stderr.
+if (!existsSync('node_modules/esbuild'))
+  execSync('npm run --silent setup', {
+    stdio: ['ignore', 2, 2],
+    env: { ...process.env, npm_config_dry_run: 'false', npm_config_json: 'false' },
+  })
+const { build } = await import('esbuild')
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 const { paths } = JSON.parse(readFileSync('tsconfig.json', 'utf8')).compilerOptions
 const filesUnder = (folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name))

@@ -5,6 +5,7 @@ import { pathMatcher, pathOf, rawPathOf } from '../http/paths.js'
 import { runSignals } from '../http/run-signals.js'
 import { type Mounting, mountSignal, type Signal, type SignalRequest, withMount } from '../http/signal.js'
 
+/** Just under the adapter's default for a whole signal, so that the rules after a slow one still get their turn. */
 const RULE_TIMEOUT_MS = 900
 
 export interface RulesOptions {
