@@ -1,6 +1,5 @@
 // The capture path against the floor: JSON.stringify and one SHA-256 of the same payload.
 
-import { hash, randomBytes } from 'node:crypto'
 import { fsyncSync, openSync } from 'node:fs'
 import { join } from 'node:path'
 import { generateIdentity, identityToRecipient } from 'age-encryption'
@@ -11,11 +10,11 @@ const COUNT = 200_000
 
 /** A new instance each round, filled before the clock starts. */
 const capturing =
-  (options = {}, fill = 10_000, count = COUNT, scent = flagged, burst = 100) =>
+  (options = {}, fill = 10_000, count = COUNT) =>
   async () => {
     const { th, close } = instance(options)
-    await captureTime(th, fill, scent, burst)
-    const time = await captureTime(th, count, scent, burst)
+    await captureTime(th, fill)
+    const time = await captureTime(th, count)
     close()
     return time
   }
@@ -57,20 +56,6 @@ result(
   `${number(filled / empty)} times`,
   'within 1.25',
   Math.max(filled / empty, empty / filled) <= 1.25,
-)
-
-const bytes = randomBytes(65_536)
-let stamp = 0
-const distinct = () => bytes.writeUInt32BE(++stamp) && bytes
-const [digest, big] = await compare([
-  () => timed(8000, () => hash('sha256', distinct())),
-  capturing({}, 1600, 8000, () => flagged({ ingressBytes: distinct() }), 10),
-])
-result(
-  'capture, 64 KB of ingressBytes',
-  `${number(big)} µs, ${number(big / digest)} times SHA-256`,
-  'at most 2.5',
-  big / digest <= 2.5,
 )
 
 const { th } = instance({ houndPool: {} })

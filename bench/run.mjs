@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
 
-const DEFAULT = ['capture', 'limiter', 'http', 'flood', 'store', 'import']
+const DEFAULT = ['capture', 'large', 'limiter', 'http', 'flood', 'store', 'import']
 const ON_REQUEST = ['fleet', 'soak']
 const names = process.argv.length > 2 ? process.argv.slice(2) : DEFAULT
 const unknown = names.find((name) => ![...DEFAULT, ...ON_REQUEST].includes(name))

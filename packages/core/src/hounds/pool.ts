@@ -50,6 +50,8 @@ export class Pool implements HoundPool {
   private readonly drained: (() => void)[] = []
   private scheduled = false
   private stopped = false
+  /** From an overflow of the queue until it is half empty. */
+  private isFlooded = false
 
   constructor(
     settings: HoundSettings,
@@ -69,7 +71,10 @@ export class Pool implements HoundPool {
   }
 
   add(held: Held): void {
-    if (!this.queue.add(held)) this.counts.skipped++
+    if (!this.queue.add(held)) {
+      this.counts.skipped++
+      this.isFlooded = true
+    }
     if (this.scheduled) return
     this.scheduled = true
     setTimeout(() => {
@@ -104,10 +109,20 @@ export class Pool implements HoundPool {
   }
 
   private dispatch(): void {
-    for (const slot of this.slots) if (slot.hound?.isReady && slot.batch.length === 0) this.feed(slot, slot.hound)
+    this.isFlooded &&= this.queue.size > this.settings.queueLimit / 2
+    // In a flood analysis cannot keep up in any case, and the application needs the processor. One hound goes on.
+    const mayFeed = (): boolean => !this.isFlooded || this.slots.every(({ batch }) => batch.length === 0)
+    for (const slot of this.slots)
+      if (slot.hound?.isReady && slot.batch.length === 0 && mayFeed()) this.feed(slot, slot.hound)
     // One starts at a time, and only while the others leave work waiting.
     const idle = this.slots.find(({ hound, resting }) => hound === undefined && resting === undefined)
-    if (idle && this.queue.size > 0 && !this.stopped && !this.slots.some(({ hound }) => hound?.isReady === false))
+    if (
+      idle &&
+      this.queue.size > 0 &&
+      !this.stopped &&
+      mayFeed() &&
+      !this.slots.some(({ hound }) => hound?.isReady === false)
+    )
       this.start(idle)
     if (this.queue.size === 0 && this.slots.every(({ batch }) => batch.length === 0))
       for (const resolve of this.drained.splice(0)) resolve()

@@ -2,7 +2,6 @@
 
 import {
   type Analysis,
-  asBuffer,
   type BlockEntry,
   type Context,
   decodeAnalysis,
@@ -13,9 +12,10 @@ import {
   IntegrityError,
   keyOpener,
   openRecord,
+  recordOffsets,
 } from '@tracehound/core/internal'
 import type { Archive } from './connection.js'
-import { ENCRYPTED, isBlank, OTHER_SPELLING, recordsIn, serialTerms, term } from './terms.js'
+import { ENCRYPTED, isBlank, OTHER_SPELLING, serialTerms, term } from './terms.js'
 
 const PAGE_ENTRIES = 100
 /** Of a capture's block only the contexts are fetched, so no evidence bytes leave the archive. */
@@ -56,11 +56,8 @@ interface Row {
   respelt?: boolean
 }
 
-const NOTHING = new Uint8Array(0)
-
 type Opened = {
   entry: BlockEntry
-  records: Uint8Array[] | null
   read(position: number): Uint8Array | 'erased' | 'expired' | 'encrypted'
 }
 
@@ -79,12 +76,13 @@ async function opener(archive: Archive, identities: readonly string[]): Promise<
       const holder = found && decodeEntry(found.bytes)
       keys.set(name, holder?.type === 'vault' && holder.key ? await unwrap(holder.key) : undefined)
     }
-    const records = listed && recordsIn(entry, listed)
+    const { offset, sizes } = entry.block
+    const offsets = recordOffsets(entry.block)
     return {
       entry,
-      records,
       read(position) {
-        const stored = records?.[position]
+        const start = (offsets[position] as number) - offset
+        const stored = listed?.subarray(start, start + (sizes[position] as number))
         if (stored === undefined) return 'expired'
         const record = isBlank(stored) ? 'erased' : openRecord(entry, position, stored, keys.get(name))
         if (record === 'damaged')
@@ -125,6 +123,8 @@ function conditionsOf({ traceId, ip, rule, category, severities, hash, since, un
 
 export async function* searchArchive(archive: Archive, query: ArchiveQuery): AsyncGenerator<ArchivedCapture> {
   const open = await opener(archive, query.identities)
+  // The planner cannot see that terms are rare, and would read the whole table for a long list of them.
+  await archive.query('SET enable_seqscan = off; SET jit = off')
   const { where, values } = conditionsOf(query)
   // Sorted here: with ORDER BY, the planner may walk the primary key instead of the index.
   const keys = (await archive.query<Row>(`SELECT log, idx FROM tracehound.entries WHERE ${where}`, values)).sort(
@@ -156,14 +156,16 @@ export async function* searchArchive(archive: Archive, query: ArchiveQuery): Asy
     )) {
       const opened = await open(row)
       const entry = opened.entry as EntryOf<'capture' | 'sighting'>
+      // Where the address next occurs, and where the record in hand ends.
+      let next = (address && row.listed?.indexOf(address)) ?? -1
+      let end = 0
       for (const [position, serial] of entry.serials.entries()) {
-        if (
-          address &&
-          !row.respelt &&
-          !entry.block.sealed &&
-          !asBuffer(opened.records?.[position] ?? NOTHING).includes(address)
-        )
-          continue
+        end += entry.block.sizes[position] as number
+        if (address && !row.respelt && !entry.block.sealed) {
+          if (next < 0) break
+          if (next >= end) continue
+          next = row.listed?.indexOf(address, end) ?? -1
+        }
         const record = opened.read(position)
         const name = `${row.log} ${serial}`
         if (
