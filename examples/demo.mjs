@@ -53,10 +53,8 @@ const key = tracehound(store, 0, 'key')
 tracehound(store, 0, 'verify', '--key', key)
 
 cpSync(store, copy, { recursive: true })
-const file = join(
-  copy,
-  readdirSync(copy, { recursive: true }).find((name) => /vault.0+$/.test(name)),
-)
+const vault = readdirSync(copy, { recursive: true }).filter((name) => /vault.\d+$/.test(name))
+const file = vault.map((name) => join(copy, name)).find((path) => readFileSync(path).includes('/.env'))
 const bytes = readFileSync(file)
 bytes[bytes.indexOf('/.env')] ^= 1
 writeFileSync(file, bytes)
