@@ -140,5 +140,14 @@ test('installs from git, with a working bin, entry points and types', async () =
     ),
   ).toBe('true\n')
   write('all.ts', `${imports}\n${readFileSync(join(ROOT, 'test/fixtures/typed-usage.ts'), 'utf8')}`, dir)
-  await shell('npx tsc --noEmit --strict --module nodenext --target es2022 all.ts', dir)
+  // Our declarations are checked too. Other packages' can disagree among themselves, as Koa's and Express's do.
+  const { stdout, stderr } = await run(
+    'npx',
+    'tsc --noEmit --strict --module nodenext --target es2022 all.ts'.split(' '),
+    { cwd: dir },
+  )
+  expect([
+    stderr.replace(/^npm warn.*\n/gm, ''),
+    stdout.split('\n').filter((line) => /^(?!node_modules\/(?!tracehound\/))\S/.test(line)),
+  ]).toEqual(['', []])
 })
