@@ -5,6 +5,8 @@ import { TracehoundError } from './errors.js'
 /** The longest delay that Node's timers keep. */
 export const MAX_TIMER_MS: number = 2 ** 31 - 1
 
+const MAX_PAYLOAD_BYTES = 256 * 1024 * 1024
+
 export function badOption(name: string, expected: string, actual?: unknown): TracehoundError {
   // Strings are described and not quoted, because some options are secrets.
   const got =
@@ -29,6 +31,10 @@ export function integerOption(
     max === Number.MAX_SAFE_INTEGER ? `a whole number, at least ${min}` : `a whole number from ${min} to ${max}`,
     value,
   )
+}
+
+export function payloadSizeOption(name: string, value: unknown, fallback: number): number {
+  return integerOption(name, value, fallback, 1, MAX_PAYLOAD_BYTES)
 }
 
 export function textOption(name: string, value: unknown): string {

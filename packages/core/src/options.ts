@@ -2,7 +2,15 @@
 
 import { resolve } from 'node:path'
 import { type Clock, systemClock } from './clock.js'
-import { badOption, integerOption, MAX_TIMER_MS, objectOption, textListOption, textOption } from './guards.js'
+import {
+  badOption,
+  integerOption,
+  MAX_TIMER_MS,
+  objectOption,
+  payloadSizeOption,
+  textListOption,
+  textOption,
+} from './guards.js'
 import { type HoundPoolOptions, type HoundSettings, houndSettings } from './hounds/options.js'
 import { type LimiterSettings, limiterSettings, type RateLimitOptions } from './limiter/options.js'
 import { DEFAULT_SETTINGS } from './store/claim.js'
@@ -15,7 +23,6 @@ import type { SnapshotSettings } from './telemetry/snapshot-writer.js'
 import type { Threshold } from './telemetry/watcher.js'
 import type { WebhookOptions } from './telemetry/webhooks.js'
 
-const MAX_PAYLOAD_BYTES = 256 * 1024 * 1024
 const MIN_CAP_BYTES = 65_536
 
 export interface Retention {
@@ -173,8 +180,4 @@ export function configOf(options: TracehoundOptions): Config {
     snapshot: options.snapshot === undefined ? undefined : snapshotSettings(options.snapshot),
     logCheckpointsMs: integerOption('logCheckpointsMs', options.logCheckpointsMs, 0, 0, MAX_TIMER_MS),
   }
-}
-
-function payloadSizeOption(name: string, value: unknown, fallback: number): number {
-  return integerOption(name, value, fallback, 1, MAX_PAYLOAD_BYTES)
 }

@@ -1,11 +1,11 @@
 // The entry point `tracehound/postgres`: ships the instance's store to the archive, in the background.
 
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { Agent } from '@tracehound/core'
 import {
   badOption,
   hostOf,
   integerOption,
+  keepingAlive,
   MAX_TIMER_MS,
   messageOf,
   nodeDisk,
@@ -13,11 +13,8 @@ import {
   TracehoundError,
 } from '@tracehound/core/internal'
 import { checkArchiveUrl, withArchive } from './archive/connection.js'
-import { lagOf, logsToShip } from './archive/ship.js'
+import { lagOf, logsToShip, retryWhileBusy } from './archive/ship.js'
 import { Shipper } from './archive/shipper.js'
-
-const BUSY_RETRY_MS = 100
-const MAX_BUSY_RETRIES = 300
 
 export interface ArchiveOptions {
   agent: Agent
@@ -117,18 +114,10 @@ export function shipToArchive(options: ArchiveOptions): Shipping {
   timer = setTimeout(tick, 0).unref()
   return {
     stop,
-    async flush() {
-      const keepAlive = setInterval(() => {}, 60_000)
-      try {
+    flush: () =>
+      keepingAlive(async () => {
         await journal.flush()
-        for (let retries = 0; await nextRound(); retries++) {
-          if (retries === MAX_BUSY_RETRIES)
-            throw new TracehoundError('store_failed', 'another shipper keeps a log of this store')
-          await sleep(BUSY_RETRY_MS)
-        }
-      } finally {
-        clearInterval(keepAlive)
-      }
-    },
+        await retryWhileBusy(nextRound)
+      }),
   }
 }

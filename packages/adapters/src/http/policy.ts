@@ -6,6 +6,7 @@ import {
   integerOption,
   type Limiter,
   objectOption,
+  payloadSizeOption,
   typeOption,
 } from '@tracehound/core/internal'
 import type { RouteOptions } from './options.js'
@@ -70,13 +71,7 @@ export function policyOf<Native>(
     ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
     signals,
     responses: { ...above.responses, ...options.responses },
-    maxPayloadSize: integerOption(
-      `${name}maxPayloadSize`,
-      options.maxPayloadSize,
-      above.maxPayloadSize,
-      1,
-      256 * 1024 * 1024,
-    ),
+    maxPayloadSize: payloadSizeOption(`${name}maxPayloadSize`, options.maxPayloadSize, above.maxPayloadSize),
     limiterFor: limiterChooser(mount, name, options, above),
   }
 }

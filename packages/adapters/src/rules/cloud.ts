@@ -11,6 +11,7 @@ import {
   MAX_TIMER_MS,
   objectOption,
   textOption,
+  withDeadline,
 } from '@tracehound/core/internal'
 import type { Signal } from '../http/signal.js'
 import { listAt, mapAt, mapsAt } from '../logs/format.js'
@@ -67,12 +68,7 @@ async function download(source: string): Promise<string[]> {
 }
 
 function within<T>(work: T | Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(reject, 2000, Object.assign(new Error(), { code: 'STORE_TIMEOUT' })).unref()
-    Promise.resolve(work)
-      .then(resolve, reject)
-      .finally(() => clearTimeout(timer))
-  })
+  return withDeadline(work, 2000, Object.assign(new Error(), { code: 'STORE_TIMEOUT' }), { ref: false })
 }
 
 /** Nothing is flagged until the first refresh has ended; `ready` resolves then. */

@@ -2,7 +2,15 @@
 
 import { resolveMx } from 'node:dns/promises'
 import { domainToASCII } from 'node:url'
-import { type Clock, integerOption, systemClock, systemCode, textOption, typeOption } from '@tracehound/core/internal'
+import {
+  type Clock,
+  integerOption,
+  systemClock,
+  systemCode,
+  textOption,
+  typeOption,
+  withDeadline,
+} from '@tracehound/core/internal'
 import type { Signal } from '../http/signal.js'
 import { defineRule, fieldOf, loadPeer, type RuleOptions } from './rule.js'
 
@@ -61,11 +69,7 @@ export function email(options: EmailOptions = {}): Signal {
       known = { until: clock.now() + CACHE_MS, takesMail: lookUp(domain) }
       cache.set(domain, known)
     }
-    const answer = known.takesMail
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(reject, timeoutMs, Object.assign(new Error(), { code: 'ETIMEOUT' }))
-      answer.then(resolve, reject).finally(() => clearTimeout(timer))
-    })
+    return withDeadline(known.takesMail, timeoutMs, Object.assign(new Error(), { code: 'ETIMEOUT' }))
   }
 
   return defineRule(options, {

@@ -3,7 +3,7 @@
 import { timingSafeEqual } from 'node:crypto'
 import { scentFromData } from '@tracehound/adapters/logs'
 import type { Scent } from '@tracehound/core'
-import { CanonicalEncoder, messageOf, nodeSuite, unpack, uuidV7 } from '@tracehound/core/internal'
+import { CanonicalEncoder, messageOf, nodeSuite, unpack, uuidV7, withDeadline } from '@tracehound/core/internal'
 import { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from 'fastify'
 import type { Intake } from '../intake/intake.js'
 import { MAX_BATCH_SCENTS, openApi } from './openapi.js'
@@ -104,12 +104,8 @@ export function collector(intake: Intake, token: string, maxBodyBytes: number): 
         ? { id: scent.id, status: result.status, error: result.error.message }
         : { id: scent.id, ...(result ?? { status: 'ignored', reason: 'retry' }) }
     })
-    await new Promise((resolve, reject) => {
-      const timer = setTimeout(reject, COMMIT_TIMEOUT_MS, refusal(503, 'the disk is too slow; send the request again'))
-      th.flush()
-        .then(resolve, () => reject(refusal(503, 'the store cannot be written')))
-        .finally(() => clearTimeout(timer))
-    })
+    const stored = th.flush().catch(() => Promise.reject(refusal(503, 'the store cannot be written')))
+    await withDeadline(stored, COMMIT_TIMEOUT_MS, refusal(503, 'the disk is too slow; send the request again'))
     return { results }
   })
   app.get('/healthz', (_, reply) => {

@@ -1,15 +1,12 @@
 // `tracehound ship` and `tracehound migrate`
 
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type Shipment, Shipper, withArchive } from '@tracehound/adapters/archive'
+import { retryWhileBusy, type Shipment, Shipper, withArchive } from '@tracehound/adapters/archive'
 import { messageOf, TracehoundError } from '@tracehound/core/internal'
 import { EXIT, type Flags, integerFlag } from '../flags.js'
 import { report, say, stopSignal } from '../output/streams.js'
 import { plural } from '../output/words.js'
 import { archiveUrlOf, logsOf, storeOf } from '../store/open.js'
-
-const BUSY_RETRY_MS = 100
-const MAX_BUSY_RETRIES = 300
 
 export async function migrate(flags: Flags): Promise<number> {
   const version = await withArchive(archiveUrlOf(flags.to), true, (archive) => archive.migrate(true))
@@ -53,12 +50,10 @@ export async function ship(flags: Flags): Promise<number> {
       }
     } else logsOf(store)
     // After a signal too, so that a container's last commits leave it.
-    await round()
-    for (let retries = 0; latest.some(({ outcome }) => outcome === 'busy'); retries++) {
-      if (retries === MAX_BUSY_RETRIES)
-        throw new TracehoundError('store_failed', 'another shipper keeps a log of this store')
-      await sleep(BUSY_RETRY_MS).then(round)
-    }
+    await retryWhileBusy(async () => {
+      await round()
+      return latest.some(({ outcome }) => outcome === 'busy')
+    })
   } finally {
     shipper.close()
   }

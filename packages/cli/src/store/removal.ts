@@ -7,10 +7,10 @@ import {
   type Archive,
   archivedLogs,
   holdsIn,
-  isBlank,
   logsToShip,
   logsWith,
   pullLogs,
+  retryWhileBusy,
   shipLog,
 } from '@tracehound/adapters/archive'
 import {
@@ -18,6 +18,7 @@ import {
   Catalog,
   type FileRanges,
   IntegrityError,
+  isBlank,
   type LogView,
   type OpenLog,
   type Removal,
@@ -85,13 +86,12 @@ export async function withTemporaryStore<T>(use: (store: Store) => Promise<T>): 
 /** Waits for a log that another shipper has, since what follows relies on it. */
 export async function shipAll(archive: Archive, store: Store): Promise<void> {
   for (const log of logsToShip(store)) {
-    for (let attempt = 0; ; attempt++) {
+    await retryWhileBusy(async () => {
       const { outcome, cause } = await shipLog(archive, store, log)
-      if (outcome === 'shipped') break
+
       if (cause !== undefined) throw new IntegrityError(`the archive did not take the log: ${cause}`, { log })
-      if (attempt === 300) throw badInput(`another shipper keeps log ${log}`)
-      await new Promise((resolve) => setTimeout(resolve, 100))
-    }
+      return outcome === 'busy'
+    }, `log ${log}`)
   }
 }
 

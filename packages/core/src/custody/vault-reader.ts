@@ -19,6 +19,11 @@ export type Removal = 'erased' | 'cleared' | 'expired'
 
 const REMOVALS: Record<RemovalReason, Removal> = { request: 'erased', clear: 'cleared', cap: 'expired', age: 'expired' }
 
+/** Whether a record is all zeros, as an erased one is. */
+export function isBlank(bytes: Uint8Array): boolean {
+  return bytes.length === 0 || (bytes[0] === 0 && Buffer.compare(bytes.subarray(1), bytes.subarray(0, -1)) === 0)
+}
+
 export function openRecord(
   entry: BlockEntry,
   position: number,

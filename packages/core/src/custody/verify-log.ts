@@ -8,16 +8,12 @@ import { withHead } from '../store/head.js'
 import { logPath } from '../store/layout.js'
 import { surveyLog, type Tail } from '../store/survey.js'
 import type { LogView } from './log-view.js'
-import type { VaultReader } from './vault-reader.js'
+import { isBlank, type VaultReader } from './vault-reader.js'
 
 export interface LogFindings {
   tails: Tail[]
   /** Records and files whose removal is recorded and not yet done. */
   pendingRemovals: number
-}
-
-function isZero(bytes: Buffer): boolean {
-  return bytes.length === 0 || (bytes[0] === 0 && bytes.compare(bytes, 0, bytes.length - 1, 1) === 0)
 }
 
 /** Returns the number of records that are erased in the chain and not yet on the disk. */
@@ -33,10 +29,10 @@ function checkBlock(vault: VaultReader, entry: BlockEntry, buffer: Buffer): numb
     if (record.length < size) problem = 'is missing, and no entry records its removal'
     else if (!vault.isErased(entry.file, offset + at)) {
       if (!digestMatches(record, sealed?.hashes ?? hashes, position))
-        problem = isZero(record)
+        problem = isBlank(record)
           ? 'was blanked, and no entry records its erasure'
           : 'was changed: it does not match its hash in the chain'
-    } else if (!isZero(record)) {
+    } else if (!isBlank(record)) {
       if (vault.mayBeUnswept(entry.file, offset + at)) pending++
       else problem = 'was erased, and is no longer blank'
     }

@@ -5,6 +5,7 @@ import { kindOf } from '../errors.js'
 import { type Analysis, decodeAnalysis } from '../evidence/context.js'
 import { bytesOf, type Held } from '../quarantine/quarantine.js'
 import type { Faults } from '../telemetry/faults.js'
+import { keepingAlive } from '../waiting.js'
 import { CONTENT_TYPES } from './content-type.js'
 import { Hound, type HoundFailure } from './hound.js'
 import type { HoundSettings } from './options.js'
@@ -83,13 +84,14 @@ export class Pool implements HoundPool {
     }, 1).unref()
   }
 
-  async drain(): Promise<void> {
-    const keepAlive = setInterval(() => {}, 60_000)
-    await new Promise<void>((resolve) => {
-      this.drained.push(resolve)
-      this.dispatch()
-    })
-    clearInterval(keepAlive)
+  drain(): Promise<void> {
+    return keepingAlive(
+      () =>
+        new Promise<void>((resolve) => {
+          this.drained.push(resolve)
+          this.dispatch()
+        }),
+    )
   }
 
   getStats(): HoundStats {

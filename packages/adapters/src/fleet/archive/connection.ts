@@ -50,13 +50,8 @@ export class Archive {
         `the archive cannot be reached: ${messageOf(error) || systemCode(error)}`,
       )
     }
-    const archive = new Archive(client)
-    if (background) archive.keepAlive(false)
-    return archive
-  }
-
-  keepAlive(alive: boolean): void {
-    ;(this.client as unknown as Record<'ref' | 'unref', () => void>)[alive ? 'ref' : 'unref']()
+    if (background) (client as unknown as { unref(): void }).unref()
+    return new Archive(client)
   }
 
   async query<Row>(text: string, values?: unknown[]): Promise<Row[]> {

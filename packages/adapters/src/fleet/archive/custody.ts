@@ -5,6 +5,7 @@ import {
   decodeEntry,
   eachRun,
   type FileRanges,
+  isBlank,
   normalizeRuns,
   type Runs,
   type Selector,
@@ -12,7 +13,7 @@ import {
   TracehoundError,
 } from '@tracehound/core/internal'
 import type { Archive } from './connection.js'
-import { ENCRYPTED, indexOf, isBlank, term } from './terms.js'
+import { ENCRYPTED, indexOf, term } from './terms.js'
 
 export interface ArchiveAlert {
   log: string
@@ -78,9 +79,8 @@ export async function changeHolds(
   await archive.query('COMMIT')
 }
 
-/** Blanks the ranges and takes them out of the index. Returns the number of blocks that changed. */
-export async function blankInArchive(archive: Archive, log: string, file: number, ranges: Runs): Promise<number> {
-  let changed = 0
+/** Blanks the ranges and takes them out of the index. */
+export async function blankInArchive(archive: Archive, log: string, file: number, ranges: Runs): Promise<void> {
   const blocks = await archive.query<{ idx: number; start: number; length: number }>(
     'SELECT idx, file_offset AS start, length(block) AS length FROM tracehound.entries WHERE log = $1 AND file = $2 AND block IS NOT NULL',
     [log, file],
@@ -103,7 +103,5 @@ export async function blankInArchive(archive: Archive, log: string, file: number
       inside,
       indexOf(log, decodeEntry(bytes) as BlockEntry, block).terms,
     ])
-    changed++
   }
-  return changed
 }

@@ -6,6 +6,7 @@ import {
   createFile,
   decodeEntry,
   entryFrame,
+  hasBlock,
   IntegrityError,
   isPulled,
   LOG_ID,
@@ -110,8 +111,7 @@ async function build(
     const name = `chain/${chain.findLast(({ start }) => start <= idx)?.name}`
     write(name, type === 'pruned' ? subtreeFrame(level, bytes) : entryFrame(bytes), sizes.get(name) ?? 0)
     const entry = type === 'pruned' ? undefined : decodeEntry(bytes)
-    if (entry && 'block' in entry && entry.block && block)
-      write(vaultPath(entry.file as number), block, entry.block.offset)
+    if (entry && hasBlock(entry) && block) write(vaultPath(entry.file), block, entry.block.offset)
     if (asStored) continue
     // What the chain says is erased or cleared stays so, even where the archive has not been told.
     if (entry?.type === 'erase') erased.set(entry.file, (erased.get(entry.file) ?? []).concat(entry.ranges))

@@ -10,12 +10,13 @@ import {
   type EntryOf,
   hasBlock,
   IntegrityError,
+  isBlank,
   keyOpener,
   openRecord,
   recordOffsets,
 } from '@tracehound/core/internal'
 import type { Archive } from './connection.js'
-import { ENCRYPTED, isBlank, OTHER_SPELLING, serialTerms, term } from './terms.js'
+import { ENCRYPTED, OTHER_SPELLING, serialTerms, term } from './terms.js'
 
 const PAGE_ENTRIES = 100
 /** Of a capture's block only the contexts are fetched, so no evidence bytes leave the archive. */

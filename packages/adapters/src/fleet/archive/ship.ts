@@ -1,5 +1,6 @@
 // Brings the archive up to a log's checkpoint. Whatever interrupts it, running it again does the rest.
 
+import { setTimeout as sleep } from 'node:timers/promises'
 import {
   IntegrityError,
   isPulled,
@@ -9,12 +10,15 @@ import {
   readCheckpointText,
   readShipMark,
   type Store,
+  TracehoundError,
   writeShipMark,
 } from '@tracehound/core/internal'
 import type { Archive } from './connection.js'
 import { stage } from './stage.js'
 
 const MAX_ROUNDS = 20
+const BUSY_RETRY_MS = 100
+const MAX_BUSY_RETRIES = 300
 
 export interface Shipment {
   log: string
@@ -27,16 +31,13 @@ export interface Shipment {
 
 async function shipLocked(archive: Archive, store: Store, log: string): Promise<Shipment> {
   let head = loadHead(store, log)
-  const open = async (): Promise<{ size: number; staged: number }> =>
-    (
-      await archive.query<{ size: number; staged: number }>('SELECT * FROM tracehound.open_log($1, $2)', [
-        log,
-        head.lineage[0],
-      ])
-    )[0] as { size: number; staged: number }
-  const { size } = await open()
+  let size: number
   for (let round = 1; ; round++) {
-    const { staged } = await open()
+    const [opened] = (await archive.query('SELECT * FROM tracehound.open_log($1, $2)', [log, head.lineage[0]])) as [
+      { size: number; staged: number },
+    ]
+    const { staged } = opened
+    size = opened.size
     const hasMoved = (): boolean => round < MAX_ROUNDS && readCheckpointText(store, log) !== head.checkpoint.text
     writeShipMark(store, log, { sealed: size, resumeAt: [staged, head.checkpoint.size] })
     try {
@@ -73,6 +74,14 @@ export async function shipLog(archive: Archive, store: Store, log: string): Prom
     throw error
   } finally {
     await archive.query('SELECT pg_advisory_unlock(7421, hashtext($1))', [log])
+  }
+}
+
+/** Repeats `attempt` for as long as it resolves to true, which says that another shipper has `what`. */
+export async function retryWhileBusy(attempt: () => Promise<boolean>, what = 'a log of this store'): Promise<void> {
+  for (let retries = 0; await attempt(); retries++) {
+    if (retries === MAX_BUSY_RETRIES) throw new TracehoundError('store_failed', `another shipper keeps ${what}`)
+    await sleep(BUSY_RETRY_MS)
   }
 }
 

@@ -8,6 +8,7 @@ import {
   type Head,
   hasBlock,
   IntegrityError,
+  isBlank,
   logPath,
   MAX_CHAIN_FILE_BYTES,
   readFile,
@@ -19,7 +20,7 @@ import {
   withFile,
 } from '@tracehound/core/internal'
 import type { Archive } from './connection.js'
-import { indexOf, isBlank, recordsIn } from './terms.js'
+import { indexOf, recordsIn } from './terms.js'
 
 /** Small enough that building one does not hold up an application's event loop for long. */
 const BATCH_BYTES = 1 << 20

@@ -8,6 +8,7 @@ import {
   decodeContext,
   decodeGapSource,
   digestText,
+  isBlank,
   NAME_BYTES,
   nameOf,
   recordOffsets,
@@ -45,8 +46,6 @@ export const serialTerms = (log: string, serials: readonly number[]): number[] =
   [...new Set(serials.map((serial) => Math.floor(serial / SERIALS_PER_TERM)))].map((group) =>
     fromText(`serial ${log} ${group}`),
   )
-
-export const isBlank = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0)
 
 /** Each record of a block, or of as much of its start as is given. */
 export function recordsIn({ block }: BlockEntry, content: Uint8Array): Uint8Array[] {
