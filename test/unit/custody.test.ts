@@ -440,5 +440,14 @@ test('the signing key can come from an option, a file or the environment, and ro
     [next],
     [],
   ])
-  expect(() => open({ store: { key: 'nonsense' } })).toThrow('store.key')
+})
+
+test.each([
+  ['store.key', { key: 'nonsense' }],
+  ['store.keyFile', { keyFile: join(SAMPLES, 'no-such-key') }],
+  ['store.recipients', { recipients: [`age1${'q'.repeat(58)}`] }],
+])('a bad %s throws at start, and nothing is written', (name, store) => {
+  const dir = scratch()
+  expect(() => open({ store: { dir, ...store } })).toThrow(name)
+  expect(readdirSync(dir)).toEqual([])
 })

@@ -69,8 +69,8 @@ export class Journal {
     if (this.options.disk === undefined || recipients.length === 0)
       link.waitFor(() => this.latest !== undefined || this.failure !== undefined, START_WAIT_MS)
     if (this.badOption !== undefined) {
-      this.phase = 'closed'
-      link.send({ kind: 'close', time: this.now() })
+      this.phase = 'closing'
+      this.stopScribe(link, START_WAIT_MS)
       throw new TracehoundError('invalid_option', this.badOption)
     }
     if (vaultMaxAgeMs + chainMaxAgeMs > 0)
@@ -158,9 +158,7 @@ export class Journal {
     link.collect()
     if (this.failure !== undefined) this.recordOutage()
     this.seal(true)
-    link.send({ kind: 'close', time: this.now() })
-    link.waitFor(() => this.phase === 'closed', CLOSE_WAIT_MS)
-    this.phase = 'closed'
+    this.stopScribe(link, CLOSE_WAIT_MS)
     if (this.inFlight.length === 0) return
     this.failure ??= `the disk did not answer within ${CLOSE_WAIT_MS / 1000} s`
     this.settle(Number.POSITIVE_INFINITY, this.error())
@@ -169,6 +167,13 @@ export class Journal {
       scents: this.inFlight.reduce((sum, { scents }) => sum + scents, 0),
       message: this.failure,
     })
+  }
+
+  /** Waits for the scribe's last report, after which it no longer touches the store. */
+  private stopScribe(link: ScribeLink, timeoutMs: number): void {
+    link.send({ kind: 'close', time: this.now() })
+    link.waitFor(() => this.phase === 'closed', timeoutMs)
+    this.phase = 'closed'
   }
 
   private now(): number {

@@ -37,6 +37,11 @@ export function findSigner(store: Store, source: KeySource): Signer | undefined 
   return undefined
 }
 
+/** Throws if a key that was given is bad. It writes nothing, so it can come before a store is made. */
+export function checkConfiguredKey(store: Store, source: KeySource): void {
+  if (source.key !== undefined || source.keyFile !== undefined) findSigner(store, source)
+}
+
 export function findOrMakeSigner(store: Store, source: KeySource): Signer {
   if (findSigner(store, source) === undefined) {
     const temporary = sidePath(store, 'tmp', randomId())

@@ -14,14 +14,13 @@ import type { Disk } from './disk.js'
 import { KeyStock } from './encryption.js'
 import { tendIdleLogs } from './idle-logs.js'
 import { type Answer, serveOrders } from './inbox.js'
-import { findOrMakeSigner } from './key-file.js'
+import { checkConfiguredKey, findOrMakeSigner } from './key-file.js'
 import { prepareStore, type Store } from './layout.js'
 import { HEARTBEAT_MS, type Lock } from './lock.js'
 import type { LogWriter } from './log-writer.js'
 import { carryOut, checkOrder, type Order } from './orders.js'
 import { chainBytes, enforceRetention, vaultBytes } from './retention.js'
 import type { Report, Request, ScribeConfig } from './scribe-protocol.js'
-
 import { readShipMark } from './ship-mark.js'
 
 const RETRY_MS = 500
@@ -35,6 +34,8 @@ export class Scribe {
   private readonly store: Store
   private readonly report: (report: Report) => void
   private readonly keys: KeyStock | undefined
+  /** Why data keys cannot be wrapped. Nothing is written meanwhile, so no log records bad recipients. */
+  private wrapError: unknown
   private writer: LogWriter | undefined
   private lock: Lock | undefined
   /** `endSize` is the log's size once the batch was written. */
@@ -64,7 +65,14 @@ export class Scribe {
 
   /** Wraps data keys ahead of the next `work`. Undefined when there is nothing to wait for. */
   prepare(): Promise<void> | undefined {
-    return this.keys?.refill().catch((error: unknown) => this.fail(error))
+    return this.keys?.refill().then(
+      () => {
+        this.wrapError = undefined
+      },
+      (error: unknown) => {
+        this.wrapError = error
+      },
+    )
   }
 
   receive(request: Request): void {
@@ -102,6 +110,7 @@ export class Scribe {
   }
 
   private step(now: number): void {
+    if (this.wrapError !== undefined) throw this.wrapError
     const before = this.writer?.checkpoint
     const writer = this.writer ?? this.open()
     const hadBatches = this.queue.length > 0
@@ -151,6 +160,7 @@ export class Scribe {
   }
 
   private open(): LogWriter {
+    checkConfiguredKey(this.store, this.config.keySource)
     prepareStore(this.store)
     const claim = { store: this.store, signer: this.signer(), time: this.time, unkept: this.unkept }
     let writer: LogWriter | undefined
