@@ -4,7 +4,6 @@ import { spawn } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { once } from 'node:events'
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
-
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -120,6 +119,22 @@ export async function cli(dir, ...args) {
   const result = await run(process.execPath, [BIN, ...args, '--dir', dir], options)
   const lines = args.includes('--json') ? jsonLines(result.stdout) : []
   return { ...result, lines, json: lines[0] }
+}
+
+/** As `open`, with a snapshot and the `status` command that reads it. */
+export function watched(options = {}) {
+  const path = options.snapshot?.path ?? join(scratch(), 'status.json')
+  const env = { TRACEHOUND_SYSTEM_SNAPSHOT_PATH: path, TRACEHOUND_SNAPSHOT_SECRET: 'snapshot secret' }
+  const opened = open({
+    ...options,
+    snapshot: { path, secret: 'snapshot secret', intervalMs: 50, ...options.snapshot },
+  })
+  return {
+    ...opened,
+    path,
+    env,
+    status: (more = {}, ...flags) => cli('.', 'status', '--json', ...flags, { env: { ...env, ...more } }),
+  }
 }
 
 export async function verified(dir, ...args) {

@@ -97,13 +97,15 @@ test.each([
   ['timeout', 'for (;;);'],
   ['nonsense', 'for (;;) fs.writeSync(3, Buffer.alloc(65536, 255))'],
   ['nonsense', 'fs.writeSync(3, Buffer.from([0, 0, 0, 1, 1]))'],
-  ['memory', 'const kept = []; for (let at = 0; at < 40; at++) kept.push(Buffer.alloc(10e6, 1)); for (;;);'],
+  ['memory', 'const kept = []; for (let at = 0; at < 13; at++) kept.push(Buffer.alloc(10e6, 1)); for (;;);'],
 ])('a hound that fails (%s) is replaced, and only its evidence is marked', async (reason, misdeed) => {
   const { th, analyses } = await analysed(
     ['a', 'bad', 'c'].map((payload) => ({ payload })),
     {
       poolSize: 1,
-      timeout: reason === 'timeout' ? 1000 : 20_000,
+      maxMemoryMb: 128,
+      // Hounds run at low priority, and get little of a busy machine.
+      timeout: reason === 'timeout' ? 2000 : 60_000,
       analysers: [analyser(`if (word === 'bad') { ${misdeed} }`)],
     },
   )

@@ -22,24 +22,10 @@ import {
   scratch,
   script,
   until,
+  watched,
 } from '../support/index.ts'
 
 const secret = `whsec_${Buffer.alloc(32, 7).toString('base64')}`
-
-function watched(options = {}) {
-  const path = options.snapshot?.path ?? join(scratch(), 'status.json')
-  const env = { TRACEHOUND_SYSTEM_SNAPSHOT_PATH: path, TRACEHOUND_SNAPSHOT_SECRET: 'snapshot secret' }
-  const opened = open({
-    ...options,
-    snapshot: { path, secret: 'snapshot secret', intervalMs: 50, ...options.snapshot },
-  })
-  return {
-    ...opened,
-    path,
-    env,
-    status: (more = {}, ...flags) => cli('.', 'status', '--json', ...flags, { env: { ...env, ...more } }),
-  }
-}
 
 async function receiver(statuses = []) {
   const received = []

@@ -25,6 +25,10 @@ export function* eachRun(runs: Runs): Generator<[start: number, length: number]>
   for (let at = 0; at < runs.length; at += 2) yield [runs[at] as number, runs[at + 1] as number]
 }
 
+export function shiftRuns(runs: Runs, by: number): Runs {
+  return runs.map((value, at) => (at % 2 === 0 ? value + by : value))
+}
+
 export function subtractRuns(runs: Runs, removed: Runs): Runs {
   const rest: Runs = []
   let at = 0

@@ -60,10 +60,8 @@ function applyToVault(state: LogState, entry: Entry & { file: number }): void {
     file.lastTime = Math.max(file.lastTime, entry.time)
     file.lastIndex = entry.index
   }
-  if (entry.type === 'capture') {
-    file.serialEnd = Math.max(file.serialEnd, ...entry.serials.slice(0, MAX_ROWS).map((serial) => serial + 1))
-    state.nextSerial = Math.max(state.nextSerial, file.serialEnd)
-  } else if (entry.type === 'hold') file.held = normalizeRuns([...file.held, ...entry.ranges])
+  if (entry.type === 'capture') file.serialEnd = Math.max(file.serialEnd, serialEndOf(entry))
+  else if (entry.type === 'hold') file.held = normalizeRuns([...file.held, ...entry.ranges])
   else if (entry.type === 'release') file.held = subtractRuns(file.held, entry.ranges)
   else if (entry.type === 'erase') {
     state.pending.zero.push({ file: file.id, ranges: entry.ranges })
@@ -73,6 +71,15 @@ function applyToVault(state: LogState, entry: Entry & { file: number }): void {
     state.pending.unlink.push(vaultPath(file.id))
     for (const chain of state.chain) chain.needs = chain.needs.filter(([id]) => id !== file.id)
   }
+}
+
+/** One more than the highest serial of this log that the entry names. */
+function serialEndOf(entry: Entry): number {
+  if (entry.type === 'capture' || entry.type === 'sighting' || entry.type === 'analysis')
+    return Math.max(-1, ...entry.serials.slice(0, MAX_ROWS)) + 1
+  if (entry.type === 'evict' || entry.type === 'expire')
+    return (entry.serials.at(-2) ?? 0) + (entry.serials.at(-1) ?? 0)
+  return 0
 }
 
 /** `frameBytes` is the room that the entry takes in its chain file. */
@@ -101,6 +108,8 @@ export function applyEntry(state: LogState, entry: Entry, frameBytes: number): v
   }
   if ('file' in entry && entry.file !== undefined) applyToVault(state, entry as Entry & { file: number })
 
+  // A sighting whose capture was lost keeps its serial, so that it is never taken for a repeat of other bytes.
+  state.nextSerial = Math.max(state.nextSerial, serialEndOf(entry))
   if (entry.type === 'capture') state.totals.captured += entry.serials.length
   else if (entry.type === 'sighting') state.totals.sightings += entry.serials.length
   else if (entry.type === 'gap') state.totals.gaps += entry.count

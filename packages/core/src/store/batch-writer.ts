@@ -4,7 +4,7 @@ import { HASH_BYTES } from '../chain/bytes.js'
 import { MAX_ROWS, NAME_BYTES, type Runs } from '../chain/entry.js'
 import { pack } from '../chain/messagepack.js'
 import { digestText } from '../chain/node-suite.js'
-import { normalizeRuns } from '../chain/runs.js'
+import { normalizeRuns, shiftRuns } from '../chain/runs.js'
 import { severityAt } from '../evidence/severity.js'
 import { ANALYSIS, type Batch, CAPTURE, ROW_HASH_OFFSET, type Row, readRow, SIGHTING } from './batch.js'
 import { type LogWriter, recordsOf, vaultSegmentBytes } from './log-writer.js'
@@ -107,8 +107,7 @@ export function writeBatch(
       ...(sources.length > 0 ? writer.keep(gap.severity, recordsOf(sources.map(pack))) : {}),
     })
   }
-  const based = (runs: Runs): Runs =>
-    normalizeRuns(runs).map((value, at) => (at % 2 === 0 ? value + serialBase : value))
+  const based = (runs: Runs): Runs => shiftRuns(normalizeRuns(runs), serialBase)
   if (batch.evicted.length > 0) writer.append({ type: 'evict', serials: based(batch.evicted) })
   if (batch.expired.length > 0) writer.append({ type: 'expire', serials: based(batch.expired) })
 }

@@ -22,13 +22,18 @@ const BATCH_OVERHEAD_BYTES = 1024
 /** The share of the backlog that each severity may fill: a flood of low ones leaves room for the rest. */
 const BACKLOG_SHARES = [0.55, 0.7, 0.85, 1]
 
-export interface JournalOptions extends Omit<ScribeConfig, 'time'> {
+export interface JournalOptions extends Omit<ScribeConfig, 'time' | 'abandonedLog'> {
   disk: Disk | undefined
   maxBacklogBytes: number
 }
 
-/** What the journal learns. `lost` counts scents that were accepted and can no longer be stored. */
-export type JournalNews = Exclude<Report, { kind: 'closed' }> | { kind: 'lost'; scents: number; message: string }
+/** What the journal learns. */
+export type JournalNews =
+  | Exclude<Report, { kind: 'closed' }>
+  /** Scents that were accepted can no longer be stored. */
+  | { kind: 'lost'; scents: number; message: string }
+  /** Another log or another scribe takes the writes, so new rows cannot refer to earlier captures. */
+  | { kind: 'moved' }
 
 interface Waiter {
   id: number
@@ -54,6 +59,8 @@ export class Journal {
   private stopTicks: (() => void) | undefined
   private failedSince = 0
   private badOption: string | undefined
+  /** The log that the present scribe last committed to. */
+  private log: string | undefined
   private phase: 'running' | 'closing' | 'closed' = 'running'
 
   constructor(options: JournalOptions, clock: Clock, onNews: (news: JournalNews) => void) {
@@ -186,7 +193,8 @@ export class Journal {
 
   private connect(): ScribeLink {
     const { disk, maxBacklogBytes: _, ...rest } = this.options
-    const config = { ...rest, time: this.now() }
+    const config = { ...rest, time: this.now(), abandonedLog: this.log }
+    this.log = undefined
     const onReport = (report: Report): void => this.receive(report)
     try {
       this.link = disk
@@ -262,6 +270,8 @@ export class Journal {
       if (this.failure !== undefined && this.phase === 'running') this.recordOutage()
       this.failure = undefined
       this.latest = report
+      if ((this.log ?? report.log) !== report.log) this.onNews({ kind: 'moved' })
+      this.log = report.log
       if (!this.builder.isEmpty || !this.gaps.isEmpty) this.schedule()
       this.settle(report.through, undefined)
     } else if (report.kind === 'failed') {
@@ -296,7 +306,8 @@ export class Journal {
     this.settle(Number.POSITIVE_INFINITY, this.error())
     this.link = undefined
     this.onNews({ kind: 'failed', through: 0, message, badOption: false })
-    this.onNews({ kind: 'lost', scents, message })
+    this.onNews({ kind: 'moved' })
+    if (scents > 0) this.onNews({ kind: 'lost', scents, message })
     this.clock.after(RESTART_DELAY_MS, () => this.phase === 'running' && this.link === undefined && this.connect())
   }
 }

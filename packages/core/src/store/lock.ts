@@ -85,6 +85,13 @@ export class Lock {
     return lock
   }
 
+  /** Frees a lock that a dead thread of this process left, which would otherwise count as held until the process ends. */
+  static releaseAbandoned(store: Store, log: string): void {
+    const lock = new Lock(store, log, generations(store, log).at(-1) ?? 0)
+    const ownStart = JSON.stringify(ownIdentity()).slice(0, -1)
+    if (readFile(store.disk, lock.path, 1024)?.toString().startsWith(ownStart)) lock.release()
+  }
+
   isCurrent(): boolean {
     return generations(this.store, this.log).at(-1) === this.generation
   }

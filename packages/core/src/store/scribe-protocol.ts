@@ -10,6 +10,8 @@ export interface ScribeConfig {
   keySource: KeySource
   settings: Settings
   time: number
+  /** The log of a scribe whose thread has died. */
+  abandonedLog?: string | undefined
 }
 
 export type Request = { kind: 'batch'; batch: Batch } | { kind: 'close'; time: number }
@@ -21,6 +23,7 @@ export interface Sealed {
   /** The buffers of those batches, to be used again. */
   spent: ArrayBuffer[]
   checkpoint: string
+  log: string
   origin: string
   size: number
   /** The store's first verifier key, which vouches for all later ones. */

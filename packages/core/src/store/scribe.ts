@@ -2,7 +2,7 @@
 // A batch stays in memory until it is durable, so a disk that comes back loses nothing.
 
 import type { Fragment, Runs } from '../chain/entry.js'
-import { normalizeRuns, runsInclude, subtractRuns } from '../chain/runs.js'
+import { normalizeRuns, runsInclude, shiftRuns, subtractRuns } from '../chain/runs.js'
 import type { Signer } from '../chain/signer.js'
 import type { VaultFile } from '../chain/state-shape.js'
 import { IntegrityError, messageOf, TracehoundError } from '../errors.js'
@@ -16,7 +16,7 @@ import { tendIdleLogs } from './idle-logs.js'
 import { type Answer, serveOrders } from './inbox.js'
 import { checkConfiguredKey, findOrMakeSigner } from './key-file.js'
 import { prepareStore, type Store } from './layout.js'
-import { HEARTBEAT_MS, type Lock } from './lock.js'
+import { HEARTBEAT_MS, Lock } from './lock.js'
 import type { LogWriter } from './log-writer.js'
 import { carryOut, checkOrder, type Order } from './orders.js'
 import { chainBytes, enforceRetention, vaultBytes } from './retention.js'
@@ -38,6 +38,7 @@ export class Scribe {
   private wrapError: unknown
   private writer: LogWriter | undefined
   private lock: Lock | undefined
+  private abandonedLog: string | undefined
   /** `endSize` is the log's size once the batch was written. */
   private queue: { batch: Batch; endSize?: number }[] = []
   private readonly unkept: Fragment[] = []
@@ -60,6 +61,7 @@ export class Scribe {
     this.store = { disk, dir: config.dir }
     this.report = report
     this.time = config.time
+    this.abandonedLog = config.abandonedLog
     this.keys = config.settings.recipients.length > 0 ? new KeyStock(config.settings.recipients) : undefined
   }
 
@@ -162,6 +164,8 @@ export class Scribe {
   private open(): LogWriter {
     checkConfiguredKey(this.store, this.config.keySource)
     prepareStore(this.store)
+    if (this.abandonedLog !== undefined) Lock.releaseAbandoned(this.store, this.abandonedLog)
+    this.abandonedLog = undefined
     const claim = { store: this.store, signer: this.signer(), time: this.time, unkept: this.unkept }
     let writer: LogWriter | undefined
     if (this.lock?.isCurrent()) {
@@ -210,9 +214,7 @@ export class Scribe {
     if (order.action === 'clear') for (const file of files) this.retired(file, false)
     if (order.action === 'erase') {
       const base = this.serialBase as number
-      const serials = subtractRuns(normalizeRuns(order.serials), [0, base]).map((value, at) =>
-        at % 2 === 0 ? value - base : value,
-      )
+      const serials = shiftRuns(subtractRuns(normalizeRuns(order.serials), [0, base]), -base)
       this.erased = normalizeRuns([...this.erased, ...serials]).slice(-2 * MAX_ERASED_RUNS)
       this.report({ kind: 'erased', serials })
     }
@@ -234,6 +236,7 @@ export class Scribe {
       through,
       spent,
       checkpoint,
+      log: lock.log,
       origin,
       size,
       verifierKey: signer.lineage[0] as string,

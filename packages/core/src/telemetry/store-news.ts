@@ -43,8 +43,8 @@ export function storeNews(parts: {
         metrics.gauge('archive_lag_entries', 'Committed entries that the archive lacks.', () =>
           Math.max(0, sizes.sealed - sizes.shipped),
         )
-    } else if (news.kind === 'erased') {
-      quarantine.forget((serial) => runsInclude(news.serials, serial))
+    } else if (news.kind === 'erased' || news.kind === 'moved') {
+      quarantine.forget((serial) => news.kind === 'moved' || runsInclude(news.serials, serial))
       wipe()
     } else {
       retired.value++

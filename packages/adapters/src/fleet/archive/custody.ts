@@ -9,6 +9,7 @@ import {
   normalizeRuns,
   type Runs,
   type Selector,
+  shiftRuns,
   subtractRuns,
   TracehoundError,
 } from '@tracehound/core/internal'
@@ -86,9 +87,7 @@ export async function blankInArchive(archive: Archive, log: string, file: number
     [log, file],
   )
   for (const { idx, start, length } of blocks) {
-    const inside = subtractRuns([start, length], subtractRuns([start, length], ranges)).map((value, at) =>
-      at % 2 === 0 ? value - start : value,
-    )
+    const inside = shiftRuns(subtractRuns([start, length], subtractRuns([start, length], ranges)), -start)
     if (inside.length === 0) continue
     const [{ bytes, block }] = (await archive.query(
       'SELECT bytes, block FROM tracehound.entries WHERE log = $1 AND idx = $2',
