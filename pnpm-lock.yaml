@@ -9,10 +9,10 @@ importers:
   .:
     dependencies:
       '@noble/curves':
-        specifier: ^2.5.1
+        specifier: 2.5.1
         version: 2.5.1
       '@noble/hashes':
-        specifier: ^2.5.1
+        specifier: 2.5.1
         version: 2.5.1
       age-encryption:
         specifier: ^0.3.1
@@ -24,7 +24,7 @@ importers:
         specifier: ^5.12.10
         version: 5.12.10
       msgpackr:
-        specifier: ^2.1.4
+        specifier: 2.1.4
         version: 2.1.4
       pino:
         specifier: ^10.4.0
@@ -46,7 +46,7 @@ importers:
         specifier: ^20.19.43
         version: 20.19.43
       esbuild:
-        specifier: ^0.28.2
+        specifier: 0.28.2
         version: 0.28.2
       express:
         specifier: ^5.3.0

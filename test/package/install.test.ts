@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { buildSync } from 'esbuild'
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import { background, listed, ROOT, run, scratch, until } from '../support/index.ts'
+import { background, cli, listed, ROOT, run, SAMPLES, scratch, until } from '../support/index.ts'
 import { freePort } from '../support/servers.mjs'
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
@@ -80,7 +80,7 @@ test('the core loads no framework, and a missing peer is named', async () => {
   const source = `const th = require('tracehound').createTracehound({ store: false })
     console.log(Object.keys(require.cache).filter((path) => /node_modules.(express|fastify)./.test(path)).length, th.agent.intercept({ source: { ip: '' } }).status)
     try { require('tracehound/rules').bot() } catch (error) { console.log(error.message) }
-    require('tracehound/postgres').migrateArchive('postgres://127.0.0.1/none').catch((error) => console.log(error.message))`
+    require('tracehound/postgres').migrateArchive('postgres://127.0.0.1:${await freePort()}/none').catch((error) => console.log(error.message))`
   expect(await shell(`node ${write('peers.cjs', source)}`)).toMatch(
     /^0 clean\n.*npm install isbot\n.*npm install pg\n$/,
   )
@@ -109,7 +109,7 @@ test.each([
   expect(await listed(join(dir, '.tracehound'))).toMatchObject([{ traceId: 'a', analysis: { status: 'completed' } }])
 })
 
-test('installs from git, with a working bin, entry points and types', async () => {
+test('installs from git, with a working bin, entry points and types, and the same case file page', async () => {
   const [repository, dir] = [scratch(), scratch()]
   for (const file of (await shell('git ls-files --cached --others --exclude-standard', ROOT)).trim().split('\n'))
     if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file))
@@ -132,6 +132,12 @@ test('installs from git, with a working bin, entry points and types', async () =
   ].map((name) => `${name}@${manifest.devDependencies[name]}`)
   await shell(`npm install git+file://${repository} ${peers.join(' ')} @types/express @types/koa`, dir)
   expect(await shell('npx tracehound --version', dir)).toBe(`${manifest.version}\n`)
+  await shell(`npx tracehound import --no-hounds ${join(SAMPLES, 'modsecurity3-json.log')}`, dir)
+  await shell('rm .tracehound/key && npx tracehound export --record-in other --out unsealed.html', dir)
+  expect((await cli(dir, 'verify', '--json', join(dir, 'unsealed.html'))).json).toMatchObject({
+    ok: true,
+    sealed: false,
+  })
   const imports = ENTRIES.map((name, at) => `import * as entry${at} from '${name}'`).join('\n')
   expect(
     await shell(
