@@ -2,8 +2,9 @@ import { generateKeyPairSync, sign } from 'node:crypto'
 import { readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { generateIdentity, identityToRecipient } from 'age-encryption'
+import pg from 'pg'
 import { migrateArchive, shipToArchive } from 'tracehound/postgres'
-import { afterAll, beforeAll, expect, test } from 'vitest'
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import {
   BIN,
   background,
@@ -20,6 +21,7 @@ import {
   script,
   until,
   verified,
+  watched,
 } from '../support/index.ts'
 import { startPostgres } from '../support/servers.mjs'
 
@@ -167,10 +169,10 @@ test('a host that rolls back or rewrites its history, with its own valid key, is
   })
   await cli(forked, 'reveal', '--trace-id', (await listed(forked))[0].traceId, '--key-file', join(honest, 'key'))
   expect((await ship(forked, as('web1'))).json.refused).toMatchObject([{ cause: 'rollback' }])
-  const { th, take } = open({ store: { dir: forked, keyFile: join(honest, 'key') } })
+  const { th, take, statusWith } = watched({ store: { dir: forked, keyFile: join(honest, 'key') } })
   for (let at = 0; at < 9; at++) take({ threat: { category: `c${at}` } })
   await expect(shipToArchive({ agent: th.agent, url: as('web1') }).flush()).rejects.toThrow('fork')
-  expect(th.snapshot()).toMatchObject({ health: 'critical', reasons: [{ code: 'archive_refused' }] })
+  expect((await statusWith('archive_refused')).health).toBe('critical')
   th.shutdown()
   expect(await sql('SELECT * FROM tracehound.entries ORDER BY idx')).toEqual(before)
   const { code, stdout } = await cli(forked, 'verify', '--archive', as('analyst'))
@@ -267,7 +269,7 @@ test('erasure and holds reach the archive, also for a host that is gone', async 
 
 test('the archive keeps what retention drops and prunes; retention prefers that, and reports the rest', async () => {
   const { as } = await archive()
-  const { th, dir, take } = open({ store: { vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536 } } })
+  const { th, dir, take, statusWith } = watched({ store: { vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536 } } })
   const shipping = shipToArchive({ agent: th.agent, url: as('web1'), intervalMs: 3_600_000 })
   const fill = async (rounds, severity, flush) => {
     for (let round = 0; round < rounds; round++) {
@@ -285,7 +287,7 @@ test('the archive keeps what retention drops and prunes; retention prefers that,
     th.snapshot().health,
   ]).toEqual(['stored', [], 'healthy'])
   await fill(120, 'low', th.flush)
-  expect(th.snapshot().reasons).toMatchObject([{ code: 'dropped_unshipped' }])
+  expect((await statusWith('dropped_unshipped')).health).toBe('degraded')
   expect(th.metrics()).toMatch(/^tracehound_archive_lag_entries [1-9]/m)
   await shipping.flush()
   const copy = await pulled(as())
@@ -296,6 +298,29 @@ test('the archive keeps what retention drops and prunes; retention prefers that,
     3000,
   )
   expect((await cli(copy, 'verify')).code).toBe(1)
+})
+
+test('ship waits for a log that another shipper has', async () => {
+  const { as, sql } = await archive()
+  const { th, dir, take } = open()
+  take()
+  th.shutdown()
+  const other = new pg.Client({ connectionString: as('web1') })
+  await other.connect()
+  onTestFinished(() => other.end())
+  await other.query('SELECT pg_advisory_lock(7421, hashtext($1))', [th.auditChain.origin.split('/')[1]])
+  const shipping = ship(dir, as('web1'))
+  const attempts = new Set()
+  await until(async () => {
+    const asking =
+      "SELECT query_start FROM pg_stat_activity WHERE state = 'idle' AND query LIKE '%pg_try_advisory_lock%'"
+    for (const { query_start } of await sql(asking)) attempts.add(query_start.getTime())
+    return attempts.size > 1
+  })
+  expect(await sql('SELECT FROM tracehound.entries')).toEqual([])
+  await other.query('SELECT pg_advisory_unlock_all()')
+  expect((await shipping).code).toBe(0)
+  expect(await listed('.', '--archive', as('analyst'))).toHaveLength(1)
 })
 
 test('an encrypted vault stays encrypted in the archive', async () => {
@@ -317,9 +342,9 @@ test('an encrypted vault stays encrypted in the archive', async () => {
 
 test('an archive that is away degrades health, prints no password, and keeps no process alive', async () => {
   const url = postgres.url('missing')
-  const { th, dir, logged } = open()
+  const { th, dir, logged, statusWith } = watched()
   await expect(shipToArchive({ agent: th.agent, url }).flush()).rejects.toThrow('cannot be reached')
-  expect(th.snapshot()).toMatchObject({ health: 'degraded', reasons: [{ code: 'archive_unavailable' }] })
+  expect((await statusWith('archive_unavailable')).health).toBe('degraded')
   const outputs = [
     logged,
     th.snapshot(),

@@ -63,7 +63,9 @@ test.each(['killed', 'frozen'])(
   async (outage) => {
     const redis = await redisServer()
     const client = connect(redis.port)
-    const { th, send, statuses } = await guardedApp(() => {}, { instance: { rateLimit: { maxRequests: 2 } } })
+    const { th, send, statuses, statusWith } = await guardedApp(() => {}, {
+      instance: { rateLimit: { maxRequests: 2 }, snapshot: {} },
+    })
     shareLimits({ agent: th.agent, client, timeoutMs: 200, maxPendingSources: 5 })
     let source = 0
     const loadUntil = (check) =>
@@ -77,6 +79,7 @@ test.each(['killed', 'frozen'])(
     await loadUntil(
       ({ reasons, counters }) => reasons[0]?.code === 'redis_unavailable' && counters.redis_unshared > 100,
     )
+    expect((await statusWith('redis_unavailable')).health).toBe('degraded')
     expect(await statuses([{}, {}, {}])).toEqual([200, 200, 429])
     expect(client.offlineQueue.length + client.commandQueue.length).toBeLessThanOrEqual(16)
     const before = th.snapshot().counters.redis_batches

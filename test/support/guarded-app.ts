@@ -3,10 +3,10 @@
 import { createServer } from 'node:http'
 import express from 'express'
 import { tracehound } from 'tracehound/express'
-import { listed, listen, open } from './index.ts'
+import { listed, listen, open, watched } from './index.ts'
 
 export async function guardedApp(signal, { instance, ...options } = {}) {
-  const { th, dir } = open(instance)
+  const { th, dir, statusWith } = instance?.snapshot ? watched(instance) : open(instance)
   const guard = tracehound({ agent: th.agent, signals: [signal], trustProxy: 1, blockIgnored: true, ...options })
   const { url } = await listen(
     createServer(
@@ -34,5 +34,5 @@ export async function guardedApp(signal, { instance, ...options } = {}) {
     for (const request of requests) found.push(await send(request))
     return found
   }
-  return { th, dir, send, statuses, evidence: () => th.flush().then(() => listed(dir)) }
+  return { th, dir, statusWith, send, statuses, evidence: () => th.flush().then(() => listed(dir)) }
 }

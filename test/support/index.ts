@@ -129,12 +129,14 @@ export function watched(options = {}) {
     ...options,
     snapshot: { path, secret: 'snapshot secret', intervalMs: 50, ...options.snapshot },
   })
-  return {
-    ...opened,
-    path,
-    env,
-    status: (more = {}, ...flags) => cli('.', 'status', '--json', ...flags, { env: { ...env, ...more } }),
-  }
+  const status = (more = {}, ...flags) => cli('.', 'status', '--json', ...flags, { env: { ...env, ...more } })
+  /** Waits until `status` gives this reason, and returns its answer. */
+  const statusWith = (code) =>
+    until(async () => {
+      const { json } = await status()
+      return json.reasons?.some((reason) => reason.code === code) && json
+    })
+  return { ...opened, path, env, status, statusWith }
 }
 
 export async function verified(dir, ...args) {

@@ -164,8 +164,9 @@ test.each(Object.keys(CAUSES))('status shows the fault %s, which is logged once'
 
 test('a snapshot that cannot be written is a fault until it can', async () => {
   const blocker = saved('')
-  const { th, path } = watched({ snapshot: { path: join(blocker, 'status.json') } })
+  const { th, path, status } = watched({ snapshot: { path: join(blocker, 'status.json') } })
   expect(th.snapshot().reasons).toMatchObject([{ code: 'snapshot_failed' }])
+  expect(await status()).toMatchObject({ code: 3, json: { error: 'NO_INSTANCE' } })
   rmSync(blocker)
   mkdirSync(blocker)
   await until(() => existsSync(path) && th.snapshot().health === 'healthy')

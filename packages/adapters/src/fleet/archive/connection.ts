@@ -35,7 +35,6 @@ export class Archive {
         keepAlive: true,
         application_name: 'tracehound',
         connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-        query_timeout: background ? undefined : QUERY_TIMEOUT_MS,
       })
     } catch {
       throw new TracehoundError('invalid_option', "the archive's URL is malformed")
