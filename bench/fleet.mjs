@@ -29,6 +29,8 @@ try {
   )
   result("checking one checkpoint's signature", `${number((performance.now() - start) / 100)} ms`)
 
+  // As autovacuum would before long. Plans differ once the table has statistics.
+  await postgres.query(url, 'ANALYZE')
   const inspect = async (flag, value, code = 0) => {
     const { seconds, stdout } = await node([BIN, 'inspect', '--json', '--archive', url, flag, value], { code })
     return { ms: seconds * 1000, found: stdout.split('\n').length - 1 }

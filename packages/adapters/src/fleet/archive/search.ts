@@ -21,7 +21,10 @@ import { ENCRYPTED, OTHER_SPELLING, serialTerms, term } from './terms.js'
 const PAGE_ENTRIES = 100
 /** Of a capture's block only the contexts are fetched, so no evidence bytes leave the archive. */
 const COLUMNS =
-  'e.log, e.idx, split_part(l.checkpoint, chr(10), 1) AS origin, e.bytes, substring(e.block FOR e.listed_bytes) AS listed FROM tracehound.entries e JOIN tracehound.logs l ON l.id = e.log AND e.idx < l.size'
+  'e.log, e.idx, split_part(l.checkpoint, chr(10), 1) AS origin, e.bytes, substring(e.block FOR e.listed_bytes) AS listed'
+const SEALED = 'JOIN tracehound.logs l ON l.id = e.log AND e.idx < l.size'
+/** Materialised, or the planner would follow the join and read each log whole instead of using the index. */
+const BY_TERMS = `WITH e AS MATERIALIZED (SELECT * FROM tracehound.entries WHERE type = ANY($1) AND terms && $2::bigint[]) SELECT ${COLUMNS} FROM e ${SEALED}`
 
 export interface ArchiveQuery {
   traceId?: string | undefined
@@ -129,7 +132,7 @@ export async function* searchArchive(archive: Archive, query: ArchiveQuery): Asy
   const { where, values } = conditionsOf(query)
   // Sorted here: with ORDER BY, the planner may walk the primary key instead of the index.
   const keys = (await archive.query<Row>(`SELECT log, idx FROM tracehound.entries WHERE ${where}`, values)).sort(
-    (a, b) => a.log.localeCompare(b.log) || a.idx - b.idx,
+    (a, b) => (a.log === b.log ? a.idx - b.idx : a.log < b.log ? -1 : 1),
   )
   // Decoding a context costs far more than looking for the address in its bytes.
   const address = query.ip === undefined ? undefined : Buffer.from(query.ip)
@@ -152,7 +155,7 @@ export async function* searchArchive(archive: Archive, query: ArchiveQuery): Asy
     }
     const types = ['analysis']
     for (const row of await archive.query<Row>(
-      `SELECT ${OTHER_SPELLING} = ANY(e.terms) AS respelt, ${COLUMNS} JOIN unnest($1::text[], $2::bigint[]) AS page(log, idx) ON page.log = e.log AND page.idx = e.idx ORDER BY e.log, e.idx`,
+      `SELECT ${OTHER_SPELLING} = ANY(e.terms) AS respelt, ${COLUMNS} FROM tracehound.entries e ${SEALED} JOIN unnest($1::text[], $2::bigint[]) AS page(log, idx) ON page.log = e.log AND page.idx = e.idx ORDER BY e.log, e.idx`,
       [page.map(({ log }) => log), page.map(({ idx }) => idx)],
     )) {
       const opened = await open(row)
@@ -182,10 +185,7 @@ export async function* searchArchive(archive: Archive, query: ArchiveQuery): Asy
         if (entry.type === 'sighting') types[1] = 'capture'
       }
     }
-    for (const row of await archive.query<Row>(`SELECT ${COLUMNS} WHERE e.type = ANY($1) AND e.terms && $2::bigint[]`, [
-      types,
-      [...related],
-    ])) {
+    for (const row of await archive.query<Row>(BY_TERMS, [types, [...related]])) {
       const opened = await open(row)
       for (const [position, serial] of (opened.entry as EntryOf<'analysis'>).serials.entries()) {
         const found = wanted.get(`${row.log} ${serial}`)
