@@ -1,4 +1,4 @@
-// A server for the socket benchmarks. Arguments: express or fastify, and bare or guarded.
+// A server for the socket benchmarks. Arguments: express or fastify, and bare, guarded or empty (a hook that does nothing).
 // A message from the parent gets what has been measured since the last one.
 
 import { once } from 'node:events'
@@ -15,18 +15,24 @@ const options = {
   agent: th?.agent,
   signals: [({ headers }) => headers['x-threat'] && { category: 'flood', severity: 'high' }],
 }
+const passOn = (_request, _response, next) => next()
 let server
 if (framework === 'express') {
   const app = express()
   if (th) app.use(tracehound(options))
+  if (mode === 'empty') app.use(passOn)
   server = app.get('/', (_, response) => response.json({ hello: 'world' })).listen(0, '127.0.0.1')
   await once(server, 'listening')
 } else {
   const app = Fastify()
   if (th) await app.register(tracehoundPlugin, options)
+  if (mode === 'empty') app.addHook('onRequest', passOn)
   await app.get('/', async () => ({ hello: 'world' })).listen({ port: 0, host: '127.0.0.1' })
   server = app.server
 }
+
+// The load's connections rest while other servers have their turn.
+server.keepAliveTimeout = 0
 
 const [delay, wholeDelay] = [1, 1].map((resolution) => monitorEventLoopDelay({ resolution }))
 process.on('disconnect', () => process.exit())
