@@ -172,7 +172,10 @@ test('a host that rolls back or rewrites its history, with its own valid key, is
   const { th, take, statusWith } = watched({ store: { dir: forked, keyFile: join(honest, 'key') } })
   for (let at = 0; at < 9; at++) take({ threat: { category: `c${at}` } })
   await expect(shipToArchive({ agent: th.agent, url: as('web1') }).flush()).rejects.toThrow('fork')
-  expect((await statusWith('archive_refused')).health).toBe('critical')
+  expect(await statusWith('archive_refused')).toMatchObject({
+    health: 'critical',
+    reasons: [{ code: 'archive_refused' }],
+  })
   th.shutdown()
   expect(await sql('SELECT * FROM tracehound.entries ORDER BY idx')).toEqual(before)
   const { code, stdout } = await cli(forked, 'verify', '--archive', as('analyst'))
@@ -287,7 +290,10 @@ test('the archive keeps what retention drops and prunes; retention prefers that,
     th.snapshot().health,
   ]).toEqual(['stored', [], 'healthy'])
   await fill(120, 'low', th.flush)
-  expect((await statusWith('dropped_unshipped')).health).toBe('degraded')
+  expect(await statusWith('dropped_unshipped')).toMatchObject({
+    health: 'degraded',
+    reasons: [{ code: 'dropped_unshipped' }],
+  })
   expect(th.metrics()).toMatch(/^tracehound_archive_lag_entries [1-9]/m)
   await shipping.flush()
   const copy = await pulled(as())
@@ -344,7 +350,10 @@ test('an archive that is away degrades health, prints no password, and keeps no 
   const url = postgres.url('missing')
   const { th, dir, logged, statusWith } = watched()
   await expect(shipToArchive({ agent: th.agent, url }).flush()).rejects.toThrow('cannot be reached')
-  expect((await statusWith('archive_unavailable')).health).toBe('degraded')
+  expect(await statusWith('archive_unavailable')).toMatchObject({
+    health: 'degraded',
+    reasons: [{ code: 'archive_unavailable' }],
+  })
   const outputs = [
     logged,
     th.snapshot(),
