@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { tracehound } from 'tracehound/fetch'
 import { presets } from 'tracehound/rules'
 import { expect, onTestFinished, test } from 'vitest'
-import { BIN, background, cli, filesUnder, listed, open, run, scratch, until } from '../support/index.ts'
+import { BIN, background, cli, filesUnder, listed, open, run, scratch, until, watched } from '../support/index.ts'
 
 test('promtool accepts the metrics', async () => {
   const { th } = open({ houndPool: {}, rateLimit: {} })
@@ -30,15 +30,9 @@ test('keys from age-keygen work, for each of two recipients', async () => {
 })
 
 test('in a terminal of 80 columns: watch draws and restores it, reveal escapes, and disk clear asks', async () => {
-  const snapshot = { path: join(scratch(), 'status.json'), secret: 'secret', intervalMs: 100 }
-  const { th, dir, take } = open({ snapshot })
+  const { th, dir, take, env: snapshotEnv } = watched({ snapshot: { intervalMs: 100 } })
   const socket = join(scratch(), 'tmux')
-  const env = {
-    TRACEHOUND_SYSTEM_SNAPSHOT_PATH: snapshot.path,
-    TRACEHOUND_SNAPSHOT_SECRET: 'secret',
-    TRACEHOUND_DIR: dir,
-    LANG: 'C.UTF-8',
-  }
+  const env = { ...snapshotEnv, TRACEHOUND_DIR: dir, LANG: 'C.UTF-8' }
   const tmux = async (...args) => (await run('tmux', ['-u', '-S', socket, '-f', '/dev/null', ...args], { env })).stdout
   const type = (line) => tmux('send-keys', line, 'Enter')
   const shows = (pattern) => until(async () => pattern.exec(await tmux('capture-pane', '-p')))
@@ -64,16 +58,12 @@ test('in a terminal of 80 columns: watch draws and restores it, reveal escapes, 
 })
 
 test('a disk that does not answer shows in status, while the application goes on', async () => {
-  const snapshot = { path: join(scratch(), 'status.json'), secret: 'secret', intervalMs: 100 }
-  const { th, dir, take } = open({ snapshot })
-  const env = { TRACEHOUND_SYSTEM_SNAPSHOT_PATH: snapshot.path, TRACEHOUND_SNAPSHOT_SECRET: 'secret' }
+  const { th, dir, take, status } = watched({ snapshot: { intervalMs: 100 } })
   // A read lease (F_SETLEASE) on the test's own chain file makes the kernel hold up whoever opens it to write.
   const lease = '$| = 1; $SIG{IO} = "IGNORE"; open F, "<", shift; fcntl F, 1024, 0 or die $!; print "held"; sleep 60'
   const holder = background('perl', ['-e', lease, filesUnder(dir).find((path) => path.includes('chain'))])
   await until(() => holder.output.stdout)
-  await until(
-    async () => take() && (await cli(dir, 'status', '--json', { env })).json.reasons[0]?.code === 'store_stalled',
-  )
+  await until(async () => take() && (await status()).json.reasons[0]?.code === 'store_stalled')
   holder.child.kill('SIGKILL')
   await th.flush()
   expect([th.snapshot().health, (await listed(dir)).length]).toEqual(['healthy', th.agent.getStats().flagged])

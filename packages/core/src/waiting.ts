@@ -2,7 +2,7 @@
 
 /** Rejects with `error` if the work takes longer. With `ref: false`, the wait keeps no process alive. */
 export function withDeadline<T>(
-  work: T | Promise<T>,
+  work: T | PromiseLike<T>,
   timeoutMs: number,
   error: Error,
   { ref = true }: { ref?: boolean } = {},

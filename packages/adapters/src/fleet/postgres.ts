@@ -10,10 +10,11 @@ import {
   messageOf,
   nodeDisk,
   objectOption,
+  ownLogs,
   TracehoundError,
 } from '@tracehound/core/internal'
-import { checkArchiveUrl, withArchive } from './archive/connection.js'
-import { lagOf, logsToShip, retryWhileBusy } from './archive/ship.js'
+import { checkArchiveUrl, upgradeArchive } from './archive/connection.js'
+import { lagOf, retryWhileBusy } from './archive/ship.js'
 import { Shipper } from './archive/shipper.js'
 
 export interface ArchiveOptions {
@@ -32,7 +33,7 @@ export interface Shipping {
 
 /** Creates or upgrades the archive's schema and roles. Returns its version. */
 export function migrateArchive(url: string): Promise<number> {
-  return withArchive(checkArchiveUrl('the URL', url), true, (archive) => archive.migrate(true))
+  return upgradeArchive(checkArchiveUrl('the URL', url))
 }
 
 export function shipToArchive(options: ArchiveOptions): Shipping {
@@ -85,7 +86,7 @@ export function shipToArchive(options: ArchiveOptions): Shipping {
     } finally {
       lag = {
         size: journal?.latest?.size ?? 0,
-        entries: logsToShip(store).reduce((sum, log) => sum + (damaged.includes(log) ? 0 : lagOf(store, log)), 0),
+        entries: ownLogs(store).reduce((sum, log) => sum + (damaged.includes(log) ? 0 : lagOf(store, log)), 0),
       }
       if (stopped) shipper.close()
     }

@@ -1,10 +1,11 @@
 // Asks signals in order until one has a threat. It stays synchronous for as long as they do.
 
 import type { Threat } from '@tracehound/core'
-import { type Host, kindOf } from '@tracehound/core/internal'
+import { type Host, kindOf, withDeadline } from '@tracehound/core/internal'
 import { isThenable, type Signal, type SignalRequest, type Verdict } from './signal.js'
 
-const TIMED_OUT = Symbol('timed out')
+/** One for all requests, since making an error costs a stack trace. */
+const TIMED_OUT = new Error('timed out')
 
 /** A signal that throws or hangs is counted, and the next one is asked. */
 export function runSignals<Native>(
@@ -35,18 +36,12 @@ async function awaitVerdict(
   timeoutMs: number,
   position: number,
 ): Promise<Threat | undefined> {
-  let timer: NodeJS.Timeout | undefined
-  const deadline = new Promise<typeof TIMED_OUT>((resolve) => {
-    timer = setTimeout(resolve, timeoutMs, TIMED_OUT)
-  })
   try {
-    const settled = await Promise.race([verdict, deadline])
-    if (settled !== TIMED_OUT) return settled || undefined
-    host.faults.note('signal_timeouts', `signal ${position} gave no verdict within ${timeoutMs} ms`)
+    return (await withDeadline(verdict, timeoutMs, TIMED_OUT)) || undefined
   } catch (error) {
-    host.faults.note('signal_errors', `signal ${position} threw ${kindOf(error)}`)
-  } finally {
-    clearTimeout(timer)
+    if (error === TIMED_OUT)
+      host.faults.note('signal_timeouts', `signal ${position} gave no verdict within ${timeoutMs} ms`)
+    else host.faults.note('signal_errors', `signal ${position} threw ${kindOf(error)}`)
+    return undefined
   }
-  return undefined
 }

@@ -1,15 +1,14 @@
 // What all header sources share: who may make a claim, and how the claim is recorded.
 
-import { timingSafeEqual } from 'node:crypto'
 import type { Category, Severity, Threat } from '@tracehound/core'
 import {
   AddressSet,
   badOption,
   choiceOption,
   isCategory,
-  nodeSuite,
   objectOption,
   SEVERITIES,
+  secretMatcher,
   textOption,
 } from '@tracehound/core/internal'
 import { headerOf, type Signal, withMount } from '../http/signal.js'
@@ -58,16 +57,14 @@ export function sourceSignal(
   const secretHeader = secret && headerName(`${name}.secret.header`, secret.header)
   if (secret && textOption(`${name}.secret.value`, secret.value).length < MIN_SECRET_CHARACTERS)
     throw badOption(`${name}.secret.value`, `at least ${MIN_SECRET_CHARACTERS} characters`)
-  // Digests have one length, so the comparison does not give the secret's away.
-  const digest = (text = ''): Uint8Array => nodeSuite.sha256(Buffer.from(text))
-  const expected = digest(secret?.value)
+  const isSecret = secretMatcher(secret?.value ?? '')
   let untrusted = { value: 0 }
 
   const signal: Signal = (request) => {
     if (!headers.some((header) => request.headers[header] !== undefined)) return undefined
     if (
       peers?.has(request.peer) === false ||
-      (secretHeader && !timingSafeEqual(digest(headerOf(request.headers, secretHeader)), expected))
+      (secretHeader && !isSecret(headerOf(request.headers, secretHeader) ?? ''))
     )
       return void untrusted.value++
     const read = (header: string): string | undefined => headerOf(request.headers, header)

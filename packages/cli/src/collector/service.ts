@@ -1,9 +1,16 @@
 // The collector's routes. It takes evidence and gives none out.
 
-import { timingSafeEqual } from 'node:crypto'
 import { scentFromData } from '@tracehound/adapters/logs'
 import type { Scent } from '@tracehound/core'
-import { CanonicalEncoder, messageOf, nodeSuite, unpack, uuidV7, withDeadline } from '@tracehound/core/internal'
+import {
+  CanonicalEncoder,
+  messageOf,
+  nodeSuite,
+  secretMatcher,
+  unpack,
+  uuidV7,
+  withDeadline,
+} from '@tracehound/core/internal'
 import { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from 'fastify'
 import type { Intake } from '../intake/intake.js'
 import { MAX_BATCH_SCENTS, openApi } from './openapi.js'
@@ -16,7 +23,6 @@ const MAX_OPEN_BYTES = 64_000_000
 const MAX_ID_SOURCE_BYTES = 1 << 20
 
 const refusal = (statusCode: number, message: string): Error => Object.assign(new Error(message), { statusCode })
-const digest = (text: string): Uint8Array => nodeSuite.sha256(Buffer.from(text))
 
 /** The whole batch is checked before any of it is taken. */
 function scentsIn(body: unknown): Scent[] {
@@ -45,11 +51,11 @@ export function collector(intake: Intake, token: string, maxBodyBytes: number): 
     http: { connectionsCheckingInterval: 1000, headersTimeout: REQUEST_TIMEOUT_MS },
   })
   app.server.maxConnections = MAX_CONNECTIONS
-  const expected = digest(token)
+  const isToken = secretMatcher(token)
   let openBytes = 0
 
   const authorize = async ({ headers }: FastifyRequest, reply: FastifyReply): Promise<void> => {
-    if (timingSafeEqual(digest(/^bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? ''), expected)) return
+    if (isToken(/^bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '')) return
     reply.header('www-authenticate', 'Bearer')
     throw refusal(401, 'the bearer token is missing or wrong')
   }

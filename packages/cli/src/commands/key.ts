@@ -4,12 +4,11 @@ import { realpathSync, writeFileSync } from 'node:fs'
 import {
   giveOrder,
   IntegrityError,
-  isPulled,
   keyPath,
   keySourceOf,
-  listLogs,
   loadHead,
   noteOf,
+  ownLogs,
   replaceFile,
   Signer,
 } from '@tracehound/core/internal'
@@ -51,7 +50,7 @@ export async function rotate(flags: Flags): Promise<number> {
     // The key goes first. It carries its handover, so a log that a crash leaves behind follows when next opened.
     const path = realpathSync(keyPath(store, source))
     replaceFile(store.disk, path, `${path}.next`, Buffer.from(next.secretText()))
-    for (const log of listLogs(store).filter((id) => !isPulled(store, id))) {
+    for (const log of ownLogs(store)) {
       try {
         const { key } = await giveOrder(store, next, log, {
           action: 'rotate',

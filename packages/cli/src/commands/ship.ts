@@ -1,7 +1,7 @@
 // `tracehound ship` and `tracehound migrate`
 
 import { setTimeout as sleep } from 'node:timers/promises'
-import { retryWhileBusy, type Shipment, Shipper, withArchive } from '@tracehound/adapters/archive'
+import { retryWhileBusy, type Shipment, Shipper, upgradeArchive } from '@tracehound/adapters/archive'
 import { messageOf, TracehoundError } from '@tracehound/core/internal'
 import { EXIT, type Flags, integerFlag } from '../flags.js'
 import { report, say, stopSignal } from '../output/streams.js'
@@ -9,7 +9,7 @@ import { plural } from '../output/words.js'
 import { archiveUrlOf, logsOf, storeOf } from '../store/open.js'
 
 export async function migrate(flags: Flags): Promise<number> {
-  const version = await withArchive(archiveUrlOf(flags.to), true, (archive) => archive.migrate(true))
+  const version = await upgradeArchive(archiveUrlOf(flags.to))
   await report(flags, { version }, `The archive's schema is at version ${version}.`)
   return EXIT.fine
 }

@@ -1,8 +1,7 @@
 // The exports for other tools. Each turns one capture into its next piece of output.
 
-import { createHash } from 'node:crypto'
 import { isIP } from 'node:net'
-import { generateSecureId, SEVERITIES, VERSION } from '@tracehound/core/internal'
+import { digestHex, generateSecureId, SEVERITIES, VERSION } from '@tracehound/core/internal'
 import { escapeText, safeJson } from '../output/escape.js'
 import { isoTime } from '../output/words.js'
 import type { Listing } from '../store/listing.js'
@@ -131,7 +130,7 @@ function warcRecord(fields: Record<string, string | false | undefined>, block: B
   const all = {
     'WARC-Record-ID': `<urn:uuid:${generateSecureId()}>`,
     ...fields,
-    'WARC-Block-Digest': `sha256:${createHash('sha256').update(block).digest('hex')}`,
+    'WARC-Block-Digest': `sha256:${digestHex(block)}`,
     'Content-Length': String(block.length),
   }
   const lines = Object.entries(all).flatMap(([name, value]) => (value ? `${name}: ${escapeText(value)}\r\n` : []))

@@ -7,7 +7,6 @@ import {
   type Archive,
   archivedLogs,
   holdsIn,
-  logsToShip,
   logsWith,
   pullLogs,
   retryWhileBusy,
@@ -21,6 +20,7 @@ import {
   isBlank,
   type LogView,
   type OpenLog,
+  ownLogs,
   type Removal,
   runsInclude,
   type Selector,
@@ -85,7 +85,7 @@ export async function withTemporaryStore<T>(use: (store: Store) => Promise<T>): 
 
 /** Waits for a log that another shipper has, since what follows relies on it. */
 export async function shipAll(archive: Archive, store: Store): Promise<void> {
-  for (const log of logsToShip(store)) {
+  for (const log of ownLogs(store)) {
     await retryWhileBusy(async () => {
       const { outcome, cause } = await shipLog(archive, store, log)
 

@@ -10,7 +10,7 @@ import type { Settings } from '../chain/state-shape.js'
 import { IntegrityError } from '../errors.js'
 import { FIRST_PREV } from './chain-scan.js'
 import { loadHead } from './head.js'
-import { isPulled, listLogs, logPath, randomId, type Store, sidePath } from './layout.js'
+import { listLogs, logPath, ownLogs, randomId, type Store, sidePath } from './layout.js'
 import { Lock } from './lock.js'
 import { LogWriter } from './log-writer.js'
 import { setTailsAside } from './recovery.js'
@@ -100,8 +100,8 @@ export function startLog(claim: Claim, settings: Settings): LogWriter {
 
 /** The first free log that passes its check. Those that fail are left untouched and passed to `onUnusable`. */
 export function takeFreeLog(claim: Claim, onUnusable: (error: IntegrityError) => void): LogWriter | undefined {
-  for (const log of listLogs(claim.store)) {
-    const lock = isPulled(claim.store, log) ? undefined : Lock.take(claim.store, log)
+  for (const log of ownLogs(claim.store)) {
+    const lock = Lock.take(claim.store, log)
     if (lock === undefined) continue
     try {
       return recoverLog(claim, lock)

@@ -4,14 +4,14 @@ import { isDeepStrictEqual } from 'node:util'
 import type { Settings } from '../chain/state-shape.js'
 import { IntegrityError } from '../errors.js'
 import { type Claim, orAbandon, recoverLog } from './claim.js'
-import { isPulled, listLogs } from './layout.js'
+import { ownLogs } from './layout.js'
 import { Lock } from './lock.js'
 import { enforceRetention } from './retention.js'
 
 export function tendIdleLogs(claim: Claim, settings: Settings, onUnusable: (error: IntegrityError) => void): void {
   if (settings.vaultMaxAgeMs === 0 && settings.chainMaxAgeMs === 0) return
-  for (const log of listLogs(claim.store)) {
-    const lock = isPulled(claim.store, log) ? undefined : Lock.take(claim.store, log)
+  for (const log of ownLogs(claim.store)) {
+    const lock = Lock.take(claim.store, log)
     if (lock === undefined) continue
     try {
       const writer = recoverLog({ ...claim, unkept: [] }, lock)

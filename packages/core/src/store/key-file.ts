@@ -43,7 +43,8 @@ export function checkConfiguredKey(store: Store, source: KeySource): void {
 }
 
 export function findOrMakeSigner(store: Store, source: KeySource): Signer {
-  if (findSigner(store, source) === undefined) {
+  const found = findSigner(store, source)
+  if (found === undefined) {
     const temporary = sidePath(store, 'tmp', randomId())
     try {
       createFile(store.disk, temporary, Buffer.from(Signer.generate().secretText()))
@@ -56,5 +57,5 @@ export function findOrMakeSigner(store: Store, source: KeySource): Signer {
     }
   }
   store.disk.syncDirectory(store.dir)
-  return findSigner(store, source) as Signer
+  return found ?? (findSigner(store, source) as Signer)
 }

@@ -39,6 +39,11 @@ export function isPulled(store: Store, log: string): boolean {
   return store.disk.stat(sidePath(store, 'pulled', log)) !== undefined
 }
 
+/** The logs that were written here. */
+export function ownLogs(store: Store): string[] {
+  return listLogs(store).filter((log) => !isPulled(store, log))
+}
+
 /** Replaces a small file outside logs/, atomically. */
 export function writeSideFile(store: Store, path: string, content: string): void {
   store.disk.makeDirectory(dirname(path))

@@ -68,8 +68,8 @@ export class Archive {
     this.client.end().catch(() => {})
   }
 
-  /** Returns the schema's version. Without `create`, a database that has none is `not_found`. */
-  async migrate(create: boolean): Promise<number> {
+  /** Without `create`, a database without this version of the schema is `not_found`. */
+  async migrate(create: boolean): Promise<void> {
     if ((await this.version()) < MIGRATIONS.length) {
       if (!create)
         throw new TracehoundError(
@@ -85,7 +85,6 @@ export class Archive {
         await this.query(`${MIGRATIONS[version]}; INSERT INTO tracehound.migrations VALUES (${version + 1})`)
       await this.query('COMMIT; SELECT pg_advisory_unlock(7420, 0)')
     }
-    return MIGRATIONS.length
   }
 
   private async version(): Promise<number> {
@@ -111,4 +110,9 @@ export async function withArchive<T>(url: string, create: boolean, use: (archive
   } finally {
     archive.close()
   }
+}
+
+/** Returns the schema's version. */
+export function upgradeArchive(url: string): Promise<number> {
+  return withArchive(url, true, async () => MIGRATIONS.length)
 }

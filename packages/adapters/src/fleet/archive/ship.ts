@@ -3,9 +3,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import {
   IntegrityError,
-  isPulled,
-  listLogs,
   loadHead,
+  ownLogs,
   parseCheckpoint,
   readCheckpointText,
   readShipMark,
@@ -85,12 +84,9 @@ export async function retryWhileBusy(attempt: () => Promise<boolean>, what = 'a 
   }
 }
 
-/** A pulled log is a copy, and its original may have moved on. */
-export const logsToShip = (store: Store): string[] => listLogs(store).filter((log) => !isPulled(store, log))
-
 /** From the first attempt on, retention knows that a log has a shipper, even if the archive was never reached. */
 export function markForShipping(store: Store): void {
-  for (const log of logsToShip(store))
+  for (const log of ownLogs(store))
     if (readShipMark(store, log) === undefined) writeShipMark(store, log, { sealed: 0, resumeAt: [] })
 }
 

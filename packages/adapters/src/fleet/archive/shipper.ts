@@ -1,8 +1,8 @@
 // Ships a store round after round over one connection, and makes a new one when that fails.
 
-import { readCheckpointText, type Store } from '@tracehound/core/internal'
+import { ownLogs, readCheckpointText, type Store } from '@tracehound/core/internal'
 import { Archive } from './connection.js'
-import { logsToShip, markForShipping, type Shipment, shipLog } from './ship.js'
+import { markForShipping, type Shipment, shipLog } from './ship.js'
 
 /** A log that was refused is offered again only after this, since each offer sends its whole tail. */
 const REFUSED_PAUSE_MS = 30_000
@@ -29,7 +29,7 @@ export class Shipper {
         await this.archive.migrate(true)
       }
       const shipments: Shipment[] = []
-      for (const log of logsToShip(this.store)) shipments.push(await this.ship(this.archive, log))
+      for (const log of ownLogs(this.store)) shipments.push(await this.ship(this.archive, log))
       return shipments
     } catch (error) {
       this.close()
