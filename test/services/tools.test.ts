@@ -3,8 +3,9 @@
 import { join } from 'node:path'
 import { tracehound } from 'tracehound/fetch'
 import { presets } from 'tracehound/rules'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { BIN, background, cli, filesUnder, listed, open, run, scratch, until, watched } from '../support/index.ts'
+import { terminal } from '../support/terminal.ts'
 
 test('promtool accepts the metrics', async () => {
   const { th } = open({ houndPool: {}, rateLimit: {} })
@@ -31,28 +32,22 @@ test('keys from age-keygen work, for each of two recipients', async () => {
 
 test('in a terminal of 80 columns: watch draws and restores it, reveal escapes, and disk clear asks', async () => {
   const { th, dir, take, env: snapshotEnv } = watched({ snapshot: { intervalMs: 100 } })
-  const socket = join(scratch(), 'tmux')
-  const env = { ...snapshotEnv, TRACEHOUND_DIR: dir, LANG: 'C.UTF-8' }
-  const tmux = async (...args) => (await run('tmux', ['-u', '-S', socket, '-f', '/dev/null', ...args], { env })).stdout
-  const type = (line) => tmux('send-keys', line, 'Enter')
-  const shows = (pattern) => until(async () => pattern.exec(await tmux('capture-pane', '-p')))
-  await tmux('new-session', '-d', '-x', '80', '-y', '24', 'sh')
-  onTestFinished(() => tmux('kill-server'))
+  const { tmux, shows, enter } = await terminal({ ...snapshotEnv, TRACEHOUND_DIR: dir })
 
-  await type(`echo before; ${process.execPath} ${BIN} watch --interval-ms 100`)
+  await enter(`echo before; ${process.execPath} ${BIN} watch --interval-ms 100; echo "exit $?"`)
   await shows(/healthy[\s\S]*q quits/)
   const id = take({ ingressBytes: Buffer.from('\x1b[2Jtext\xff', 'latin1') })
   await shows(/captured +1 .*█[\s\S]*quarantine +█░+ +0% {2}1 of 10,000/)
   await tmux('send-keys', 'q')
-  await shows(/^before$/m)
+  await shows(/^before\nexit 0$/m)
   expect(await tmux('display', '-p', '#{alternate_on} #{cursor_flag}')).toBe('0 1\n')
 
   await th.flush()
-  await type(`${process.execPath} ${BIN} reveal --trace-id ${id}`)
+  await enter(`${process.execPath} ${BIN} reveal --trace-id ${id}`)
   await shows(/\\x1b\[2Jtext\\xff/)
-  await type(`clear; ${process.execPath} ${BIN} disk clear`)
+  await enter(`${process.execPath} ${BIN} disk clear`)
   await shows(/y\/N/)
-  await type('n')
+  await tmux('send-keys', 'n', 'Enter')
   await shows(/nothing was changed/)
   expect(await listed(dir)).toHaveLength(1)
 })
