@@ -2,9 +2,9 @@
 
 import { defineConfig } from 'vitest/config'
 
-const project = (name, testTimeout) => ({
+const project = (name, testTimeout, more) => ({
   extends: true,
-  test: { name, include: [`test/${name}/**/*.test.ts`], testTimeout, hookTimeout: testTimeout },
+  test: { name, include: [`test/${name}/**/*.test.ts`], testTimeout, hookTimeout: testTimeout, ...more },
 })
 
 export default defineConfig({
@@ -16,7 +16,8 @@ export default defineConfig({
     projects: [
       project('unit', 90_000),
       project('conformance', 120_000),
-      project('services', 120_000),
+      // One file at a time: the bound on a shared limit assumes a Redis that is not waiting for the processor.
+      project('services', 120_000, { fileParallelism: false }),
       project('package', 400_000),
     ],
   },

@@ -57,6 +57,17 @@ async function pulled(url) {
   return dir
 }
 
+/** Until PostgreSQL is killed, batches are staged and none is sealed, so a kill cannot come too late. */
+async function holdSeals(url) {
+  const client = new pg.Client({ connectionString: url }).on('error', () => {})
+  await client.connect()
+  onTestFinished(() => client.end())
+  await client.query(`SELECT pg_advisory_lock(1);
+    CREATE FUNCTION held() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NEW; END';
+    CREATE TRIGGER held BEFORE UPDATE OF size ON tracehound.logs FOR EACH ROW EXECUTE FUNCTION held();
+    ALTER DATABASE ${client.database} SET client_connection_check_interval = 50`)
+}
+
 test('ships in process, searches the fleet, and rebuilds a store on which the other commands work', async () => {
   const { as } = await archive()
   const first = open({ houndPool: {} })
@@ -115,22 +126,20 @@ test('killing PostgreSQL and the shipper in mid-batch loses and doubles nothing'
     for (let count = 0; count < 12_000; count++) take({ payload: `${th.agent.getStats().total}`.padEnd(1000) })
     await th.flush()
   }
-  const midBatch = () =>
-    until(() =>
-      sql('SELECT FROM tracehound.logs WHERE staged > size').then(
-        (rows) => rows.length,
-        () => 0,
-      ),
-    )
+  const staged = async () => Number((await sql('SELECT max(staged - size) FROM tracehound.logs'))[0].max)
   const follow = () =>
     background(process.execPath, [BIN, 'ship', '--follow', '--interval-ms', '50', '--dir', dir, '--to', as()])
+  expect((await ship(dir, as())).code).toBe(0)
+  await holdSeals(as())
   await load()
   const killed = follow()
-  await midBatch()
+  await until(staged)
   killed.child.kill('SIGKILL')
+  await killed.done
+  const abandoned = await staged()
   await load()
   const shipper = follow()
-  await midBatch()
+  await until(async () => (await staged()) > abandoned)
   await postgres.kill()
   await until(() => shipper.output.stderr.includes('trying again'))
   await load()

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { Cluster, Redis } from 'ioredis'
 import { shareLimits } from 'tracehound/redis'
 import { cloud } from 'tracehound/rules'
@@ -45,13 +44,13 @@ test("a route's limit and its blocks are shared through Redis Cluster, under key
   }
   const clients = Array.from({ length: 40 }, (_, at) => ({ path: '/login', ip: `2001:db8:${at}::1` }))
   await apps[0].statuses([...clients, ...Array(3).fill(clients[0])])
-  await until(async () => (await admin.dbsize()) === 40)
-  await sleep(200)
+  const lives = async () => Promise.all((await admin.keys('*')).map((key) => admin.pttl(key)))
+  await until(async () => (await admin.dbsize()) === 40 && Math.max(...(await lives())) > 500_000)
   await apps[1].send(clients[0])
   await until(() => apps[1].th.snapshot().counters.redis_batches)
   expect(await apps[1].statuses(clients.slice(0, 2))).toEqual([429, 200])
-  const lives = await Promise.all((await admin.keys('*')).map((key) => admin.pttl(key)))
-  expect([Math.min(...lives) > 0, lives.filter((ms) => ms > 60_000).length, apps[0].th.snapshot().health]).toEqual([
+  const left = await lives()
+  expect([Math.min(...left) > 0, left.filter((ms) => ms > 60_000).length, apps[0].th.snapshot().health]).toEqual([
     true,
     1,
     'healthy',

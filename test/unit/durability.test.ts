@@ -85,10 +85,28 @@ test.each([
   ['shutdown and process.exit', 'th.shutdown(); process.exit()'],
   ['process.exit alone', 'process.exit()'],
   ['an uncaught error', 'throw new Error()'],
-  ['kill -9 after the commit interval', "setTimeout(() => process.kill(process.pid, 'SIGKILL'), 1500)"],
 ])('%s loses nothing', async (_, ending) => {
   const dir = scratch()
   await application(dir, `take(500); ${ending}`).done
+  expect((await verified(dir)).captured).toBe(500)
+})
+
+test('with no flush, a commit starts within 100 ms', async () => {
+  const { disk } = memoryDisk()
+  const th = createTestTracehound({ disk, store: { dir: '/store' } })
+  th.agent.intercept(flaggedScent())
+  const captured = () => verifyStore({ disk, dir: '/store' }).captured
+  expect(captured()).toBe(0)
+  th.clock.advance(100)
+  await until(() => captured() === 1)
+})
+
+test('kill -9 loses nothing that was committed with no flush', async () => {
+  const dir = scratch()
+  const { child, done } = application(dir, 'take(500); setInterval(() => {}, 1000)')
+  await until(async () => (await listed(dir)).length === 500)
+  child.kill('SIGKILL')
+  await done
   expect((await verified(dir)).captured).toBe(500)
 })
 
