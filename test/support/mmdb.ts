@@ -1,4 +1,4 @@
-// Writes a small IPv4 MMDB file, for fields that no database on npm with an open licence carries.
+// Writes a small IPv4 MMDB file, for the fields that the country database in the tests lacks.
 
 const control = (type, size) => Buffer.from(type < 8 ? [(type << 5) | size] : [size, type - 7])
 
