@@ -37,7 +37,7 @@ export function neededBy(entry: Entry): number | undefined {
   return entry.type === 'drop' || !('file' in entry) ? undefined : entry.file
 }
 
-function applyToVault(state: LogState, entry: Entry & { file: number }): void {
+function applyToVault(state: LogState, entry: Entry & { file: number }, serialEnd: number): void {
   if (entry.type === 'vault' && entry.file === state.nextFile) {
     state.nextFile++
     state.vault.push({
@@ -60,7 +60,7 @@ function applyToVault(state: LogState, entry: Entry & { file: number }): void {
     file.lastTime = Math.max(file.lastTime, entry.time)
     file.lastIndex = entry.index
   }
-  if (entry.type === 'capture') file.serialEnd = Math.max(file.serialEnd, serialEndOf(entry))
+  if (entry.type === 'capture') file.serialEnd = Math.max(file.serialEnd, serialEnd)
   else if (entry.type === 'hold') file.held = normalizeRuns([...file.held, ...entry.ranges])
   else if (entry.type === 'release') file.held = subtractRuns(file.held, entry.ranges)
   else if (entry.type === 'erase') {
@@ -106,10 +106,11 @@ export function applyEntry(state: LogState, entry: Entry, frameBytes: number): v
     if (need) need[1] += frameBytes
     else chain.needs.push([needed, frameBytes])
   }
-  if ('file' in entry && entry.file !== undefined) applyToVault(state, entry as Entry & { file: number })
+  const serialEnd = serialEndOf(entry)
+  if ('file' in entry && entry.file !== undefined) applyToVault(state, entry as Entry & { file: number }, serialEnd)
 
   // A sighting whose capture was lost keeps its serial, so that it is never taken for a repeat of other bytes.
-  state.nextSerial = Math.max(state.nextSerial, serialEndOf(entry))
+  state.nextSerial = Math.max(state.nextSerial, serialEnd)
   if (entry.type === 'capture') state.totals.captured += entry.serials.length
   else if (entry.type === 'sighting') state.totals.sightings += entry.serials.length
   else if (entry.type === 'gap') state.totals.gaps += entry.count
