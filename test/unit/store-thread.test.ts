@@ -23,7 +23,7 @@ const recovered = (th) =>
   )
 
 test('what a dead thread held becomes a gap, status says so, and a new thread goes on in the same log', async () => {
-  const { th, dir, take, thread, status } = await withThread(watched)
+  const { th, dir, take, thread, statusWith } = await withThread(watched)
   const first = take({ payload: 'first' })
   await th.flush()
   thread.terminate()
@@ -31,8 +31,11 @@ test('what a dead thread held becomes a gap, status says so, and a new thread go
   await expect(th.flush()).rejects.toThrow("the store's thread stopped")
   const again = take({ payload: 'lost' })
   await recovered(th)
-  await until(async () => (await status()).json.health === 'degraded')
-  expect((await status()).json).toMatchObject({ reasons: [{ code: 'scents_lost' }], counters: { scents_lost: 1 } })
+  expect(await statusWith('scents_lost')).toMatchObject({
+    health: 'degraded',
+    reasons: [{ code: 'scents_lost' }],
+    counters: { scents_lost: 1 },
+  })
   expect((await cli(dir, 'reveal', '--trace-id', again)).stdout).toBe('"lost"')
   expect((await cli(dir, 'erase', '--trace-id', first, '--reason', 'asked', '--yes')).code).toBe(0)
   expect(await verified(dir)).toMatchObject({ captured: 2, sightings: 0, gaps: 1 })

@@ -88,7 +88,6 @@ export async function shipAll(archive: Archive, store: Store): Promise<void> {
   for (const log of ownLogs(store)) {
     await retryWhileBusy(async () => {
       const { outcome, cause } = await shipLog(archive, store, log)
-
       if (cause !== undefined) throw new IntegrityError(`the archive did not take the log: ${cause}`, { log })
       return outcome === 'busy'
     }, `log ${log}`)
