@@ -1,14 +1,14 @@
 // Two ways of waiting for work in real time.
 
-/** Rejects with `error` if the work takes longer. With `ref: false`, the wait keeps no process alive. */
+/** Rejects with `reason()` if the work takes longer. With `ref: false`, the wait keeps no process alive. */
 export function withDeadline<T>(
   work: T | PromiseLike<T>,
   timeoutMs: number,
-  error: Error,
+  reason: () => unknown,
   { ref = true }: { ref?: boolean } = {},
 ): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(reject, timeoutMs, error)
+    const timer = setTimeout(() => reject(reason()), timeoutMs)
     if (!ref) timer.unref()
     Promise.resolve(work)
       .then(resolve, reject)

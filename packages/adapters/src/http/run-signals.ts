@@ -4,8 +4,7 @@ import type { Threat } from '@tracehound/core'
 import { type Host, kindOf, withDeadline } from '@tracehound/core/internal'
 import { isThenable, type Signal, type SignalRequest, type Verdict } from './signal.js'
 
-/** One for all requests, since making an error costs a stack trace. */
-const TIMED_OUT = new Error('timed out')
+const TIMED_OUT = Symbol('timed out')
 
 /** A signal that throws or hangs is counted, and the next one is asked. */
 export function runSignals<Native>(
@@ -37,7 +36,7 @@ async function awaitVerdict(
   position: number,
 ): Promise<Threat | undefined> {
   try {
-    return (await withDeadline(verdict, timeoutMs, TIMED_OUT)) || undefined
+    return (await withDeadline(verdict, timeoutMs, () => TIMED_OUT)) || undefined
   } catch (error) {
     if (error === TIMED_OUT)
       host.faults.note('signal_timeouts', `signal ${position} gave no verdict within ${timeoutMs} ms`)

@@ -68,7 +68,7 @@ async function download(source: string): Promise<string[]> {
 }
 
 function within<T>(work: T | Promise<T>): Promise<T> {
-  return withDeadline(work, 2000, Object.assign(new Error(), { code: 'STORE_TIMEOUT' }), { ref: false })
+  return withDeadline(work, 2000, () => Object.assign(new Error(), { code: 'STORE_TIMEOUT' }), { ref: false })
 }
 
 /** Nothing is flagged until the first refresh has ended; `ready` resolves then. */

@@ -69,7 +69,7 @@ export function email(options: EmailOptions = {}): Signal {
       known = { until: clock.now() + CACHE_MS, takesMail: lookUp(domain) }
       cache.set(domain, known)
     }
-    return withDeadline(known.takesMail, timeoutMs, Object.assign(new Error(), { code: 'ETIMEOUT' }))
+    return withDeadline(known.takesMail, timeoutMs, () => Object.assign(new Error(), { code: 'ETIMEOUT' }))
   }
 
   return defineRule(options, {

@@ -111,7 +111,7 @@ export function collector(intake: Intake, token: string, maxBodyBytes: number): 
         : { id: scent.id, ...(result ?? { status: 'ignored', reason: 'retry' }) }
     })
     const stored = th.flush().catch(() => Promise.reject(refusal(503, 'the store cannot be written')))
-    await withDeadline(stored, COMMIT_TIMEOUT_MS, refusal(503, 'the disk is too slow; send the request again'))
+    await withDeadline(stored, COMMIT_TIMEOUT_MS, () => refusal(503, 'the disk is too slow; send the request again'))
     return { results }
   })
   app.get('/healthz', (_, reply) => {
