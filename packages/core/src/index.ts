@@ -1,18 +1,24 @@
 // The entry point `tracehound`.
 
 export type { Agent, AgentStats } from './agent/agent.js'
-export type { Category, EvidenceHandle, Ingress, InterceptResult, Scent, ScentSource, Threat } from './agent/scent.js'
-export { generateSecureId } from './agent/secure-id.js'
+export type { Severity } from './chain/severity.js'
 export type { Clock } from './clock.js'
 export { type ErrorCode, IntegrityError, TracehoundError } from './errors.js'
-export type { Severity } from './evidence/severity.js'
+export type {
+  Category,
+  EvidenceHandle,
+  Ingress,
+  InterceptResult,
+  Scent,
+  ScentSource,
+  Threat,
+} from './evidence/scent.js'
+export { generateSecureId } from './evidence/secure-id.js'
 export type { HoundPoolOptions } from './hounds/options.js'
 export type { HoundPool, HoundStats } from './hounds/pool.js'
-export type { AuditChain, QuarantineView, Tracehound } from './instance.js'
 export type { RateLimitDecision, RateLimiter, RateLimitRequest } from './limiter/limiter.js'
 export type { RateLimitOptions } from './limiter/options.js'
-export type { Retention, StoreOptions, TracehoundOptions } from './options.js'
-export type { Disk, FileInfo } from './store/disk.js'
+export type { Disk, FileInfo } from './store/files/disk.js'
 export type { Alert, EventType, TracehoundEvent } from './telemetry/events.js'
 export type { Health, HealthReason } from './telemetry/faults.js'
 export type { Logger } from './telemetry/log.js'
@@ -20,4 +26,6 @@ export type { Notifications } from './telemetry/notifications.js'
 export type { Snapshot } from './telemetry/snapshot.js'
 export type { Threshold, Watcher } from './telemetry/watcher.js'
 export type { WebhookOptions } from './telemetry/webhooks.js'
-export { createTracehound } from './tracehound.js'
+export { createTracehound } from './wiring/create-tracehound.js'
+export type { AuditChain, QuarantineView, Tracehound } from './wiring/instance.js'
+export type { Retention, StoreOptions, TracehoundOptions } from './wiring/options.js'

@@ -17,8 +17,8 @@ import {
 } from '@tracehound/core/internal'
 import { badInput, type Flags } from '../flags.js'
 import { bytesText, count } from '../output/words.js'
+import { Filters } from '../query/filters.js'
 import { recordAccess, targetsOf } from '../store/access.js'
-import { Filters } from '../store/filters.js'
 import { type CaseEntry, digestOf, type Manifest } from './content.js'
 import { AFTER_DATA, BEFORE_DATA, PAGE_HASH } from './document.js'
 

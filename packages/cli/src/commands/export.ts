@@ -7,9 +7,9 @@ import { EXPORT_FORMATS, type ExportFormat } from '../exports/formats.js'
 import { badInput, EXIT, type Flags, timeFlag } from '../flags.js'
 import { endProgress, printJson, progress, say, write } from '../output/streams.js'
 import { count, plural } from '../output/words.js'
+import { ENCRYPTED_HINT, selectItems } from '../query/filters.js'
+import { listingOfItem } from '../query/listing.js'
 import { recordAccess, targetsOf } from '../store/access.js'
-import { ENCRYPTED_HINT, selectItems } from '../store/filters.js'
-import { listingOfItem } from '../store/listing.js'
 import { nothing, withCatalog } from '../store/open.js'
 
 type Sink = (data: string | Uint8Array) => unknown

@@ -4,7 +4,7 @@ import { loadHead } from '@tracehound/core/internal'
 import { EXIT, type Flags } from '../flags.js'
 import { report } from '../output/streams.js'
 import { plural } from '../output/words.js'
-import { writeHidden } from '../store/hidden.js'
+import { writeHidden } from '../query/hidden.js'
 import { logsOf, storeOf } from '../store/open.js'
 
 export async function clear(flags: Flags): Promise<number> {

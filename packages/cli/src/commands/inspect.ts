@@ -7,9 +7,9 @@ import { safeJson } from '../output/escape.js'
 import { print, say, write } from '../output/streams.js'
 import { tableLines } from '../output/table.js'
 import { bytesText, shortTime } from '../output/words.js'
-import { ENCRYPTED_HINT, Filters, selectItems } from '../store/filters.js'
-import { readHidden } from '../store/hidden.js'
-import { type Listing, listingOf, listingOfItem } from '../store/listing.js'
+import { ENCRYPTED_HINT, Filters, selectItems } from '../query/filters.js'
+import { readHidden } from '../query/hidden.js'
+import { type Listing, listingOf, listingOfItem } from '../query/listing.js'
 import { archiveUrlOf, identitiesOf, nothing, withCatalog } from '../store/open.js'
 
 const PAGE_ROWS = 500

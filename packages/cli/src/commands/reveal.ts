@@ -4,8 +4,8 @@ import { asBuffer, evidenceRef } from '@tracehound/core/internal'
 import { badInput, EXIT, type Flags } from '../flags.js'
 import { escapeBytes } from '../output/escape.js'
 import { say, write } from '../output/streams.js'
+import { ENCRYPTED_HINT, namedItems } from '../query/filters.js'
 import { recordAccess, targetsOf } from '../store/access.js'
-import { ENCRYPTED_HINT, namedItems } from '../store/filters.js'
 import { nothing, withCatalog } from '../store/open.js'
 
 export function run(flags: Flags): Promise<number> {

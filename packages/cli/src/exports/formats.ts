@@ -4,7 +4,7 @@ import { isIP } from 'node:net'
 import { digestHex, generateSecureId, SEVERITIES, VERSION } from '@tracehound/core/internal'
 import { escapeText, safeJson } from '../output/escape.js'
 import { isoTime } from '../output/words.js'
-import type { Listing } from '../store/listing.js'
+import type { Listing } from '../query/listing.js'
 
 export interface ExportFormat {
   start?: string

@@ -1,6 +1,6 @@
 // One trace, with its sightings and custody, for people.
 
-import type { Listing } from '../store/listing.js'
+import type { Listing } from '../query/listing.js'
 import { tableLines } from './table.js'
 import { bytesText, isoTime, plural } from './words.js'
 

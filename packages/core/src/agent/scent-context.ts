@@ -1,9 +1,9 @@
 // Builds a scent's context. What a client or detector can make long is clipped, never refused.
 
+import { isCategory, rankOf } from '../chain/severity.js'
 import { TracehoundError } from '../errors.js'
 import type { Context, EvidenceFormat, Facts } from '../evidence/context.js'
-import { isCategory, rankOf } from '../evidence/severity.js'
-import type { Scent, Threat } from './scent.js'
+import type { Scent, Threat } from '../evidence/scent.js'
 
 const MAX_ID_CHARACTERS = 128
 const MAX_TEXT_CHARACTERS = 512

@@ -1,9 +1,9 @@
 // The entries of the chain and their encoding. rfcs/0001-store-format.md specifies them.
 
 import { IntegrityError } from '../errors.js'
-import { isCategory, SEVERITIES, type Severity } from '../evidence/severity.js'
 import { HASH_BYTES } from './bytes.js'
 import { unpack } from './messagepack.js'
+import { isCategory, SEVERITIES, type Severity } from './severity.js'
 import { isBytes, isCount, isFlag, isHash, isMap, isText, listOf, mapOf, oneOf, optional, type Shape } from './shape.js'
 import { type ChainFile, isChainFile, isSettings, isState, type LogState, type Settings } from './state-shape.js'
 

@@ -6,7 +6,7 @@ import { readFrame } from '../chain/frames.js'
 import { neededBy } from '../chain/state.js'
 import type { ChainFile } from '../chain/state-shape.js'
 import { IntegrityError } from '../errors.js'
-import { type Cursor, type Link, scanChainFile } from '../store/chain-scan.js'
+import { type Cursor, type Link, scanChainFile } from '../store/read/chain-scan.js'
 
 const WINDOW_BYTES = MAX_ENTRY_BYTES + 4096
 

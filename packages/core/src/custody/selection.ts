@@ -5,8 +5,8 @@ import { type BlockEntry, hasBlock, NAME_BYTES, type Runs } from '../chain/entry
 import { extendRuns, normalizeRuns } from '../chain/runs.js'
 import { TracehoundError } from '../errors.js'
 import { decodeContext, decodeGapSource } from '../evidence/context.js'
-import { canonicalAddress } from '../limiter/address.js'
-import type { FileRanges } from '../store/orders.js'
+import { canonicalAddress } from '../net/address.js'
+import type { FileRanges } from '../store/orders/apply.js'
 import { nameOf, type OpenLog } from './catalog.js'
 
 export type Selector = { traceId: string } | { ip: string } | { before: number }

@@ -4,7 +4,7 @@ import { realpathSync } from 'node:fs'
 import { parse, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { TracehoundError } from '../errors.js'
-import { integerOption, objectOption, textListOption } from '../guards.js'
+import { integerOption, objectOption, textListOption } from '../option-checks.js'
 
 export interface HoundPoolOptions {
   /** Default 2. */

@@ -2,8 +2,8 @@
 
 import { digestText } from '../chain/node-suite.js'
 import type { Clock } from '../clock.js'
-import { integerOption } from '../guards.js'
-import { maskGroups, parseAddress } from './address.js'
+import { maskGroups, parseAddress } from '../net/address.js'
+import { integerOption } from '../option-checks.js'
 import type { Meter, Usage } from './meters.js'
 import type { LimiterSettings } from './options.js'
 import { type Source, type SourceKey, SourceTable } from './source-table.js'

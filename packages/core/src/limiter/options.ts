@@ -1,7 +1,7 @@
 // The limiter's options, and their checks.
 
-import { badOption, choiceOption, integerOption, objectOption } from '../guards.js'
-import { AddressSet } from './address-set.js'
+import { AddressSet } from '../net/address-set.js'
+import { badOption, choiceOption, integerOption, objectOption } from '../option-checks.js'
 import { leakyDebt, type Meter, slidingWindow } from './meters.js'
 
 interface CommonOptions {

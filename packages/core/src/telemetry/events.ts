@@ -1,7 +1,7 @@
 // The events that Tracehound announces. They carry metadata only.
 
-import type { Category, EvidenceHandle } from '../agent/scent.js'
-import type { Severity } from '../evidence/severity.js'
+import type { Severity } from '../chain/severity.js'
+import type { Category, EvidenceHandle } from '../evidence/scent.js'
 
 export interface Alert {
   metric: string

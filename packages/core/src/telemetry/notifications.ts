@@ -2,8 +2,8 @@
 
 import type { Clock } from '../clock.js'
 import { kindOf } from '../errors.js'
-import { badOption, choiceOption } from '../guards.js'
-import { formatAddress, parseAddress } from '../limiter/address.js'
+import { formatAddress, parseAddress } from '../net/address.js'
+import { badOption, choiceOption } from '../option-checks.js'
 import { EVENT_TYPES, type EventPayloads, type EventType, type TracehoundEvent } from './events.js'
 
 const MAX_WAITING_EVENTS = 10_000

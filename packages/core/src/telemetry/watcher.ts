@@ -1,7 +1,7 @@
 // Compares metrics with the user's thresholds once a second, and raises throttled alerts.
 
 import { type Clock, every } from '../clock.js'
-import { badOption, integerOption, objectOption, textOption } from '../guards.js'
+import { badOption, integerOption, objectOption, textOption } from '../option-checks.js'
 import type { Alert } from './events.js'
 import type { Metrics } from './metrics.js'
 

@@ -4,7 +4,7 @@ import { request as httpRequest } from 'node:http'
 import { request as httpsRequest } from 'node:https'
 import { isIP } from 'node:net'
 import { kindOf } from '../errors.js'
-import { AddressSet } from '../limiter/address-set.js'
+import { AddressSet } from '../net/address-set.js'
 
 /** From IANA's special-purpose registries. In IPv6: all but 2000::/3, and the ranges in it that tunnel IPv4. */
 const PRIVATE = new AddressSet('private ranges', [

@@ -3,8 +3,8 @@
 import { createHmac } from 'node:crypto'
 import { lookup } from 'node:dns/promises'
 import { isIP } from 'node:net'
-import { generateSecureId } from '../agent/secure-id.js'
 import type { Clock } from '../clock.js'
+import { generateSecureId } from '../evidence/secure-id.js'
 import {
   badOption,
   choiceOption,
@@ -14,7 +14,7 @@ import {
   textListOption,
   textOption,
   typeOption,
-} from '../guards.js'
+} from '../option-checks.js'
 import { feedCheckpoints } from './checkpoint-feed.js'
 import { EVENT_TYPES, type EventType, type TracehoundEvent } from './events.js'
 import type { Faults } from './faults.js'

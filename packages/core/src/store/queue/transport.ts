@@ -1,0 +1,98 @@
+// The two ways to reach a scribe: on a worker thread, or on this one when the disk is injected.
+
+import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads'
+import { type Clock, every } from '../../clock.js'
+import type { Disk } from '../files/disk.js'
+import { INBOX_POLL_MS } from '../orders/inbox.js'
+import type { Report, Request, ScribeConfig } from '../thread/messages.js'
+import { Scribe } from '../thread/store-writer.js'
+import { source } from '../thread/thread.generated.js'
+
+export interface ScribeLink {
+  /** Never waits for the disk. */
+  send(request: Request): void
+  /** Delivers the reports that have arrived. */
+  collect(): void
+  /** Blocks until `done`, or until the scribe has been silent for `timeoutMs`. */
+  waitFor(done: () => boolean, timeoutMs: number): void
+  /** While a flush waits, the process stays alive. */
+  setAwaited(awaited: boolean): void
+}
+
+export function threadLink(
+  config: ScribeConfig,
+  onReport: (report: Report) => void,
+  onDeath: (cause: unknown) => void,
+): ScribeLink {
+  const { port1: port, port2 } = new MessageChannel()
+  const reports = new Int32Array(new SharedArrayBuffer(4))
+  // The application's flags and preloads are not the scribe's. A small young generation keeps memory flat.
+  const worker = new Worker(source, {
+    eval: true,
+    execArgv: [],
+    env: {},
+    workerData: { config, port: port2, reports },
+    transferList: [port2],
+    resourceLimits: { maxYoungGenerationSizeMb: 8 },
+  })
+  let cause: unknown = 'it exited'
+  const collect = (): void => {
+    for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port))
+      onReport(next.message as Report)
+  }
+  worker.on('error', (error) => {
+    cause = error
+  })
+  worker.on('exit', () => {
+    collect()
+    onDeath(cause)
+  })
+  port.on('message', onReport)
+  port.unref()
+  worker.unref()
+  return {
+    send: (request) => port.postMessage(request, request.kind === 'batch' ? [request.batch.rows] : []),
+    collect,
+    waitFor(done, timeoutMs) {
+      for (;;) {
+        const seen = Atomics.load(reports, 0)
+        collect()
+        if (done() || Atomics.wait(reports, 0, seen, timeoutMs) === 'timed-out') return
+      }
+    },
+    setAwaited: (awaited) => (awaited ? worker.ref() : worker.unref()),
+  }
+}
+
+export function inlineLink(
+  config: ScribeConfig,
+  disk: Disk,
+  clock: Clock,
+  onReport: (report: Report) => void,
+): ScribeLink {
+  const scribe = new Scribe(config, disk, onReport)
+  let queued = false
+  const work = (): void => {
+    scribe.work(clock.now())
+    if (scribe.closed) stopPolling()
+  }
+  const workSoon = (): void => {
+    if (queued) return
+    queued = true
+    void Promise.resolve(scribe.prepare()).then(() => {
+      queued = false
+      work()
+    })
+  }
+  const stopPolling = every(clock, INBOX_POLL_MS, workSoon)
+  workSoon()
+  return {
+    send(request) {
+      scribe.receive(request)
+      workSoon()
+    },
+    collect() {},
+    waitFor: work,
+    setAwaited() {},
+  }
+}

@@ -1,0 +1,44 @@
+// The messages between an application's thread and its scribe.
+
+import type { Runs } from '../../chain/entry.js'
+import type { Settings } from '../../chain/state-shape.js'
+import type { KeySource } from '../files/key-file.js'
+import type { Batch } from './batch.js'
+
+export interface ScribeConfig {
+  dir: string
+  keySource: KeySource
+  settings: Settings
+  time: number
+  /** The log of a scribe whose thread has died. */
+  abandonedLog?: string | undefined
+}
+
+export type Request = { kind: 'batch'; batch: Batch } | { kind: 'close'; time: number }
+
+export interface Sealed {
+  kind: 'sealed'
+  /** Every batch up to this id is durable. */
+  through: number
+  /** The buffers of those batches, to be used again. */
+  spent: ArrayBuffer[]
+  checkpoint: string
+  log: string
+  origin: string
+  size: number
+  /** The store's first verifier key, which vouches for all later ones. */
+  verifierKey: string
+  vaultBytes: number
+  chainBytes: number
+}
+
+export type Report =
+  | Sealed
+  | { kind: 'failed'; through: number; message: string; badOption: boolean }
+  | { kind: 'unusable'; message: string }
+  /** A vault file has gone, with the captures of that rank whose serials are below `serialEnd`. */
+  | { kind: 'retired'; rank: number; serialEnd: number; unshipped: boolean }
+  | { kind: 'erased'; serials: Runs }
+  /** A shipper's mark says that the archive has this many of the log's entries. */
+  | { kind: 'shipped'; size: number }
+  | { kind: 'closed' }
