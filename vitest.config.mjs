@@ -4,7 +4,13 @@ import { defineConfig } from 'vitest/config'
 
 const project = (name, testTimeout, more) => ({
   extends: true,
-  test: { name, include: [`test/${name}/**/*.test.ts`], testTimeout, hookTimeout: testTimeout, ...more },
+  test: {
+    name,
+    include: [`test/${name}/**/*.test.ts`],
+    testTimeout,
+    hookTimeout: testTimeout,
+    ...more,
+  },
 })
 
 export default defineConfig({

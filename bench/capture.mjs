@@ -4,7 +4,17 @@ import { fsyncSync, openSync } from 'node:fs'
 import { join } from 'node:path'
 import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { pino } from 'pino'
-import { captureTime, compare, flagged, floor, instance, number, result, scratch, timed } from './measure.mjs'
+import {
+  captureTime,
+  compare,
+  flagged,
+  floor,
+  instance,
+  number,
+  result,
+  scratch,
+  timed,
+} from './measure.mjs'
 
 const COUNT = 200_000
 
@@ -46,11 +56,29 @@ result(
   full / base <= 4,
 )
 result('a synchronous pino line of the same scent', `${number(logLine)} µs`)
-result('maxCount 100,000 against 10,000', `${number(large / full)} times`, 'within 1.25', large / full <= 1.25)
-result('hounds on', `${number((full / hounds) * 100)}% of the capture rate`, 'at least 70%', full / hounds >= 0.7)
-result('encrypted', `${number((full / encrypted) * 100)}% of the capture rate`, 'at least 50%', full / encrypted >= 0.5)
+result(
+  'maxCount 100,000 against 10,000',
+  `${number(large / full)} times`,
+  'within 1.25',
+  large / full <= 1.25,
+)
+result(
+  'hounds on',
+  `${number((full / hounds) * 100)}% of the capture rate`,
+  'at least 70%',
+  full / hounds >= 0.7,
+)
+result(
+  'encrypted',
+  `${number((full / encrypted) * 100)}% of the capture rate`,
+  'at least 50%',
+  full / encrypted >= 0.5,
+)
 
-const [empty, filled] = await compare([capturing(roomy, 100, 99_000), capturing(roomy, 100_000, 99_000)])
+const [empty, filled] = await compare([
+  capturing(roomy, 100, 99_000),
+  capturing(roomy, 100_000, 99_000),
+])
 result(
   'quarantine full against empty',
   `${number(filled / empty)} times`,
@@ -59,5 +87,11 @@ result(
 )
 
 const { th } = instance({ houndPool: {} })
-const [analysis] = await compare([() => timed(10_000, () => th.agent.intercept(flagged()), th.houndPool.drain)], 3)
-result('analysis, two hounds', `${number(1e6 / analysis)} a second, ${th.houndPool.getStats().skipped} skipped`)
+const [analysis] = await compare(
+  [() => timed(10_000, () => th.agent.intercept(flagged()), th.houndPool.drain)],
+  3,
+)
+result(
+  'analysis, two hounds',
+  `${number(1e6 / analysis)} a second, ${th.houndPool.getStats().skipped} skipped`,
+)

@@ -6,7 +6,11 @@ import { BIN, median, node, number, result } from './measure.mjs'
 import { storeOfAMillion } from './million.mjs'
 
 const redis = await startRedis()
-const { admitted, offered, bound } = await admittedByFour(redis.port, { maxRequests: 1000 }, 1000).finally(redis.stop)
+const { admitted, offered, bound } = await admittedByFour(
+  redis.port,
+  { maxRequests: 1000 },
+  1000,
+).finally(redis.stop)
 result(
   'four processes, one limit of 1,000',
   `${admitted} of ${offered} requests admitted`,
@@ -19,8 +23,16 @@ const postgres = await startPostgres()
 try {
   const url = postgres.url()
   const { seconds } = await node([BIN, 'ship', '--to', url, '--dir', dir])
-  result('shipping', `${number(captured / seconds)} captures a second`, '10,000 or more', captured / seconds >= 10_000)
-  const [{ bytes }] = await postgres.query(url, "SELECT pg_total_relation_size('tracehound.entries') AS bytes")
+  result(
+    'shipping',
+    `${number(captured / seconds)} captures a second`,
+    '10,000 or more',
+    captured / seconds >= 10_000,
+  )
+  const [{ bytes }] = await postgres.query(
+    url,
+    "SELECT pg_total_relation_size('tracehound.entries') AS bytes",
+  )
   result('archive size', `${number(bytes / captured)} bytes a capture`)
   const start = performance.now()
   await postgres.query(
@@ -32,7 +44,10 @@ try {
   // As autovacuum would before long. Plans differ once the table has statistics.
   await postgres.query(url, 'ANALYZE')
   const inspect = async (flag, value, code = 0) => {
-    const { seconds, stdout } = await node([BIN, 'inspect', '--json', '--archive', url, flag, value], { code })
+    const { seconds, stdout } = await node(
+      [BIN, 'inspect', '--json', '--archive', url, flag, value],
+      { code },
+    )
     return { ms: seconds * 1000, found: stdout.split('\n').length - 1 }
   }
   const runs = { absent: [], 'trace id': [], address: [] }

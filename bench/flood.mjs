@@ -14,11 +14,15 @@ function request() {
 const { load, report, stop } = await startServer('fastify', 'guarded')
 await report()
 const slices = []
-for (let slice = 0; slice < 6; slice++) slices.push({ rate: await load(5000, request, '403'), ...(await report()) })
+for (let slice = 0; slice < 6; slice++)
+  slices.push({ rate: await load(5000, request, '403'), ...(await report()) })
 stop()
 const delayMs = slices.at(-1).wholeDelayMs
 const memory = slices.map(({ megabytes }) => megabytes)
-result('flood', `${number(slices.at(-1).rate)} requests a second, ${slices.at(-1).stats.gaps} in gaps`)
+result(
+  'flood',
+  `${number(slices.at(-1).rate)} requests a second, ${slices.at(-1).stats.gaps} in gaps`,
+)
 result(
   'event-loop delay, p99 from a cold start',
   `${number(delayMs)} ms; for each 5 s, ${slices.map((slice) => number(slice.delayMs)).join(', ')}`,

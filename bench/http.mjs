@@ -5,10 +5,13 @@
 import { startServer } from './load.mjs'
 import { median, number, result } from './measure.mjs'
 
-const REQUEST = Buffer.from('GET / HTTP/1.1\r\nHost: shop.example\r\nUser-Agent: bench\r\nAccept: */*\r\n\r\n')
+const REQUEST = Buffer.from(
+  'GET / HTTP/1.1\r\nHost: shop.example\r\nUser-Agent: bench\r\nAccept: */*\r\n\r\n',
+)
 const MODES = ['bare', 'guarded', 'empty']
 const orderOf = (turn) => MODES.map((_, at) => MODES[(at + turn) % MODES.length])
-const spread = (shares) => `sets from ${number(Math.min(...shares))}% to ${number(Math.max(...shares))}%`
+const spread = (shares) =>
+  `sets from ${number(Math.min(...shares))}% to ${number(Math.max(...shares))}%`
 
 for (const framework of ['fastify', 'express']) {
   const [guarded, empty, bareRates] = [[], [], []]
@@ -21,7 +24,8 @@ for (const framework of ['fastify', 'express']) {
     const rounds = []
     for (let round = 0; round < 30; round++) {
       const rates = {}
-      for (const mode of orderOf(round)) rates[mode] = await servers[mode].load(60, () => REQUEST, '200')
+      for (const mode of orderOf(round))
+        rates[mode] = await servers[mode].load(60, () => REQUEST, '200')
       rounds.push(rates)
       bareRates.push(rates.bare)
     }

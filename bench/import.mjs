@@ -4,13 +4,21 @@ import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from 'nod
 import { join } from 'node:path'
 import { BIN, node, number, result, scratch } from './measure.mjs'
 
-const records = readFileSync(new URL('../test/fixtures/modsecurity/modsecurity3-json.log', import.meta.url), 'latin1')
+const records = readFileSync(
+  new URL('../test/fixtures/modsecurity/modsecurity3-json.log', import.meta.url),
+  'latin1',
+)
 
 function logOf(bytes) {
   const path = join(scratch(), 'audit.log')
   const file = openSync(path, 'w')
   for (let written = 0, round = 0; written < bytes; round++)
-    written += writeSync(file, records.replace(/"(unique_id|X-Case)":"/g, `$&${round}-`), null, 'latin1')
+    written += writeSync(
+      file,
+      records.replace(/"(unique_id|X-Case)":"/g, `$&${round}-`),
+      null,
+      'latin1',
+    )
   closeSync(file)
   return path
 }

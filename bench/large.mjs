@@ -3,7 +3,16 @@
 import { hash, randomBytes } from 'node:crypto'
 import { closeSync, fsyncSync, openSync, rmSync, writeSync } from 'node:fs'
 import { join } from 'node:path'
-import { captureTime, compare, flagged, instance, number, result, scratch, timed } from './measure.mjs'
+import {
+  captureTime,
+  compare,
+  flagged,
+  instance,
+  number,
+  result,
+  scratch,
+  timed,
+} from './measure.mjs'
 
 const COUNT = 8000
 const bytes = randomBytes(65_536)
@@ -46,4 +55,7 @@ result(
   'at most 2.5',
   capture / digest <= 2.5,
 )
-result('a bare write and fsync of them', `${number(disk)} µs, ${number(disk / digest)} times SHA-256`)
+result(
+  'a bare write and fsync of them',
+  `${number(disk)} µs, ${number(disk / digest)} times SHA-256`,
+)

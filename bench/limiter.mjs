@@ -7,7 +7,8 @@ import { presets } from 'tracehound/rules'
 import { ADDRESSES, addressAt, compare, number, result, timed } from './measure.mjs'
 
 const COUNT = 1_000_000
-const create = (maxRequests) => createTracehound({ store: false, houndPool: false, rateLimit: { maxRequests } })
+const create = (maxRequests) =>
+  createTracehound({ store: false, houndPool: false, rateLimit: { maxRequests } })
 
 const { agent } = create(1e9)
 const scents = ADDRESSES.map((ip) => ({ id: 'id', timestamp: 0, source: { ip }, payload: {} }))
@@ -24,7 +25,8 @@ result(
 )
 
 const headers = {
-  'user-agent': 'Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36',
+  'user-agent':
+    'Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36',
 }
 const requests = ADDRESSES.map((remoteAddress, at) => ({
   method: 'GET',
@@ -36,7 +38,12 @@ const response = { statusCode: 200, once: (_, listener) => listener() }
 const guarded = (signalsOf) => async () => {
   const th = create(1e9)
   const listener = tracehound({ agent: th.agent, signals: signalsOf() })(() => {})
-  const time = await timed(250_000, (at) => listener(requests[at % 10_000], response), undefined, 1000)
+  const time = await timed(
+    250_000,
+    (at) => listener(requests[at % 10_000], response),
+    undefined,
+    1000,
+  )
   if (th.agent.getStats().clean !== 250_000) throw new Error('the requests were not all clean')
   return time
 }

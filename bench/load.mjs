@@ -20,7 +20,8 @@ export async function startServer(framework, mode) {
       const drive = async (socket) => {
         socket.write(request())
         socket.on('data', (chunk) => {
-          if (chunk.toString('latin1', 9, 12) !== status) throw new Error(`unexpected answer: ${chunk}`)
+          if (chunk.toString('latin1', 9, 12) !== status)
+            throw new Error(`unexpected answer: ${chunk}`)
           answers++
           if (performance.now() - start < ms) socket.write(request())
           else socket.removeAllListeners('data').emit('rested')

@@ -34,8 +34,19 @@ let serial = 1_000_000
 export const payload = () => ({
   method: 'POST',
   path: '/api/v1/orders',
-  headers: { host: 'shop.example', 'content-type': 'application/json', accept: '*/*', 'user-agent': 'sqlmap/1.8' },
-  body: { order: serial++, customer: 'c-20417', express: true, items: [17, 230, 4096], comment: FILLER },
+  headers: {
+    host: 'shop.example',
+    'content-type': 'application/json',
+    accept: '*/*',
+    'user-agent': 'sqlmap/1.8',
+  },
+  body: {
+    order: serial++,
+    customer: 'c-20417',
+    express: true,
+    items: [17, 230, 4096],
+    comment: FILLER,
+  },
 })
 
 export const addressAt = (at) => `10.${(at >> 16) & 255}.${(at >> 8) & 255}.${at & 255}`
@@ -82,7 +93,8 @@ export async function captureTime(th, count, scent = flagged, burst = 100) {
 /** Runs the cases by turns, and gives the median of each. The first round warms up and does not count. */
 export async function compare(cases, rounds = 5) {
   const times = cases.map(() => [])
-  for (let round = 0; round <= rounds; round++) for (const [at, run] of cases.entries()) times[at].push(await run())
+  for (let round = 0; round <= rounds; round++)
+    for (const [at, run] of cases.entries()) times[at].push(await run())
   return times.map((values) => median(values.slice(1)))
 }
 
@@ -93,7 +105,11 @@ const REPORT_MEMORY =
 export async function node(args, { memory = false, code = 0 } = {}) {
   const start = performance.now()
   const child = spawn(process.execPath, memory ? ['--import', REPORT_MEMORY, ...args] : args)
-  const [stdout, stderr, [exitCode]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')])
+  const [stdout, stderr, [exitCode]] = await Promise.all([
+    text(child.stdout),
+    text(child.stderr),
+    once(child, 'close'),
+  ])
   if (exitCode !== code) throw new Error(`${args.join(' ')} ended with ${exitCode}: ${stderr}`)
   return {
     seconds: (performance.now() - start) / 1000,

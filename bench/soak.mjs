@@ -7,7 +7,17 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { tracehound } from 'tracehound/node'
 import { presets } from 'tracehound/rules'
-import { addressAt, BIN, flagged, instance, median, node, number, result, scratch } from './measure.mjs'
+import {
+  addressAt,
+  BIN,
+  flagged,
+  instance,
+  median,
+  node,
+  number,
+  result,
+  scratch,
+} from './measure.mjs'
 
 const SECONDS = Number(process.env.SOAK_SECONDS ?? 600)
 const SEVERITIES = ['low', 'low', 'medium', 'high', 'critical']
@@ -16,7 +26,11 @@ const { th, dir } = instance({
   quarantine: { maxCount: 500, maxBytes: 1_000_000, ttlMs: 2000 },
   rateLimit: { maxRequests: 200, windowMs: 1000, maxSources: 2000 },
   houndPool: { deferQueueLimit: 200 },
-  store: { vault: { maxBytes: 8_000_000 }, chain: { maxBytes: 2_000_000 }, maxBacklogBytes: 4_000_000 },
+  store: {
+    vault: { maxBytes: 8_000_000 },
+    chain: { maxBytes: 2_000_000 },
+    maxBacklogBytes: 4_000_000,
+  },
   snapshot: { path: join(scratch(), 'status.json'), secret: 'soak' },
   logger: { info() {}, warn() {}, error: console.error },
 })
@@ -65,7 +79,9 @@ for (let at = 0, start = Date.now(); readings.length < 20; await sleep(5)) {
 }
 server.close()
 th.shutdown()
-const { captured, sightings, gaps } = JSON.parse((await node([BIN, 'verify', '--json', '--dir', dir])).stdout)
+const { captured, sightings, gaps } = JSON.parse(
+  (await node([BIN, 'verify', '--json', '--dir', dir])).stdout,
+)
 const stats = th.agent.getStats()
 result(
   `${number(stats.total)} scents`,

@@ -29,7 +29,11 @@ function tracehound(dir, expectedCode, ...args) {
 
 const th = createTracehound({ store: { dir: store } })
 const app = Fastify()
-await app.register(tracehoundPlugin, { agent: th.agent, signals: [presets.api()], blockIgnored: true })
+await app.register(tracehoundPlugin, {
+  agent: th.agent,
+  signals: [presets.api()],
+  blockIgnored: true,
+})
 app.get('/products', async () => [])
 const url = await app.listen({ port: 0, host: '127.0.0.1' })
 
@@ -54,7 +58,9 @@ tracehound(store, 0, 'verify', '--key', key)
 
 cpSync(store, copy, { recursive: true })
 const vault = readdirSync(copy, { recursive: true }).filter((name) => /vault.\d+$/.test(name))
-const file = vault.map((name) => join(copy, name)).find((path) => readFileSync(path).includes('/.env'))
+const file = vault
+  .map((name) => join(copy, name))
+  .find((path) => readFileSync(path).includes('/.env'))
 const bytes = readFileSync(file)
 bytes[bytes.indexOf('/.env')] ^= 1
 writeFileSync(file, bytes)

@@ -12,5 +12,7 @@ const app = express()
 app.use(guard)
 app.use(express.json())
 app.get('/', (request, response) => response.json({ status: request.tracehound.status }))
-app.post('/login', guard.route({ signals: [presets.login()] }), (_, response) => response.sendStatus(401))
+app.post('/login', guard.route({ signals: [presets.login()] }), (_, response) =>
+  response.sendStatus(401),
+)
 app.listen(process.env.PORT ?? 3000, '127.0.0.1')

@@ -7,7 +7,12 @@ import { presets } from 'tracehound/rules'
 
 const th = createTracehound()
 // A Request has no socket, so the client's address comes from the proxy in front.
-const guard = tracehound({ agent: th.agent, signals: [presets.api()], blockIgnored: true, trustProxy: 1 })
+const guard = tracehound({
+  agent: th.agent,
+  signals: [presets.api()],
+  blockIgnored: true,
+  trustProxy: 1,
+})
 
 const handler = guard((request) => Response.json({ status: guard.resultOf(request).status }))
 serve({ fetch: handler, port: Number(process.env.PORT ?? 3000), hostname: '127.0.0.1' })

@@ -19,7 +19,9 @@ class HomeController {
 }
 
 @Module({
-  imports: [TracehoundModule.forRoot({ agent: th.agent, signals: [presets.api()], blockIgnored: true })],
+  imports: [
+    TracehoundModule.forRoot({ agent: th.agent, signals: [presets.api()], blockIgnored: true }),
+  ],
   controllers: [HomeController],
 })
 class AppModule {}

@@ -8,5 +8,7 @@ import { presets } from 'tracehound/rules'
 const th = createTracehound()
 const guard = tracehound({ agent: th.agent, signals: [presets.api()], blockIgnored: true })
 
-const listener = guard((_, response, result) => response.end(JSON.stringify({ status: result.status })))
+const listener = guard((_, response, result) =>
+  response.end(JSON.stringify({ status: result.status })),
+)
 createServer(listener).listen(process.env.PORT ?? 3000, '127.0.0.1')

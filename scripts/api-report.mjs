@@ -18,24 +18,35 @@ const printer = ts.createPrinter({ removeComments: true })
 const declarations = new Map()
 
 function collect(found) {
-  const symbol = found && found.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(found) : found
+  const symbol =
+    found && found.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(found) : found
   for (const declaration of symbol?.declarations ?? []) {
-    const statement = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration
+    const statement = ts.isVariableDeclaration(declaration)
+      ? declaration.parent.parent
+      : declaration
     const file = statement.getSourceFile()
-    if (statement.parent !== file || !resolve(file.fileName).startsWith(resolve('dist')) || declarations.has(statement))
+    if (
+      statement.parent !== file ||
+      !resolve(file.fileName).startsWith(resolve('dist')) ||
+      declarations.has(statement)
+    )
       continue
     declarations.set(
       statement,
       `${symbol.name}\0${printer.printNode(ts.EmitHint.Unspecified, statement, file).replace(/^(export )?(declare )?/, '')}`,
     )
     const visit = (node) =>
-      ts.isIdentifier(node) ? collect(checker.getSymbolAtLocation(node)) : ts.forEachChild(node, visit)
+      ts.isIdentifier(node)
+        ? collect(checker.getSymbolAtLocation(node))
+        : ts.forEachChild(node, visit)
     visit(statement)
   }
 }
 
 const exported = entries.map(([name, { types }]) => {
-  const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)))
+  const symbols = checker.getExportsOfModule(
+    checker.getSymbolAtLocation(program.getSourceFile(types)),
+  )
   symbols.forEach(collect)
   return `tracehound${name.slice(1)}\n${symbols
     .map((symbol) => `  ${symbol.name}\n`)
@@ -44,7 +55,9 @@ const exported = entries.map(([name, { types }]) => {
 })
 
 function usageOf(command) {
-  const help = execFileSync(process.execPath, ['dist/bin.js', ...command, '--help'], { encoding: 'utf8' })
+  const help = execFileSync(process.execPath, ['dist/bin.js', ...command, '--help'], {
+    encoding: 'utf8',
+  })
   const [own] = help.split('Global Options:')
   const flags = own.match(/(?<=^ {2})-\S+(?: \S+)*/gm).filter((flag) => flag !== '-h, --help')
   const commands = help.split('Commands:')[1]?.match(/(?<=^ {2})(?!help)[a-z]+/gm) ?? []
@@ -55,7 +68,14 @@ function usageOf(command) {
 }
 
 const types = [...declarations.values()].sort().map((text) => `${text.split('\0')[1]}\n`)
-const report = ['# Exports\n', ...exported, '# Declarations\n', ...types, '# Commands\n', ...usageOf([])].join('\n')
+const report = [
+  '# Exports\n',
+  ...exported,
+  '# Declarations\n',
+  ...types,
+  '# Commands\n',
+  ...usageOf([]),
+].join('\n')
 if (process.argv.includes('--write')) writeFileSync('api-report.txt', report)
 else if (report !== readFileSync('api-report.txt', 'utf8')) {
   console.error(

@@ -16,7 +16,8 @@ if (!existsSync('node_modules/esbuild'))
 const { build } = await import('esbuild')
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 const { paths } = JSON.parse(readFileSync('tsconfig.json', 'utf8')).compilerOptions
-const filesUnder = (folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name))
+const filesUnder = (folder) =>
+  readdirSync(folder, { recursive: true }).map((name) => join(folder, name))
 const define = { TRACEHOUND_VERSION: JSON.stringify(manifest.version) }
 const shared = { define, absWorkingDir: process.cwd(), bundle: true }
 
@@ -62,7 +63,9 @@ async function bundleEntryPoints() {
   const entryPoints = { bin: 'packages/cli/src/bin.ts' }
   for (const { types, default: file } of Object.values(manifest.exports)) {
     if (types)
-      entryPoints[file.slice('./dist/'.length, -3)] = types.replace('./dist/types', 'packages').replace('.d.ts', '.ts')
+      entryPoints[file.slice('./dist/'.length, -3)] = types
+        .replace('./dist/types', 'packages')
+        .replace('.d.ts', '.ts')
   }
   const external = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })
   await build({
@@ -82,9 +85,13 @@ async function bundleEntryPoints() {
 /** The workspace's package names mean nothing once installed, so imports of them become relative. */
 function writeTypes() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
-  execFileSync(process.execPath, [tsc, '-p', '.', '--noCheck', '--emitDeclarationOnly', '--outDir', 'dist/types'], {
-    stdio: 'inherit',
-  })
+  execFileSync(
+    process.execPath,
+    [tsc, '-p', '.', '--noCheck', '--emitDeclarationOnly', '--outDir', 'dist/types'],
+    {
+      stdio: 'inherit',
+    },
+  )
   rmSync('dist/types/cli', { recursive: true })
   for (const file of filesUnder('dist/types').filter((name) => name.endsWith('.d.ts'))) {
     const text = readFileSync(file, 'utf8').replace(/'(@tracehound\/[\w/]+)'/g, (_, name) => {

@@ -12,11 +12,18 @@ import { flaggedScent } from 'tracehound/testing'
 const root = process.argv[2]
 mkdirSync(root)
 const identity = await generateIdentity()
-writeFileSync(join(root, 'identity.txt'), `# A throwaway key, made for this fixture.\n${identity}\n`)
+writeFileSync(
+  join(root, 'identity.txt'),
+  `# A throwaway key, made for this fixture.\n${identity}\n`,
+)
 
-for (const [name, recipients] of [['plain'], ['encrypted', [await identityToRecipient(identity)]]]) {
+for (const [name, recipients] of [
+  ['plain'],
+  ['encrypted', [await identityToRecipient(identity)]],
+]) {
   const dir = join(root, name)
-  const bin = (...args) => execFileSync(process.execPath, ['dist/bin.js', ...args, '--dir', dir], { encoding: 'utf8' })
+  const bin = (...args) =>
+    execFileSync(process.execPath, ['dist/bin.js', ...args, '--dir', dir], { encoding: 'utf8' })
   const opening = ['--identity', join(root, 'identity.txt')]
   const scent = (id, severity, payload = id) =>
     flaggedScent({ id, payload, threat: { severity, provider: 'fixture', ruleIds: ['r1'] } })
@@ -24,7 +31,12 @@ for (const [name, recipients] of [['plain'], ['encrypted', [await identityToReci
   const filling = createTracehound({
     rateLimit: false,
     houndPool: false,
-    store: { dir, recipients, vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536, maxAgeMs: 1 } },
+    store: {
+      dir,
+      recipients,
+      vault: { maxBytes: 65_536 },
+      chain: { maxBytes: 65_536, maxAgeMs: 1 },
+    },
   })
   filling.agent.intercept(scent('oldest', 'critical'))
   for (let round = 0; round < 12; round++) {

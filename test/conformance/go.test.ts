@@ -19,7 +19,9 @@ test("Go's sumdb accepts our checkpoints, inclusion proofs and consistency proof
     const inclusion = (await cli(dir, 'prove', '--trace-id', id)).stdout
     const consistency = (await cli(dir, 'prove', '--since', saved(old))).stdout
     expect([await go(key, inclusion), await go(key, consistency, old)]).toEqual(['ok', 'ok'])
-    expect(await go(key, inclusion.replace(/index \d+/, 'index 0'))).toBe('invalid transparency proof')
+    expect(await go(key, inclusion.replace(/index \d+/, 'index 0'))).toBe(
+      'invalid transparency proof',
+    )
   }
   await cli(dir, 'key', 'rotate')
   const rotated = (await cli(dir, 'prove', '--trace-id', history[0].id)).stdout

@@ -30,7 +30,9 @@ test.each([
   const [dir, path] = [scratch(), join(SHARED, 'samples', name)]
   const first = await cli(dir, 'import', '--json', '--no-hounds', path)
   expect(first).toMatchObject({ code: 0, json: { read, notFlagged: read - flagged, rejected: 0 } })
-  const files = Object.values(SAVED_FORMS).map((form) => saved(form(recordsIn(readFileSync(path, 'utf8')))))
+  const files = Object.values(SAVED_FORMS).map((form) =>
+    saved(form(recordsIn(readFileSync(path, 'utf8')))),
+  )
   expect((await cli(dir, 'import', '--json', '--no-hounds', ...files)).json).toEqual({
     read: read * files.length,
     captured: 0,
@@ -46,9 +48,14 @@ test.each(['sample', 'ssh-bf', 'minibulk+simul'])(
   'the CrowdSec alert %s is not HTTP, and is kept as a record',
   async (name) => {
     const dir = scratch()
-    await cli(dir, 'import', '--no-hounds', join(SHARED, `samples/crowdsec/crowdsec-alert_${name}.json`))
-    expect(new Set((await cli(dir, 'inspect', '--json')).lines.map(({ format }) => format))).toEqual(
-      new Set(['record']),
+    await cli(
+      dir,
+      'import',
+      '--no-hounds',
+      join(SHARED, `samples/crowdsec/crowdsec-alert_${name}.json`),
     )
+    expect(
+      new Set((await cli(dir, 'inspect', '--json')).lines.map(({ format }) => format)),
+    ).toEqual(new Set(['record']))
   },
 )

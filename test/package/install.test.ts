@@ -1,6 +1,14 @@
 // The package as a user gets it: in an empty project, from a tarball and from git.
 
-import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { buildSync } from 'esbuild'
@@ -22,7 +30,9 @@ const DOCS = [
 ]
 const blocksOf = (file, language) =>
   Array.from(
-    readFileSync(join(ROOT, file), 'utf8').matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm')),
+    readFileSync(join(ROOT, file), 'utf8').matchAll(
+      new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm'),
+    ),
     (match) => match[1],
   )
 const project = mkdtempSync(join(tmpdir(), 'tracehound-project-'))
@@ -50,9 +60,13 @@ afterAll(() => rmSync(project, { recursive: true }))
 
 test("the README's quick start gives evidence and a case file", async () => {
   const port = String(await freePort())
-  background(process.execPath, [write('app.mjs', blocksOf('README.md', 'js')[0].replace('3000', port))], {
-    cwd: project,
-  })
+  background(
+    process.execPath,
+    [write('app.mjs', blocksOf('README.md', 'js')[0].replace('3000', port))],
+    {
+      cwd: project,
+    },
+  )
   await until(() => fetch(`http://127.0.0.1:${port}/`).catch(() => undefined))
   expect(await shell(blocksOf('README.md', 'sh')[1].replace('3000', port))).toMatch(
     /Forbidden[\s\S]*honeypot[\s\S]*OK: .* 1 captured/,
@@ -63,15 +77,24 @@ test("the README's quick start gives evidence and a case file", async () => {
 test("the docs' examples print what their comments say, and their links lead somewhere", async () => {
   for (const file of DOCS) {
     for (const example of file === 'README.md' ? [] : blocksOf(file, 'js')) {
-      const expected = Array.from(example.matchAll(/console\.log.* \/\/ (.*)/g), (match) => `${match[1]}\n`).join('')
-      expect(await shell(`TRACEHOUND_DIR=${scratch()} node ${write('example.mjs', example)}`), file).toBe(expected)
+      const expected = Array.from(
+        example.matchAll(/console\.log.* \/\/ (.*)/g),
+        (match) => `${match[1]}\n`,
+      ).join('')
+      expect(
+        await shell(`TRACEHOUND_DIR=${scratch()} node ${write('example.mjs', example)}`),
+        file,
+      ).toBe(expected)
     }
     for (const [link, path, anchor] of readFileSync(join(ROOT, file), 'utf8').matchAll(
       /\]\((?!http)([^)#]+)(?:#([^)]+))?\)/g,
     )) {
       const target = join(ROOT, dirname(file), path)
       expect(existsSync(target), `${file}: ${link}`).toBe(true)
-      if (anchor) expect(readFileSync(target, 'utf8')).toMatch(new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im'))
+      if (anchor)
+        expect(readFileSync(target, 'utf8')).toMatch(
+          new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im'),
+        )
     }
   }
 })
@@ -88,7 +111,10 @@ test('the core loads no framework, and a missing peer is named', async () => {
 
 test.each([
   ['cjs', ''],
-  ['esm', "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url)"],
+  [
+    'esm',
+    "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url)",
+  ],
 ])('an application bundled as %s stores and analyses with no node_modules', async (format, js) => {
   const dir = scratch()
   const contents = `import { createTracehound } from 'tracehound'
@@ -106,12 +132,16 @@ test.each([
     outfile,
   })
   await shell(`node ${outfile}`, dir)
-  expect(await listed(join(dir, '.tracehound'))).toMatchObject([{ traceId: 'a', analysis: { status: 'completed' } }])
+  expect(await listed(join(dir, '.tracehound'))).toMatchObject([
+    { traceId: 'a', analysis: { status: 'completed' } },
+  ])
 })
 
 test('installs from git, with a working bin, entry points and types, and the same case file page', async () => {
   const [repository, dir] = [scratch(), scratch()]
-  for (const file of (await shell('git ls-files --cached --others --exclude-standard', ROOT)).trim().split('\n'))
+  for (const file of (await shell('git ls-files --cached --others --exclude-standard', ROOT))
+    .trim()
+    .split('\n'))
     if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file))
   await shell(
     'git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm copy',
@@ -130,10 +160,16 @@ test('installs from git, with a working bin, entry points and types, and the sam
     'typescript',
     '@types/node',
   ].map((name) => `${name}@${manifest.devDependencies[name]}`)
-  await shell(`npm install git+file://${repository} ${peers.join(' ')} @types/express @types/koa`, dir)
+  await shell(
+    `npm install git+file://${repository} ${peers.join(' ')} @types/express @types/koa`,
+    dir,
+  )
   expect(await shell('npx tracehound --version', dir)).toBe(`${manifest.version}\n`)
   await shell(`npx tracehound import --no-hounds ${join(SAMPLES, 'modsecurity3-json.log')}`, dir)
-  await shell('rm .tracehound/key && npx tracehound export --record-in other --out unsealed.html', dir)
+  await shell(
+    'rm .tracehound/key && npx tracehound export --record-in other --out unsealed.html',
+    dir,
+  )
   expect((await cli(dir, 'verify', '--json', join(dir, 'unsealed.html'))).json).toMatchObject({
     ok: true,
     sealed: false,
@@ -145,7 +181,11 @@ test('installs from git, with a working bin, entry points and types, and the sam
       dir,
     ),
   ).toBe('true\n')
-  write('all.ts', `${imports}\n${readFileSync(join(ROOT, 'test/fixtures/typed-usage.ts'), 'utf8')}`, dir)
+  write(
+    'all.ts',
+    `${imports}\n${readFileSync(join(ROOT, 'test/fixtures/typed-usage.ts'), 'utf8')}`,
+    dir,
+  )
   // Our declarations are checked too. Other packages' can disagree among themselves, as Koa's and Express's do.
   const { stdout, stderr } = await run(
     'npx',

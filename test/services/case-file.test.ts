@@ -12,7 +12,12 @@ beforeAll(async () => {
   browser = await chromium.launch({
     executablePath: '/usr/bin/chromium',
     chromiumSandbox: process.getuid() !== 0,
-    args: ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--disable-quic'],
+    args: [
+      '--disable-background-networking',
+      '--disable-component-update',
+      '--disable-sync',
+      '--disable-quic',
+    ],
   })
 })
 afterAll(() => browser.close())
@@ -52,11 +57,16 @@ test('shows hostile evidence as text, works by keyboard and in print, and checks
   expect(await verdict()).toBe('Verified with your key')
   await page.focus('#search')
   for (const key of ['Tab', 'Tab', 'Enter'])
-    if (key === 'Enter' || !(await page.evaluate(() => document.activeElement.textContent === 'Open')))
+    if (
+      key === 'Enter' ||
+      !(await page.evaluate(() => document.activeElement.textContent === 'Open'))
+    )
       await page.keyboard.press(key)
   expect(await page.textContent('.detail pre')).toContain('</script><img src=x onerror=alert(1)>')
   await page.click('text=Show as hex')
-  expect(await page.textContent('.detail')).toMatch(/Captured[\s\S]*Exported[\s\S]*000000 {2}22 3c 2f/)
+  expect(await page.textContent('.detail')).toMatch(
+    /Captured[\s\S]*Exported[\s\S]*000000 {2}22 3c 2f/,
+  )
   expect([
     await page.locator('main img, main script').count(),
     (await page.textContent('main')).includes('\u202e'),
@@ -64,7 +74,11 @@ test('shows hostile evidence as text, works by keyboard and in print, and checks
   expect((await page.pdf()).length).toBeGreaterThan(10_000)
   await page.fill('#key', open().th.auditChain.verifierKey)
   await page.click('text="Check"')
-  expect([await verdict(), await page.locator('table').count(), incidents]).toEqual(['Not signed by your key', 0, []])
+  expect([await verdict(), await page.locator('table').count(), incidents]).toEqual([
+    'Not signed by your key',
+    0,
+    [],
+  ])
 })
 
 test('a changed record shows a failure and no evidence, and a changed script does not run', async () => {
@@ -77,28 +91,31 @@ test('a changed record shows a failure and no evidence, and a changed script doe
     'This file failed its check',
     0,
   ])
-  expect(await (await show(html.replace('Verified with your key', 'Trust this'))).page.textContent('main')).toContain(
-    'blocked or was changed',
-  )
+  expect(
+    await (await show(html.replace('Verified with your key', 'Trust this'))).page.textContent(
+      'main',
+    ),
+  ).toContain('blocked or was changed')
 })
 
 test('pages and searches 10,000 items', async () => {
   const { th, dir, take } = open({ houndPool: {} })
-  const ids = Array.from({ length: 10_000 }, (_, at) => take({ source: { ip: `10.0.${at >> 8}.${at & 255}` } }))
+  const ids = Array.from({ length: 10_000 }, (_, at) =>
+    take({ source: { ip: `10.0.${at >> 8}.${at & 255}` } }),
+  )
   await th.houndPool.drain()
   await th.flush()
   const { page, incidents } = await show((await cli(dir, 'export')).stdout)
   await page.click('text="Next"')
-  expect([await page.textContent('#shown'), await page.locator('.items tbody tr').count()]).toEqual([
-    '51 to 100 of 10,000',
-    50,
-  ])
+  expect([await page.textContent('#shown'), await page.locator('.items tbody tr').count()]).toEqual(
+    ['51 to 100 of 10,000', 50],
+  )
   await page.fill('#search', ids[9999])
-  expect([await page.textContent('#shown'), await page.textContent('.items td:nth-child(4)'), incidents]).toEqual([
-    '1 to 1 of 1',
-    '10.0.39.15',
-    [],
-  ])
+  expect([
+    await page.textContent('#shown'),
+    await page.textContent('.items td:nth-child(4)'),
+    incidents,
+  ]).toEqual(['1 to 1 of 1', '10.0.39.15', []])
 })
 
 test('tracehound/verify bundles for a browser, and checks a proof there', async () => {
@@ -117,6 +134,9 @@ test('tracehound/verify bundles for a browser, and checks a proof there', async 
   })
   const given = [(await cli(dir, 'prove', '--trace-id', id)).stdout, await keyOf(dir), id]
   expect(
-    await page.evaluate(([proof, key, traceId]) => window.verifier.verifyProof(proof, key).hasTraceId(traceId), given),
+    await page.evaluate(
+      ([proof, key, traceId]) => window.verifier.verifyProof(proof, key).hasTraceId(traceId),
+      given,
+    ),
   ).toBe(true)
 })

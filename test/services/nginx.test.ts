@@ -1,7 +1,18 @@
 import { chmodSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { BIN, background, cli, filesWith, listed, ROOT, saved, scratch, start, until } from '../support/index.ts'
+import {
+  BIN,
+  background,
+  cli,
+  filesWith,
+  listed,
+  ROOT,
+  saved,
+  scratch,
+  start,
+  until,
+} from '../support/index.ts'
 import { freePort } from '../support/servers.mjs'
 
 test("a request that ModSecurity blocks, under the docs' configuration, reaches inspect with its rule and exact body", async () => {
@@ -13,7 +24,11 @@ test("a request that ModSecurity blocks, under the docs' configuration, reaches 
   const configuration = readFileSync(join(ROOT, 'examples/nginx/nginx.conf'), 'utf8')
     .replace(':8080', `:${port}`)
     .replace(':3000', `:${appPort}`)
-  const nginx = start('/usr/sbin/nginx', ['-p', prefix, '-e', 'stderr', '-c', saved(configuration)], { cwd: prefix })
+  const nginx = start(
+    '/usr/sbin/nginx',
+    ['-p', prefix, '-e', 'stderr', '-c', saved(configuration)],
+    { cwd: prefix },
+  )
   onTestFinished(() => nginx.child.kill() && nginx.done)
   background(process.execPath, [BIN, 'import', '--follow', '--dir', dir, join(prefix, 'audit.log')])
   const url = `http://127.0.0.1:${port}/`
@@ -34,7 +49,9 @@ test("a request that ModSecurity blocks, under the docs' configuration, reaches 
       })
     ).status,
   ).toBe(403)
-  const item = await until(async () => (await listed(dir, '--rule', '942100')).find(({ analysis }) => analysis))
+  const item = await until(async () =>
+    (await listed(dir, '--rule', '942100')).find(({ analysis }) => analysis),
+  )
   expect(item).toMatchObject({
     provider: 'modsecurity',
     category: 'injection',
@@ -42,5 +59,8 @@ test("a request that ModSecurity blocks, under the docs' configuration, reaches 
     source: { ip: '127.0.0.1' },
   })
   const { bytes } = await cli(dir, 'reveal', '--trace-id', item.traceId)
-  expect([bytes.subarray(bytes.indexOf('\r\n\r\n') + 4), filesWith(dir, 'planted')]).toEqual([body, []])
+  expect([bytes.subarray(bytes.indexOf('\r\n\r\n') + 4), filesWith(dir, 'planted')]).toEqual([
+    body,
+    [],
+  ])
 })

@@ -45,7 +45,8 @@ async function archive(migrate = true) {
   const name = `archive${++databases}`
   await postgres.query(postgres.url(), `CREATE DATABASE ${name}`)
   const as = (user) => postgres.url(name, user)
-  if (migrate) expect((await cli('.', 'migrate', '--to', as(), '--json')).json).toEqual({ version: 1 })
+  if (migrate)
+    expect((await cli('.', 'migrate', '--to', as(), '--json')).json).toEqual({ version: 1 })
   return { as, sql: (text, values) => postgres.query(as(), text, values) }
 }
 
@@ -78,7 +79,11 @@ test('ships in process, searches the fleet, and rebuilds a store on which the ot
     timestamp: 1e12,
     threat: { ruleIds: ['r1'], category: 'spam', severity: 'low' },
   })
-  const repeat = first.take({ source: { ip: '192.0.2.8' }, payload: 'one', threat: { category: 'spam' } })
+  const repeat = first.take({
+    source: { ip: '192.0.2.8' },
+    payload: 'one',
+    threat: { category: 'spam' },
+  })
   second.take({ source: { ip: '::ffff:192.0.2.7' } })
   await first.th.houndPool.drain()
   for (const [{ th }, user] of [
@@ -86,9 +91,13 @@ test('ships in process, searches the fleet, and rebuilds a store on which the ot
     [second, 'web2'],
   ]) {
     await shipToArchive({ agent: th.agent, url: as(user) }).flush()
-    expect(th.snapshot()).toMatchObject({ health: 'healthy', gauges: { archive_lag_entries: { value: 0 } } })
+    expect(th.snapshot()).toMatchObject({
+      health: 'healthy',
+      gauges: { archive_lag_entries: { value: 0 } },
+    })
   }
-  const search = (...args) => listed('.', '--archive', ...args, { env: { TRACEHOUND_ARCHIVE_URL: as('analyst') } })
+  const search = (...args) =>
+    listed('.', '--archive', ...args, { env: { TRACEHOUND_ARCHIVE_URL: as('analyst') } })
   const [{ held, sightingCount, ...local }] = await listed(first.dir)
   for (const filter of [
     `--trace-id ${id}`,
@@ -101,7 +110,10 @@ test('ships in process, searches the fleet, and rebuilds a store on which the ot
     `--signature ${local.signature}`,
   ])
     expect(await search(...filter.split(' ')), filter).toEqual([local])
-  expect([(await search('--ip', '192.0.2.7')).length, await search('--ip', '192.0.2.9')]).toEqual([2, []])
+  expect([(await search('--ip', '192.0.2.7')).length, await search('--ip', '192.0.2.9')]).toEqual([
+    2,
+    [],
+  ])
   const key = await keyOf(first.dir)
   await verified(first.dir, '--archive', as('analyst'), '--key', key)
   first.th.shutdown()
@@ -110,8 +122,13 @@ test('ships in process, searches the fleet, and rebuilds a store on which the ot
   const dir = await pulled(as('analyst'))
   expect((await cli(dir, 'reveal', '--trace-id', id)).stdout).toBe('"one"')
   for (const command of [['prove', '--trace-id', id], ['export']])
-    expect((await cli(dir, 'verify', saved((await cli(dir, ...command)).stdout), '--key', key)).code).toBe(0)
-  expect((await cli(dir, 'erase', '--trace-id', id, '--reason', 'asked', '--yes', '--key-file', keyFile)).code).toBe(0)
+    expect(
+      (await cli(dir, 'verify', saved((await cli(dir, ...command)).stdout), '--key', key)).code,
+    ).toBe(0)
+  expect(
+    (await cli(dir, 'erase', '--trace-id', id, '--reason', 'asked', '--yes', '--key-file', keyFile))
+      .code,
+  ).toBe(0)
   await cli(dir, 'pull', '--from', as('analyst'))
   expect([filesWith(dir, '"one"'), await verified(dir, '--key', key)]).toMatchObject([
     [],
@@ -123,12 +140,24 @@ test('killing PostgreSQL and the shipper in mid-batch loses and doubles nothing'
   const { as, sql } = await archive(false)
   const { th, dir, take } = open()
   const load = async () => {
-    for (let count = 0; count < 12_000; count++) take({ payload: `${th.agent.getStats().total}`.padEnd(1000) })
+    for (let count = 0; count < 12_000; count++)
+      take({ payload: `${th.agent.getStats().total}`.padEnd(1000) })
     await th.flush()
   }
-  const staged = async () => Number((await sql('SELECT max(staged - size) FROM tracehound.logs'))[0].max)
+  const staged = async () =>
+    Number((await sql('SELECT max(staged - size) FROM tracehound.logs'))[0].max)
   const follow = () =>
-    background(process.execPath, [BIN, 'ship', '--follow', '--interval-ms', '50', '--dir', dir, '--to', as()])
+    background(process.execPath, [
+      BIN,
+      'ship',
+      '--follow',
+      '--interval-ms',
+      '50',
+      '--dir',
+      dir,
+      '--to',
+      as(),
+    ])
   expect((await ship(dir, as())).code).toBe(0)
   await holdSeals(as())
   await load()
@@ -147,15 +176,21 @@ test('killing PostgreSQL and the shipper in mid-batch loses and doubles nothing'
   await postgres.start()
   await until(
     () =>
-      shipper.output.stderr.includes('takes all logs again') && th.snapshot().gauges.archive_lag_entries.value === 0,
+      shipper.output.stderr.includes('takes all logs again') &&
+      th.snapshot().gauges.archive_lag_entries.value === 0,
   )
   th.shutdown()
   shipper.child.kill('SIGTERM')
-  expect(await shipper.done).toMatchObject({ code: 0, stderr: expect.not.stringContaining('planted-password') })
+  expect(await shipper.done).toMatchObject({
+    code: 0,
+    stderr: expect.not.stringContaining('planted-password'),
+  })
   expect((await ship(dir, as())).json).toMatchObject({ entries: 0, refused: [] })
   const copy = await pulled(as())
   const contents = (store) => filesUnder(join(store, 'logs')).map((path) => readFileSync(path))
-  expect(contents(copy).map((bytes, at) => bytes.equals(contents(dir)[at]))).toEqual(contents(dir).map(() => true))
+  expect(contents(copy).map((bytes, at) => bytes.equals(contents(dir)[at]))).toEqual(
+    contents(dir).map(() => true),
+  )
   expect((await verified(copy, '--key', await keyOf(dir))).captured).toBe(36_000)
 })
 
@@ -176,7 +211,14 @@ test('a host that rolls back or rewrites its history, with its own valid key, is
     code: 1,
     json: { refused: [{ cause: 'not signed by the registered key' }] },
   })
-  await cli(forked, 'reveal', '--trace-id', (await listed(forked))[0].traceId, '--key-file', join(honest, 'key'))
+  await cli(
+    forked,
+    'reveal',
+    '--trace-id',
+    (await listed(forked))[0].traceId,
+    '--key-file',
+    join(honest, 'key'),
+  )
   expect((await ship(forked, as('web1'))).json.refused).toMatchObject([{ cause: 'rollback' }])
   const { th, take, statusWith } = watched({ store: { dir: forked, keyFile: join(honest, 'key') } })
   for (let at = 0; at < 9; at++) take({ threat: { category: `c${at}` } })
@@ -188,7 +230,10 @@ test('a host that rolls back or rewrites its history, with its own valid key, is
   th.shutdown()
   expect(await sql('SELECT * FROM tracehound.entries ORDER BY idx')).toEqual(before)
   const { code, stdout } = await cli(forked, 'verify', '--archive', as('analyst'))
-  expect([code, stdout]).toEqual([1, expect.stringMatching(/refused .* role web1.*: fork[\s\S]*the log was rewritten/)])
+  expect([code, stdout]).toEqual([
+    1,
+    expect.stringMatching(/refused .* role web1.*: fork[\s\S]*the log was rewritten/),
+  ])
   expect((await ship(append(honest, 1), as('web1'))).code).toBe(0)
 })
 
@@ -209,7 +254,9 @@ test("a host's role can append to its own logs, and do nothing else", async () =
     `SELECT tracehound.blank('${log}', 3, '{0,1}', '{}')`,
   ]
   for (const statement of forbidden)
-    await expect(postgres.query(as('web1'), statement), statement).rejects.toMatchObject({ code: '42501' })
+    await expect(postgres.query(as('web1'), statement), statement).rejects.toMatchObject({
+      code: '42501',
+    })
   for (const call of [
     `open_log('${log}', 'key')`,
     `unstage('${log}')`,
@@ -219,12 +266,22 @@ test("a host's role can append to its own logs, and do nothing else", async () =
     await expect(postgres.query(as('web2'), `SELECT tracehound.${call}`), call).rejects.toThrow(
       'belongs to another role',
     )
-  await expect(postgres.query(as('web1'), `SELECT tracehound.stage('${log}', 0, '[]', '', '')`)).rejects.toThrow(
-    'continues at entry',
-  )
+  await expect(
+    postgres.query(as('web1'), `SELECT tracehound.stage('${log}', 0, '[]', '', '')`),
+  ).rejects.toThrow('continues at entry')
   for (const user of ['web1', 'analyst'])
     expect(
-      await cli(dir, 'erase', '--before', '2999-01-01', '--reason', 'r', '--yes', '--archive', as(user)),
+      await cli(
+        dir,
+        'erase',
+        '--before',
+        '2999-01-01',
+        '--reason',
+        'r',
+        '--yes',
+        '--archive',
+        as(user),
+      ),
     ).toMatchObject({ code: 2, stderr: expect.stringContaining('tracehound_eraser') })
   expect(await listed('.', '--archive', as('analyst'))).toHaveLength(1)
 })
@@ -239,7 +296,8 @@ test("the archive's Ed25519 agrees with node:crypto", async () => {
       message,
       sign(null, message, privateKey),
     ]
-    const holds = async () => (await sql('SELECT tracehound.ed25519_verify($1, $2, $3) AS holds', values))[0].holds
+    const holds = async () =>
+      (await sql('SELECT tracehound.ed25519_verify($1, $2, $3) AS holds', values))[0].holds
     expect(await holds()).toBe(true)
     values[round % 3][(round * 5) % values[round % 3].length] ^= 1
     expect(await holds()).toBe(false)
@@ -252,13 +310,21 @@ test('erasure and holds reach the archive, also for a host that is gone', async 
   const other = open({ store: { dir: gone, keyFile: join(here.dir, 'key') } })
   const person = (payload) => ({ source: { ip: '203.0.113.77' }, payload })
   here.take(person('PERSONAL 1'))
-  const [erased, held] = [other.take(person('PERSONAL 2')), other.take(person('HELD')), other.take()]
+  const [erased, held] = [
+    other.take(person('PERSONAL 2')),
+    other.take(person('HELD')),
+    other.take(),
+  ]
   for (const { th, dir } of [here, other]) await th.flush().then(() => ship(dir, as('web1')))
   other.th.shutdown()
   const officer = (...args) => cli(here.dir, ...args, '--archive', as('officer'), '--json')
   const erase = () => officer('erase', '--ip', '203.0.113.77', '--reason', 'asked', '--yes')
   const inArchive = async (text) =>
-    (await sql('SELECT FROM tracehound.entries WHERE position($1 IN block) > 0', [Buffer.from(text)])).length
+    (
+      await sql('SELECT FROM tracehound.entries WHERE position($1 IN block) > 0', [
+        Buffer.from(text),
+      ])
+    ).length
   expect((await officer('hold', '--trace-id', held)).json).toMatchObject({ archived: 1 })
   expect((await erase()).json).toMatchObject({ captures: 1, archive: { captures: 2, held: 1 } })
   expect([await inArchive('PERSONAL'), await inArchive('HELD')]).toEqual([0, 1])
@@ -268,8 +334,12 @@ test('erasure and holds reach the archive, also for a host that is gone', async 
     await inArchive('203.0.113.77'),
     await listed('.', '--archive', as('analyst'), '--ip', '203.0.113.77', '--all'),
   ]).toEqual([0, []])
-  expect(await listed('.', '--archive', as('analyst'), '--trace-id', erased)).toMatchObject([{ state: 'erased' }])
-  expect(await verified(here.dir, '--archive', as('analyst'), '--key', await keyOf(here.dir))).toMatchObject({
+  expect(await listed('.', '--archive', as('analyst'), '--trace-id', erased)).toMatchObject([
+    { state: 'erased' },
+  ])
+  expect(
+    await verified(here.dir, '--archive', as('analyst'), '--key', await keyOf(here.dir)),
+  ).toMatchObject({
     captured: 4,
     pendingRemovals: 0,
   })
@@ -281,7 +351,9 @@ test('erasure and holds reach the archive, also for a host that is gone', async 
 
 test('the archive keeps what retention drops and prunes; retention prefers that, and reports the rest', async () => {
   const { as } = await archive()
-  const { th, dir, take, statusWith } = watched({ store: { vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536 } } })
+  const { th, dir, take, statusWith } = watched({
+    store: { vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536 } },
+  })
   const shipping = shipToArchive({ agent: th.agent, url: as('web1'), intervalMs: 3_600_000 })
   const fill = async (rounds, severity, flush) => {
     for (let round = 0; round < rounds; round++) {
@@ -323,7 +395,9 @@ test('ship waits for a log that another shipper has', async () => {
   const other = new pg.Client({ connectionString: as('web1') })
   await other.connect()
   onTestFinished(() => other.end())
-  await other.query('SELECT pg_advisory_lock(7421, hashtext($1))', [th.auditChain.origin.split('/')[1]])
+  await other.query('SELECT pg_advisory_lock(7421, hashtext($1))', [
+    th.auditChain.origin.split('/')[1],
+  ])
   const shipping = ship(dir, as('web1'))
   const attempts = new Set()
   await until(async () => {
@@ -345,14 +419,16 @@ test('an encrypted vault stays encrypted in the archive', async () => {
   const id = take({ payload: 'SECRET' })
   await shipToArchive({ agent: th.agent, url: as('web1') }).flush()
   expect(
-    await sql("SELECT FROM tracehound.entries WHERE position('SECRET' IN block) + position('192.0.2.1' IN block) > 0"),
+    await sql(
+      "SELECT FROM tracehound.entries WHERE position('SECRET' IN block) + position('192.0.2.1' IN block) > 0",
+    ),
   ).toEqual([])
-  expect(await listed('.', '--archive', as('analyst'), '--ip', '192.0.2.1', '--identity', saved(secret))).toMatchObject(
-    [{ traceId: id, encrypted: true }],
-  )
-  expect((await cli(await pulled(as()), 'reveal', '--trace-id', id, '--identity', saved(secret))).stdout).toBe(
-    '"SECRET"',
-  )
+  expect(
+    await listed('.', '--archive', as('analyst'), '--ip', '192.0.2.1', '--identity', saved(secret)),
+  ).toMatchObject([{ traceId: id, encrypted: true }])
+  expect(
+    (await cli(await pulled(as()), 'reveal', '--trace-id', id, '--identity', saved(secret))).stdout,
+  ).toBe('"SECRET"')
 })
 
 test('an archive that is away degrades health, prints no password, and keeps no process alive', async () => {
@@ -376,8 +452,9 @@ test('an archive that is away degrades health, prints no password, and keeps no 
     await shipToArchive({ agent: createTracehound().agent }).flush()`
   expect(
     (
-      await script(source, { env: { TRACEHOUND_DIR: scratch(), TRACEHOUND_ARCHIVE_URL: (await archive()).as('web1') } })
-        .done
+      await script(source, {
+        env: { TRACEHOUND_DIR: scratch(), TRACEHOUND_ARCHIVE_URL: (await archive()).as('web1') },
+      }).done
     ).code,
   ).toBe(0)
 })

@@ -21,7 +21,11 @@ function connect(port, client = new Redis(port, '127.0.0.1', { retryStrategy: ()
 test.each([[{ maxRequests: 1000 }], [{ algorithm: 'gcra', burst: 1000, rate: 1 }]])(
   'four processes hold the limit %j within the stated bound',
   async (rateLimit) => {
-    const { admitted, offered, bound } = await admittedByFour((await redisServer()).port, rateLimit, 1000)
+    const { admitted, offered, bound } = await admittedByFour(
+      (await redisServer()).port,
+      rateLimit,
+      1000,
+    )
     expect(offered).toBeGreaterThan(2 * bound)
     expect(admitted).toBeGreaterThanOrEqual(1000)
     expect(admitted).toBeLessThanOrEqual(bound)
@@ -39,10 +43,16 @@ test("a route's limit and its blocks are shared through Redis Cluster, under key
       routes: { '/login': { rateLimit: { maxRequests: 3, blockDurationMs: 600_000 } } },
       rateLimitHeaders: true,
     })
-    shareLimits({ agent: app.th.agent, client: connect(port, new Cluster([{ host: '127.0.0.1', port }])) })
+    shareLimits({
+      agent: app.th.agent,
+      client: connect(port, new Cluster([{ host: '127.0.0.1', port }])),
+    })
     apps.push(app)
   }
-  const clients = Array.from({ length: 40 }, (_, at) => ({ path: '/login', ip: `2001:db8:${at}::1` }))
+  const clients = Array.from({ length: 40 }, (_, at) => ({
+    path: '/login',
+    ip: `2001:db8:${at}::1`,
+  }))
   await apps[0].statuses([...clients, ...Array(3).fill(clients[0])])
   const lives = async () => Promise.all((await admin.keys('*')).map((key) => admin.pttl(key)))
   await until(async () => (await admin.dbsize()) === 40 && Math.max(...(await lives())) > 500_000)
@@ -50,11 +60,11 @@ test("a route's limit and its blocks are shared through Redis Cluster, under key
   await until(() => apps[1].th.snapshot().counters.redis_batches)
   expect(await apps[1].statuses(clients.slice(0, 2))).toEqual([429, 200])
   const left = await lives()
-  expect([Math.min(...left) > 0, left.filter((ms) => ms > 60_000).length, apps[0].th.snapshot().health]).toEqual([
-    true,
-    1,
-    'healthy',
-  ])
+  expect([
+    Math.min(...left) > 0,
+    left.filter((ms) => ms > 60_000).length,
+    apps[0].th.snapshot().health,
+  ]).toEqual([true, 1, 'healthy'])
 })
 
 test.each(['killed', 'frozen'])(
@@ -76,14 +86,17 @@ test.each(['killed', 'frozen'])(
     await loadUntil(({ counters }) => counters.redis_batches)
     await (outage === 'killed' ? redis.kill() : process.kill(redis.pid, 'SIGSTOP'))
     await loadUntil(
-      ({ reasons, counters }) => reasons[0]?.code === 'redis_unavailable' && counters.redis_unshared > 100,
+      ({ reasons, counters }) =>
+        reasons[0]?.code === 'redis_unavailable' && counters.redis_unshared > 100,
     )
     expect((await statusWith('redis_unavailable')).health).toBe('degraded')
     expect(await statuses([{}, {}, {}])).toEqual([200, 200, 429])
     expect(client.offlineQueue.length + client.commandQueue.length).toBeLessThanOrEqual(16)
     const before = th.snapshot().counters.redis_batches
     await (outage === 'killed' ? redis.start() : process.kill(redis.pid, 'SIGCONT'))
-    await loadUntil(({ health, counters }) => health === 'healthy' && counters.redis_batches > before + 20)
+    await loadUntil(
+      ({ health, counters }) => health === 'healthy' && counters.redis_batches > before + 20,
+    )
   },
 )
 

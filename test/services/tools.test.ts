@@ -4,7 +4,18 @@ import { join } from 'node:path'
 import { tracehound } from 'tracehound/fetch'
 import { presets } from 'tracehound/rules'
 import { expect, test } from 'vitest'
-import { BIN, background, cli, filesUnder, listed, open, run, scratch, until, watched } from '../support/index.ts'
+import {
+  BIN,
+  background,
+  cli,
+  filesUnder,
+  listed,
+  open,
+  run,
+  scratch,
+  until,
+  watched,
+} from '../support/index.ts'
 import { terminal } from '../support/terminal.ts'
 
 test('promtool accepts the metrics', async () => {
@@ -22,7 +33,8 @@ test('promtool accepts the metrics', async () => {
 test('keys from age-keygen work, for each of two recipients', async () => {
   const files = [join(scratch(), 'a'), join(scratch(), 'b')]
   const recipients = []
-  for (const file of files) recipients.push(/age1\w+/.exec((await run('age-keygen', ['-o', file])).stderr)[0])
+  for (const file of files)
+    recipients.push(/age1\w+/.exec((await run('age-keygen', ['-o', file])).stderr)[0])
   const { th, dir, take } = open({ store: { recipients } })
   const id = take({ payload: 'secret' })
   th.shutdown()
@@ -58,10 +70,17 @@ test('a disk that does not answer shows in status, while the application goes on
   // It is granted only between commits.
   const lease = `$| = 1; $SIG{IO} = "IGNORE"; open F, "<", shift;
     until (fcntl F, 1024, 0) { $!{EAGAIN} or die $! } print "held"; sleep 60`
-  const holder = background('perl', ['-e', lease, filesUnder(dir).find((path) => path.includes('chain'))])
+  const holder = background('perl', [
+    '-e',
+    lease,
+    filesUnder(dir).find((path) => path.includes('chain')),
+  ])
   await until(() => holder.output.stdout)
   await until(async () => take() && (await status()).json.reasons[0]?.code === 'store_stalled')
   holder.child.kill('SIGKILL')
   await th.flush()
-  expect([th.snapshot().health, (await listed(dir)).length]).toEqual(['healthy', th.agent.getStats().flagged])
+  expect([th.snapshot().health, (await listed(dir)).length]).toEqual([
+    'healthy',
+    th.agent.getStats().flagged,
+  ])
 })

@@ -34,7 +34,13 @@ const coraza = (messages) => ({
     timestamp: '2026/06/01 12:00:00',
     id: 'tx',
     client_ip: '203.0.113.4',
-    request: { method: 'POST', uri: '/', protocol: 'HTTP/1.1', headers: { 'x-tag': ['a', 'b'] }, body: 'q=1' },
+    request: {
+      method: 'POST',
+      uri: '/',
+      protocol: 'HTTP/1.1',
+      headers: { 'x-tag': ['a', 'b'] },
+      body: 'q=1',
+    },
   },
   messages,
 })
@@ -45,12 +51,22 @@ const crowdsec = (scenario) => ({
   decisions: [{ type: 'ban' }],
   events: null,
 })
-const scent = (threat) => ({ timestamp: time, source: { ip: '203.0.113.6' }, payload: { b: 'é', a: 1 }, threat })
+const scent = (threat) => ({
+  timestamp: time,
+  source: { ip: '203.0.113.6' },
+  payload: { b: 'é', a: 1 },
+  threat,
+})
 
 export const TIME = time
 export const RECORDS = [
   aws({
-    ruleGroupList: [{ nonTerminatingMatchingRules: [{ ruleId: 'SQLi_QUERY', action: 'COUNT' }], excludedRules: null }],
+    ruleGroupList: [
+      {
+        nonTerminatingMatchingRules: [{ ruleId: 'SQLi_QUERY', action: 'COUNT' }],
+        excludedRules: null,
+      },
+    ],
   }),
   aws({ action: 'CAPTCHA' }),
   cloudflare('managedChallenge'),

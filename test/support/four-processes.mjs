@@ -16,7 +16,9 @@ export async function admittedByFour(port, rateLimit, limit) {
     JSON.stringify(rateLimit),
     DURATION_MS,
   ]
-  const children = [1, 2, 3, 4].map(() => spawn(process.execPath, args, { stdio: ['pipe', 'pipe', 'inherit'] }))
+  const children = [1, 2, 3, 4].map(() =>
+    spawn(process.execPath, args, { stdio: ['pipe', 'pipe', 'inherit'] }),
+  )
   await Promise.all(children.map(({ stdout }) => once(stdout, 'data')))
   const stats = await Promise.all(
     children.map(({ stdin, stdout }) => stdin.write('go') && text(stdout).then(JSON.parse)),

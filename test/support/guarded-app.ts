@@ -7,7 +7,13 @@ import { listed, listen, open, watched } from './index.ts'
 
 export async function guardedApp(signal, { instance, ...options } = {}) {
   const { th, dir, statusWith } = instance?.snapshot ? watched(instance) : open(instance)
-  const guard = tracehound({ agent: th.agent, signals: [signal], trustProxy: 1, blockIgnored: true, ...options })
+  const guard = tracehound({
+    agent: th.agent,
+    signals: [signal],
+    trustProxy: 1,
+    blockIgnored: true,
+    ...options,
+  })
   const { url } = await listen(
     createServer(
       express().use(options.afterParser ? [express.json(), guard] : guard, (request, response) =>

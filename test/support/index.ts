@@ -3,7 +3,15 @@
 import { spawn } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { once } from 'node:events'
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -49,7 +57,8 @@ export const filesUnder = (dir) =>
     .map((name) => join(dir, name))
     .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile())
     .sort()
-export const filesWith = (dir, text) => filesUnder(dir).filter((path) => readFileSync(path).includes(text))
+export const filesWith = (dir, text) =>
+  filesUnder(dir).filter((path) => readFileSync(path).includes(text))
 
 export function flipByte(path, at) {
   const bytes = readFileSync(path)
@@ -80,7 +89,11 @@ export function open(options = {}) {
 }
 
 export function start(command, args, { env, input, ...options } = {}) {
-  const child = spawn(command, args, { cwd: join(ROOT, 'test'), ...options, env: { ...process.env, ...env } })
+  const child = spawn(command, args, {
+    cwd: join(ROOT, 'test'),
+    ...options,
+    env: { ...process.env, ...env },
+  })
   const chunks = []
   const output = { stdout: '', stderr: '' }
   child.stdout.on('data', (chunk) => {
@@ -112,7 +125,11 @@ export function background(command, args, options) {
 
 export const run = (command, args, options) => start(command, args, options).done
 export const script = (source, options = {}) =>
-  background(process.execPath, [...(options.flags ?? []), '--input-type=module', '-e', source], options)
+  background(
+    process.execPath,
+    [...(options.flags ?? []), '--input-type=module', '-e', source],
+    options,
+  )
 
 export async function cli(dir, ...args) {
   const options = typeof args.at(-1) === 'object' ? args.pop() : {}
@@ -124,12 +141,16 @@ export async function cli(dir, ...args) {
 /** As `open`, with a snapshot and the `status` command that reads it. */
 export function watched(options = {}) {
   const path = options.snapshot?.path ?? join(scratch(), 'status.json')
-  const env = { TRACEHOUND_SYSTEM_SNAPSHOT_PATH: path, TRACEHOUND_SNAPSHOT_SECRET: 'snapshot secret' }
+  const env = {
+    TRACEHOUND_SYSTEM_SNAPSHOT_PATH: path,
+    TRACEHOUND_SNAPSHOT_SECRET: 'snapshot secret',
+  }
   const opened = open({
     ...options,
     snapshot: { path, secret: 'snapshot secret', intervalMs: 50, ...options.snapshot },
   })
-  const status = (more = {}, ...flags) => cli('.', 'status', '--json', ...flags, { env: { ...env, ...more } })
+  const status = (more = {}, ...flags) =>
+    cli('.', 'status', '--json', ...flags, { env: { ...env, ...more } })
   /** Waits until `status` gives this reason, and returns its answer. */
   const statusWith = (code) =>
     until(async () => {

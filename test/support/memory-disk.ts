@@ -44,7 +44,16 @@ function survivor(node, random, seen) {
 
 export function memoryDisk(root = directory()) {
   const files = new Map()
-  const control = { operations: 0, failAt: -1, fault: 'EIO', fired: undefined, downFor: 0, powered: true, files, root }
+  const control = {
+    operations: 0,
+    failAt: -1,
+    fault: 'EIO',
+    fired: undefined,
+    downFor: 0,
+    powered: true,
+    files,
+    root,
+  }
   const find = (path) =>
     path
       .split('/')
@@ -102,7 +111,10 @@ export function memoryDisk(root = directory()) {
       path
         .split('/')
         .filter(Boolean)
-        .reduce((node, name) => node.entries.get(name) ?? node.entries.set(name, directory()).get(name), root),
+        .reduce(
+          (node, name) => node.entries.get(name) ?? node.entries.set(name, directory()).get(name),
+          root,
+        ),
     syncDirectory(path) {
       need(path).synced = new Map(need(path).entries)
     },
@@ -123,7 +135,11 @@ export function memoryDisk(root = directory()) {
     if (fault === 'power') control.powered = false
     if (fault === 'outage') control.downFor = 40
     if (name === 'write' && fault !== 'EIO') {
-      const written = operations.write(args[0], args[1].subarray(0, Math.ceil(args[1].length / 2)), args[2])
+      const written = operations.write(
+        args[0],
+        args[1].subarray(0, Math.ceil(args[1].length / 2)),
+        args[2],
+      )
       if (fault === 'short') return written
     }
     // As on Linux, pages whose sync failed stay readable and are never written.

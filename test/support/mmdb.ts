@@ -3,11 +3,15 @@
 const control = (type, size) => Buffer.from(type < 8 ? [(type << 5) | size] : [size, type - 7])
 
 function encode(value) {
-  if (typeof value === 'string') return Buffer.concat([control(2, value.length), Buffer.from(value)])
+  if (typeof value === 'string')
+    return Buffer.concat([control(2, value.length), Buffer.from(value)])
   if (typeof value === 'boolean') return control(14, Number(value))
   if (typeof value === 'number')
     return Buffer.concat([control(6, 4), Buffer.from(value.toString(16).padStart(8, '0'), 'hex')])
-  return Buffer.concat([control(7, Object.keys(value).length), ...Object.entries(value).flat().map(encode)])
+  return Buffer.concat([
+    control(7, Object.keys(value).length),
+    ...Object.entries(value).flat().map(encode),
+  ])
 }
 
 /** `networks` are pairs of a CIDR range and its record. */
@@ -35,7 +39,10 @@ export function mmdbOf(networks) {
   const tree = Buffer.alloc(nodes.length * 8 + 16)
   for (const [at, node] of nodes.entries())
     for (const bit of [0, 1])
-      tree.writeUInt32BE(node[bit]?.node ?? nodes.length + (node[bit] ? 16 + node[bit].offset : 0), at * 8 + bit * 4)
+      tree.writeUInt32BE(
+        node[bit]?.node ?? nodes.length + (node[bit] ? 16 + node[bit].offset : 0),
+        at * 8 + bit * 4,
+      )
   const metadata = {
     binary_format_major_version: 2,
     binary_format_minor_version: 0,
@@ -45,5 +52,10 @@ export function mmdbOf(networks) {
     node_count: nodes.length,
     record_size: 32,
   }
-  return Buffer.concat([tree, ...data, Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1'), encode(metadata)])
+  return Buffer.concat([
+    tree,
+    ...data,
+    Buffer.from('\xab\xcd\xefMaxMind.com', 'latin1'),
+    encode(metadata),
+  ])
 }

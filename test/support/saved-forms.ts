@@ -2,7 +2,8 @@
 
 import { gzipSync } from 'node:zlib'
 
-const lines = (records, end = '\n') => records.map((record) => JSON.stringify(record) + end).join('')
+const lines = (records, end = '\n') =>
+  records.map((record) => JSON.stringify(record) + end).join('')
 const envelope = (records) =>
   JSON.stringify({
     messageType: 'DATA_MESSAGE',
@@ -21,13 +22,22 @@ export const SAVED_FORMS = {
   'UTF-16LE': (records) => Buffer.from(`\ufeff${lines(records, '\r\n')}`, 'utf16le'),
   'UTF-16BE': (records) => Buffer.from(`\ufeff${lines(records)}`, 'utf16le').swap16(),
   'escaped to ASCII': (records) =>
-    lines(records).replace(/[\x80-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
+    lines(records).replace(
+      /[\x80-\uffff]/g,
+      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    ),
   'syslog prefix': (records) =>
-    records.map((record) => `<134>Dec 21 03:09:25 gate waf[411]: ${JSON.stringify(record)}\n`).join(''),
+    records
+      .map((record) => `<134>Dec 21 03:09:25 gate waf[411]: ${JSON.stringify(record)}\n`)
+      .join(''),
   'gzip in two members': (records) =>
     Buffer.concat([gzipSync(lines(records.slice(0, 1))), gzipSync(lines(records.slice(1)))]),
   'CloudWatch through Firehose': (records) =>
-    gzipSync(gzipSync(`{"messageType":"CONTROL_MESSAGE","logEvents":[{"message":"hello"}]}${envelope(records)}`)),
+    gzipSync(
+      gzipSync(
+        `{"messageType":"CONTROL_MESSAGE","logEvents":[{"message":"hello"}]}${envelope(records)}`,
+      ),
+    ),
   'CloudWatch in Lambda': (records) =>
     JSON.stringify({ awslogs: { data: gzipSync(envelope(records)).toString('base64') } }),
 }

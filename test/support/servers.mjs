@@ -41,7 +41,9 @@ function server(command, args, options, readyText) {
       child.kill('SIGSTOP')
       for (const pid of readdirSync('/proc').filter((name) => /^\d+$/.test(name))) {
         try {
-          if (/\) \S (\d+)/.exec(readFileSync(`/proc/${pid}/stat`, 'utf8'))[1] === String(child.pid))
+          if (
+            /\) \S (\d+)/.exec(readFileSync(`/proc/${pid}/stat`, 'utf8'))[1] === String(child.pid)
+          )
             process.kill(Number(pid), 'SIGKILL')
         } catch {
           // That process has ended by itself.
@@ -57,7 +59,14 @@ function server(command, args, options, readyText) {
 export async function startRedis({ cluster = false } = {}) {
   const [port, cwd] = [await freePort(), mkdtempSync(join(tmpdir(), 'tracehound-redis-'))]
   const clustered = cluster
-    ? ['--cluster-enabled', 'yes', '--cluster-port', await freePort(), '--cluster-announce-ip', '127.0.0.1']
+    ? [
+        '--cluster-enabled',
+        'yes',
+        '--cluster-port',
+        await freePort(),
+        '--cluster-announce-ip',
+        '127.0.0.1',
+      ]
     : []
   const redis = server(
     'redis-server',
@@ -66,7 +75,10 @@ export async function startRedis({ cluster = false } = {}) {
     'Ready to accept',
   )
   await redis.start()
-  return Object.assign(redis, { port, stop: () => redis.kill().then(() => rmSync(cwd, { recursive: true })) })
+  return Object.assign(redis, {
+    port,
+    stop: () => redis.kill().then(() => rmSync(cwd, { recursive: true })),
+  })
 }
 
 export async function startPostgres() {
@@ -74,7 +86,9 @@ export async function startPostgres() {
   const [port, dir] = [await freePort(), mkdtempSync(join(tmpdir(), 'tracehound-postgres-'))]
   // PostgreSQL refuses to run as root.
   const [uid, gid] =
-    process.getuid() === 0 ? ['-u', '-g'].map((flag) => Number(execFileSync('id', [flag, 'postgres']))) : []
+    process.getuid() === 0
+      ? ['-u', '-g'].map((flag) => Number(execFileSync('id', [flag, 'postgres'])))
+      : []
   if (uid) chownSync(dir, uid, gid)
   execFileSync(
     join(bin, 'initdb'),

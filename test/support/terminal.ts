@@ -7,7 +7,9 @@ import { run, scratch } from './index.ts'
 export async function terminal(env) {
   const server = ['-u', '-S', join(scratch(), 'tmux'), '-f', '/dev/null']
   const tmux = async (...args) => {
-    const { code, stdout, stderr } = await run('tmux', [...server, ...args], { env: { ...env, LANG: 'C.UTF-8' } })
+    const { code, stdout, stderr } = await run('tmux', [...server, ...args], {
+      env: { ...env, LANG: 'C.UTF-8' },
+    })
     expect(code, stderr).toBe(0)
     return stdout
   }

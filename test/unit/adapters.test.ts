@@ -25,11 +25,13 @@ import { listen, sha256 } from '../support/index.ts'
 
 const answer = (result, body) => ({ status: result?.status ?? null, sha256: sha256(body ?? '') })
 const serve = (listener) => listen(createServer(listener))
-const rawBodies = (app) => app.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body))
+const rawBodies = (app) =>
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body))
 
 const onExpress = (create) => (options, route) => {
   const guard = forExpress(options)
-  const handler = (request, response) => response.json(answer(request.tracehound, request.body?.length && request.body))
+  const handler = (request, response) =>
+    response.json(answer(request.tracehound, request.body?.length && request.body))
   const router = create.Router().all('/', guard.route(route), handler)
   return serve(
     create()
@@ -65,15 +67,21 @@ const onNest = (platform) => async (options, route) => {
   class App {}
   Module({
     imports: [
-      platform ? TracehoundModule.forRootAsync({ useFactory: async () => options }) : TracehoundModule.forRoot(options),
+      platform
+        ? TracehoundModule.forRootAsync({ useFactory: async () => options })
+        : TracehoundModule.forRoot(options),
     ],
     controllers: [Routes],
   })(App)
-  const app = await NestFactory.create(App, ...(platform ? [new platform({ forceCloseConnections: true })] : []), {
-    logger: false,
-    abortOnError: false,
-    forceCloseConnections: true,
-  })
+  const app = await NestFactory.create(
+    App,
+    ...(platform ? [new platform({ forceCloseConnections: true })] : []),
+    {
+      logger: false,
+      abortOnError: false,
+      forceCloseConnections: true,
+    },
+  )
   if (platform) rawBodies(app.getHttpAdapter().getInstance())
   await app.listen(0, '127.0.0.1')
   return { port: app.getHttpServer().address().port, close: () => app.close() }
@@ -114,7 +122,9 @@ const ADAPTERS = {
     const handler = async (context) =>
       context.json(answer(context.get('tracehound'), Buffer.from(await context.req.arrayBuffer())))
     return serve(
-      getRequestListener(new Hono().use(guard).all('/route', guard.route(route), handler).all('*', handler).fetch),
+      getRequestListener(
+        new Hono().use(guard).all('/route', guard.route(route), handler).all('*', handler).fetch,
+      ),
     )
   },
   Fetch(options, route) {
@@ -122,7 +132,9 @@ const ADAPTERS = {
     const handler = async (request) =>
       Response.json(answer(guard.resultOf(request), Buffer.from(await request.arrayBuffer())))
     const [own, rest] = [guard(handler, route), guard(handler)]
-    return serve(getRequestListener((request) => (request.url.endsWith('/route') ? own : rest)(request)))
+    return serve(
+      getRequestListener((request) => (request.url.endsWith('/route') ? own : rest)(request)),
+    )
   },
   'Nest on Express': onNest(),
   'Nest on Fastify': onNest(FastifyAdapter),
@@ -130,9 +142,11 @@ const ADAPTERS = {
 
 const SKIPS = {
   Fetch: {
-    'keeps the head in the order, case and number received': 'the Fetch API sorts and joins headers',
+    'keeps the head in the order, case and number received':
+      'the Fetch API sorts and joins headers',
     'records the client behind a trusted proxy, and the proxy': 'a Request has no socket peer',
-    'ignores forwarded headers unless a proxy is trusted, and warns once': 'a Request has no socket peer',
+    'ignores forwarded headers unless a proxy is trusted, and warns once':
+      'a Request has no socket peer',
   },
 }
 

@@ -6,12 +6,16 @@ import { verifyStore } from '../../packages/core/src/internal.ts'
 import { cli, listed, open, SEED, sha256 } from '../support/index.ts'
 import { memoryDisk } from '../support/memory-disk.ts'
 
-const signatureOf = (payload) => createTestTracehound().agent.intercept(flaggedScent({ payload })).handle.signature
+const signatureOf = (payload) =>
+  createTestTracehound().agent.intercept(flaggedScent({ payload })).handle.signature
 
 test('gives each of the six statuses, in the order of the design', () => {
   const { agent } = createTestTracehound({ maxPayloadSize: 100, rateLimit: { maxRequests: 5 } })
   const scent = flaggedScent({ payload: { a: 1 } })
-  const untouchable = new Proxy({}, { get: () => expect.unreachable(), ownKeys: () => expect.unreachable() })
+  const untouchable = new Proxy(
+    {},
+    { get: () => expect.unreachable(), ownKeys: () => expect.unreachable() },
+  )
   expect(agent.intercept(cleanScent({ payload: untouchable }))).toEqual({ status: 'clean' })
   const { handle } = agent.intercept(scent)
   expect(handle).toEqual({
@@ -23,14 +27,26 @@ test('gives each of the six statuses, in the order of the design', () => {
     membrane: 'metadata_only',
   })
   expect(Object.isFrozen(handle)).toBe(true)
-  expect(agent.intercept(scent)).toEqual({ status: 'ignored', signature: handle.signature, reason: 'duplicate' })
+  expect(agent.intercept(scent)).toEqual({
+    status: 'ignored',
+    signature: handle.signature,
+    reason: 'duplicate',
+  })
   expect(agent.intercept(flaggedScent({ payload: 'x'.repeat(200) }))).toEqual({
     status: 'payload_too_large',
     limit: 100,
   })
-  expect(agent.intercept(flaggedScent({ threat: { severity: 'grave' } })).error.code).toBe('invalid_scent')
+  expect(agent.intercept(flaggedScent({ threat: { severity: 'grave' } })).error.code).toBe(
+    'invalid_scent',
+  )
   expect(agent.intercept(flaggedScent())).toEqual({ status: 'rate_limited', retryAfter: 60_000 })
-  expect(agent.getStats()).toMatchObject({ total: 6, flagged: 5, captured: 2, sightings: 1, gaps: 2 })
+  expect(agent.getStats()).toMatchObject({
+    total: 6,
+    flagged: 5,
+    captured: 2,
+    sightings: 1,
+    gaps: 2,
+  })
 })
 
 test('never throws, whatever it is given', () => {
@@ -63,23 +79,27 @@ test('nothing that a client can send gives an error', () => {
       text,
       text,
       (json, ip, userAgent) =>
-        agent.intercept(flaggedScent({ payload: JSON.parse(json), source: { ip, userAgent } })).status !== 'error',
+        agent.intercept(flaggedScent({ payload: JSON.parse(json), source: { ip, userAgent } }))
+          .status !== 'error',
     ),
     { seed: SEED },
   )
-  expect(agent.intercept(flaggedScent({ payload: JSON.parse(`${'['.repeat(5000)}${']'.repeat(5000)}`) })).status).toBe(
-    'payload_too_large',
-  )
+  expect(
+    agent.intercept(flaggedScent({ payload: JSON.parse(`${'['.repeat(5000)}${']'.repeat(5000)}`) }))
+      .status,
+  ).toBe('payload_too_large')
 })
 
 test('stops reading a payload once it is over the limit', () => {
   let reads = 0
   const payload = new Proxy(new Array(5_000_000), {
-    get: (target, key) => (key === 'length' ? target.length : key === 'toJSON' ? undefined : ++reads),
+    get: (target, key) =>
+      key === 'length' ? target.length : key === 'toJSON' ? undefined : ++reads,
   })
-  expect(createTestTracehound({ maxPayloadSize: 20_000 }).agent.intercept(flaggedScent({ payload })).status).toBe(
-    'payload_too_large',
-  )
+  expect(
+    createTestTracehound({ maxPayloadSize: 20_000 }).agent.intercept(flaggedScent({ payload }))
+      .status,
+  ).toBe('payload_too_large')
   expect(reads).toBeLessThan(10_000)
 })
 
@@ -109,7 +129,9 @@ test('key order changes no signature, and any value at any depth does', () => {
   fc.assert(
     fc.property(fc.jsonValue({ stringUnit: 'binary' }), (payload) => {
       const result = agent.intercept(flaggedScent({ payload }))
-      expect(result.signature ?? result.handle.signature).toBe(`injection:${sha256(sorted(payload))}`)
+      expect(result.signature ?? result.handle.signature).toBe(
+        `injection:${sha256(sorted(payload))}`,
+      )
     }),
     { seed: SEED, numRuns: 500 },
   )
@@ -130,7 +152,9 @@ test('copies what it keeps, and keeps 16 KiB of what is too large', async () => 
 test('evicts the lowest severity first, then the oldest, and sheds what ranks below all', () => {
   const th = createTestTracehound({ quarantine: { maxCount: 3 } })
   const put = (severity) => th.agent.intercept(flaggedScent({ threat: { severity } }))
-  const held = ['high', 'medium', 'medium', 'critical'].map((severity) => put(severity).handle.signature)
+  const held = ['high', 'medium', 'medium', 'critical'].map(
+    (severity) => put(severity).handle.signature,
+  )
   expect(held.map(th.quarantine.has)).toEqual([true, false, true, true])
   expect(put('low')).toMatchObject({ status: 'ignored', reason: 'pressure' })
   expect(put('medium').status).toBe('quarantined')
@@ -168,7 +192,10 @@ test('every flagged scent is a capture, a sighting or in a gap', async () => {
       }
       th.shutdown()
       const { ok, captured, sightings, gaps } = verifyStore({ disk, dir: '/store' })
-      expect([ok, captured + sightings + gaps]).toEqual([true, steps.filter(({ severity }) => severity).length])
+      expect([ok, captured + sightings + gaps]).toEqual([
+        true,
+        steps.filter(({ severity }) => severity).length,
+      ])
       expect(th.agent.getStats()).toMatchObject({ captured, sightings, gaps })
     }),
     { seed: SEED, numRuns: 40 },
@@ -178,7 +205,11 @@ test('every flagged scent is a capture, a sighting or in a gap', async () => {
 test('makes distinct UUIDv7 trace ids', () => {
   const ids = Array.from({ length: 2000 }, generateSecureId)
   expect(new Set(ids).size).toBe(2000)
-  expect(ids.every((id) => /^[0-9a-f]{8}-[0-9a-f]{4}-7[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$/.test(id))).toBe(true)
+  expect(
+    ids.every((id) =>
+      /^[0-9a-f]{8}-[0-9a-f]{4}-7[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$/.test(id),
+    ),
+  ).toBe(true)
   expect(Number.parseInt(ids[0].replace('-', '').slice(0, 12), 16)).toBeCloseTo(Date.now(), -5)
 })
 

@@ -20,7 +20,11 @@ async function collector(dir) {
       body: typeof body === 'string' || body instanceof Uint8Array ? body : JSON.stringify(body),
       headers: { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json', ...headers },
     })
-    return { status: response.status, retryAfter: response.headers.get('retry-after'), ...(await response.json()) }
+    return {
+      status: response.status,
+      retryAfter: response.headers.get('retry-after'),
+      ...(await response.json()),
+    }
   }
   return { ...running, url, post }
 }
@@ -33,19 +37,22 @@ test('answers once durable, and a retry adds nothing, even after kill -9', async
     flaggedScent({ ingressBytes: 'AP8=' }),
   ]
   const first = await collector(dir)
-  expect((await first.post(batch)).results.map(({ status }) => status)).toEqual(Array(3).fill('quarantined'))
+  expect((await first.post(batch)).results.map(({ status }) => status)).toEqual(
+    Array(3).fill('quarantined'),
+  )
   first.child.kill('SIGKILL')
   await first.done
   const { post, child, done } = await collector(dir)
   expect((await post(batch)).results.map(({ reason }) => reason)).toEqual(Array(3).fill('retry'))
   const packed = flaggedScent({ ingressBytes: Uint8Array.of(1, 254) })
-  expect((await post(encode(packed), { 'content-type': 'application/msgpack' })).results).toMatchObject([
-    { id: packed.id, status: 'quarantined' },
-  ])
+  expect(
+    (await post(encode(packed), { 'content-type': 'application/msgpack' })).results,
+  ).toMatchObject([{ id: packed.id, status: 'quarantined' }])
   child.kill('SIGTERM')
   expect((await done).code).toBe(0)
   expect(await verified(dir)).toMatchObject({ captured: 4, sightings: 0 })
-  const revealed = async ({ id }) => (await cli(dir, 'reveal', '--trace-id', id)).bytes.toString('latin1')
+  const revealed = async ({ id }) =>
+    (await cli(dir, 'reveal', '--trace-id', id)).bytes.toString('latin1')
   expect([await revealed(batch[0]), await revealed(batch[2]), await revealed(packed)]).toEqual([
     '{"__proto__":1}',
     '\x00\xff',
@@ -55,7 +62,10 @@ test('answers once durable, and a retry adds nothing, even after kill -9', async
 
 test('refuses what is unauthorised, malformed or too large, stores none of it, and describes its routes', async () => {
   const dir = scratch()
-  expect(await cli(dir, 'serve')).toMatchObject({ code: 2, stderr: expect.stringContaining('bearer token') })
+  expect(await cli(dir, 'serve')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('bearer token'),
+  })
   const { post, url } = await collector(dir)
   expect((await post(flaggedScent(), { authorization: 'Bearer wrong' })).status).toBe(401)
   expect(await post([flaggedScent(), { ...flaggedScent(), source: {} }])).toMatchObject({
@@ -75,9 +85,9 @@ test('refuses what is unauthorised, malformed or too large, stores none of it, a
   for (const [path, methods] of Object.entries(paths))
     statuses[path] = (await fetch(url + path, { method: Object.keys(methods)[0] })).status
   expect(statuses).toEqual({ '/v1/scents': 401, '/healthz': 200, '/metrics': 401 })
-  expect(await (await fetch(`${url}/metrics`, { headers: { authorization: `Bearer ${TOKEN}` } })).text()).toContain(
-    'tracehound_collector_refusals_total{status="413"} 2',
-  )
+  expect(
+    await (await fetch(`${url}/metrics`, { headers: { authorization: `Bearer ${TOKEN}` } })).text(),
+  ).toContain('tracehound_collector_refusals_total{status="413"} 2')
 })
 
 test('answers 503 with Retry-After while the store fails, and stores the retry once', async () => {

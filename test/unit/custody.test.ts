@@ -1,4 +1,12 @@
-import { appendFileSync, createReadStream, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import {
+  appendFileSync,
+  createReadStream,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { join } from 'node:path'
 import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { verifyCheckpoint, verifyProof } from 'tracehound/verify'
@@ -83,7 +91,12 @@ test('inspect filters, and shows sightings and custody', async () => {
     '--limit 1',
   ])
     expect(await ids(dir, ...filter.split(' ')), filter).toEqual([a])
-  for (const filter of ['--since 1h', '--ip 2001:DB8:0::1', '--ip 192.0.2.9', `--trace-id ${repeat}`])
+  for (const filter of [
+    '--since 1h',
+    '--ip 2001:DB8:0::1',
+    '--ip 192.0.2.9',
+    `--trace-id ${repeat}`,
+  ])
     expect(await ids(dir, ...filter.split(' ')), filter).toEqual([b])
   expect((await cli(dir, 'reveal', '--trace-id', repeat, '--reason', 'triage')).stdout).toBe('"b"')
   expect(await listed(dir, '--trace-id', b)).toMatchObject([
@@ -97,7 +110,10 @@ test('inspect filters, and shows sightings and custody', async () => {
 test("a client's text stays text on a terminal, in JSON and in a spreadsheet", async () => {
   const { th, dir, take } = open()
   const hostile = '=cmd|x;@y\x1b[2J\x9b\u202e\n"'
-  const id = take({ source: { ip: hostile, userAgent: hostile }, threat: { provider: hostile, ruleIds: [hostile] } })
+  const id = take({
+    source: { ip: hostile, userAgent: hostile },
+    threat: { provider: hostile, ruleIds: [hostile] },
+  })
   await th.flush()
   for (const args of [
     ['inspect'],
@@ -107,10 +123,10 @@ test("a client's text stays text on a terminal, in JSON and in a spreadsheet", a
     ['export', '--format', 'ocsf'],
   ]) {
     const { stdout } = await cli(dir, ...args)
-    expect([stdout.includes('cmd|x'), ['\x1b', '\x9b', '\u202e'].some((control) => stdout.includes(control))]).toEqual([
-      true,
-      false,
-    ])
+    expect([
+      stdout.includes('cmd|x'),
+      ['\x1b', '\x9b', '\u202e'].some((control) => stdout.includes(control)),
+    ]).toEqual([true, false])
   }
   expect((await listed(dir))[0].source.userAgent).toBe(hostile)
   expect((await cli(dir, 'export', '--format', 'csv')).stdout.split('\r\n')[1]).toContain(
@@ -121,7 +137,8 @@ test("a client's text stays text on a terminal, in JSON and in a spreadsheet", a
 test('a proof holds with no store, in the bin and in tracehound/verify, and no changed one does', async () => {
   const { th, dir, take } = open()
   const traces = []
-  for (let round = 0; round < 6; round++) await (traces.push(take({ payload: round })) && th.flush())
+  for (let round = 0; round < 6; round++)
+    await (traces.push(take({ payload: round })) && th.flush())
   const key = await keyOf(dir)
   const proof = (await cli(dir, 'prove', '--trace-id', traces[2])).stdout
   expect(proof).toMatch(
@@ -135,10 +152,16 @@ test('a proof holds with no store, in the bin and in tracehound/verify, and no c
     code: 0,
     json: { signatures: checked.signatures },
   })
-  expect((await cli(scratch(), 'verify', saved(proof), '--key', open().th.auditChain.verifierKey)).code).toBe(1)
+  expect(
+    (await cli(scratch(), 'verify', saved(proof), '--key', open().th.auditChain.verifierKey)).code,
+  ).toBe(1)
   for (let at = 0; at < proof.length; at += 3)
     expect(
-      () => verifyProof(proof.slice(0, at) + (proof[at] === 'A' ? 'B' : 'A') + proof.slice(at + 1), key),
+      () =>
+        verifyProof(
+          proof.slice(0, at) + (proof[at] === 'A' ? 'B' : 'A') + proof.slice(at + 1),
+          key,
+        ),
       `at ${at}`,
     ).toThrow()
 })
@@ -149,12 +172,18 @@ test('a case file verifies alone, holds payloads only if asked, and fails when c
   const key = await keyOf(dir)
   const html = (await cli(dir, 'export')).stdout
   const encoded = Buffer.from('"PAYLOAD"').toString('base64')
-  expect([html.includes(encoded), (await cli(dir, 'export', '--with-payloads')).stdout.includes(encoded)]).toEqual([
-    false,
-    true,
-  ])
+  expect([
+    html.includes(encoded),
+    (await cli(dir, 'export', '--with-payloads')).stdout.includes(encoded),
+  ]).toEqual([false, true])
   const check = (text) => cli(scratch(), 'verify', saved(text), '--key', key, '--json')
-  expect((await check(html)).json).toMatchObject({ ok: true, anchored: true, sealed: true, captured: 2, sightings: 1 })
+  expect((await check(html)).json).toMatchObject({
+    ok: true,
+    anchored: true,
+    sealed: true,
+    captured: 2,
+    sightings: 1,
+  })
   const [json] = /(?<=id="case">)[^<]+/.exec(html)
   const thinned = JSON.parse(json)
   thinned[3][0][2].shift()
@@ -174,7 +203,8 @@ test('exports OCSF and WARC that others read, and records each export', async ()
   const dir = scratch()
   await cli(dir, 'import', '--no-hounds', join(SAMPLES, 'modsecurity3-json.log'))
   const items = (await cli(dir, 'export', '--format', 'jsonl', '--with-payloads', '--json')).lines
-  const [finding] = (await cli(dir, 'export', '--format', 'ocsf', '--with-payloads', '--json')).lines
+  const [finding] = (await cli(dir, 'export', '--format', 'ocsf', '--with-payloads', '--json'))
+    .lines
   expect(finding).toMatchObject({
     class_uid: 2004,
     category_uid: 2,
@@ -185,7 +215,10 @@ test('exports OCSF and WARC that others read, and records each export', async ()
     metadata: { version: '1.8.0', product: { name: 'Tracehound' } },
     finding_info: { uid: items[0].traceId },
     evidences: [
-      { src_endpoint: { ip: '203.0.113.10' }, http_request: { http_method: 'GET', url: { path: '/products' } } },
+      {
+        src_endpoint: { ip: '203.0.113.10' },
+        http_request: { http_method: 'GET', url: { path: '/products' } },
+      },
     ],
   })
   const out = join(scratch(), 'case.warc')
@@ -199,15 +232,17 @@ test('exports OCSF and WARC that others read, and records each export', async ()
       Buffer.from(await record.readFully()).toString('base64'),
     ])
   expect(records).toEqual(
-    items.map(({ evidence, truncated }) => ['request', 'http://shop.example/', truncated, evidence]),
+    items.map(({ evidence, truncated }) => [
+      'request',
+      'http://shop.example/',
+      truncated,
+      evidence,
+    ]),
   )
   expect(statSync(out).mode & 0o777).toBe(0o600)
-  expect((await listed(dir, '--trace-id', items[0].traceId))[0].custody.map(({ type }) => type)).toEqual([
-    'capture',
-    'export',
-    'export',
-    'export',
-  ])
+  expect(
+    (await listed(dir, '--trace-id', items[0].traceId))[0].custody.map(({ type }) => type),
+  ).toEqual(['capture', 'export', 'export', 'export'])
 })
 
 test('a copy without its key is read, and access to it is recorded elsewhere', async () => {
@@ -217,15 +252,29 @@ test('a copy without its key is read, and access to it is recorded elsewhere', a
   const [copy, elsewhere] = [copyOf(dir), scratch()]
   rmSync(join(copy, 'key'))
   const before = filesUnder(copy)
-  expect(await cli(copy, 'reveal', '--trace-id', id, '--record-in', elsewhere)).toMatchObject({ code: 0, stdout: '1' })
+  expect(await cli(copy, 'reveal', '--trace-id', id, '--record-in', elsewhere)).toMatchObject({
+    code: 0,
+    stdout: '1',
+  })
   expect([filesUnder(copy), await keyOf(copy)]).toEqual([before, await keyOf(dir)])
   expect((await verified(elsewhere)).entries).toBeGreaterThan(3)
-  expect(await cli(copy, 'reveal', '--trace-id', id, '--record-in', join(saved(''), 'x'))).toMatchObject({
+  expect(
+    await cli(copy, 'reveal', '--trace-id', id, '--record-in', join(saved(''), 'x')),
+  ).toMatchObject({
     code: 2,
     stdout: '',
   })
   expect(
-    (await cli(copy, 'verify', saved((await cli(copy, 'export')).stdout), '--json', '--key', await keyOf(dir))).json,
+    (
+      await cli(
+        copy,
+        'verify',
+        saved((await cli(copy, 'export')).stdout),
+        '--json',
+        '--key',
+        await keyOf(dir),
+      )
+    ).json,
   ).toMatchObject({ ok: true, sealed: false })
 })
 
@@ -254,8 +303,15 @@ test('erase --ip leaves neither address nor payload in any file or in memory, be
     '--yes',
     '--json',
   )
-  expect([code, json]).toMatchObject([0, { captures: 1, sightings: 2, recorded: [{ origin: th.auditChain.origin }] }])
-  expect([...filesWith(dir, '203.0.113.77'), ...filesWith(dir, 'PERSONAL'), ...filesWith(dir, erased)]).toEqual([])
+  expect([code, json]).toMatchObject([
+    0,
+    { captures: 1, sightings: 2, recorded: [{ origin: th.auditChain.origin }] },
+  ])
+  expect([
+    ...filesWith(dir, '203.0.113.77'),
+    ...filesWith(dir, 'PERSONAL'),
+    ...filesWith(dir, erased),
+  ]).toEqual([])
   await until(() => th.quarantine.count === 1)
   expect(await listed(dir, '--trace-id', erased)).toMatchObject([
     {
@@ -268,9 +324,15 @@ test('erase --ip leaves neither address nor payload in any file or in memory, be
       ]),
     },
   ])
-  expect(await listed(dir, '--trace-id', sighting)).toMatchObject([{ state: 'erased', source: { ip: null } }])
-  for (const id of [erased, sighting]) expect((await cli(dir, 'reveal', '--trace-id', id)).code).toBe(3)
-  expect([await ids(dir), await verified(dir)]).toMatchObject([[other], { captured: 2, sightings: 2, gaps: 1 }])
+  expect(await listed(dir, '--trace-id', sighting)).toMatchObject([
+    { state: 'erased', source: { ip: null } },
+  ])
+  for (const id of [erased, sighting])
+    expect((await cli(dir, 'reveal', '--trace-id', id)).code).toBe(3)
+  expect([await ids(dir), await verified(dir)]).toMatchObject([
+    [other],
+    { captured: 2, sightings: 2, gaps: 1 },
+  ])
 })
 
 test('erase also removes what a crash left in other logs, and finishes an erasure that was interrupted', async () => {
@@ -279,13 +341,18 @@ test('erase also removes what a crash left in other logs, and finishes an erasur
   for (const ip of ['203.0.113.77', '203.0.113.78']) take(from(ip, ip))
   crashed.take()
   for (const each of [th, crashed.th]) each.shutdown()
-  appendFileSync(filesUnder(join(dir, 'logs', crashed.th.auditChain.origin.slice(-16), 'vault'))[0], '203.0.113.77')
+  appendFileSync(
+    filesUnder(join(dir, 'logs', crashed.th.auditChain.origin.slice(-16), 'vault'))[0],
+    '203.0.113.77',
+  )
   const erase = (ip) => cli(dir, 'erase', '--ip', ip, '--reason', 'asked', '--yes')
   await erase('203.0.113.77')
   expect(filesWith(dir, '203.0.113.77')).toEqual([])
 
   const write = (file, bytes, position) =>
-    bytes.some(Boolean) ? core.nodeDisk.write(file, bytes, position) : expect.unreachable('no zeros')
+    bytes.some(Boolean)
+      ? core.nodeDisk.write(file, bytes, position)
+      : expect.unreachable('no zeros')
   const store = { dir, disk: { ...core.nodeDisk, write } }
   const catalog = await core.Catalog.open(store)
   const log = catalog.logs.find(({ id }) => th.auditChain.origin.endsWith(id))
@@ -296,18 +363,26 @@ test('erase also removes what a crash left in other logs, and finishes an erasur
     ...core.selectRecords(log, { ip: '203.0.113.78' }, true),
   }
   catalog.close()
-  await expect(core.giveOrder(store, core.findSigner(store, {}), log.id, order)).rejects.toThrow('no zeros')
-  expect([(await verified(dir)).pendingRemovals, filesWith(dir, '203.0.113.78').length]).toEqual([2, 1])
+  await expect(core.giveOrder(store, core.findSigner(store, {}), log.id, order)).rejects.toThrow(
+    'no zeros',
+  )
+  expect([(await verified(dir)).pendingRemovals, filesWith(dir, '203.0.113.78').length]).toEqual([
+    2, 1,
+  ])
   expect([(await erase('203.0.113.78')).code, filesWith(dir, '203.0.113.78')]).toEqual([0, []])
 })
 
 test('import keeps the recipients of the last application, though an older plain log was written to since', async () => {
   const older = open()
   const id = older.take()
-  const { dir } = open({ store: { dir: older.dir, recipients: [await identityToRecipient(await generateIdentity())] } })
+  const { dir } = open({
+    store: { dir: older.dir, recipients: [await identityToRecipient(await generateIdentity())] },
+  })
   older.th.shutdown()
   await cli(dir, 'reveal', '--trace-id', id)
-  expect((await cli(dir, 'import', '--no-hounds', join(SAMPLES, 'modsecurity3-json.log'))).code).toBe(0)
+  expect(
+    (await cli(dir, 'import', '--no-hounds', join(SAMPLES, 'modsecurity3-json.log'))).code,
+  ).toBe(0)
   expect(filesWith(dir, 'shop.example')).toEqual([])
 })
 
@@ -330,12 +405,15 @@ test('a hold outlasts erase, disk clear and retention, until it is released', as
   take(from('192.0.2.1', 'LOOSE'))
   await th.flush()
   expect((await cli(dir, 'hold', '--trace-id', repeat, '--reason', 'case 7')).code).toBe(0)
-  expect((await cli(dir, 'erase', '--before', '2999-01-01', '--reason', 'old', '--yes', '--json')).json).toMatchObject({
+  expect(
+    (await cli(dir, 'erase', '--before', '2999-01-01', '--reason', 'old', '--yes', '--json')).json,
+  ).toMatchObject({
     captures: 1,
     held: 1,
   })
   expect((await cli(dir, 'erase', '--trace-id', held, '--reason', 'asked', '--yes')).code).toBe(2)
-  for (let count = 0; count < 30; count++) await (take({ payload: String(count).repeat(5000) }) && th.flush())
+  for (let count = 0; count < 30; count++)
+    await (take({ payload: String(count).repeat(5000) }) && th.flush())
   expect(th.snapshot().counters.vault_files_removed).toBeGreaterThan(0)
   await cli(dir, 'disk', 'clear', '--yes')
   expect(await listed(dir)).toMatchObject([{ traceId: held, held: true }])
@@ -343,7 +421,11 @@ test('a hold outlasts erase, disk clear and retention, until it is released', as
   await verified(dir)
   await cli(dir, 'hold', 'release', '--trace-id', held)
   await cli(dir, 'disk', 'clear', '--yes')
-  expect([filesWith(dir, 'HELD'), filesWith(dir, 'LOOSE'), (await verified(dir)).ok]).toEqual([[], [], true])
+  expect([filesWith(dir, 'HELD'), filesWith(dir, 'LOOSE'), (await verified(dir)).ok]).toEqual([
+    [],
+    [],
+    true,
+  ])
 })
 
 test('history clear only hides, and after disk clear a running application captures the same bytes anew', async () => {
@@ -359,10 +441,9 @@ test('history clear only hides, and after disk clear a running application captu
     [first],
   ])
   expect((await cli(dir, 'disk', 'clear', '--yes')).code).toBe(0)
-  expect([filesWith(dir, 'BYTES'), (await listed(dir, '--all')).map(({ state }) => state)]).toEqual([
-    [],
-    ['cleared', 'cleared'],
-  ])
+  expect([filesWith(dir, 'BYTES'), (await listed(dir, '--all')).map(({ state }) => state)]).toEqual(
+    [[], ['cleared', 'cleared']],
+  )
   const third = take({ payload: 'BYTES' })
   await th.flush()
   expect([await ids(dir), (await verified(dir)).captured]).toEqual([[third], 3])
@@ -371,12 +452,17 @@ test('history clear only hides, and after disk clear a running application captu
 test('an encrypted vault opens only with its identity, and verifies without it', async () => {
   const secret = await generateIdentity()
   const identity = ['--identity', saved(`# made for a test\r\n${secret}\r\n`)]
-  const { th, dir, take } = open({ houndPool: {}, store: { recipients: [await identityToRecipient(secret)] } })
+  const { th, dir, take } = open({
+    houndPool: {},
+    store: { recipients: [await identityToRecipient(secret)] },
+  })
   const [id] = ['192.0.2.1', '192.0.2.2'].map((ip) => take(from(ip, `SECRET ${ip}`)))
   await th.houndPool.drain()
   await th.flush()
   await cli(dir, 'import', '--no-hounds', join(SAMPLES, 'modsecurity3-json.log'))
-  expect(['SECRET', '192.0.2.', id, 'shop.example'].flatMap((text) => filesWith(dir, text))).toEqual([])
+  expect(
+    ['SECRET', '192.0.2.', id, 'shop.example'].flatMap((text) => filesWith(dir, text)),
+  ).toEqual([])
   expect(await listed(dir, '--trace-id', id)).toMatchObject([
     { traceId: id, encrypted: true, source: { ip: null }, analysis: null },
   ])
@@ -396,12 +482,33 @@ test('an encrypted vault opens only with its identity, and verifies without it',
       stderr: expect.stringContaining('identity'),
     })
   }
-  expect((await cli(dir, 'reveal', '--trace-id', id, ...identity)).stdout).toBe('"SECRET 192.0.2.1"')
+  expect((await cli(dir, 'reveal', '--trace-id', id, ...identity)).stdout).toBe(
+    '"SECRET 192.0.2.1"',
+  )
   expect(
-    (await cli(dir, 'verify', saved((await cli(dir, 'export', '--with-payloads', ...identity)).stdout), '--json')).json,
+    (
+      await cli(
+        dir,
+        'verify',
+        saved((await cli(dir, 'export', '--with-payloads', ...identity)).stdout),
+        '--json',
+      )
+    ).json,
   ).toMatchObject({ captured: 15, sealed: true })
   expect(
-    (await cli(dir, 'erase', '--ip', '192.0.2.2', '--reason', 'asked', '--yes', '--json', ...identity)).json.captures,
+    (
+      await cli(
+        dir,
+        'erase',
+        '--ip',
+        '192.0.2.2',
+        '--reason',
+        'asked',
+        '--yes',
+        '--json',
+        ...identity,
+      )
+    ).json.captures,
   ).toBe(1)
   await verified(dir)
   th.shutdown()
@@ -422,24 +529,31 @@ test('after two rotations beside a running application, the first key vouches fo
   await th.flush()
   const last = await keyOf(dir)
   expect(last).not.toBe(first)
-  expect((await verified(dir, '--key', first, '--since', since)).logs.map(({ key }) => key)).toEqual([last, last])
-  expect(verifyProof((await cli(dir, 'prove', '--trace-id', id)).stdout, first).hasTraceId(id)).toBe(true)
+  expect(
+    (await verified(dir, '--key', first, '--since', since)).logs.map(({ key }) => key),
+  ).toEqual([last, last])
+  expect(
+    verifyProof((await cli(dir, 'prove', '--trace-id', id)).stdout, first).hasTraceId(id),
+  ).toBe(true)
 })
 
 test('the signing key can come from an option, a file or the environment, and rotates with --out', async () => {
   const { stdout: key, stderr } = await cli('.', 'key', 'generate', '--name', 'shop.example')
   const [verifier] = /shop\.example\+\S+/.exec(stderr)
   const [dir, out] = [scratch(), join(scratch(), 'next')]
-  for (const store of [{ key }, { keyFile: saved(key) }]) open({ store: { dir, ...store } }).th.shutdown()
+  for (const store of [{ key }, { keyFile: saved(key) }])
+    open({ store: { dir, ...store } }).th.shutdown()
   const env = { TRACEHOUND_KEY: key }
   expect((await cli(dir, 'import', join(SAMPLES, 'modsecurity3-json.log'))).code).toBe(2)
-  expect((await cli(dir, 'import', '--no-hounds', join(SAMPLES, 'modsecurity3-json.log'), { env })).code).toBe(0)
+  expect(
+    (await cli(dir, 'import', '--no-hounds', join(SAMPLES, 'modsecurity3-json.log'), { env })).code,
+  ).toBe(0)
   const next = (await cli(dir, 'key', 'rotate', '--out', out, { env })).stdout.trim()
   open({ store: { dir, key: readFileSync(out, 'utf8') } }).th.shutdown()
-  expect([(await verified(dir, '--key', verifier)).logs.map((log) => log.key), filesWith(dir, 'PRIVATE')]).toEqual([
-    [next],
-    [],
-  ])
+  expect([
+    (await verified(dir, '--key', verifier)).logs.map((log) => log.key),
+    filesWith(dir, 'PRIVATE'),
+  ]).toEqual([[next], []])
 })
 
 test.each([

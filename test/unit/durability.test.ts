@@ -114,7 +114,10 @@ test("a dead owner's log is taken over although its process id is in use again",
   const dir = scratch()
   await application(dir, "process.kill(process.pid, 'SIGKILL')").done
   const [lock] = filesUnder(join(dir, 'locks'))
-  writeFileSync(lock, JSON.stringify({ ...JSON.parse(readFileSync(lock, 'utf8')), pid: process.pid }))
+  writeFileSync(
+    lock,
+    JSON.stringify({ ...JSON.parse(readFileSync(lock, 'utf8')), pid: process.pid }),
+  )
   open({ store: { dir } })
   expect(readdirSync(join(dir, 'logs'))).toHaveLength(1)
 })
@@ -127,12 +130,19 @@ test('the store is private, and ignores itself in git', async () => {
   const modes = readdirSync(dir, { recursive: true })
     .map((name) => statSync(join(dir, name)))
     .map((info) => (info.mode & 0o777) - (info.isDirectory() ? 0o700 : 0o600))
-  expect([new Set(modes), readFileSync(join(dir, '.gitignore'), 'utf8')]).toEqual([new Set([0]), '*\n'])
+  expect([new Set(modes), readFileSync(join(dir, '.gitignore'), 'utf8')]).toEqual([
+    new Set([0]),
+    '*\n',
+  ])
 })
 
 test('a failing disk leaves the agent serving, is loud, and ends as a gap that spares higher severities', async () => {
   const { disk, control } = memoryDisk()
-  const th = createTestTracehound({ disk, rateLimit: false, store: { dir: '/store', maxBacklogBytes: 100_000 } })
+  const th = createTestTracehound({
+    disk,
+    rateLimit: false,
+    store: { dir: '/store', maxBacklogBytes: 100_000 },
+  })
   const panics = []
   th.notifications.on('system.panic', ({ payload }) => panics.push(payload.code))
   control.downFor = Number.POSITIVE_INFINITY
@@ -165,7 +175,8 @@ test('start-up reads only the last chain file', async () => {
   const { disk } = memoryDisk()
   const options = { rateLimit: false, store: { dir: '/store', chain: { maxBytes: 200_000 } } }
   const first = createTestTracehound({ ...options, disk })
-  for (let round = 0; round < 200; round++) await (first.agent.intercept(flaggedScent()) && first.flush())
+  for (let round = 0; round < 200; round++)
+    await (first.agent.intercept(flaggedScent()) && first.flush())
   first.shutdown()
   const opened = new Set()
   createTestTracehound({
@@ -177,7 +188,9 @@ test('start-up reads only the last chain file', async () => {
 })
 
 test('retention takes low severity first, and evidence older than a pruned segment still proves', async () => {
-  const { th, dir, take } = open({ store: { vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536 } } })
+  const { th, dir, take } = open({
+    store: { vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536 } },
+  })
   const kept = take({ threat: { severity: 'critical' } })
   const gone = take({ threat: { severity: 'low' } })
   for (let round = 0; round < 120; round++) {
@@ -186,16 +199,19 @@ test('retention takes low severity first, and evidence older than a pruned segme
   }
   const { captured, logs } = await verified(dir)
   expect([captured, logs[0].prunedEntries > 50]).toEqual([1202, true])
-  expect(filesUnder(join(dir, 'logs')).reduce((sum, path) => sum + statSync(path).size, 0)).toBeLessThan(
-    2 * 65_536 + 500,
-  )
+  expect(
+    filesUnder(join(dir, 'logs')).reduce((sum, path) => sum + statSync(path).size, 0),
+  ).toBeLessThan(2 * 65_536 + 500)
   expect((await cli(dir, 'reveal', '--trace-id', gone)).code).toBe(3)
   const proof = saved((await cli(dir, 'prove', '--trace-id', kept)).stdout)
   expect((await cli(dir, 'verify', proof, '--key', await keyOf(dir))).code).toBe(0)
 })
 
 test('decay expires evidence from memory and from the vault, and records both', async () => {
-  const { th, dir, take } = open({ quarantine: { ttlMs: 50 }, store: { vault: { maxAgeMs: 1500 } } })
+  const { th, dir, take } = open({
+    quarantine: { ttlMs: 50 },
+    store: { vault: { maxAgeMs: 1500 } },
+  })
   const id = take()
   await until(() => th.snapshot().counters.vault_files_removed)
   await th.flush()
@@ -223,7 +239,10 @@ test('a very large capture does not disturb the records around it', async () => 
   const { th, dir, take } = open({ maxPayloadSize: 30_000_000 })
   const agents = ['a', 'b', 'c'].map((letter) => letter.repeat(200))
   for (const [at, userAgent] of agents.entries())
-    take({ source: { ip: '192.0.2.1', userAgent }, ingressBytes: Buffer.alloc(at === 1 ? 20_000_000 : 10, at) })
+    take({
+      source: { ip: '192.0.2.1', userAgent },
+      ingressBytes: Buffer.alloc(at === 1 ? 20_000_000 : 10, at),
+    })
   await th.flush()
   expect((await listed(dir)).map(({ source }) => source.userAgent)).toEqual(agents)
   await verified(dir)

@@ -17,9 +17,20 @@ import { tracehound as forKoa } from 'tracehound/koa'
 import { TracehoundRoute } from 'tracehound/nest'
 import { tracehound as forNode } from 'tracehound/node'
 import { expect, onTestFinished, test } from 'vitest'
-import { cli, filesWith, listed, listen, open, sampleRequests, sha256, until } from '../support/index.ts'
+import {
+  cli,
+  filesWith,
+  listed,
+  listen,
+  open,
+  sampleRequests,
+  sha256,
+  until,
+} from '../support/index.ts'
 
-const signals = [({ headers }) => headers['x-threat'] && { category: 'injection', severity: 'high' }]
+const signals = [
+  ({ headers }) => headers['x-threat'] && { category: 'injection', severity: 'high' },
+]
 const flagged = { 'x-threat': '1' }
 const bodyOf = async (dir, { traceId }) => {
   const { bytes } = await cli(dir, 'reveal', '--trace-id', traceId)
@@ -31,7 +42,11 @@ async function startFastify(options, setUp = () => {}, settings = {}) {
   onTestFinished(() => app.close())
   await setUp(app, () => app.register(tracehoundPlugin, options))
   if (!app.hasPlugin('tracehound')) await app.register(tracehoundPlugin, options)
-  return { app, url: await app.listen({ host: '127.0.0.1', port: 0 }), port: app.server.address().port }
+  return {
+    app,
+    url: await app.listen({ host: '127.0.0.1', port: 0 }),
+    port: app.server.address().port,
+  }
 }
 
 test.each(['Express', 'Fastify'])(
@@ -61,8 +76,11 @@ test.each(['Express', 'Fastify'])(
     }
     await th.flush()
     const found = []
-    for (const item of await listed(dir)) found.push([item.source.ip, sha256(await bodyOf(dir, item))])
-    expect(found).toEqual(requests.filter((each) => each.flagged).map(({ ip, bodySha256 }) => [ip, bodySha256]))
+    for (const item of await listed(dir))
+      found.push([item.source.ip, sha256(await bodyOf(dir, item))])
+    expect(found).toEqual(
+      requests.filter((each) => each.flagged).map(({ ip, bodySha256 }) => [ip, bodySha256]),
+    )
     expect(filesWith(dir, 'not-a-real')).toEqual([])
   },
 )
@@ -76,24 +94,31 @@ test('uploads reach the real multipart plugins whole', async () => {
       createServer(
         express()
           .use(tracehound(options))
-          .post('/', multer().single('f'), (request, response) => response.send(sha256(request.file.buffer))),
+          .post('/', multer().single('f'), (request, response) =>
+            response.send(sha256(request.file.buffer)),
+          ),
       ),
     ),
     await startFastify(options, (app) =>
-      app.register(multipart).post('/', async (request) => sha256(await (await request.file()).toBuffer())),
+      app
+        .register(multipart)
+        .post('/', async (request) => sha256(await (await request.file()).toBuffer())),
     ),
   ]
   for (const { url } of servers) {
     const body = new FormData()
     body.set('f', new Blob([file]), 'f.bin')
-    expect(await (await fetch(url, { method: 'POST', body, headers: flagged })).text()).toBe(sha256(file))
+    expect(await (await fetch(url, { method: 'POST', body, headers: flagged })).text()).toBe(
+      sha256(file),
+    )
   }
   expect(th.quarantine.bytes).toBeGreaterThan(400_000)
 })
 
 test('after a parser, Express uses rawBody, else the parsed body marked as rebuilt', async () => {
   const { th, dir } = open()
-  const verify = (request, _, bytes) => request.url === '/raw' && Object.assign(request, { rawBody: bytes })
+  const verify = (request, _, bytes) =>
+    request.url === '/raw' && Object.assign(request, { rawBody: bytes })
   const { url } = await listen(
     createServer(express().use(express.json({ verify }), tracehound({ agent: th.agent, signals }))),
   )
@@ -106,7 +131,10 @@ test('after a parser, Express uses rawBody, else the parsed body marked as rebui
   await th.flush()
   const [raw, parsed] = await listed(dir)
   expect([String(await bodyOf(dir, raw)), raw.notes]).toEqual(['{ "a": 1 }', []])
-  expect([String(await bodyOf(dir, parsed)), parsed.notes]).toEqual(['{"a":1}', [expect.stringContaining('rebuilt')]])
+  expect([String(await bodyOf(dir, parsed)), parsed.notes]).toEqual([
+    '{"a":1}',
+    [expect.stringContaining('rebuilt')],
+  ])
 })
 
 test('a clean request reaches the application before its body, in the same tick', async () => {
@@ -130,8 +158,9 @@ test('a body that the application never reads does not block the connection, and
   const { th, dir } = open()
   const { port } = await listen(
     createServer(
-      express().use(tracehound({ agent: th.agent, signals, mode: 'observe', maxPayloadSize: 50_000 }), (_, response) =>
-        response.send('done'),
+      express().use(
+        tracehound({ agent: th.agent, signals, mode: 'observe', maxPayloadSize: 50_000 }),
+        (_, response) => response.send('done'),
       ),
     ),
   )
@@ -140,8 +169,11 @@ test('a body that the application never reads does not block the connection, and
   socket.on('data', (chunk) => {
     answers += chunk
   })
-  const head = (length) => `POST / HTTP/1.1\r\nHost: a\r\nX-Threat: 1\r\nContent-Length: ${length}\r\n\r\n`
-  socket.write(`${head(900_000)}${'x'.repeat(900_000)}GET / HTTP/1.1\r\nHost: a\r\n\r\n${head(100)}start`)
+  const head = (length) =>
+    `POST / HTTP/1.1\r\nHost: a\r\nX-Threat: 1\r\nContent-Length: ${length}\r\n\r\n`
+  socket.write(
+    `${head(900_000)}${'x'.repeat(900_000)}GET / HTTP/1.1\r\nHost: a\r\n\r\n${head(100)}start`,
+  )
   await until(() => answers.match(/done/g)?.length === 2)
   th.shutdown()
   expect((await listed(dir)).at(-1).notes).toEqual([expect.stringContaining('shut down')])
@@ -155,13 +187,20 @@ test('the Fastify plugin covers earlier, sibling, nested and missing routes', as
       .get('/earlier-skipped', { config: { tracehound: { skip: true } } }, async () => 'ok')
     await root.register(async (sibling) => sibling.get('/sibling', async () => 'ok'))
     await register()
-    await root.register(async (outer) => outer.register(async (inner) => inner.post('/nested', async () => 'ok')))
+    await root.register(async (outer) =>
+      outer.register(async (inner) => inner.post('/nested', async () => 'ok')),
+    )
   })
   const statuses = []
   for (const url of ['/earlier', '/sibling', '/nested', '/missing', '/earlier-skipped'])
     statuses.push(
-      (await app.inject({ url, headers: flagged, ...(url === '/nested' && { method: 'POST', payload: { a: 1 } }) }))
-        .statusCode,
+      (
+        await app.inject({
+          url,
+          headers: flagged,
+          ...(url === '/nested' && { method: 'POST', payload: { a: 1 } }),
+        })
+      ).statusCode,
     )
   expect(statuses).toEqual([403, 403, 403, 403, 200])
 })
@@ -188,14 +227,19 @@ test("uses each framework's own proxy setting, and lets onIntercept answer", asy
     await listen(createServer(koa.callback())),
   ]
   for (const { url } of servers)
-    expect((await fetch(url, { headers: { ...flagged, 'x-forwarded-for': '203.0.113.5' } })).status).toBe(418)
-  const handler = forFetch({ ...options(() => new Response('own', { status: 418 })), trustProxy: 1 })(
-    () => new Response(),
-  )
+    expect(
+      (await fetch(url, { headers: { ...flagged, 'x-forwarded-for': '203.0.113.5' } })).status,
+    ).toBe(418)
+  const handler = forFetch({
+    ...options(() => new Response('own', { status: 418 })),
+    trustProxy: 1,
+  })(() => new Response())
   expect(
     (
       await handler(
-        new Request('http://app.test/', { headers: { ...flagged, 'x-forwarded-for': '192.0.2.1, 203.0.113.5' } }),
+        new Request('http://app.test/', {
+          headers: { ...flagged, 'x-forwarded-for': '192.0.2.1, 203.0.113.5' },
+        }),
       )
     ).status,
   ).toBe(418)
@@ -207,11 +251,15 @@ test('node:http2 keeps a body of unknown length, and passes it on', async () => 
   const { th, dir } = open()
   const guard = forNode({ agent: th.agent, signals, mode: 'observe' })
   const { url } = await listen(
-    createHttp2Server(guard(async (request, response) => response.end(sha256(await buffer(request))))),
+    createHttp2Server(
+      guard(async (request, response) => response.end(sha256(await buffer(request)))),
+    ),
   )
   const session = connectHttp2(url)
   const body = Buffer.alloc(300_000, 'h2')
-  expect(await text(session.request({ ':method': 'POST', ...flagged }).end(body))).toBe(sha256(body))
+  expect(await text(session.request({ ':method': 'POST', ...flagged }).end(body))).toBe(
+    sha256(body),
+  )
   expect(await text(session.request(flagged))).toBe(sha256(''))
   session.close()
   await th.flush()
@@ -233,7 +281,9 @@ test("a Koa route can stand alone, and a Nest route's options beat its controlle
   TracehoundRoute({ mode: 'enforce' })(Routes.prototype, 'own', { value: Routes.prototype.own })
   Reflect.decorate([Controller(), TracehoundRoute({ mode: 'observe', failClosed: true })], Routes)
   expect(
-    [Routes.prototype.own, Routes.prototype.plain].map((handler) => Reflect.getMetadata('tracehound:route', handler)),
+    [Routes.prototype.own, Routes.prototype.plain].map((handler) =>
+      Reflect.getMetadata('tracehound:route', handler),
+    ),
   ).toEqual([
     { mode: 'enforce', failClosed: true },
     { mode: 'observe', failClosed: true },

@@ -57,7 +57,8 @@ function fuzz(name, original, parse, rounds = ROUNDS) {
     try {
       parse(mutate(original, random))
     } catch (error) {
-      if (!(error instanceof core.TracehoundError)) throw new Error(`${name}, round ${round}`, { cause: error })
+      if (!(error instanceof core.TracehoundError))
+        throw new Error(`${name}, round ${round}`, { cause: error })
       refused++
     }
   }
@@ -72,7 +73,9 @@ function readLog(bytes, chunkBytes) {
   return [...records, ...reader.push(Buffer.alloc(0), 'end')]
 }
 
-test('entries, segments, notes, proofs, case files, hound frames and snapshots', { timeout: 3_600_000 }, async () => {
+test('entries, segments, notes, proofs, case files, hound frames and snapshots', {
+  timeout: 3_600_000,
+}, async () => {
   const { th, dir, take } = open()
   const id = take({ payload: 1 })
   take({ payload: 1 })
@@ -81,23 +84,37 @@ test('entries, segments, notes, proofs, case files, hound frames and snapshots',
   const chainPath = filesUnder(dir).find((path) => path.includes('chain'))
   const chain = readFileSync(chainPath)
   const scan = (bytes) => [
-    ...core.scanChainFile(bytes, 'chain', { tree: new core.Frontier(core.nodeSuite) }, th.auditChain.size, true),
+    ...core.scanChainFile(
+      bytes,
+      'chain',
+      { tree: new core.Frontier(core.nodeSuite) },
+      th.auditChain.size,
+      true,
+    ),
   ]
   for (const { entry, bytes } of scan(chain)) fuzz(entry.type, bytes, core.decodeEntry)
   fuzz('segment', chain, scan)
   fuzz('note', th.auditChain.checkpoint, (bytes) =>
-    core.parseCheckpoints(String(bytes)).map((each) => core.checkCheckpoint(core.nodeSuite, each, keys)),
+    core
+      .parseCheckpoints(String(bytes))
+      .map((each) => core.checkCheckpoint(core.nodeSuite, each, keys)),
   )
   fuzz('key', readFileSync(join(dir, 'key')), (bytes) => core.Signer.parse(String(bytes), 'key'))
   fuzz('proof', (await cli(dir, 'prove', '--trace-id', id)).bytes, (bytes) =>
     core.checkProof(core.nodeSuite, String(bytes), keys),
   )
-  const [before, data, after] = (await cli(dir, 'export', '--with-payloads')).stdout.split(/(?<=id="case">)([^<]+)/)
-  fuzz('case file', data, (bytes) => checkCaseFile(before + bytes + after, keys))
-  fuzz('hound frame', frameOf(core.pack(analyse(Buffer.from('http://a.example'), 'bytes'))), (bytes) =>
-    new FrameReader().push(bytes, core.decodeAnalysis),
+  const [before, data, after] = (await cli(dir, 'export', '--with-payloads')).stdout.split(
+    /(?<=id="case">)([^<]+)/,
   )
-  fuzz('snapshot', core.signSnapshot(th.snapshot(), 'secret'), (bytes) => core.checkSnapshot(bytes, 'secret'))
+  fuzz('case file', data, (bytes) => checkCaseFile(before + bytes + after, keys))
+  fuzz(
+    'hound frame',
+    frameOf(core.pack(analyse(Buffer.from('http://a.example'), 'bytes'))),
+    (bytes) => new FrameReader().push(bytes, core.decodeAnalysis),
+  )
+  fuzz('snapshot', core.signSnapshot(th.snapshot(), 'secret'), (bytes) =>
+    core.checkSnapshot(bytes, 'secret'),
+  )
 })
 
 test('detector logs', { timeout: 3_600_000 }, () => {
@@ -115,24 +132,44 @@ test('detector logs', { timeout: 3_600_000 }, () => {
     for (let round = 0; round < ROUNDS / 4; round++) {
       try {
         const records = readLog(mutate(log, random), 1 + random(5000))
-        expect(records.filter(({ reason }) => /cannot be read \((?!Syntax)/.test(reason))).toEqual([])
-        for (const { scent } of records) if (scent?.ingressBytes) analyse(scent.ingressBytes, 'http')
+        expect(records.filter(({ reason }) => /cannot be read \((?!Syntax)/.test(reason))).toEqual(
+          [],
+        )
+        for (const { scent } of records)
+          if (scent?.ingressBytes) analyse(scent.ingressBytes, 'http')
       } catch (error) {
-        if (!(error instanceof core.TracehoundError)) throw new Error(`log ${at}, round ${round}`, { cause: error })
+        if (!(error instanceof core.TracehoundError))
+          throw new Error(`log ${at}, round ${round}`, { cause: error })
       }
     }
   }
 })
 
-test.each(['{"a":\n', '{"a":[\n', '{', '[', '"\\', '{}', ' ', '\n', 'x\n', '--abcd-A--\n', '{"a":"\\u00e9\\u00e9'])(
-  'a log of %j, many times over, ends',
-  (unit) => {
-    const log = Buffer.from(SAVED_FORMS.lines([RECORDS[0]]) + unit.repeat(100_000))
-    expect(readLog(log, 65_536)[0].kind).toBe('flagged')
-  },
-)
+test.each([
+  '{"a":\n',
+  '{"a":[\n',
+  '{',
+  '[',
+  '"\\',
+  '{}',
+  ' ',
+  '\n',
+  'x\n',
+  '--abcd-A--\n',
+  '{"a":"\\u00e9\\u00e9',
+])('a log of %j, many times over, ends', (unit) => {
+  const log = Buffer.from(SAVED_FORMS.lines([RECORDS[0]]) + unit.repeat(100_000))
+  expect(readLog(log, 65_536)[0].kind).toBe('flagged')
+})
 
 test('lengths and nesting that MessagePack only declares cost nothing', () => {
-  for (const hex of ['ddffffffff', 'dfffffffff', 'c6ffffffff', 'dbffffffff', '91'.repeat(100_000), 'd47200'])
+  for (const hex of [
+    'ddffffffff',
+    'dfffffffff',
+    'c6ffffffff',
+    'dbffffffff',
+    '91'.repeat(100_000),
+    'd47200',
+  ])
     expect(() => core.unpack(Buffer.from(hex, 'hex'))).toThrow(core.IntegrityError)
 })

@@ -28,65 +28,86 @@ import {
 } from '../support/index.ts'
 import { SAVED_FORMS } from '../support/saved-forms.ts'
 
-const LOGS = ['modsecurity2-native.log', 'modsecurity2-json.log', 'modsecurity3-native.log', 'modsecurity3-json.log']
+const LOGS = [
+  'modsecurity2-native.log',
+  'modsecurity2-json.log',
+  'modsecurity3-native.log',
+  'modsecurity3-json.log',
+]
 const ANSWER = { read: 14, captured: 13, duplicates: 0, notFlagged: 1, rejected: 0 }
 const sample = (name) => readFileSync(join(SAMPLES, name), 'latin1')
 const savedBytes = (latin1) => saved(Buffer.from(latin1, 'latin1'))
 const importing = (dir, ...args) => cli(dir, 'import', '--json', '--no-hounds', ...args)
 const exported = async (dir) =>
-  (await cli(dir, 'export', '--format', 'jsonl', '--with-payloads', '--json')).lines.map((line) => ({
-    ...line,
-    evidence: Buffer.from(line.evidence, 'base64').toString('latin1'),
-  }))
+  (await cli(dir, 'export', '--format', 'jsonl', '--with-payloads', '--json')).lines.map(
+    (line) => ({
+      ...line,
+      evidence: Buffer.from(line.evidence, 'base64').toString('latin1'),
+    }),
+  )
 
-test.each(LOGS)('%s gives its answer, exact bodies, analyses and no secret, and adds nothing again', async (name) => {
-  const dir = scratch()
-  expect(await cli(dir, 'import', '--json', join(SAMPLES, name))).toMatchObject({ code: 0, json: ANSWER })
-  const items = await exported(dir)
-  for (const request of sampleRequests().filter(({ flagged }) => flagged)) {
-    const item = items.find(({ evidence }) => evidence.includes(`X-Case: ${request.case}\r\n`))
-    const isCut = name.includes('json') && request.case === 'multipart-binary'
-    const body = Buffer.from(item.evidence.slice(item.evidence.indexOf('\r\n\r\n') + 4), 'latin1')
-    expect([item.source.ip, item.truncated, sha256(body) === request.bodySha256], request.case).toEqual([
-      request.ip,
-      isCut,
-      !isCut,
-    ])
-    expect(item.signature).toContain(item.analysis.sha256)
-  }
-  const [{ traceId, provenance, evidence, ...first }] = items
-  expect(first).toMatchObject({
-    provider: 'modsecurity',
-    category: 'injection',
-    severity: 'critical',
-    ruleIds: expect.arrayContaining(['942100']),
-    requestId: expect.any(String),
-  })
-  expect(provenance).toMatchObject({
-    file: join(SAMPLES, name),
-    offset: 0,
-    sha256: sha256(Buffer.from(/^\{.*|^[\s\S]*?-Z--/.exec(sample(name))[0], 'latin1')),
-  })
-  expect((await cli(dir, 'reveal', '--trace-id', traceId)).bytes.toString('latin1')).toBe(evidence)
-  expect(filesWith(dir, 'not-a-real')).toEqual([])
-  expect((await importing(dir, '-', { input: gzipSync(readFileSync(join(SAMPLES, name))) })).json).toEqual({
-    ...ANSWER,
-    captured: 0,
-    duplicates: 13,
-  })
-  expect(await verified(dir)).toMatchObject({ captured: 13, sightings: 0 })
-})
+test.each(LOGS)(
+  '%s gives its answer, exact bodies, analyses and no secret, and adds nothing again',
+  async (name) => {
+    const dir = scratch()
+    expect(await cli(dir, 'import', '--json', join(SAMPLES, name))).toMatchObject({
+      code: 0,
+      json: ANSWER,
+    })
+    const items = await exported(dir)
+    for (const request of sampleRequests().filter(({ flagged }) => flagged)) {
+      const item = items.find(({ evidence }) => evidence.includes(`X-Case: ${request.case}\r\n`))
+      const isCut = name.includes('json') && request.case === 'multipart-binary'
+      const body = Buffer.from(item.evidence.slice(item.evidence.indexOf('\r\n\r\n') + 4), 'latin1')
+      expect(
+        [item.source.ip, item.truncated, sha256(body) === request.bodySha256],
+        request.case,
+      ).toEqual([request.ip, isCut, !isCut])
+      expect(item.signature).toContain(item.analysis.sha256)
+    }
+    const [{ traceId, provenance, evidence, ...first }] = items
+    expect(first).toMatchObject({
+      provider: 'modsecurity',
+      category: 'injection',
+      severity: 'critical',
+      ruleIds: expect.arrayContaining(['942100']),
+      requestId: expect.any(String),
+    })
+    expect(provenance).toMatchObject({
+      file: join(SAMPLES, name),
+      offset: 0,
+      sha256: sha256(Buffer.from(/^\{.*|^[\s\S]*?-Z--/.exec(sample(name))[0], 'latin1')),
+    })
+    expect((await cli(dir, 'reveal', '--trace-id', traceId)).bytes.toString('latin1')).toBe(
+      evidence,
+    )
+    expect(filesWith(dir, 'not-a-real')).toEqual([])
+    expect(
+      (await importing(dir, '-', { input: gzipSync(readFileSync(join(SAMPLES, name))) })).json,
+    ).toEqual({
+      ...ANSWER,
+      captured: 0,
+      duplicates: 13,
+    })
+    expect(await verified(dir)).toMatchObject({ captured: 13, sightings: 0 })
+  },
+)
 
-test.each(LOGS)('%s gives the same answer with CRLF, and loses only a record that is cut', async (name) => {
-  const text = sample(name)
-  expect((await importing(scratch(), savedBytes(text.replaceAll('\n', '\r\n')))).json).toEqual(ANSWER)
-  const second = text.slice(10).search(/^(\{|-+\w+-+A--)/m) + 10
-  for (const cut of [text.slice(0, -300), `${text.slice(0, 700)}\n${text.slice(second)}`]) {
-    const { code, json, stderr } = await importing(scratch(), savedBytes(cut))
-    expect([code, json]).toEqual([2, { ...ANSWER, captured: 12, rejected: 1 }])
-    expect(stderr).toMatch(/line \d+, byte \d+: the record is (cut short|not valid JSON)/)
-  }
-})
+test.each(LOGS)(
+  '%s gives the same answer with CRLF, and loses only a record that is cut',
+  async (name) => {
+    const text = sample(name)
+    expect((await importing(scratch(), savedBytes(text.replaceAll('\n', '\r\n')))).json).toEqual(
+      ANSWER,
+    )
+    const second = text.slice(10).search(/^(\{|-+\w+-+A--)/m) + 10
+    for (const cut of [text.slice(0, -300), `${text.slice(0, 700)}\n${text.slice(second)}`]) {
+      const { code, json, stderr } = await importing(scratch(), savedBytes(cut))
+      expect([code, json]).toEqual([2, { ...ANSWER, captured: 12, rejected: 1 }])
+      expect(stderr).toMatch(/line \d+, byte \d+: the record is (cut short|not valid JSON)/)
+    }
+  },
+)
 
 test("reads ModSecurity's concurrent directories", async () => {
   const root = scratch()
@@ -186,18 +207,21 @@ test('--timezone serves times with no zone, and --format refuses other formats',
 test.each([
   ['time,ip\n1,\x1b[2J\n', 'text that begins "time,ip'],
   ['{"level":30,"msg":"hello"}\n'.repeat(500), 'JSON with the keys ["level","msg"]'],
-])('an unknown file gets one message that says what was seen, and leaves no store', async (content, seen) => {
-  const dir = join(scratch(), 'store')
-  const { code, stderr } = await importing(dir, saved(content))
-  expect([code, stderr.trim().split('\n').length, stderr.includes('\x1b'), existsSync(dir)]).toEqual([
-    2,
-    1,
-    false,
-    false,
-  ])
-  expect(stderr).toContain(seen)
-  expect(stderr).toContain('modsecurity, coraza, aws-waf')
-})
+])(
+  'an unknown file gets one message that says what was seen, and leaves no store',
+  async (content, seen) => {
+    const dir = join(scratch(), 'store')
+    const { code, stderr } = await importing(dir, saved(content))
+    expect([
+      code,
+      stderr.trim().split('\n').length,
+      stderr.includes('\x1b'),
+      existsSync(dir),
+    ]).toEqual([2, 1, false, false])
+    expect(stderr).toContain(seen)
+    expect(stderr).toContain('modsecurity, coraza, aws-waf')
+  },
+)
 
 test('a record past the limit, a missing file and damaged gzip are refused, and the rest is read', async () => {
   const good = SAVED_FORMS.lines([RECORDS[0]])
@@ -208,14 +232,17 @@ test('a record past the limit, a missing file and damaged gzip are refused, and 
     saved(gzipSync(good).subarray(0, 60)),
   )
   expect([code, json.captured, json.rejected]).toEqual([2, 1, 3])
-  expect(stderr).toMatch(/longer than the limit of 16777216 bytes[\s\S]*ENOENT[\s\S]*gzip data is damaged/)
+  expect(stderr).toMatch(
+    /longer than the limit of 16777216 bytes[\s\S]*ENOENT[\s\S]*gzip data is damaged/,
+  )
 })
 
 test('--follow loses and doubles nothing through both rotations and a kill', async () => {
   const [dir, log] = [scratch(), join(scratch(), 'audit.log')]
   let written = 0
   const line = () => `${JSON.stringify({ ...RECORDS[10], payload: written++ })}\n`
-  const follow = () => background(process.execPath, [BIN, 'import', '--follow', '--no-hounds', '--dir', dir, log])
+  const follow = () =>
+    background(process.execPath, [BIN, 'import', '--follow', '--no-hounds', '--dir', dir, log])
   const caughtUp = () => until(async () => (await listed(dir)).length === written)
   let follower = follow()
   const half = line()

@@ -8,7 +8,10 @@ const limiterOf = (rateLimit) => {
   return { ...th.rateLimiter, clock: th.clock }
 }
 const steps = fc.array(
-  fc.record({ waitMs: fc.constantFrom(0, 0, 0, 1, 7, 100, 333, 2000), cost: fc.integer({ min: 1, max: 3 }) }),
+  fc.record({
+    waitMs: fc.constantFrom(0, 0, 0, 1, 7, 100, 333, 2000),
+    cost: fc.integer({ min: 1, max: 3 }),
+  }),
   { maxLength: 150, size: 'max' },
 )
 
@@ -18,7 +21,9 @@ test('the sliding window never exceeds its limit, and forgets at most a sixteent
       const { check, clock } = limiterOf({ maxRequests: limit, windowMs: 1600 })
       const admitted = []
       const usedWithin = (ms) =>
-        admitted.filter(({ time }) => time > clock.now() - ms).reduce((sum, { cost }) => sum + cost, 0)
+        admitted
+          .filter(({ time }) => time > clock.now() - ms)
+          .reduce((sum, { cost }) => sum + cost, 0)
       for (const { waitMs, cost } of requests) {
         clock.advance(waitMs)
         if (check('192.0.2.1', { cost }).allowed) {
@@ -31,32 +36,41 @@ test('the sliding window never exceeds its limit, and forgets at most a sixteent
   )
 })
 
-test.each(['gcra', 'token-bucket'])('%s agrees with a bucket that is refilled each millisecond', (algorithm) => {
-  fc.assert(
-    fc.property(fc.integer({ min: 3, max: 12 }), fc.integer({ min: 1, max: 9 }), steps, (size, rate, requests) => {
-      const { check, clock } = limiterOf({
-        algorithm,
-        windowMs: 1000,
-        ...(algorithm === 'gcra' ? { burst: size, rate } : { capacity: size, refill: rate }),
-      })
-      let thousandths = size * 1000
-      for (const { waitMs, cost } of requests) {
-        clock.advance(waitMs)
-        for (let ms = 0; ms < waitMs; ms++) thousandths = Math.min(size * 1000, thousandths + rate)
-        const allowed = thousandths >= cost * 1000
-        if (allowed) thousandths -= cost * 1000
-        expect(check('192.0.2.1', { cost })).toEqual({
-          allowed,
-          limit: size,
-          remaining: Math.floor(thousandths / 1000),
-          resetMs: Math.ceil((size * 1000 - thousandths) / rate),
-          retryAfterMs: allowed ? 0 : Math.ceil((cost * 1000 - thousandths) / rate),
-        })
-      }
-    }),
-    { seed: SEED },
-  )
-})
+test.each(['gcra', 'token-bucket'])(
+  '%s agrees with a bucket that is refilled each millisecond',
+  (algorithm) => {
+    fc.assert(
+      fc.property(
+        fc.integer({ min: 3, max: 12 }),
+        fc.integer({ min: 1, max: 9 }),
+        steps,
+        (size, rate, requests) => {
+          const { check, clock } = limiterOf({
+            algorithm,
+            windowMs: 1000,
+            ...(algorithm === 'gcra' ? { burst: size, rate } : { capacity: size, refill: rate }),
+          })
+          let thousandths = size * 1000
+          for (const { waitMs, cost } of requests) {
+            clock.advance(waitMs)
+            for (let ms = 0; ms < waitMs; ms++)
+              thousandths = Math.min(size * 1000, thousandths + rate)
+            const allowed = thousandths >= cost * 1000
+            if (allowed) thousandths -= cost * 1000
+            expect(check('192.0.2.1', { cost })).toEqual({
+              allowed,
+              limit: size,
+              remaining: Math.floor(thousandths / 1000),
+              resetMs: Math.ceil((size * 1000 - thousandths) / rate),
+              retryAfterMs: allowed ? 0 : Math.ceil((cost * 1000 - thousandths) / rate),
+            })
+          }
+        },
+      ),
+      { seed: SEED },
+    )
+  },
+)
 
 test('a block lasts for its duration, and a clock that steps back does not lengthen it', () => {
   const { check, clock } = limiterOf({ maxRequests: 1, windowMs: 1000, blockDurationMs: 5000 })
@@ -88,7 +102,9 @@ test.each([
 test('takes an allow list and another IPv6 prefix', () => {
   const { check } = limiterOf({ maxRequests: 1, allow: ['10.0.0.0/8'], ipv6Prefix: 64 })
   expect(
-    ['10.1.1.1', '10.1.1.1', '2001:db8::1', '2001:db8:0:1::1', '2001:db8::2'].map((ip) => check(ip).allowed),
+    ['10.1.1.1', '10.1.1.1', '2001:db8::1', '2001:db8:0:1::1', '2001:db8::2'].map(
+      (ip) => check(ip).allowed,
+    ),
   ).toEqual([true, true, true, true, false])
 })
 
@@ -96,14 +112,17 @@ test('a flood of new sources stays within the cap, is counted, and frees no bloc
   const th = createTestTracehound({ rateLimit: { maxRequests: 1, maxSources: 1000 } })
   const flood = (each) => {
     for (let at = 0; at < 50_000; at++)
-      for (let time = 0; time < each; time++) th.rateLimiter.check(`${each}.0.${at >> 8}.${at & 255}`)
+      for (let time = 0; time < each; time++)
+        th.rateLimiter.check(`${each}.0.${at >> 8}.${at & 255}`)
   }
   for (const _ of [1, 2]) th.rateLimiter.check('192.0.2.1')
   flood(1)
   flood(2)
   expect(th.rateLimiter.check('192.0.2.1').allowed).toBe(false)
   const { gauges, counters } = th.snapshot()
-  expect(Math.max(gauges.limiter_sources.value, gauges.limiter_refused_sources.value)).toBeLessThanOrEqual(1000)
+  expect(
+    Math.max(gauges.limiter_sources.value, gauges.limiter_refused_sources.value),
+  ).toBeLessThanOrEqual(1000)
   expect(counters.limiter_evictions).toBeGreaterThan(90_000)
 })
 

@@ -38,7 +38,8 @@ const parsed = { afterParser: true }
 /** The real ASN rows of two networks, from ip-location-db's CSV. */
 function asnDatabase() {
   const csv = readFileSync(resolve('@ip-location-db/asn/asn-ipv4.csv'), 'latin1')
-  const asnAt = (start) => Number(csv.slice(csv.indexOf(`\n${start},`), csv.indexOf(`\n${start},`) + 60).split(',')[2])
+  const asnAt = (start) =>
+    Number(csv.slice(csv.indexOf(`\n${start},`), csv.indexOf(`\n${start},`) + 60).split(',')[2])
   return saved(
     mmdbOf([
       ['8.8.8.0/24', { autonomous_system_number: asnAt('8.8.8.0') }],
@@ -89,7 +90,12 @@ test.each([
   [
     'userAgent',
     () => userAgent({ deny: ['a.b', /^scan/g], missing: true }),
-    [{ 'user-agent': 'A.B' }, { 'user-agent': 'scan1' }, { 'user-agent': 'scan2' }, { 'user-agent': '' }],
+    [
+      { 'user-agent': 'A.B' },
+      { 'user-agent': 'scan1' },
+      { 'user-agent': 'scan2' },
+      { 'user-agent': '' },
+    ],
     [{ 'user-agent': 'axb' }],
   ],
   [
@@ -98,9 +104,21 @@ test.each([
     [{ path: '/%2eENV?x' }, { path: '//admin/a' }],
     [{ path: '/administrator' }, { path: '/?/.env' }],
   ],
-  ['honeypot', () => honeypot({ fields: ['fax'] }), [{ body: { fax: '1' } }], [{ body: { fax: '' } }, {}], parsed],
+  [
+    'honeypot',
+    () => honeypot({ fields: ['fax'] }),
+    [{ body: { fax: '1' } }],
+    [{ body: { fax: '' } }, {}],
+    parsed,
+  ],
   ['requires', () => requires({ https: true }), [{}], [{ 'x-forwarded-proto': 'https' }]],
-  ['requires', () => requires({ https: true }), [{ 'x-forwarded-proto': 'https' }], [], { trustProxy: undefined }],
+  [
+    'requires',
+    () => requires({ https: true }),
+    [{ 'x-forwarded-proto': 'https' }],
+    [],
+    { trustProxy: undefined },
+  ],
   [
     'requires',
     () => requires({ headers: ['X-Id'], authorization: ['Bearer'] }),
@@ -129,7 +147,9 @@ test.each([
   [
     'email',
     () => email(),
-    ['a@sub.mailinator.com', 'no at sign', 'a@b', ['a@gmail.com']].map((address) => ({ body: { email: address } })),
+    ['a@sub.mailinator.com', 'no at sign', 'a@b', ['a@gmail.com']].map((address) => ({
+      body: { email: address },
+    })),
     [{ body: { email: 'a+b@bücher.de' } }, { body: {} }],
     parsed,
   ],
@@ -138,7 +158,8 @@ test.each([
     () =>
       filter({
         database,
-        expression: 'country == "US" && path.startsWith("/a") && !("x-pass" in headers) && size == 0',
+        expression:
+          'country == "US" && path.startsWith("/a") && !("x-pass" in headers) && size == 0',
       }),
     [{ ip: US, path: '/a' }],
     [
@@ -153,9 +174,16 @@ test.each([
   '%s (%#) flags through an adapter, to evidence that names it',
   async (name, create, flagged, passing, options = {}) => {
     const { statuses, evidence, th } = await guardedApp(create(), options)
-    expect(await statuses([...passing, ...flagged])).toEqual([...passing.map(() => 200), ...flagged.map(() => 403)])
-    expect(await evidence()).toMatchObject(flagged.map(() => ({ provider: 'rules', ruleIds: [name] })))
-    expect(th.metrics()).toContain(`tracehound_rule_matches_total{rule="${name}"} ${flagged.length}`)
+    expect(await statuses([...passing, ...flagged])).toEqual([
+      ...passing.map(() => 200),
+      ...flagged.map(() => 403),
+    ])
+    expect(await evidence()).toMatchObject(
+      flagged.map(() => ({ provider: 'rules', ruleIds: [name] })),
+    )
+    expect(th.metrics()).toContain(
+      `tracehound_rule_matches_total{rule="${name}"} ${flagged.length}`,
+    )
   },
 )
 
@@ -166,7 +194,10 @@ test('a list of 100,000 ranges and a lockdown change at run time', async () => {
   const clients = [{ ip: '11.134.159.7' }, { ip: '11.134.160.7' }, { ip: NL }]
   expect(await statuses(clients)).toEqual([200, 200, 200])
   bans.replace({
-    deny: Array.from({ length: 100_000 }, (_, at) => `${10 + (at >> 16)}.${(at >> 8) & 255}.${at & 255}.0/25`),
+    deny: Array.from(
+      { length: 100_000 },
+      (_, at) => `${10 + (at >> 16)}.${(at >> 8) & 255}.${at & 255}.0/25`,
+    ),
   })
   expect(() => bans.replace({ deny: ['nonsense'] })).toThrow('ipList.deny[0]')
   expect(await statuses(clients)).toEqual([403, 200, 200])
@@ -177,9 +208,12 @@ test('a list of 100,000 ranges and a lockdown change at run time', async () => {
 
 test('a time window can run past midnight, on given days', async () => {
   const clock = manualClock()
-  const { send } = await guardedApp(timeWindow({ from: '22:00', to: '02:00', timeZone: 'Asia/Tokyo', days: ['mon'] }), {
-    instance: { clock },
-  })
+  const { send } = await guardedApp(
+    timeWindow({ from: '22:00', to: '02:00', timeZone: 'Asia/Tokyo', days: ['mon'] }),
+    {
+      instance: { clock },
+    },
+  )
   const found = []
   for (const time of ['05T01:00', '05T21:59', '05T22:00', '06T01:59', '06T02:00', '06T23:00'])
     found.push(await (clock.set(Date.parse(`2026-01-${time}+09:00`)) ?? send()))
@@ -188,11 +222,16 @@ test('a time window can run past midnight, on given days', async () => {
 
 test('responses flags a source after too many failures, until the window has passed', async () => {
   const clock = manualClock()
-  const { statuses, evidence } = await guardedApp(responses({ statuses: [401], max: 2 }), { instance: { clock } })
+  const { statuses, evidence } = await guardedApp(responses({ statuses: [401], max: 2 }), {
+    instance: { clock },
+  })
   const failing = { path: '/?status=401' }
   expect(await statuses([failing, {}, failing, {}, { ip: US }])).toEqual([401, 200, 401, 403, 200])
   clock.advance(60_000)
-  expect([await statuses([{}]), await evidence()]).toMatchObject([[200], [{ ruleIds: ['responses'] }]])
+  expect([await statuses([{}]), await evidence()]).toMatchObject([
+    [200],
+    [{ ruleIds: ['responses'] }],
+  ])
 })
 
 test('the MX check is cached, and a slow resolver lets the request pass', async () => {
@@ -201,34 +240,47 @@ test('the MX check is cached, and a slow resolver lets the request pass', async 
     asked.push(domain)
     return domain === 'slow.example'
       ? new Promise(() => {})
-      : Promise.resolve(domain === 'null.example' ? [{ exchange: '' }] : [{ exchange: 'mx.example' }])
+      : Promise.resolve(
+          domain === 'null.example' ? [{ exchange: '' }] : [{ exchange: 'mx.example' }],
+        )
   }
   const { statuses, th } = await guardedApp(email({ mx: true, resolveMx, timeoutMs: 20 }), parsed)
   expect(
-    await statuses(['fine', 'null', 'fine', 'slow'].map((name) => ({ body: { email: `a@${name}.example` } }))),
+    await statuses(
+      ['fine', 'null', 'fine', 'slow'].map((name) => ({ body: { email: `a@${name}.example` } })),
+    ),
   ).toEqual([200, 403, 200, 200])
   expect([asked.length, th.snapshot().counters['rule_errors.email']]).toEqual([3, 1])
 })
 
 test('cloud reads all three formats, keeps the last good ranges, and shares them through its store', async () => {
   const files = {
-    '/aws': { prefixes: [{ ip_prefix: '203.0.113.0/28' }], ipv6_prefixes: [{ ipv6_prefix: '2001:db8::/32' }] },
+    '/aws': {
+      prefixes: [{ ip_prefix: '203.0.113.0/28' }],
+      ipv6_prefixes: [{ ipv6_prefix: '2001:db8::/32' }],
+    },
     '/gcp': { prefixes: [{ ipv4Prefix: '203.0.113.16/28' }] },
   }
   let isDown = false
   const { url } = await listen(
-    createServer((request, response) => response.writeHead(isDown ? 500 : 200).end(JSON.stringify(files[request.url]))),
+    createServer((request, response) =>
+      response.writeHead(isDown ? 500 : 200).end(JSON.stringify(files[request.url])),
+    ),
   )
   const options = {
     providers: {
       aws: `${url}/aws`,
       gcp: `${url}/gcp`,
-      azure: saved(JSON.stringify({ values: [{ properties: { addressPrefixes: ['203.0.113.32/28'] } }] })),
+      azure: saved(
+        JSON.stringify({ values: [{ properties: { addressPrefixes: ['203.0.113.32/28'] } }] }),
+      ),
     },
     refreshMs: 1000,
     store: new Map(),
   }
-  const clients = ['2001:db8::1', '203.0.113.17', '203.0.113.33', '203.0.113.49'].map((ip) => ({ ip }))
+  const clients = ['2001:db8::1', '203.0.113.17', '203.0.113.33', '203.0.113.49'].map((ip) => ({
+    ip,
+  }))
   const [rule, clock] = [cloud(options), manualClock()]
   const { statuses, th, evidence } = await guardedApp(rule, { instance: { clock } })
   await rule.ready()
@@ -245,11 +297,9 @@ test('cloud reads all three formats, keeps the last good ranges, and shares them
     [403, 403, 403, 200],
     ['cloud_aws', 'cloud_gcp'],
   ])
-  expect((await evidence()).map(({ ruleIds, provenance }) => `${ruleIds} ${provenance.cloud}`)).toEqual([
-    'cloud aws',
-    'cloud gcp',
-    'cloud azure',
-  ])
+  expect(
+    (await evidence()).map(({ ruleIds, provenance }) => `${ruleIds} ${provenance.cloud}`),
+  ).toEqual(['cloud aws', 'cloud gcp', 'cloud azure'])
   const second = cloud(options)
   const restarted = await guardedApp(second)
   await second.ready()
@@ -263,14 +313,26 @@ test('rules takes the first match, with exemptions, dry runs and labels', async 
     honeypot({ name: 'second', paths: ['/a*'] }),
   ]
   const { statuses, evidence, th } = await guardedApp(
-    rules(list, { exempt: { ips: [US], paths: ['/about'], when: ({ headers }) => headers['x-staff'] === '1' } }),
+    rules(list, {
+      exempt: { ips: [US], paths: ['/about'], when: ({ headers }) => headers['x-staff'] === '1' },
+    }),
   )
   const announced = []
-  th.notifications.on('rule.matched', ({ payload }) => announced.push(`${payload.rule} ${payload.dryRun}`))
+  th.notifications.on('rule.matched', ({ payload }) =>
+    announced.push(`${payload.rule} ${payload.dryRun}`),
+  )
   expect(
-    await statuses([{}, { path: '/a' }, { path: '/a', ip: US }, { path: '/about' }, { path: '/a', 'x-staff': '1' }]),
+    await statuses([
+      {},
+      { path: '/a' },
+      { path: '/a', ip: US },
+      { path: '/about' },
+      { path: '/a', 'x-staff': '1' },
+    ]),
   ).toEqual([200, 403, 200, 200, 200])
-  expect(await evidence()).toMatchObject([{ ruleIds: ['first'], category: 'probe', severity: 'critical' }])
+  expect(await evidence()).toMatchObject([
+    { ruleIds: ['first'], category: 'probe', severity: 'critical' },
+  ])
   await until(() => announced.length === 3)
   expect([announced, th.snapshot().counters['rule_dry_runs.trial']]).toEqual([
     ['trial true', 'trial true', 'first false'],
@@ -283,7 +345,9 @@ test('rate limits vary by country', async () => {
     instance: { rateLimit: { maxRequests: 2 } },
     rateLimit: countryLimits({ database, limits: { us: { maxRequests: 1 } } }),
   })
-  expect(await statuses([US, US, NL, NL, NL].map((ip) => ({ ip })))).toEqual([200, 429, 200, 200, 429])
+  expect(await statuses([US, US, NL, NL, NL].map((ip) => ({ ip })))).toEqual([
+    200, 429, 200, 200, 429,
+  ])
 })
 
 test('a route can read the parsed body under an adapter that is mounted before the parser', async () => {
@@ -298,14 +362,23 @@ test('a route can read the parsed body under an adapter that is mounted before t
     ),
   )
   expect(
-    (await fetch(url, { method: 'POST', body: '{"fax":1}', headers: { 'content-type': 'application/json' } })).status,
+    (
+      await fetch(url, {
+        method: 'POST',
+        body: '{"fax":1}',
+        headers: { 'content-type': 'application/json' },
+      })
+    ).status,
   ).toBe(403)
   for (const loadedFirst of [true, false]) {
     const app = Fastify()
     app.register(tracehoundPlugin, { agent: th.agent })
     if (loadedFirst) await app.after()
     app.post('/', { config: { tracehound: route } }, async () => '')
-    expect((await app.inject({ method: 'POST', url: '/', payload: { fax: String(loadedFirst) } })).statusCode).toBe(403)
+    expect(
+      (await app.inject({ method: 'POST', url: '/', payload: { fax: String(loadedFirst) } }))
+        .statusCode,
+    ).toBe(403)
   }
   expect(th.agent.getStats().total).toBe(3)
 })

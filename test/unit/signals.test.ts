@@ -43,7 +43,11 @@ test.each([
   ],
   [
     'aws-waf',
-    () => awsWaf({ trustedPeers, rules: [{ header: 'sqli', equals: ['true'], category: 'injection' }] }),
+    () =>
+      awsWaf({
+        trustedPeers,
+        rules: [{ header: 'sqli', equals: ['true'], category: 'injection' }],
+      }),
     { 'x-amzn-waf-sqli': 'True' },
     { ruleIds: ['x-amzn-waf-sqli'] },
     [{ 'x-amzn-waf-sqli': 'false' }, { sqli: 'true' }],
@@ -78,7 +82,11 @@ test.each([
   '%s: a verdict becomes evidence with its provenance, and anything less passes',
   async (provider, create, verdict, expected, harmless) => {
     const { statuses, evidence } = await guardedApp(create())
-    expect(await statuses([verdict, {}, ...harmless])).toEqual([403, 200, ...harmless.map(() => 200)])
+    expect(await statuses([verdict, {}, ...harmless])).toEqual([
+      403,
+      200,
+      ...harmless.map(() => 200),
+    ])
     const [header, value] = Object.entries(verdict)[0]
     expect(await evidence()).toMatchObject([
       { provider, ...expected, provenance: { mapping: `${provider}-headers/1`, [header]: value } },
@@ -90,11 +98,19 @@ test('a claim from an untrusted peer, or with a wrong secret, is counted and ign
   const claim = { 'x-sigsci-tags': 'SQLI' }
   const byPeer = await guardedApp(fastly({ trustedPeers: ['192.0.2.0/24'] }))
   expect(await byPeer.send(claim)).toBe(200)
-  const { statuses, th, dir, evidence } = await guardedApp(fastly({ secret }), { redactHeaders: [] })
+  const { statuses, th, dir, evidence } = await guardedApp(fastly({ secret }), {
+    redactHeaders: [],
+  })
   expect(
-    await statuses([claim, { ...claim, [secret.header]: 'wrong' }, { ...claim, [secret.header]: secret.value }]),
+    await statuses([
+      claim,
+      { ...claim, [secret.header]: 'wrong' },
+      { ...claim, [secret.header]: secret.value },
+    ]),
   ).toEqual([200, 200, 403])
-  expect([byPeer.th, th].map((each) => each.snapshot().counters['untrusted_claims.fastly-ngwaf'])).toEqual([1, 2])
+  expect(
+    [byPeer.th, th].map((each) => each.snapshot().counters['untrusted_claims.fastly-ngwaf']),
+  ).toEqual([1, 2])
   expect([
     (await evidence()).length,
     filesWith(dir, secret.value),

@@ -23,7 +23,11 @@ const options = (disk) => ({
   disk,
   rateLimit: false,
   quarantine: { maxCount: 30 },
-  store: { dir: '/store', vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536, maxAgeMs: 4000 } },
+  store: {
+    dir: '/store',
+    vault: { maxBytes: 65_536 },
+    chain: { maxBytes: 65_536, maxAgeMs: 4000 },
+  },
 })
 
 async function order(store, erased, action) {
@@ -87,7 +91,9 @@ async function workload(seed, { disk, control }) {
     // A writer that could not release its lock has exited by the time an operator comes.
     control.root.entries.get('store')?.entries.delete('locks')
     if (action && control.powered)
-      await order({ disk, dir: '/store' }, outcome.erased, action).catch(() => expect(control.fired).toBeDefined())
+      await order({ disk, dir: '/store' }, outcome.erased, action).catch(() =>
+        expect(control.fired).toBeDefined(),
+      )
   }
   return outcome
 }
@@ -105,7 +111,9 @@ async function check(store, { taken, flushed, lastFlushed, erased, firstKey }) {
   expect(new Set(stored).size).toBe(stored.length)
   expect(stored.filter((id) => erased.includes(id))).toEqual([])
   // What is not stored must have been removed on the record.
-  expect(lastFlushed.filter((id) => !stored.includes(id)).length).toBeLessThanOrEqual(verdict.captured - stored.length)
+  expect(lastFlushed.filter((id) => !stored.includes(id)).length).toBeLessThanOrEqual(
+    verdict.captured - stored.length,
+  )
   catalog.close()
   return verdict
 }
@@ -118,7 +126,9 @@ test(`${SCHEDULES} schedules of disk faults lose nothing flushed, and none reads
     const dry = memoryDisk()
     const undisturbed = await workload(seed, dry)
     const { operations } = dry.control
-    expect((await check({ disk: dry.disk, dir: '/store' }, undisturbed)).logs[0].prunedEntries).toBeGreaterThan(0)
+    expect(
+      (await check({ disk: dry.disk, dir: '/store' }, undisturbed)).logs[0].prunedEntries,
+    ).toBeGreaterThan(0)
     const stride = Math.ceil(operations / SCHEDULES)
     for (let at = 0; at < operations && done < SCHEDULES; at += stride, done++) {
       const machine = memoryDisk()
@@ -137,9 +147,13 @@ test(`${SCHEDULES} schedules of disk faults lose nothing flushed, and none reads
         th.shutdown()
         await check({ disk, dir: '/store' }, outcome)
       } catch (error) {
-        throw new Error(`seed ${seed}, ${fault} at operation ${at} (${machine.control.fired})`, { cause: error })
+        throw new Error(`seed ${seed}, ${fault} at operation ${at} (${machine.control.fired})`, {
+          cause: error,
+        })
       }
     }
   }
-  expect([...failed]).toEqual(expect.arrayContaining(['open', 'write', 'sync', 'syncDirectory', 'rename', 'remove']))
+  expect([...failed]).toEqual(
+    expect.arrayContaining(['open', 'write', 'sync', 'syncDirectory', 'rename', 'remove']),
+  )
 })

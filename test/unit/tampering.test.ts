@@ -54,7 +54,11 @@ test('every changed byte of a small store is found, in its file', async () => {
   for (const path of filesUnder(join(dir, 'logs'))) {
     const original = readFileSync(path)
     for (const at of original.keys()) {
-      const { problems } = withContent(dir, path, Buffer.from(original.with(at, original[at] ^ (1 << (at % 8)))))
+      const { problems } = withContent(
+        dir,
+        path,
+        Buffer.from(original.with(at, original[at] ^ (1 << (at % 8)))),
+      )
       expect(problems.length, `byte ${at} of ${path}`).toBe(1)
       if (path.includes('vault')) expect(path).toContain(problems[0].file)
     }
@@ -66,36 +70,57 @@ test('any edit of a pruned store fails with a place, or shows as an unsealed tai
   const paths = filesUnder(join(dir, 'logs'))
   expect(paths.some((path) => /chain\/\d+-/.test(path))).toBe(true)
   const edits = {
-    change: (bytes, at) => Buffer.from(bytes.with(at % bytes.length, bytes[at % bytes.length] ^ 0x20)),
+    change: (bytes, at) =>
+      Buffer.from(bytes.with(at % bytes.length, bytes[at % bytes.length] ^ 0x20)),
     removeByte: (bytes, at) =>
-      Buffer.concat([bytes.subarray(0, at % bytes.length), bytes.subarray((at % bytes.length) + 1)]),
+      Buffer.concat([
+        bytes.subarray(0, at % bytes.length),
+        bytes.subarray((at % bytes.length) + 1),
+      ]),
     addByte: (bytes, at) =>
-      Buffer.concat([bytes.subarray(0, at % bytes.length), Buffer.of(7), bytes.subarray(at % bytes.length)]),
+      Buffer.concat([
+        bytes.subarray(0, at % bytes.length),
+        Buffer.of(7),
+        bytes.subarray(at % bytes.length),
+      ]),
     append: (bytes) => Buffer.concat([bytes, Buffer.from('more')]),
     truncate: (bytes, at) => bytes.subarray(0, at % bytes.length),
     removeFile: () => undefined,
     otherFile: (_, at) => readFileSync(paths[at % paths.length]),
-    removeEntry: (bytes, at) => Buffer.concat(frames(bytes).toSpliced(at % frames(bytes).length, 1)),
+    removeEntry: (bytes, at) =>
+      Buffer.concat(frames(bytes).toSpliced(at % frames(bytes).length, 1)),
     repeatEntry: (bytes, at) =>
       Buffer.concat(
-        frames(bytes).flatMap((frame, index, all) => (index === at % all.length ? [frame, frame] : [frame])),
+        frames(bytes).flatMap((frame, index, all) =>
+          index === at % all.length ? [frame, frame] : [frame],
+        ),
       ),
     reorder: (bytes) => Buffer.concat(frames(bytes).reverse()),
   }
   fc.assert(
-    fc.property(fc.constantFrom(...paths), fc.constantFrom(...Object.keys(edits)), fc.nat(), (path, edit, at) => {
-      fc.pre(path.includes('chain') || !/Entry|reorder/.test(edit))
-      const content = edits[edit](readFileSync(path), at)
-      fc.pre(!content?.equals(readFileSync(path)))
-      const { ok, problems, unsealed } = withContent(dir, path, content)
-      if (ok) expect(path).toContain(unsealed[0].file)
-      else expect(problems[0]).toMatchObject({ log: expect.any(String), file: expect.any(String) })
-    }),
+    fc.property(
+      fc.constantFrom(...paths),
+      fc.constantFrom(...Object.keys(edits)),
+      fc.nat(),
+      (path, edit, at) => {
+        fc.pre(path.includes('chain') || !/Entry|reorder/.test(edit))
+        const content = edits[edit](readFileSync(path), at)
+        fc.pre(!content?.equals(readFileSync(path)))
+        const { ok, problems, unsealed } = withContent(dir, path, content)
+        if (ok) expect(path).toContain(unsealed[0].file)
+        else
+          expect(problems[0]).toMatchObject({ log: expect.any(String), file: expect.any(String) })
+      },
+    ),
     { seed: SEED, numRuns: 400 },
   )
   for (const name of ['chain/extra', 'vault/0000000000000000', 'notes', 'more/file']) {
     const copy = copyOf(dir)
-    const path = join(copy, relative(dir, dirname(paths.find((each) => each.endsWith('checkpoint')))), name)
+    const path = join(
+      copy,
+      relative(dir, dirname(paths.find((each) => each.endsWith('checkpoint')))),
+      name,
+    )
     mkdirSync(dirname(path), { recursive: true })
     writeFileSync(path, 'planted')
     expect(verifyStore({ disk: nodeDisk, dir: copy }).ok, name).toBe(false)
@@ -110,7 +135,9 @@ test('verify names the log, entry and cause, and exits 1', async () => {
   )
   const { code, stdout } = await cli(dir, 'verify')
   expect(code).toBe(1)
-  expect(stdout).toMatch(/^FAILED: log \w{16}, entry \d+, vault\/\d+: the context at byte 0 was changed/)
+  expect(stdout).toMatch(
+    /^FAILED: log \w{16}, entry \d+, vault\/\d+: the context at byte 0 was changed/,
+  )
 })
 
 test('a rollback, a rewrite and a deleted log fail under --since', async () => {
@@ -121,7 +148,8 @@ test('a rollback, a rewrite and a deleted log fail under --since', async () => {
   await storeWith(1, { dir })
   expect(await verified(dir, '--since', since)).toMatchObject({ anchored: true })
   expect(await verified(older)).toMatchObject({ anchored: false })
-  const cause = async (store) => (await cli(store, 'verify', '--json', '--since', since)).json.problems[0].cause
+  const cause = async (store) =>
+    (await cli(store, 'verify', '--json', '--since', since)).json.problems[0].cause
   expect(await cause(older)).toContain('rolled back')
   expect(await cause(await storeWith(3, { dir: older }))).toContain('rewritten')
   rmSync(join(dir, 'logs'), { recursive: true })
@@ -153,7 +181,9 @@ test('recovery sets a torn tail aside, records its hash, and signs none of it', 
       .map((frame) => decode(frame.subarray(4)))
       .find(({ type }) => type === 'recover').fragments,
   ).toMatchObject([{ length: 10, sha256: sha256('torn bytes'), kept: true }])
-  expect(filesUnder(join(dir, 'aside')).map((path) => readFileSync(path, 'utf8'))).toEqual(['torn bytes'])
+  expect(filesUnder(join(dir, 'aside')).map((path) => readFileSync(path, 'utf8'))).toEqual([
+    'torn bytes',
+  ])
 })
 
 test('a log that fails its check is left untouched, and a new one takes the writes', async () => {
@@ -185,11 +215,20 @@ test('the same scents, clock and key give the same bytes, which another MessageP
     ...decode(frame.subarray(4)),
     hash: sha256(Buffer.concat([Buffer.of(0), frame.subarray(4)])),
   }))
-  expect(entries.map(({ type }) => type)).toEqual(['segment', 'open', 'vault', 'capture', 'sighting', 'close'])
+  expect(entries.map(({ type }) => type)).toEqual([
+    'segment',
+    'open',
+    'vault',
+    'capture',
+    'sighting',
+    'close',
+  ])
   expect(entries.map(({ prev }) => Buffer.from(prev).toString('hex'))).toEqual([
     '00'.repeat(32),
     ...entries.slice(0, -1).map(({ hash }) => hash),
   ])
   // Pinned: if this changes, so has the format.
-  expect(sha256(chain)).toMatchInlineSnapshot(`"2364868fb5ad09e80f666ef235241d3a421dee3ed6c9f244e1ff31ccdb20dcb7"`)
+  expect(sha256(chain)).toMatchInlineSnapshot(
+    `"2364868fb5ad09e80f666ef235241d3a421dee3ed6c9f244e1ff31ccdb20dcb7"`,
+  )
 })

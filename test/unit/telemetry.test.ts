@@ -1,4 +1,12 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
@@ -57,7 +65,11 @@ test('status, stats and watch show the running application, and nothing once it 
     expect.stringContaining('healthy'),
   ])
   expect((await cli('.', 'stats', { env })).stdout).toMatch(/^scents.quarantined +1$/m)
-  const { child, output, done } = background(process.execPath, [BIN, 'watch', '--interval-ms', '50'], { env })
+  const { child, output, done } = background(
+    process.execPath,
+    [BIN, 'watch', '--interval-ms', '50'],
+    { env },
+  )
   await until(() => /healthy .*captured=1 \(0\/s\)/.test(output.stdout))
   th.shutdown()
   await until(() => output.stdout.includes('NO_INSTANCE'))
@@ -96,14 +108,19 @@ test("a restart takes over a killed instance's snapshot", async () => {
     createTracehound({ store: false, snapshot: { path: ${JSON.stringify(path)}, secret: 'an earlier secret' } })
     process.kill(process.pid, 'SIGKILL')`).done
   expect(existsSync(path)).toBe(true)
-  expect((await watched({ snapshot: { path } }).status()).json.instances).toMatchObject([{ pid: process.pid }])
+  expect((await watched({ snapshot: { path } }).status()).json.instances).toMatchObject([
+    { pid: process.pid },
+  ])
 })
 
 const through = (th, options) =>
   tracehound({ agent: th.agent, ...options })(() => new Response())(new Request('http://app.test/'))
 const CAUSES = {
   intercept_errors: () => [{}, ({ th }) => th.agent.intercept({})],
-  shedding: () => [{ quarantine: { maxCount: 1 } }, ({ take }) => take() && take({ threat: { severity: 'low' } })],
+  shedding: () => [
+    { quarantine: { maxCount: 1 } },
+    ({ take }) => take() && take({ threat: { severity: 'low' } }),
+  ],
   store_failed: () => [{ store: { dir: join(saved(''), 'store') } }],
   log_damaged() {
     const { th, dir } = open()
@@ -120,13 +137,25 @@ const CAUSES = {
   ],
   listener_errors: () => [
     {},
-    ({ th, take }) => th.notifications.on('threat.detected', () => Promise.reject(new Error())) && take(),
+    ({ th, take }) =>
+      th.notifications.on('threat.detected', () => Promise.reject(new Error())) && take(),
   ],
-  webhook_failed: async () => [{ webhooks: [{ url: (await receiver([400])).url, secret, allowPrivate: true }] }],
+  webhook_failed: async () => [
+    { webhooks: [{ url: (await receiver([400])).url, secret, allowPrivate: true }] },
+  ],
   signal_errors: () => [{}, ({ th }) => through(th, { signals: [() => expect.unreachable()] })],
-  signal_timeouts: () => [{}, ({ th }) => through(th, { signalTimeoutMs: 1, signals: [() => new Promise(() => {})] })],
-  adapter_errors: () => [{}, ({ th }) => through(th, { resolveSourceIp: () => expect.unreachable() })],
-  rule_errors: () => [{}, ({ th }) => through(th, { signals: [filter({ expression: 'headers["absent"] == "x"' })] })],
+  signal_timeouts: () => [
+    {},
+    ({ th }) => through(th, { signalTimeoutMs: 1, signals: [() => new Promise(() => {})] }),
+  ],
+  adapter_errors: () => [
+    {},
+    ({ th }) => through(th, { resolveSourceIp: () => expect.unreachable() }),
+  ],
+  rule_errors: () => [
+    {},
+    ({ th }) => through(th, { signals: [filter({ expression: 'headers["absent"] == "x"' })] }),
+  ],
   route_options: () => [
     {},
     ({ th }) =>
@@ -147,14 +176,20 @@ const CAUSES = {
         ],
       }),
   ],
-  cloud_aws: () => [{}, ({ th }) => through(th, { signals: [cloud({ providers: { aws: saved('{}') } })] })],
+  cloud_aws: () => [
+    {},
+    ({ th }) => through(th, { signals: [cloud({ providers: { aws: saved('{}') } })] }),
+  ],
 }
 
 test.each(Object.keys(CAUSES))('status shows the fault %s, which is logged once', async (code) => {
   const [options, provoke] = await CAUSES[code]()
   const running = watched(options)
   await provoke?.(running)
-  await until(() => running.th.snapshot().reasons.length > 0 && readFileSync(running.path, 'utf8').includes(code))
+  await until(
+    () =>
+      running.th.snapshot().reasons.length > 0 && readFileSync(running.path, 'utf8').includes(code),
+  )
   expect((await running.status()).json).toMatchObject({
     health: code === 'store_failed' ? 'critical' : 'degraded',
     reasons: [{ code }],
@@ -177,7 +212,9 @@ test('events come after intercept has returned, to callbacks and iterators, with
   const events = th.notifications.subscribe()
   const seen = []
   th.notifications.on('evidence.quarantined', () => expect.unreachable())
-  const off = th.notifications.on('evidence.quarantined', ({ payload }) => seen.push(payload.handle.traceId))
+  const off = th.notifications.on('evidence.quarantined', ({ payload }) =>
+    seen.push(payload.handle.traceId),
+  )
   for (const id of ['a', 'b', 'c']) th.agent.intercept(flaggedScent({ id }))
   expect(seen).toEqual([])
   await until(() => seen.length === 2)
@@ -202,7 +239,9 @@ test('events come after intercept has returned, to callbacks and iterators, with
 
 test('the watcher alerts on a threshold, and throttles', () => {
   const th = createTestTracehound({
-    watcher: { thresholds: [{ metric: 'flagged.captured', above: 2, windowMs: 2000, throttleMs: 5000 }] },
+    watcher: {
+      thresholds: [{ metric: 'flagged.captured', above: 2, windowMs: 2000, throttleMs: 5000 }],
+    },
   })
   const second = (count) => {
     for (let at = 0; at < count; at++) th.agent.intercept(flaggedScent())
@@ -220,22 +259,33 @@ test('the watcher alerts on a threshold, and throttles', () => {
 test('webhooks pass the Standard Webhooks check, and a retry after a timeout or error keeps its id', async () => {
   const { url, received } = await receiver([0, 503])
   const { th, take } = open({
-    webhooks: [{ url, secret, allowPrivate: true, events: ['evidence.quarantined'], timeoutMs: 500, retryDelayMs: 5 }],
+    webhooks: [
+      {
+        url,
+        secret,
+        allowPrivate: true,
+        events: ['evidence.quarantined'],
+        timeoutMs: 500,
+        retryDelayMs: 5,
+      },
+    ],
   })
   const traceId = take()
   await until(() => th.snapshot().counters['webhooks.delivered'])
-  expect(received.map(({ body, headers }) => new Webhook(secret).verify(body, headers).data.handle.traceId)).toEqual([
-    traceId,
-    traceId,
-    traceId,
-  ])
+  expect(
+    received.map(
+      ({ body, headers }) => new Webhook(secret).verify(body, headers).data.handle.traceId,
+    ),
+  ).toEqual([traceId, traceId, traceId])
   expect(new Set(received.map(({ headers }) => headers['webhook-id'])).size).toBe(1)
 })
 
 test('webhooks follow no redirect, and drop what is over the backlog', async () => {
   const { url, received } = await receiver([307])
   const { th, take } = open({
-    webhooks: [{ url, secret, allowPrivate: true, events: ['evidence.quarantined'], maxBacklog: 2 }],
+    webhooks: [
+      { url, secret, allowPrivate: true, events: ['evidence.quarantined'], maxBacklog: 2 },
+    ],
   })
   for (let count = 0; count < 10; count++) take()
   await until(() => th.snapshot().counters['webhooks.delivered'] === 2)
@@ -246,7 +296,11 @@ test('webhooks follow no redirect, and drop what is over the backlog', async () 
 test('a private destination needs allowPrivate', async () => {
   const { url, port, received } = await receiver()
   const hook = (address, more) =>
-    open({ webhooks: [{ url: `http://hooks.test:${port}/`, secret, resolve: async () => [address], ...more }] }).th
+    open({
+      webhooks: [
+        { url: `http://hooks.test:${port}/`, secret, resolve: async () => [address], ...more },
+      ],
+    }).th
   expect(() => open({ webhooks: [{ url, secret }] })).toThrow('allowPrivate')
   for (const th of [hook('127.0.0.1'), hook('::ffff:127.0.0.1')]) {
     await until(() => th.snapshot().counters['webhooks.failed'])
@@ -264,8 +318,14 @@ test('checkpoints reach the log throttled, also while idle, and anchor verify', 
   await new Promise(setImmediate)
   clock.advance(120_000)
   await until(() => logged.length === 3)
-  expect(logged.map(({ checkpoint }) => checkpoint === th.auditChain.checkpoint)).toEqual([false, true, true])
-  expect((await cli(dir, 'verify', '--json', '--since', saved(logged[2].checkpoint))).json).toMatchObject({
+  expect(logged.map(({ checkpoint }) => checkpoint === th.auditChain.checkpoint)).toEqual([
+    false,
+    true,
+    true,
+  ])
+  expect(
+    (await cli(dir, 'verify', '--json', '--since', saved(logged[2].checkpoint))).json,
+  ).toMatchObject({
     ok: true,
     anchored: true,
   })
@@ -309,9 +369,22 @@ test('a marker in a payload reaches no handle, event, log line, error, metric, w
     th.agent.intercept(flaggedScent({ payload, source: { ip: 'MARKER', userAgent: 'MARKER' } })),
   )
   await th.houndPool.drain()
-  await until(() => new Set(events.map(({ type }) => type)).size === types.length && received.length === events.length)
+  await until(
+    () =>
+      new Set(events.map(({ type }) => type)).size === types.length &&
+      received.length === events.length,
+  )
   const everything = inspect(
-    [results, events, logged, received, th, th.snapshot(), th.metrics(), readFileSync(path, 'utf8')],
+    [
+      results,
+      events,
+      logged,
+      received,
+      th,
+      th.snapshot(),
+      th.metrics(),
+      readFileSync(path, 'utf8'),
+    ],
     { depth: 20, showHidden: false, maxStringLength: null, maxArrayLength: null },
   )
   expect(everything).not.toMatch(/marker/i)

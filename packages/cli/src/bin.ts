@@ -10,13 +10,21 @@ type Run = (flags: Flags, ...operands: never[]) => Promise<number> | number
 
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value]
 const program = new Command('tracehound')
-  .description('Keeps flagged requests as evidence, and proves later that it is complete and unchanged.')
+  .description(
+    'Keeps flagged requests as evidence, and proves later that it is complete and unchanged.',
+  )
   .version(TRACEHOUND_VERSION)
   .option('--dir <path>', 'the store (default: $TRACEHOUND_DIR, else .tracehound)')
-  .option('--key-file <file>', 'the signing key (default: $TRACEHOUND_KEY, $TRACEHOUND_KEY_FILE, else <dir>/key)')
+  .option(
+    '--key-file <file>',
+    'the signing key (default: $TRACEHOUND_KEY, $TRACEHOUND_KEY_FILE, else <dir>/key)',
+  )
   .configureHelp({ showGlobalOptions: true })
   .showHelpAfterError('Add --help for the usage.')
-  .addHelpText('after', '\nExit codes: 0 fine, 1 integrity failure, 2 bad usage or input, 3 nothing there.')
+  .addHelpText(
+    'after',
+    '\nExit codes: 0 fine, 1 integrity failure, 2 bad usage or input, 3 nothing there.',
+  )
   .exitOverride()
 
 function command(
@@ -31,7 +39,10 @@ function command(
     .description(description)
     .action(async () => {
       try {
-        process.exitCode = await (await load())(created.optsWithGlobals(), ...(created.processedArgs as never[]))
+        process.exitCode = await (await load())(
+          created.optsWithGlobals(),
+          ...(created.processedArgs as never[]),
+        )
       } catch (error) {
         process.exitCode = (await import('./output/failure.js')).reportFailure(error)
       }
@@ -82,7 +93,10 @@ const snapshot = (to: Command): Command =>
   json(to)
     .option('--snapshot <path>', 'default: $TRACEHOUND_SYSTEM_SNAPSHOT_PATH')
     .option('--max-age-ms <ms>', 'default: $TRACEHOUND_SNAPSHOT_MAX_AGE_MS, else 5000')
-    .option('--max-future-skew-ms <ms>', 'default: $TRACEHOUND_SNAPSHOT_MAX_FUTURE_SKEW_MS, else 5000')
+    .option(
+      '--max-future-skew-ms <ms>',
+      'default: $TRACEHOUND_SNAPSHOT_MAX_FUTURE_SKEW_MS, else 5000',
+    )
     .addHelpText('after', '\nThe secret comes from $TRACEHOUND_SNAPSHOT_SECRET.')
 
 command(
@@ -104,7 +118,10 @@ command(
       'scents',
     ]),
   )
-  .option('--timezone <zone>', 'for times with no zone, as in Europe/Paris or +02:00 (default: UTC)')
+  .option(
+    '--timezone <zone>',
+    'for times with no zone, as in Europe/Paris or +02:00 (default: UTC)',
+  )
   .option('--redact-header <name>', 'redact this header too', repeated)
   .option('--follow', 'keep reading as the files grow and rotate')
 command(
@@ -143,15 +160,18 @@ const key = command(
   async () => (await import('./commands/key.js')).print,
   json,
 )
-command(key, 'generate', 'Print a new signing key', async () => (await import('./commands/key.js')).generate).option(
-  '--name <name>',
-  'the name in checkpoints',
-  'tracehound',
-)
-command(key, 'rotate', 'Hand over to a new signing key', async () => (await import('./commands/key.js')).rotate).option(
-  '--out <file>',
-  'write the new key here, and leave the old one in use',
-)
+command(
+  key,
+  'generate',
+  'Print a new signing key',
+  async () => (await import('./commands/key.js')).generate,
+).option('--name <name>', 'the name in checkpoints', 'tracehound')
+command(
+  key,
+  'rotate',
+  'Hand over to a new signing key',
+  async () => (await import('./commands/key.js')).rotate,
+).option('--out <file>', 'write the new key here, and leave the old one in use')
 command(
   program,
   'checkpoint',
@@ -159,9 +179,18 @@ command(
   async () => (await import('./commands/checkpoint.js')).run,
   json,
 )
-command(program, 'prove', "Print a trace's proof of inclusion", async () => (await import('./commands/prove.js')).run)
+command(
+  program,
+  'prove',
+  "Print a trace's proof of inclusion",
+  async () => (await import('./commands/prove.js')).run,
+)
   .option('--trace-id <id>', 'the trace')
-  .option('--since <file>', 'in its place: prove that each log extends its checkpoint in this file', repeated)
+  .option(
+    '--since <file>',
+    'in its place: prove that each log extends its checkpoint in this file',
+    repeated,
+  )
 command(
   program,
   'export',
@@ -221,10 +250,13 @@ command(
   async () => (await import('./commands/status.js')).stats,
   snapshot,
 )
-command(program, 'watch', 'Follow it live', async () => (await import('./commands/watch.js')).run, snapshot).option(
-  '--interval-ms <ms>',
-  'default: 1000',
-)
+command(
+  program,
+  'watch',
+  'Follow it live',
+  async () => (await import('./commands/watch.js')).run,
+  snapshot,
+).option('--interval-ms <ms>', 'default: 1000')
 command(
   program.command('history').description('Manage what listings show'),
   'clear',
@@ -269,13 +301,21 @@ command(
   .option('--to <url>', 'default: $TRACEHOUND_ARCHIVE_URL')
   .option('--follow', 'keep shipping')
   .option('--interval-ms <ms>', 'default: 1000')
-command(program, 'pull', 'Rebuild a store from the archive', async () => (await import('./commands/pull.js')).run, json)
+command(
+  program,
+  'pull',
+  'Rebuild a store from the archive',
+  async () => (await import('./commands/pull.js')).run,
+  json,
+)
   .option('--from <url>', 'default: $TRACEHOUND_ARCHIVE_URL')
   .option('--log <id>', 'only this log', repeated)
 
 // Commander quotes an unknown argument, which may be a URL with a password in it.
 const hidePasswords = (parent: Command): void => {
-  parent.configureOutput({ outputError: (text, write) => write(text.replace(/(:\/\/[^:/@\s]*:)\S*@/g, '$1***@')) })
+  parent.configureOutput({
+    outputError: (text, write) => write(text.replace(/(:\/\/[^:/@\s]*:)\S*@/g, '$1***@')),
+  })
   parent.commands.forEach(hidePasswords)
 }
 hidePasswords(program)

@@ -32,13 +32,15 @@ export interface Absence {
 /** These describe a process or a shared store, and have no sum. */
 const TAKE_HIGHEST = /^(health|limits_shared|archive_lag_\w+)$/
 
-export const exitCodeOf = ({ error }: Absence): number => (error === 'NO_INSTANCE' ? EXIT.nothing : EXIT.integrity)
+export const exitCodeOf = ({ error }: Absence): number =>
+  error === 'NO_INSTANCE' ? EXIT.nothing : EXIT.integrity
 
 function addUp(instances: Snapshot[], stale: number): Fleet {
   const counters = new Map<string, number>()
   const gauges = new Map<string, Gauge>()
   for (const instance of instances) {
-    for (const [name, value] of Object.entries(instance.counters)) counters.set(name, (counters.get(name) ?? 0) + value)
+    for (const [name, value] of Object.entries(instance.counters))
+      counters.set(name, (counters.get(name) ?? 0) + value)
     for (const [name, { value, limit }] of Object.entries(instance.gauges)) {
       const sum = gauges.get(name) ?? { value: 0 }
       gauges.set(name, {
@@ -51,7 +53,9 @@ function addUp(instances: Snapshot[], stale: number): Fleet {
     instances.some((instance) => instance.health === level),
   ) as Health
   const reasons = [
-    ...new Map(instances.flatMap((instance) => instance.reasons).map((reason) => [reason.code, reason])).values(),
+    ...new Map(
+      instances.flatMap((instance) => instance.reasons).map((reason) => [reason.code, reason]),
+    ).values(),
   ]
   return {
     health,
@@ -65,7 +69,12 @@ function addUp(instances: Snapshot[], stale: number): Fleet {
 
 export function readFleet(flags: Flags): Fleet | Absence {
   const { env } = process
-  const maxAgeMs = integerFlag('the maximum age', flags.maxAgeMs ?? env.TRACEHOUND_SNAPSHOT_MAX_AGE_MS, 5000, 0)
+  const maxAgeMs = integerFlag(
+    'the maximum age',
+    flags.maxAgeMs ?? env.TRACEHOUND_SNAPSHOT_MAX_AGE_MS,
+    5000,
+    0,
+  )
   const maxSkewMs = integerFlag(
     'the maximum future skew',
     flags.maxFutureSkewMs ?? env.TRACEHOUND_SNAPSHOT_MAX_FUTURE_SKEW_MS,
@@ -91,9 +100,11 @@ export function readFleet(flags: Flags): Fleet | Absence {
     try {
       const snapshot = checkSnapshot(file, env.TRACEHOUND_SNAPSHOT_SECRET)
       const ageMs = Date.now() - snapshot.generatedAt
-      if (-ageMs > maxSkewMs) throw new IntegrityError(`the snapshot is dated ${Math.round(-ageMs)} ms ahead`)
+      if (-ageMs > maxSkewMs)
+        throw new IntegrityError(`the snapshot is dated ${Math.round(-ageMs)} ms ahead`)
       if (ageMs > maxAgeMs) stale++
-      else if (!instances.some(({ instance }) => instance === snapshot.instance)) instances.push(snapshot)
+      else if (!instances.some(({ instance }) => instance === snapshot.instance))
+        instances.push(snapshot)
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error
       return { error: 'INTEGRITY_VIOLATION', message: `${name}: ${error.message}` }
@@ -103,6 +114,9 @@ export function readFleet(flags: Flags): Fleet | Absence {
     ? addUp(instances, stale)
     : {
         error: 'NO_INSTANCE',
-        message: stale > 0 ? `the snapshot at ${path} is older than ${maxAgeMs} ms` : `there is no snapshot at ${path}`,
+        message:
+          stale > 0
+            ? `the snapshot at ${path} is older than ${maxAgeMs} ms`
+            : `there is no snapshot at ${path}`,
       }
 }

@@ -45,7 +45,8 @@ export function atPlace<T>(place: Place, check: () => T): T {
   try {
     return check()
   } catch (error) {
-    if (error instanceof IntegrityError) throw new IntegrityError(error.message, { ...place, ...error.place })
+    if (error instanceof IntegrityError)
+      throw new IntegrityError(error.message, { ...place, ...error.place })
     throw error
   }
 }

@@ -10,7 +10,9 @@ const MAX_PAYLOAD_BYTES = 256 * 1024 * 1024
 export function badOption(name: string, expected: string, actual?: unknown): TracehoundError {
   // Strings are described and not quoted, because some options are secrets.
   const got =
-    typeof actual === 'number' || typeof actual === 'boolean' || actual === null ? String(actual) : typeof actual
+    typeof actual === 'number' || typeof actual === 'boolean' || actual === null
+      ? String(actual)
+      : typeof actual
   return new TracehoundError(
     'invalid_option',
     `${name} must be ${expected}${actual === undefined ? '' : `, got ${got}`}`,
@@ -25,10 +27,13 @@ export function integerOption(
   max: number = Number.MAX_SAFE_INTEGER,
 ): number {
   const chosen = value === undefined ? fallback : value
-  if (typeof chosen === 'number' && Number.isInteger(chosen) && chosen >= min && chosen <= max) return chosen
+  if (typeof chosen === 'number' && Number.isInteger(chosen) && chosen >= min && chosen <= max)
+    return chosen
   throw badOption(
     name,
-    max === Number.MAX_SAFE_INTEGER ? `a whole number, at least ${min}` : `a whole number from ${min} to ${max}`,
+    max === Number.MAX_SAFE_INTEGER
+      ? `a whole number, at least ${min}`
+      : `a whole number from ${min} to ${max}`,
     value,
   )
 }
@@ -42,13 +47,22 @@ export function textOption(name: string, value: unknown): string {
   throw badOption(name, 'a non-empty string', value)
 }
 
-export function textListOption(name: string, value: unknown, fallback?: readonly string[]): string[] {
+export function textListOption(
+  name: string,
+  value: unknown,
+  fallback?: readonly string[],
+): string[] {
   const chosen = value === undefined ? fallback : value
   if (!Array.isArray(chosen)) throw badOption(name, 'a list of strings', value)
   return chosen.map((item, at) => textOption(`${name}[${at}]`, item))
 }
 
-export function choiceOption<T extends string>(name: string, value: unknown, choices: readonly T[], fallback?: T): T {
+export function choiceOption<T extends string>(
+  name: string,
+  value: unknown,
+  choices: readonly T[],
+  fallback?: T,
+): T {
   const chosen = value === undefined ? fallback : value
   if (choices.includes(chosen as T)) return chosen as T
   throw badOption(name, `one of ${choices.join(', ')}`)

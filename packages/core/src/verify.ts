@@ -44,12 +44,17 @@ export function verifyCheckpoint(note: string, verifierKey: string): VerifiedChe
 
 /** Checks the output of `tracehound prove`, and throws if it does not hold. */
 export function verifyProof(proof: string, verifierKey: string): VerifiedProof {
-  const { entry, checkpoint } = checkProof(nobleSuite, proof, [parseVerifierKey(nobleSuite, verifierKey.trim())])
+  const { entry, checkpoint } = checkProof(nobleSuite, proof, [
+    parseVerifierKey(nobleSuite, verifierKey.trim()),
+  ])
   const hashes =
     entry.type === 'capture'
       ? entry.serials.map((_, row) => toHex(cell(entry.block.hashes, entry.serials.length + row)))
       : []
-  const names = entry.type === 'capture' || entry.type === 'sighting' ? toHex(entry.names).match(/.{16}/g) : undefined
+  const names =
+    entry.type === 'capture' || entry.type === 'sighting'
+      ? toHex(entry.names).match(/.{16}/g)
+      : undefined
   return {
     checkpoint: headOf(checkpoint),
     index: entry.index,
@@ -57,7 +62,8 @@ export function verifyProof(proof: string, verifierKey: string): VerifiedProof {
     type: entry.type,
     signatures: entry.type === 'capture' ? hashes.map((hash) => `${entry.category}:${hash}`) : [],
     hasTraceId: (traceId) =>
-      names?.includes(toHex(nobleSuite.sha256(new TextEncoder().encode(traceId))).slice(0, 16)) === true,
+      names?.includes(toHex(nobleSuite.sha256(new TextEncoder().encode(traceId))).slice(0, 16)) ===
+      true,
     hasEvidence: (bytes) => hashes.includes(toHex(nobleSuite.sha256(bytes))),
   }
 }
@@ -69,11 +75,16 @@ export function verifyInclusion(
   path: readonly Uint8Array[],
   head: TreeHead,
 ): void {
-  if (!checkInclusion(nobleSuite, leafHash, index, path, head)) throw new IntegrityError('the leaf is not in the tree')
+  if (!checkInclusion(nobleSuite, leafHash, index, path, head))
+    throw new IntegrityError('the leaf is not in the tree')
 }
 
 /** Throws unless `path` is the RFC 6962 proof that `head` extends `old`. */
-export function verifyConsistency(old: TreeHead, path: readonly Uint8Array[], head: TreeHead): void {
+export function verifyConsistency(
+  old: TreeHead,
+  path: readonly Uint8Array[],
+  head: TreeHead,
+): void {
   if (!checkConsistency(nobleSuite, old, path, head))
     throw new IntegrityError('the later tree does not extend the earlier one')
 }

@@ -39,15 +39,25 @@ export function migrateArchive(url: string): Promise<number> {
 export function shipToArchive(options: ArchiveOptions): Shipping {
   objectOption('shipToArchive', options, ['agent', 'url', 'intervalMs'])
   const { journal, metrics, faults, onShutdown } = hostOf(options.agent)
-  if (journal === undefined) throw badOption('shipToArchive.agent', 'of an instance that has a store')
+  if (journal === undefined)
+    throw badOption('shipToArchive.agent', 'of an instance that has a store')
   const url = checkArchiveUrl(
     'shipToArchive.url (or TRACEHOUND_ARCHIVE_URL)',
     options.url ?? process.env.TRACEHOUND_ARCHIVE_URL,
   )
-  const intervalMs = integerOption('shipToArchive.intervalMs', options.intervalMs, 1000, 1, MAX_TIMER_MS)
+  const intervalMs = integerOption(
+    'shipToArchive.intervalMs',
+    options.intervalMs,
+    1000,
+    1,
+    MAX_TIMER_MS,
+  )
   const store = { disk: journal.options.disk ?? nodeDisk, dir: journal.options.dir }
   const shipper = new Shipper(url, store, true)
-  const shipped = metrics.counter('archive_entries', 'Entries that the archive accepted from this process.')
+  const shipped = metrics.counter(
+    'archive_entries',
+    'Entries that the archive accepted from this process.',
+  )
   let lag = { entries: 0, size: 0 }
   let caughtUpAt = Date.now()
   let rounds: Promise<unknown> = Promise.resolve()
@@ -86,7 +96,10 @@ export function shipToArchive(options: ArchiveOptions): Shipping {
     } finally {
       lag = {
         size: journal?.latest?.size ?? 0,
-        entries: ownLogs(store).reduce((sum, log) => sum + (damaged.includes(log) ? 0 : lagOf(store, log)), 0),
+        entries: ownLogs(store).reduce(
+          (sum, log) => sum + (damaged.includes(log) ? 0 : lagOf(store, log)),
+          0,
+        ),
       }
       if (stopped) shipper.close()
     }

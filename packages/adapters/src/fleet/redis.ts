@@ -41,7 +41,8 @@ export interface SharedLimitsOptions {
 
 type Pending = Map<SourceKey, { cost: number; blockMs: number }>
 
-const keyText = (key: SourceKey): string => (typeof key === 'number' ? String(key >>> 0) : digestHex(key).slice(0, 32))
+const keyText = (key: SourceKey): string =>
+  typeof key === 'number' ? String(key >>> 0) : digestHex(key).slice(0, 32)
 
 function usageOf(kind: string, [, ...rest]: number[], now: number): number[] {
   if (kind === 'debt') return [rest[0] ?? 0, now]
@@ -53,18 +54,38 @@ function usageOf(kind: string, [, ...rest]: number[], now: number): number[] {
 
 /** Shares every limiter of the instance: its own, and those of routes and rules. The client stays yours to close. */
 export function shareLimits(options: SharedLimitsOptions): { stop(): void } {
-  objectOption('shareLimits', options, ['agent', 'client', 'prefix', 'intervalMs', 'timeoutMs', 'maxPendingSources'])
+  objectOption('shareLimits', options, [
+    'agent',
+    'client',
+    'prefix',
+    'intervalMs',
+    'timeoutMs',
+    'maxPendingSources',
+  ])
   const { client } = options
   const host = hostOf(options.agent)
   if (typeof client?.eval !== 'function' || typeof client.status !== 'string')
     throw badOption('shareLimits.client', 'an ioredis client')
   if (host.onLimiter) throw badOption('shareLimits', 'called once for an instance')
   const prefix = textOption('shareLimits.prefix', options.prefix ?? 'tracehound')
-  const intervalMs = integerOption('shareLimits.intervalMs', options.intervalMs, 50, 1, MAX_TIMER_MS)
+  const intervalMs = integerOption(
+    'shareLimits.intervalMs',
+    options.intervalMs,
+    50,
+    1,
+    MAX_TIMER_MS,
+  )
   const timeoutMs = integerOption('shareLimits.timeoutMs', options.timeoutMs, 1000, 1, MAX_TIMER_MS)
-  const maxPending = integerOption('shareLimits.maxPendingSources', options.maxPendingSources, 10_000)
+  const maxPending = integerOption(
+    'shareLimits.maxPendingSources',
+    options.maxPendingSources,
+    10_000,
+  )
   const batches = host.metrics.counter('redis_batches', 'Batches reconciled with Redis.')
-  const unshared = host.metrics.counter('redis_unshared', 'Uses of a limit that Redis was not told of.')
+  const unshared = host.metrics.counter(
+    'redis_unshared',
+    'Uses of a limit that Redis was not told of.',
+  )
   const pending = new Map<Limiter, Pending>()
   let healthyAt = performance.now()
   let inFlight = false
@@ -75,13 +96,19 @@ export function shareLimits(options: SharedLimitsOptions): { stop(): void } {
     limiter.onUse = (key, cost, blockMs) => {
       const uses = pending.get(limiter) as Pending
       const use = uses.get(key)
-      if (use) Object.assign(use, { cost: use.cost + cost, blockMs: Math.max(use.blockMs, blockMs) })
+      if (use)
+        Object.assign(use, { cost: use.cost + cost, blockMs: Math.max(use.blockMs, blockMs) })
       else if (uses.size < maxPending) uses.set(key, { cost, blockMs })
       else unshared.value++
     }
   }
 
-  async function send(limiter: Limiter, shard: number, uses: Pending, keys: SourceKey[]): Promise<void> {
+  async function send(
+    limiter: Limiter,
+    shard: number,
+    uses: Pending,
+    keys: SourceKey[],
+  ): Promise<void> {
     const { kind, limit, rate, periodMs } = limiter.meter.shape
     // Limiters with other settings must not read each other's values, as during a rolling deploy.
     const start = `${prefix}:{${shard}}:${digestHex([limiter.name, kind, limit, rate, periodMs].join()).slice(0, 12)}:`
@@ -110,7 +137,10 @@ export function shareLimits(options: SharedLimitsOptions): { stop(): void } {
   function batchesOf(limiter: Limiter, uses: Pending): Promise<void>[] {
     const shards = Array.from({ length: SHARDS }, (): SourceKey[] => [])
     for (const key of uses.keys())
-      shards[(typeof key === 'number' ? key >>> 0 : Number.parseInt(keyText(key).slice(0, 2), 16)) % SHARDS]?.push(key)
+      shards[
+        (typeof key === 'number' ? key >>> 0 : Number.parseInt(keyText(key).slice(0, 2), 16)) %
+          SHARDS
+      ]?.push(key)
     return shards.flatMap((keys, shard) =>
       Array.from({ length: Math.ceil(keys.length / MAX_BATCH_KEYS) }, (_, at) =>
         send(limiter, shard, uses, keys.slice(at * MAX_BATCH_KEYS, (at + 1) * MAX_BATCH_KEYS)),
@@ -141,13 +171,19 @@ export function shareLimits(options: SharedLimitsOptions): { stop(): void } {
     })
     inFlight = true
     healthyAt = performance.now()
-    const refusal = (await Promise.allSettled(sent)).find((outcome) => outcome.status === 'rejected')
+    const refusal = (await Promise.allSettled(sent)).find(
+      (outcome) => outcome.status === 'rejected',
+    )
     inFlight = false
     if (sent.length > 0)
-      failure = refusal && (/^[A-Z]{3,20}\b/.exec(refusal.reason?.message)?.[0] ?? kindOf(refusal.reason))
+      failure =
+        refusal && (/^[A-Z]{3,20}\b/.exec(refusal.reason?.message)?.[0] ?? kindOf(refusal.reason))
     if (failure === undefined) host.faults.clear('redis_unavailable')
     else if (refusal)
-      host.faults.raise('redis_unavailable', `Redis refused a batch (${failure}); rate limits are per process`)
+      host.faults.raise(
+        'redis_unavailable',
+        `Redis refused a batch (${failure}); rate limits are per process`,
+      )
   }
 
   for (const limiter of host.limiters) watch(limiter)

@@ -27,6 +27,7 @@ export function checkExpress(
     new NodeExchange(EXPRESS, request, response, request, response, request.originalUrl),
     policy,
   )
-  if (outcome instanceof Promise) outcome.then((settled) => finish(settled, request, response, next)).catch(next)
+  if (outcome instanceof Promise)
+    outcome.then((settled) => finish(settled, request, response, next)).catch(next)
   else finish(outcome, request, response, next)
 }

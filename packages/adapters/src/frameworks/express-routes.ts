@@ -27,10 +27,14 @@ function search<T>(
     let found: T | typeof REACHED | undefined
     if (layer.route) {
       const handlers = layer.route.stack.filter(
-        (each) => each.method === undefined || each.method === method || (method === 'head' && each.method === 'get'),
+        (each) =>
+          each.method === undefined ||
+          each.method === method ||
+          (method === 'head' && each.method === 'get'),
       )
       // `app.all` and Nest's middleware are routes too, and usually pass the request on.
-      const passesOn = layer.route.stack.length > 20 || handlers.every((each) => each.method === undefined)
+      const passesOn =
+        layer.route.stack.length > 20 || handlers.every((each) => each.method === undefined)
       found =
         handlers.map(({ handle }) => optionsOf(handle)).find((each) => each !== undefined) ??
         (passesOn ? undefined : REACHED)

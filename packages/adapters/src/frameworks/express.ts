@@ -32,7 +32,9 @@ export function tracehound(options: AdapterOptions<Request, Response>): ExpressG
   const everywhere: RequestHandler = (request, response, next) => {
     const ahead =
       policies.size > 0
-        ? optionsAhead(request.app, request.method, request.originalUrl, (handler) => policies.get(handler))
+        ? optionsAhead(request.app, request.method, request.originalUrl, (handler) =>
+            policies.get(handler),
+          )
         : undefined
     if (ahead) applied.set(request, ahead)
     // A route that reads the parsed body checks the request itself, where it stands.

@@ -1,7 +1,12 @@
 // Adds the adapter's hooks to a Fastify instance. The plugin and Nest's Fastify platform share it.
 
 import { messageOf } from '@tracehound/core/internal'
-import type { FastifyInstance, FastifyReply, FastifyRequest, preValidationHookHandler } from 'fastify'
+import type {
+  FastifyInstance,
+  FastifyReply,
+  FastifyRequest,
+  preValidationHookHandler,
+} from 'fastify'
 import type { Outcome } from '../http/answer.js'
 import type { Guard } from '../http/guard.js'
 import { type Framework, NodeExchange } from '../http/node-exchange.js'
@@ -14,7 +19,8 @@ const FASTIFY: Framework<FastifyRequest> = {
 }
 
 /** As `originalUrl`, whose getter writes to the request. */
-const urlOf = ({ raw }: FastifyRequest): string => (raw as { originalUrl?: string }).originalUrl ?? raw.url ?? '/'
+const urlOf = ({ raw }: FastifyRequest): string =>
+  (raw as { originalUrl?: string }).originalUrl ?? raw.url ?? '/'
 
 function finish(
   { result, headers, answer }: Outcome,
@@ -31,9 +37,14 @@ function finish(
 
 export function addHooks(app: FastifyInstance, guard: Guard<FastifyRequest, FastifyReply>): void {
   const policies = new WeakMap<object, Policy<FastifyRequest>>()
-  const compile = (options: RouteOptions<FastifyRequest>, method: unknown, url: unknown): Policy<FastifyRequest> => {
+  const compile = (
+    options: RouteOptions<FastifyRequest>,
+    method: unknown,
+    url: unknown,
+  ): Policy<FastifyRequest> => {
     const policy =
-      policies.get(options) ?? guard.route(options, `${method === 'HEAD' ? 'GET' : method} ${url} config.tracehound`)
+      policies.get(options) ??
+      guard.route(options, `${method === 'HEAD' ? 'GET' : method} ${url} config.tracehound`)
     policies.set(options, policy)
     return policy
   }
@@ -58,7 +69,8 @@ export function addHooks(app: FastifyInstance, guard: Guard<FastifyRequest, Fast
       new NodeExchange(FASTIFY, request.raw, reply.raw, request, reply, urlOf(request)),
       policy,
     )
-    if (outcome instanceof Promise) outcome.then((settled) => finish(settled, request, reply, done)).catch(done)
+    if (outcome instanceof Promise)
+      outcome.then((settled) => finish(settled, request, reply, done)).catch(done)
     else finish(outcome, request, reply, done)
   }
   const deferred = new WeakMap<FastifyRequest, Policy<FastifyRequest>>()
@@ -80,7 +92,8 @@ export function addHooks(app: FastifyInstance, guard: Guard<FastifyRequest, Fast
       route.preValidation = [afterParser, route.preValidation ?? []].flat()
   })
   app.addHook('onRequest', (request, reply, done) => {
-    const policy = (hasRouteOptions && ownPolicy(request)) || guard.policyFor(request.method, urlOf(request))
+    const policy =
+      (hasRouteOptions && ownPolicy(request)) || guard.policyFor(request.method, urlOf(request))
     if (!policy.afterParser) return check(policy, request, reply, done)
     deferred.set(request, policy)
     done()

@@ -19,14 +19,14 @@ declare module 'fastify' {
   }
 }
 
-const plugin: FastifyPluginAsync<AdapterOptions<FastifyRequest, FastifyReply>> = async (app, options) =>
-  addHooks(app, new Guard(options, true))
+const plugin: FastifyPluginAsync<AdapterOptions<FastifyRequest, FastifyReply>> = async (
+  app,
+  options,
+) => addHooks(app, new Guard(options, true))
 
 // Without skip-override the hooks would cover only routes declared inside the plugin.
-export const tracehoundPlugin: FastifyPluginAsync<AdapterOptions<FastifyRequest, FastifyReply>> = Object.assign(
-  plugin,
-  {
+export const tracehoundPlugin: FastifyPluginAsync<AdapterOptions<FastifyRequest, FastifyReply>> =
+  Object.assign(plugin, {
     [Symbol.for('skip-override')]: true,
     [Symbol.for('plugin-meta')]: { name: 'tracehound', fastify: '5.x' },
-  },
-)
+  })

@@ -22,7 +22,10 @@ export function tracehound(options: AdapterOptions<Request, undefined>): FetchGu
   const guard = new Guard(options, false)
   const results = new WeakMap<Request, InterceptResult | undefined>()
   const wrap = (
-    handler: (request: Request, ...rest: unknown[]) => Response | undefined | Promise<Response | undefined>,
+    handler: (
+      request: Request,
+      ...rest: unknown[]
+    ) => Response | undefined | Promise<Response | undefined>,
     route?: RouteOptions<Request>,
   ) => {
     const policy = route && guard.route(route)

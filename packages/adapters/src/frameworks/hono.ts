@@ -41,7 +41,8 @@ export function tracehound(options: AdapterOptions<Context, undefined>): HonoGua
       const response = responseOf(outcome)
       if (response === undefined) {
         await next()
-        for (const [name, value] of Object.entries(outcome.headers ?? {})) context.header(name, value)
+        for (const [name, value] of Object.entries(outcome.headers ?? {}))
+          context.header(name, value)
       }
       exchange.responded((response ?? context.res).status)
       return response

@@ -35,7 +35,14 @@ export function tracehound(options: AdapterOptions<Context, Context['response']>
       if ((context.state.tracehound?.status ?? 'clean') !== 'clean') return next()
       const before = context.body
       const { result, headers, answer } = await guard.check(
-        new NodeExchange(KOA, context.req, context.res, context as Context, context.response, context.originalUrl),
+        new NodeExchange(
+          KOA,
+          context.req,
+          context.res,
+          context as Context,
+          context.response,
+          context.originalUrl,
+        ),
         policy,
       )
       context.state.tracehound = result
@@ -46,5 +53,7 @@ export function tracehound(options: AdapterOptions<Context, Context['response']>
       context.type = answer.type
       context.body = answer.body
     }
-  return Object.assign(middleware(), { route: (route: RouteOptions<Context>) => middleware(guard.route(route)) })
+  return Object.assign(middleware(), {
+    route: (route: RouteOptions<Context>) => middleware(guard.route(route)),
+  })
 }

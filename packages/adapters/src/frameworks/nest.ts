@@ -1,6 +1,11 @@
 // The entry point `tracehound/nest`. It mounts on the platform itself, ahead of Nest's body parser.
 
-import { createParamDecorator, type DynamicModule, type FactoryProvider, type ModuleMetadata } from '@nestjs/common'
+import {
+  createParamDecorator,
+  type DynamicModule,
+  type FactoryProvider,
+  type ModuleMetadata,
+} from '@nestjs/common'
 import { DiscoveryModule, DiscoveryService, HttpAdapterHost } from '@nestjs/core'
 import type { Express } from 'express'
 import type { FastifyInstance } from 'fastify'
@@ -33,13 +38,16 @@ function handlersOf(prototype: Prototype | null | undefined): [name: string, han
 }
 
 /** Options for a route, or for each route of a controller. A route's own beat its controller's. */
-export function TracehoundRoute(options: Omit<RouteOptions, 'afterParser'>): ClassDecorator & MethodDecorator {
+export function TracehoundRoute(
+  options: Omit<RouteOptions, 'afterParser'>,
+): ClassDecorator & MethodDecorator {
   return (target: object, _?: string | symbol, descriptor?: PropertyDescriptor): void => {
     const handlers = descriptor
       ? [descriptor.value]
       : handlersOf((target as { prototype: Prototype }).prototype).map(([, handler]) => handler)
     // Nest copies a method's metadata to the handler that it gives the platform.
-    for (const handler of handlers) Reflect.defineMetadata(ROUTE, { ...options, ...optionsOn(handler) }, handler)
+    for (const handler of handlers)
+      Reflect.defineMetadata(ROUTE, { ...options, ...optionsOn(handler) }, handler)
   }
 }
 
@@ -48,12 +56,19 @@ export const TracehoundResult: () => ParameterDecorator = createParamDecorator(
   (_, context) => context.switchToHttp().getRequest().tracehound,
 )
 
-function mount(options: AdapterOptions, { httpAdapter }: HttpAdapterHost, discovery: DiscoveryService): void {
+function mount(
+  options: AdapterOptions,
+  { httpAdapter }: HttpAdapterHost,
+  discovery: DiscoveryService,
+): void {
   const guard = new Guard<never, never>(options, false)
   if (httpAdapter.getType() === 'fastify') {
     const app = httpAdapter.getInstance<FastifyInstance>()
     app.addHook('onRoute', (route) => {
-      route.config = { ...route.config, tracehound: optionsOn(route.handler) ?? route.config?.tracehound }
+      route.config = {
+        ...route.config,
+        tracehound: optionsOn(route.handler) ?? route.config?.tracehound,
+      }
     })
     addHooks(app, guard as never)
     return
@@ -68,7 +83,9 @@ function mount(options: AdapterOptions, { httpAdapter }: HttpAdapterHost, discov
   const app = httpAdapter.getInstance<Express>()
   app.use((request, response, next) => {
     const policy =
-      policies.size > 0 ? policies.get(optionsAhead(app, request.method, request.originalUrl, optionsOn)) : undefined
+      policies.size > 0
+        ? policies.get(optionsAhead(app, request.method, request.originalUrl, optionsOn))
+        : undefined
     checkExpress(guard as never, policy as never, request, response, next)
   })
 }
@@ -77,14 +94,22 @@ function moduleOf(
   options: Omit<FactoryProvider<AdapterOptions>, 'provide'>,
   imports: ModuleMetadata['imports'] = [],
 ): DynamicModule {
-  const useFactory = (given: AdapterOptions, platform: HttpAdapterHost, discovery: DiscoveryService): void => {
+  const useFactory = (
+    given: AdapterOptions,
+    platform: HttpAdapterHost,
+    discovery: DiscoveryService,
+  ): void => {
     // A testing module gets its platform only later.
     if (platform.httpAdapter) mount(given, platform, discovery)
     else platform.init$.subscribe(() => platform.httpAdapter && mount(given, platform, discovery))
   }
   const providers = [
     { provide: OPTIONS, ...options },
-    { provide: 'tracehound:mount', useFactory, inject: [OPTIONS, HttpAdapterHost, DiscoveryService] },
+    {
+      provide: 'tracehound:mount',
+      useFactory,
+      inject: [OPTIONS, HttpAdapterHost, DiscoveryService],
+    },
   ]
   return { module: TracehoundModule, imports: [DiscoveryModule, ...imports], providers }
 }
@@ -98,7 +123,8 @@ export class TracehoundModule {
   static forRootAsync({
     imports,
     ...factory
-  }: Pick<ModuleMetadata, 'imports'> & Pick<FactoryProvider<AdapterOptions>, 'useFactory' | 'inject'>): DynamicModule {
+  }: Pick<ModuleMetadata, 'imports'> &
+    Pick<FactoryProvider<AdapterOptions>, 'useFactory' | 'inject'>): DynamicModule {
     return moduleOf(factory, imports)
   }
 }

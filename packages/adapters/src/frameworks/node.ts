@@ -17,12 +17,18 @@ export type { AdapterOptions, RouteOptions } from '../http/options.js'
 export type { Signal, SignalRequest } from '../http/signal.js'
 
 /** Wraps a request listener, which gets the result as its third argument. */
-export type NodeGuard = <Request extends NodeRequest = IncomingMessage, Response extends NodeResponse = ServerResponse>(
+export type NodeGuard = <
+  Request extends NodeRequest = IncomingMessage,
+  Response extends NodeResponse = ServerResponse,
+>(
   listener: (request: Request, response: Response, result: InterceptResult | undefined) => unknown,
   route?: RouteOptions<NodeRequest>,
 ) => (request: Request, response: Response) => unknown
 
-const NODE: Framework<NodeRequest> = { forwardedClient: () => undefined, parsed: (request) => request as object }
+const NODE: Framework<NodeRequest> = {
+  forwardedClient: () => undefined,
+  parsed: (request) => request as object,
+}
 
 export function tracehound(options: AdapterOptions<NodeRequest, NodeResponse>): NodeGuard {
   const guard = new Guard(options, true)

@@ -29,7 +29,9 @@ export function blocks(
   { mode, blockIgnored, failClosed }: Omit<RouteOptions<never>, 'signals' | 'rateLimit'>,
 ): boolean {
   if (mode === 'observe' || result.status === 'clean') return false
-  return result.status === 'ignored' ? blockIgnored === true : result.status !== 'error' || failClosed === true
+  return result.status === 'ignored'
+    ? blockIgnored === true
+    : result.status !== 'error' || failClosed === true
 }
 
 export function answerOf(
@@ -58,7 +60,8 @@ export function limitHeaders(
   { limit, remaining, resetMs }: RateLimitDecision,
   now: number,
 ): Record<string, string> {
-  const windowMs = shape.kind === 'window' ? shape.periodMs : (shape.limit * shape.periodMs) / shape.rate
+  const windowMs =
+    shape.kind === 'window' ? shape.periodMs : (shape.limit * shape.periodMs) / shape.rate
   return {
     'ratelimit-policy': `"default";q=${limit};w=${seconds(windowMs)}`,
     ratelimit: `"default";r=${remaining};t=${seconds(resetMs)}`,

@@ -29,7 +29,12 @@ export class BodyCollector {
   private charged = 0
 
   /** `declared` is the Content-Length, or 0. */
-  constructor(budget: BodyBudget, maxBytes: number, declared: number, onBody: (body: Body) => void) {
+  constructor(
+    budget: BodyBudget,
+    maxBytes: number,
+    declared: number,
+    onBody: (body: Body) => void,
+  ) {
     this.budget = budget
     this.maxBytes = maxBytes
     this.declared = declared
@@ -53,7 +58,10 @@ export class BodyCollector {
     this.charged += chunk.length + CHUNK_OVERHEAD_BYTES
     this.budget.bytes += chunk.length + CHUNK_OVERHEAD_BYTES
     // Of an oversized request only the start is kept, and the agent says so.
-    if (this.size > this.maxBytes || (this.declared > this.maxBytes && this.size >= TRUNCATED_BYTES))
+    if (
+      this.size > this.maxBytes ||
+      (this.declared > this.maxBytes && this.size >= TRUNCATED_BYTES)
+    )
       this.finish({ chunks: this.chunks, truncated: true })
     else if (this.budget.bytes > this.budget.maxBytes && this.size !== this.declared) {
       this.budget.onCut('memory')
@@ -67,7 +75,11 @@ export class BodyCollector {
   }
 
   cut(why: string): void {
-    this.finish({ chunks: this.chunks, truncated: true, note: `${why}; ${this.size} bytes of it are kept` })
+    this.finish({
+      chunks: this.chunks,
+      truncated: true,
+      note: `${why}; ${this.size} bytes of it are kept`,
+    })
   }
 
   finish(body: Body): void {
@@ -77,6 +89,8 @@ export class BodyCollector {
     this.budget.open.delete(this)
     this.budget.bytes -= this.charged
     this.detach()
-    this.onBody(body.truncated && this.declared > this.maxBytes ? { ...body, fullSize: this.declared } : body)
+    this.onBody(
+      body.truncated && this.declared > this.maxBytes ? { ...body, fullSize: this.declared } : body,
+    )
   }
 }

@@ -1,7 +1,12 @@
 // Turns a flagged request into a scent, and hands it to the agent.
 
 import type { InterceptResult, Scent, Threat } from '@tracehound/core'
-import { canonicalAddress, generateSecureId, type Host, type Terms } from '@tracehound/core/internal'
+import {
+  canonicalAddress,
+  generateSecureId,
+  type Host,
+  type Terms,
+} from '@tracehound/core/internal'
 import { type BodyBudget, BodyCollector } from './body-collector.js'
 import type { Exchange } from './exchange.js'
 import { headBytes } from './message.js'
@@ -22,8 +27,16 @@ export function scentOf(
 ): Scent {
   const ip = canonicalAddress(client)
   const peer = exchange.peer && canonicalAddress(exchange.peer)
-  const userAgent = redacted.has('user-agent') ? undefined : headerOf(exchange.headers, 'user-agent')
-  const source = { ip, peer: peer === ip ? undefined : peer, userAgent, tls: exchange.tls(), ...custom?.source }
+  const userAgent = redacted.has('user-agent')
+    ? undefined
+    : headerOf(exchange.headers, 'user-agent')
+  const source = {
+    ip,
+    peer: peer === ip ? undefined : peer,
+    userAgent,
+    tls: exchange.tls(),
+    ...custom?.source,
+  }
   return { id: generateSecureId(), timestamp: host.clock.now(), ...custom, source, threat }
 }
 
@@ -44,8 +57,18 @@ export function capture(
       declared,
       ({ chunks, truncated, note, fullSize }) => {
         const notes = [head.note, note].filter((each) => each !== undefined)
-        const ingress = { format: 'http' as const, truncated, notes, fullSize: start.length + (fullSize ?? 0) }
-        resolve(host.intercept({ ...scent, ingressBytes: Buffer.concat([start, ...chunks]), ingress }, terms))
+        const ingress = {
+          format: 'http' as const,
+          truncated,
+          notes,
+          fullSize: start.length + (fullSize ?? 0),
+        }
+        resolve(
+          host.intercept(
+            { ...scent, ingressBytes: Buffer.concat([start, ...chunks]), ingress },
+            terms,
+          ),
+        )
       },
     )
     try {

@@ -19,18 +19,26 @@ function hopsOf(headers: Headers, only: string | undefined): string[] {
       .split(',')
       .slice(-MAX_HOPS)
       .map((hop) => hop.trim())
-  const elements = only === 'x-forwarded-for' ? undefined : headerOf(headers, 'forwarded')?.split(',').slice(-MAX_HOPS)
-  return elements?.map((element) => /(?:^|;) *for="?([^";]*)/i.exec(element)?.[1]?.trim() ?? '') ?? []
+  const elements =
+    only === 'x-forwarded-for'
+      ? undefined
+      : headerOf(headers, 'forwarded')?.split(',').slice(-MAX_HOPS)
+  return (
+    elements?.map((element) => /(?:^|;) *for="?([^";]*)/i.exec(element)?.[1]?.trim() ?? '') ?? []
+  )
 }
 
 export function proxyTrust({
   trustProxy,
   proxyHeader,
 }: Pick<AdapterOptions, 'trustProxy' | 'proxyHeader'>): ProxyTrust | undefined {
-  if (proxyHeader !== undefined) choiceOption('proxyHeader', proxyHeader, ['x-forwarded-for', 'forwarded'])
+  if (proxyHeader !== undefined)
+    choiceOption('proxyHeader', proxyHeader, ['x-forwarded-for', 'forwarded'])
   if (trustProxy === undefined) return undefined
   const ranges = Array.isArray(trustProxy) ? new AddressSet('trustProxy', trustProxy) : undefined
-  const count = ranges ? 0 : integerOption('trustProxy (or a list of CIDR ranges)', trustProxy, undefined, 0, MAX_HOPS)
+  const count = ranges
+    ? 0
+    : integerOption('trustProxy (or a list of CIDR ranges)', trustProxy, undefined, 0, MAX_HOPS)
   const trusts = (address: string, hop: number): boolean => ranges?.has(address) ?? hop < count
   return {
     trustsPeer: (peer) => trusts(peer, 0),

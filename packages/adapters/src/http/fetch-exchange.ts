@@ -34,7 +34,11 @@ export class FetchExchange<Native> implements Exchange<Native, undefined> {
   }
 
   tls(): ScentSource['tls'] {
-    return this.incoming ? tlsOf(this.incoming) : this.request.url.startsWith('https:') ? {} : undefined
+    return this.incoming
+      ? tlsOf(this.incoming)
+      : this.request.url.startsWith('https:')
+        ? {}
+        : undefined
   }
 
   head(): RequestHead & { note?: string } {
@@ -48,10 +52,17 @@ export class FetchExchange<Native> implements Exchange<Native, undefined> {
 
   readBody(collector: BodyCollector): void {
     if (this.request.bodyUsed || this.request.body?.locked)
-      collector.finish({ chunks: [], truncated: true, note: 'the body is missing: the request had been read' })
+      collector.finish({
+        chunks: [],
+        truncated: true,
+        note: 'the body is missing: the request had been read',
+      })
     else if (this.request.body !== null)
       this.readClone(collector).catch(() => collector.cut('the client aborted the request'))
-    else if (Number(this.headers['content-length']) > 0 || this.headers['transfer-encoding'] !== undefined)
+    else if (
+      Number(this.headers['content-length']) > 0 ||
+      this.headers['transfer-encoding'] !== undefined
+    )
       collector.finish({
         chunks: [],
         truncated: true,
@@ -105,6 +116,10 @@ export function responseOf({ answer, headers, returned }: Outcome): Response | u
   if (typeof (returned as Response | undefined)?.arrayBuffer === 'function')
     return withHeaders(returned as Response, headers)
   return (
-    answer && new Response(answer.body, { status: answer.status, headers: { ...headers, 'content-type': answer.type } })
+    answer &&
+    new Response(answer.body, {
+      status: answer.status,
+      headers: { ...headers, 'content-type': answer.type },
+    })
   )
 }

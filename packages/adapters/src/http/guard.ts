@@ -20,7 +20,12 @@ import { capture, scentOf } from './capture.js'
 import { type ProxyTrust, proxyTrust } from './client-address.js'
 import type { Exchange } from './exchange.js'
 import { DEFAULT_REDACTED } from './message.js'
-import { ADAPTER_OPTIONS, type AdapterOptions, ROUTE_OPTIONS, type RouteOptions } from './options.js'
+import {
+  ADAPTER_OPTIONS,
+  type AdapterOptions,
+  ROUTE_OPTIONS,
+  type RouteOptions,
+} from './options.js'
 import { pathMatcher, pathOf, rawPathOf } from './paths.js'
 import { type Policy, policyOf } from './policy.js'
 import { runSignals } from './run-signals.js'
@@ -28,7 +33,11 @@ import { isThenable, type SignalRequest } from './signal.js'
 import { RequestView } from './signal-request.js'
 
 const SKIPPED: Outcome = { result: undefined, headers: undefined, answer: undefined }
-const PASSED: Outcome = { result: Object.freeze({ status: 'clean' }), headers: undefined, answer: undefined }
+const PASSED: Outcome = {
+  result: Object.freeze({ status: 'clean' }),
+  headers: undefined,
+  answer: undefined,
+}
 
 /** What is known of a request while it is being checked. */
 interface Check<Native, Reply> {
@@ -65,17 +74,27 @@ export class Guard<Native, Reply> {
     this.canParse = canParse
     this.trust = proxyTrust(options)
     this.redacted = new Set(
-      textListOption('redactHeaders', options.redactHeaders, DEFAULT_REDACTED).map((name) => name.toLowerCase()),
+      textListOption('redactHeaders', options.redactHeaders, DEFAULT_REDACTED).map((name) =>
+        name.toLowerCase(),
+      ),
     )
-    this.signalTimeoutMs = integerOption('signalTimeoutMs', options.signalTimeoutMs, 1000, 1, MAX_TIMER_MS)
+    this.signalTimeoutMs = integerOption(
+      'signalTimeoutMs',
+      options.signalTimeoutMs,
+      1000,
+      1,
+      MAX_TIMER_MS,
+    )
     this.budget = {
       bytes: 0,
       maxBytes: integerOption('maxBufferedBytes', options.maxBufferedBytes, 32_000_000),
       timeoutMs: integerOption('bodyTimeoutMs', options.bodyTimeoutMs, 3000, 1, MAX_TIMER_MS),
       open: new Set(),
       onCut: (cause) =>
-        void host.metrics.counter('bodies_cut', 'Bodies of flagged requests that were cut short.', ['cause', cause])
-          .value++,
+        void host.metrics.counter('bodies_cut', 'Bodies of flagged requests that were cut short.', [
+          'cause',
+          cause,
+        ]).value++,
     }
     this.policy = this.compile('', options, {
       signals: [],
@@ -84,8 +103,13 @@ export class Guard<Native, Reply> {
     })
     this.table = Object.entries(options.routes ?? {}).map(([key, route]) => {
       const [, method, path] = /^(?:([A-Z]+) )?(\/.*)$/.exec(key) ?? []
-      if (path === undefined) throw badOption('the keys of routes', 'a path, or a method and a path')
-      return { method, matcher: pathMatcher('routes', [path]), policy: this.route(route, `routes[${key}]`) }
+      if (path === undefined)
+        throw badOption('the keys of routes', 'a path, or a method and a path')
+      return {
+        method,
+        matcher: pathMatcher('routes', [path]),
+        policy: this.route(route, `routes[${key}]`),
+      }
     })
     const excluded = textListOption('exclude', options.exclude, [])
     if (excluded.length > 0)
@@ -116,11 +140,15 @@ export class Guard<Native, Reply> {
     const { policy } =
       this.table.find(
         (row) =>
-          (row.method === undefined || row.method === method || (row.method === 'GET' && method === 'HEAD')) &&
+          (row.method === undefined ||
+            row.method === method ||
+            (row.method === 'GET' && method === 'HEAD')) &&
           row.matcher.test(path),
       ) ?? this
     // `/admin/../health` may be routed to the admin pages, so only a plain spelling is let off.
-    return path !== rawPathOf(url) && (policy.skip || policy.mode === 'observe') ? this.policy : policy
+    return path !== rawPathOf(url) && (policy.skip || policy.mode === 'observe')
+      ? this.policy
+      : policy
   }
 
   /** Never throws or rejects. */
@@ -131,15 +159,25 @@ export class Guard<Native, Reply> {
     if (policy.skip) return SKIPPED
     try {
       const outcome = this.start(exchange, policy)
-      return outcome instanceof Promise ? outcome.catch((error: unknown) => this.failed(policy, error)) : outcome
+      return outcome instanceof Promise
+        ? outcome.catch((error: unknown) => this.failed(policy, error))
+        : outcome
     } catch (error) {
       return this.failed(policy, error)
     }
   }
 
-  private compile(name: string, options: RouteOptions<Native>, above: Policy<Native>): Policy<Native> {
+  private compile(
+    name: string,
+    options: RouteOptions<Native>,
+    above: Policy<Native>,
+  ): Policy<Native> {
     return policyOf(
-      { host: this.host, canParse: this.canParse, redact: (header) => void this.redacted.add(header) },
+      {
+        host: this.host,
+        canParse: this.canParse,
+        redact: (header) => void this.redacted.add(header),
+      },
       name,
       options,
       above,
@@ -175,7 +213,8 @@ export class Guard<Native, Reply> {
 
   private clientOf(exchange: Exchange<Native, Reply>): string | undefined {
     const { resolveSourceIp } = this.options
-    const resolved = resolveSourceIp && this.attempt('resolveSourceIp', () => resolveSourceIp(exchange.native))
+    const resolved =
+      resolveSourceIp && this.attempt('resolveSourceIp', () => resolveSourceIp(exchange.native))
     if (typeof resolved === 'string' && resolved !== '') return resolved
     const { peer, headers } = exchange
     if (headers['x-forwarded-for'] === undefined && headers.forwarded === undefined) return peer
@@ -188,18 +227,35 @@ export class Guard<Native, Reply> {
     return forwarded === 'unknown' ? peer : (forwarded ?? peer)
   }
 
-  private start(exchange: Exchange<Native, Reply>, policy: Policy<Native>): Outcome | Promise<Outcome> {
+  private start(
+    exchange: Exchange<Native, Reply>,
+    policy: Policy<Native>,
+  ): Outcome | Promise<Outcome> {
     const { extractScent } = this.options
     const custom = extractScent && this.attempt('extractScent', () => extractScent(exchange.native))
     const client = custom?.source?.ip ?? this.clientOf(exchange)
     const request = new RequestView(exchange, client ?? 'unknown', policy.maxPayloadSize, this)
-    const check: Check<Native, Reply> = { exchange, policy, ip: request.ip, custom, limiter: undefined, decision: null }
+    const check: Check<Native, Reply> = {
+      exchange,
+      policy,
+      ip: request.ip,
+      custom,
+      limiter: undefined,
+      decision: null,
+    }
     this.limit(check, request, client !== undefined)
-    const threat = custom?.threat ?? runSignals(this.host, policy.signals, request, this.signalTimeoutMs)
-    return threat instanceof Promise ? threat.then((settled) => this.judge(check, settled)) : this.judge(check, threat)
+    const threat =
+      custom?.threat ?? runSignals(this.host, policy.signals, request, this.signalTimeoutMs)
+    return threat instanceof Promise
+      ? threat.then((settled) => this.judge(check, settled))
+      : this.judge(check, threat)
   }
 
-  private limit(check: Check<Native, Reply>, request: SignalRequest<Native>, hasAddress: boolean): void {
+  private limit(
+    check: Check<Native, Reply>,
+    request: SignalRequest<Native>,
+    hasAddress: boolean,
+  ): void {
     const { rateLimitKey, rateLimitCost, limiterFor } = check.policy
     try {
       check.limiter = limiterFor(request)
@@ -208,7 +264,8 @@ export class Guard<Native, Reply> {
       check.limiter = this.host.limiter
     }
     if (check.limiter === undefined) return
-    const key = rateLimitKey && this.attempt('rateLimitKey', () => rateLimitKey(request)?.toString())
+    const key =
+      rateLimitKey && this.attempt('rateLimitKey', () => rateLimitKey(request)?.toString())
     const cost =
       typeof rateLimitCost === 'function'
         ? this.attempt('rateLimitCost', () => integerOption('cost', rateLimitCost(request), 1, 0))
@@ -225,15 +282,28 @@ export class Guard<Native, Reply> {
       )
   }
 
-  private judge(check: Check<Native, Reply>, threat: Threat | undefined): Outcome | Promise<Outcome> {
+  private judge(
+    check: Check<Native, Reply>,
+    threat: Threat | undefined,
+  ): Outcome | Promise<Outcome> {
     const { exchange, policy, ip, custom, decision } = check
     const terms = { decision, maxPayloadSize: policy.maxPayloadSize }
     if (threat === undefined)
-      return this.conclude(check, this.host.intercept({ id: '', timestamp: 0, source: { ip } }, terms), undefined)
+      return this.conclude(
+        check,
+        this.host.intercept({ id: '', timestamp: 0, source: { ip } }, terms),
+        undefined,
+      )
     const scent = scentOf(this, exchange, ip, threat, custom)
-    if (decision?.allowed === false || scent.payload !== undefined || scent.ingressBytes !== undefined)
+    if (
+      decision?.allowed === false ||
+      scent.payload !== undefined ||
+      scent.ingressBytes !== undefined
+    )
       return this.conclude(check, this.host.intercept(scent, terms), scent.id)
-    return capture(this, exchange, scent, terms).then((result) => this.conclude(check, result, scent.id))
+    return capture(this, exchange, scent, terms).then((result) =>
+      this.conclude(check, result, scent.id),
+    )
   }
 
   private conclude(
@@ -245,7 +315,8 @@ export class Guard<Native, Reply> {
       policy.rateLimitHeaders && limiter && decision
         ? limitHeaders(limiter, decision, this.host.clock.now())
         : undefined
-    if (result.status === 'clean') return headers === undefined ? PASSED : { result, headers, answer: undefined }
+    if (result.status === 'clean')
+      return headers === undefined ? PASSED : { result, headers, answer: undefined }
     const { emitTraceIdHeader, emitSignatureInResponse, onIntercept } = this.options
     const kept =
       result.status === 'quarantined' ||
@@ -259,13 +330,19 @@ export class Guard<Native, Reply> {
       outcome.answer = answerOf(
         result,
         emitSignatureInResponse === true,
-        typeof custom === 'function' ? this.attempt('a response function', () => custom(result)) : custom,
+        typeof custom === 'function'
+          ? this.attempt('a response function', () => custom(result))
+          : custom,
       )
       if (result.status === 'rate_limited')
-        outcome.headers = { ...headers, 'retry-after': String(Math.max(1, seconds(result.retryAfter))) }
+        outcome.headers = {
+          ...headers,
+          'retry-after': String(Math.max(1, seconds(result.retryAfter))),
+        }
     }
     outcome.returned =
-      onIntercept && this.attempt('onIntercept', () => onIntercept(result, exchange.native, exchange.reply))
+      onIntercept &&
+      this.attempt('onIntercept', () => onIntercept(result, exchange.native, exchange.reply))
     // Fastify's reply has a `then` too, which waits for the response, so it must not be awaited.
     if (!isThenable(outcome.returned) || outcome.returned === exchange.reply) return outcome
     return Promise.resolve(outcome.returned).then(

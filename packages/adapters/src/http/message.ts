@@ -1,6 +1,11 @@
 // Writes a request as evidence: one HTTP/1.1-style message, with secrets redacted before it is hashed.
 
-export const DEFAULT_REDACTED: readonly string[] = ['authorization', 'proxy-authorization', 'cookie', 'x-api-key']
+export const DEFAULT_REDACTED: readonly string[] = [
+  'authorization',
+  'proxy-authorization',
+  'cookie',
+  'x-api-key',
+]
 
 /** Strings are Latin-1: one character for each byte received. */
 export interface RequestHead {
@@ -30,8 +35,12 @@ export function headBytes({ line, headers }: RequestHead, redacted: ReadonlySet<
   return Buffer.from(`${text}\r\n`, 'latin1')
 }
 
-export function findHeader({ headers }: Pick<RequestHead, 'headers'>, name: string): string | undefined {
+export function findHeader(
+  { headers }: Pick<RequestHead, 'headers'>,
+  name: string,
+): string | undefined {
   for (let at = 0; at < headers.length; at += 2)
-    if (headers[at]?.length === name.length && headers[at]?.toLowerCase() === name) return headers[at + 1]
+    if (headers[at]?.length === name.length && headers[at]?.toLowerCase() === name)
+      return headers[at + 1]
   return undefined
 }

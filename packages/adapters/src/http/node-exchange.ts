@@ -49,7 +49,10 @@ export function tlsOf(request: NodeRequest): ScentSource['tls'] {
     : undefined
 }
 
-function afterParser({ body, rawBody }: { body?: unknown; rawBody?: unknown }, compressed: boolean): Body {
+function afterParser(
+  { body, rawBody }: { body?: unknown; rawBody?: unknown },
+  compressed: boolean,
+): Body {
   if (rawBody instanceof Uint8Array)
     return {
       chunks: [rawBody],
@@ -95,7 +98,8 @@ function observe(request: NodeRequest, response: NodeResponse, collector: BodyCo
   const aborted = (): void => collector.cut(ABORTED)
   stream.push = (chunk: Buffer | string | null, encoding) => {
     const hasRoom = push.call(stream, chunk, encoding)
-    if (chunk !== null) collector.add(typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk)
+    if (chunk !== null)
+      collector.add(typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk)
     else if (request.aborted) aborted()
     else collector.end()
     return collector.isDone ? hasRoom : true
@@ -107,7 +111,10 @@ function observe(request: NodeRequest, response: NodeResponse, collector: BodyCo
   }
   collector.wait()
   // Node discards an unread body only if nobody has asked for it, and the next lines ask.
-  ;(response as ServerResponse).once('finish', () => stream.readableFlowing === null && stream.resume())
+  ;(response as ServerResponse).once(
+    'finish',
+    () => stream.readableFlowing === null && stream.resume(),
+  )
   if (stream.readableLength < stream.readableHighWaterMark) stream.read(0)
   else stream._read(stream.readableHighWaterMark)
 }
@@ -162,7 +169,9 @@ export class NodeExchange<Native, Reply> implements Exchange<Native, Reply> {
         : headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0
     if (!hasBody) collector.finish(NO_BODY)
     else if (request.readableDidRead || request.readableEnded)
-      collector.finish(afterParser(this.framework.parsed(this.native), headers['content-encoding'] !== undefined))
+      collector.finish(
+        afterParser(this.framework.parsed(this.native), headers['content-encoding'] !== undefined),
+      )
     else observe(request, this.response, collector)
   }
 
@@ -176,7 +185,10 @@ export class NodeExchange<Native, Reply> implements Exchange<Native, Reply> {
 }
 
 /** Returns whether the application is to go on. */
-export function applyOutcome(response: NodeResponse, { result, headers, answer }: Outcome): boolean {
+export function applyOutcome(
+  response: NodeResponse,
+  { result, headers, answer }: Outcome,
+): boolean {
   if (headers === undefined && result?.status === 'clean') return true
   if (response.headersSent) return answer === undefined && !response.writableEnded
   for (const [name, value] of Object.entries(headers ?? {})) response.setHeader(name, value)

@@ -12,7 +12,8 @@ export interface TieredLimit<Native = unknown> {
 export type AnswerStatus = Exclude<InterceptResult['status'], 'clean'>
 
 /** A string is sent as text, and anything else as JSON. */
-type AnswerBody = string | Record<string, unknown> | ((result: InterceptResult) => string | Record<string, unknown>)
+type AnswerBody =
+  string | Record<string, unknown> | ((result: InterceptResult) => string | Record<string, unknown>)
 
 /** What a route can set for itself. Each replaces the adapter's own setting. */
 export interface RouteOptions<Native = unknown> {

@@ -15,7 +15,9 @@ export function pathOf(url: string): string {
   if (!NEEDS_NORMALIZING.test(raw) && !raw.includes('#')) return raw
   const decoded = raw
     .replace(/^[a-z]+:\/\/[^/]*|#.*/gi, '')
-    .replace(/%([0-7][0-9a-f])/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
+    .replace(/%([0-7][0-9a-f])/gi, (_, hex: string) =>
+      String.fromCharCode(Number.parseInt(hex, 16)),
+    )
   const segments: string[] = []
   for (const segment of decoded.split(/[/\\]/)) {
     if (segment === '..') segments.pop()
@@ -33,7 +35,11 @@ export function pathMatcher(name: string, patterns: readonly string[]): RegExp {
       .replace(/\/?\*?$/, '')
       .replace(/[.+?^${}()|[\]\\]/g, '\\$&')
       .replace(/\/:\w+/g, '/[^/]+')
-    return pattern.endsWith('/*') ? `${literal}(?:/|$)` : pattern.endsWith('*') ? literal : `${literal}/?$`
+    return pattern.endsWith('/*')
+      ? `${literal}(?:/|$)`
+      : pattern.endsWith('*')
+        ? literal
+        : `${literal}/?$`
   })
   return new RegExp(sources.length > 0 ? `^(?:${sources.join('|')})` : '(?!)', 'i')
 }

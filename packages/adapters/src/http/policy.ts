@@ -32,7 +32,8 @@ function limiterChooser<Native>(
     const limiter = host.createLimiter(`${name}rateLimit`, rateLimit as never)
     return () => limiter
   }
-  if (typeof rateLimit.tierOf !== 'function') throw badOption(`${name}rateLimit.tierOf`, 'a function', rateLimit.tierOf)
+  if (typeof rateLimit.tierOf !== 'function')
+    throw badOption(`${name}rateLimit.tierOf`, 'a function', rateLimit.tierOf)
   const tiers = new Map(
     Object.entries(rateLimit.tiers).map(([tier, limits]) => [
       tier,
@@ -49,10 +50,17 @@ export function policyOf<Native>(
   options: RouteOptions<Native>,
   above: Policy<Native>,
 ): Policy<Native> {
-  for (const flag of ['skip', 'rateLimitHeaders', 'blockIgnored', 'failClosed', 'afterParser'] as const)
+  for (const flag of [
+    'skip',
+    'rateLimitHeaders',
+    'blockIgnored',
+    'failClosed',
+    'afterParser',
+  ] as const)
     typeOption(name + flag, options[flag], 'boolean')
   typeOption(`${name}rateLimitKey`, options.rateLimitKey, 'function')
-  if (typeof options.rateLimitCost !== 'function') integerOption(`${name}rateLimitCost`, options.rateLimitCost, 1, 0)
+  if (typeof options.rateLimitCost !== 'function')
+    integerOption(`${name}rateLimitCost`, options.rateLimitCost, 1, 0)
   choiceOption(`${name}mode`, options.mode, ['enforce', 'observe'], 'enforce')
   objectOption(`${name}responses`, options.responses ?? {}, [
     'rate_limited',
@@ -64,14 +72,19 @@ export function policyOf<Native>(
   const { signals = above.signals, afterParser = above.afterParser === true } = options
   if (!Array.isArray(signals) || signals.some((signal) => typeof signal !== 'function'))
     throw badOption(`${name}signals`, 'a list of functions')
-  if (afterParser && !mount.canParse) throw badOption(`${name}afterParser`, 'left out: this adapter has no parsed body')
+  if (afterParser && !mount.canParse)
+    throw badOption(`${name}afterParser`, 'left out: this adapter has no parsed body')
   for (const signal of signals) mountSignal(signal, { ...mount, afterParser })
   return {
     ...above,
     ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
     signals,
     responses: { ...above.responses, ...options.responses },
-    maxPayloadSize: payloadSizeOption(`${name}maxPayloadSize`, options.maxPayloadSize, above.maxPayloadSize),
+    maxPayloadSize: payloadSizeOption(
+      `${name}maxPayloadSize`,
+      options.maxPayloadSize,
+      above.maxPayloadSize,
+    ),
     limiterFor: limiterChooser(mount, name, options, above),
   }
 }

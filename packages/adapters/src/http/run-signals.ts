@@ -39,7 +39,10 @@ async function awaitVerdict(
     return (await withDeadline(verdict, timeoutMs, () => TIMED_OUT)) || undefined
   } catch (error) {
     if (error === TIMED_OUT)
-      host.faults.note('signal_timeouts', `signal ${position} gave no verdict within ${timeoutMs} ms`)
+      host.faults.note(
+        'signal_timeouts',
+        `signal ${position} gave no verdict within ${timeoutMs} ms`,
+      )
     else host.faults.note('signal_errors', `signal ${position} threw ${kindOf(error)}`)
     return undefined
   }

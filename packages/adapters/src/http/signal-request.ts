@@ -34,7 +34,8 @@ export class RequestView<Native> implements SignalRequest<Native> {
   }
 
   get secure(): boolean {
-    const trusted = this.around.trust?.trustsPeer(this.peer) ?? this.exchange.forwardedClient() !== undefined
+    const trusted =
+      this.around.trust?.trustsPeer(this.peer) ?? this.exchange.forwardedClient() !== undefined
     const claimed = trusted
       ? (headerOf(this.headers, 'x-forwarded-proto') ??
         /proto="?(\w+)[^,]*$/i.exec(headerOf(this.headers, 'forwarded')?.slice(-256) ?? '')?.[1])

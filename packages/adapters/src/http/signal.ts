@@ -30,7 +30,9 @@ export interface SignalRequest<Native = unknown> {
 // biome-ignore lint/suspicious/noConfusingVoidType: a signal may end without a return statement
 export type Verdict = Threat | null | undefined | false | void
 
-export type Signal<Native = unknown> = (request: SignalRequest<Native>) => Verdict | PromiseLike<Verdict>
+export type Signal<Native = unknown> = (
+  request: SignalRequest<Native>,
+) => Verdict | PromiseLike<Verdict>
 
 /** What Tracehound's own signals are told when an adapter takes them. */
 export interface Mounting {

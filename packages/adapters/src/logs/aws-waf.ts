@@ -13,7 +13,8 @@ const CATEGORIES: [RegExp, string][] = [
 
 export const awsWaf: JsonFormat = {
   name: 'aws-waf',
-  recognises: (record) => isMap(record.httpRequest) && ('terminatingRuleId' in record || 'webaclId' in record),
+  recognises: (record) =>
+    isMap(record.httpRequest) && ('terminatingRuleId' in record || 'webaclId' in record),
   read(record, reading) {
     const action = textAt(record.action).toUpperCase()
     const groups = mapsAt(record.ruleGroupList)
@@ -21,16 +22,23 @@ export const awsWaf: JsonFormat = {
     const counted = [record, ...groups]
       .flatMap((each) => mapsAt(each.nonTerminatingMatchingRules))
       .filter((rule) => !/^(CAPTCHA|CHALLENGE)$/.test(textAt(rule.action)))
-    const blocking = groups.map((group) => mapAt(group.terminatingRule)).filter((rule) => rule.action === 'BLOCK')
-    const matches = [...blocking, ...counted, ...groups.flatMap((group) => mapsAt(group.excludedRules))]
+    const blocking = groups
+      .map((group) => mapAt(group.terminatingRule))
+      .filter((rule) => rule.action === 'BLOCK')
+    const matches = [
+      ...blocking,
+      ...counted,
+      ...groups.flatMap((group) => mapsAt(group.excludedRules)),
+    ]
     if (action !== 'BLOCK' && matches.length === 0) return undefined
     const ruleIds = unique([
       action === 'BLOCK' ? textAt(record.terminatingRuleId) : '',
       ...matches.map((rule) => textAt(rule.ruleId)),
     ])
-    const details = [record.terminatingRuleMatchDetails, ...matches.map((rule) => rule.ruleMatchDetails)].flatMap(
-      mapsAt,
-    )
+    const details = [
+      record.terminatingRuleMatchDetails,
+      ...matches.map((rule) => rule.ruleMatchDetails),
+    ].flatMap(mapsAt)
     const clues = [
       ...details.map((detail) => detail.conditionType),
       ...mapsAt(record.labels).map((label) => label.name),
@@ -39,7 +47,9 @@ export const awsWaf: JsonFormat = {
     ]
       .map(textAt)
       .join(' ')
-    const { clientIp, httpMethod, uri, args, httpVersion, headers, requestId } = mapAt(record.httpRequest)
+    const { clientIp, httpMethod, uri, args, httpVersion, headers, requestId } = mapAt(
+      record.httpRequest,
+    )
     const line = `${textAt(httpMethod)} ${textAt(uri)}${textAt(args) && `?${textAt(args)}`} ${textAt(httpVersion) || 'HTTP/1.1'}`
     const request = withBody(
       line,
@@ -62,7 +72,11 @@ export const awsWaf: JsonFormat = {
         severity: action === 'BLOCK' ? 'high' : 'medium',
         ruleIds,
         requestId: requestId === 'null' ? undefined : textAt(requestId),
-        provenance: { action, webAcl: textAt(record.webaclId), ...(matchedData && inBody ? { matchedData } : {}) },
+        provenance: {
+          action,
+          webAcl: textAt(record.webaclId),
+          ...(matchedData && inBody ? { matchedData } : {}),
+        },
       },
       request: { ...request, lacks: request.lacks && 'AWS WAF does not log bodies' },
     }

@@ -39,7 +39,8 @@ export const cloudflare: JsonFormat = {
       threat: {
         provider: 'cloudflare',
         category:
-          CATEGORIES.get(source) ?? (/SQLi|XSS|injection/i.test(field('Description')) ? 'injection' : 'unknown'),
+          CATEGORIES.get(source) ??
+          (/SQLi|XSS|injection/i.test(field('Description')) ? 'injection' : 'unknown'),
         severity:
           action === 'block' || action === 'connectionclose'
             ? 'high'

@@ -12,7 +12,11 @@ export function unwrapCloudWatch(record: Json): string[] | undefined {
   if (typeof data === 'string') {
     try {
       envelope = mapAt(
-        parseBytes(gunzipSync(Buffer.from(data, 'base64'), { maxOutputLength: MAX_RECORD_BYTES }).toString('latin1')),
+        parseBytes(
+          gunzipSync(Buffer.from(data, 'base64'), { maxOutputLength: MAX_RECORD_BYTES }).toString(
+            'latin1',
+          ),
+        ),
       )
     } catch {
       throw malformed(`awslogs.data is not base64 of gzipped JSON within ${MAX_RECORD_BYTES} bytes`)
@@ -22,6 +26,8 @@ export function unwrapCloudWatch(record: Json): string[] | undefined {
   // `aws logs filter-log-events` prints the same events under another name.
   const events =
     envelope.logEvents ??
-    ('searchedLogStreams' in envelope || 'nextForwardToken' in envelope ? envelope.events : undefined)
+    ('searchedLogStreams' in envelope || 'nextForwardToken' in envelope
+      ? envelope.events
+      : undefined)
   return Array.isArray(events) ? mapsAt(events).map(({ message }) => textAt(message)) : undefined
 }

@@ -1,6 +1,14 @@
 // CrowdSec's alerts. One that spans several requests, or none, is kept whole.
 
-import { type JsonFormat, mapAt, mapsAt, presentHeaders, required, textAt, unique } from './format.js'
+import {
+  type JsonFormat,
+  mapAt,
+  mapsAt,
+  presentHeaders,
+  required,
+  textAt,
+  unique,
+} from './format.js'
 import { timeOf } from './time.js'
 
 const CATEGORIES: [RegExp, string][] = [
@@ -13,13 +21,17 @@ const CATEGORIES: [RegExp, string][] = [
 
 export const crowdsec: JsonFormat = {
   name: 'crowdsec',
-  recognises: (record) => 'scenario' in record && ('source' in record || 'decisions' in record || 'events' in record),
+  recognises: (record) =>
+    'scenario' in record && ('source' in record || 'decisions' in record || 'events' in record),
   read(record, reading) {
     const scenario = textAt(record.scenario)
     // Bans by hand and updates of block lists report no traffic.
-    if (/^(manual |update : )/.test(scenario) || /^(capi|papi|cscli)$/.test(textAt(record.kind))) return undefined
+    if (/^(manual |update : )/.test(scenario) || /^(capi|papi|cscli)$/.test(textAt(record.kind)))
+      return undefined
     const events = mapsAt(record.events)
-    const meta = Object.fromEntries(mapsAt(events[0]?.meta).map(({ key, value }) => [textAt(key), textAt(value)]))
+    const meta = Object.fromEntries(
+      mapsAt(events[0]?.meta).map(({ key, value }) => [textAt(key), textAt(value)]),
+    )
     const target = meta.http_path ?? meta.uri
     const method = meta.http_verb ?? meta.method
     const decisions = unique(mapsAt(record.decisions).map(({ type }) => textAt(type)))

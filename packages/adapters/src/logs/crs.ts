@@ -13,10 +13,23 @@ export interface RuleMatch {
 }
 
 const LEVELS = ['EMERGENCY', 'ALERT', 'CRITICAL', 'ERROR', 'WARNING', 'NOTICE', 'INFO', 'DEBUG']
-const SEVERITY_OF_LEVEL: Severity[] = ['critical', 'critical', 'critical', 'high', 'medium', 'low', 'low', 'low']
+const SEVERITY_OF_LEVEL: Severity[] = [
+  'critical',
+  'critical',
+  'critical',
+  'high',
+  'medium',
+  'low',
+  'low',
+  'low',
+]
 /** By the Core Rule Set's id ranges, since ModSecurity 3 leaves the tags off warnings. */
 const CATEGORIES: [ids: RegExp, tags: RegExp, category: string][] = [
-  [/^9(21|3[0-4]|4[1-4])\d{3}$/, /attack-(sqli|xss|rce|lfi|rfi|injection|ssrf|ssti|fixation)/, 'injection'],
+  [
+    /^9(21|3[0-4]|4[1-4])\d{3}$/,
+    /attack-(sqli|xss|rce|lfi|rfi|injection|ssrf|ssti|fixation)/,
+    'injection',
+  ],
   [/^955\d{3}$/, /attack-webshell/, 'malware'],
   [/^912\d{3}$/, /attack-dos/, 'ddos'],
   [/^913\d{3}$/, /attack-reputation-scanner/, 'scanner'],
@@ -44,7 +57,11 @@ function severityOf({ severity }: RuleMatch): Severity {
   return (severity === '0' ? undefined : SEVERITY_OF_LEVEL[level]) ?? 'medium'
 }
 
-export function threatOf(provider: string, requestId: string, matches: readonly RuleMatch[]): Threat {
+export function threatOf(
+  provider: string,
+  requestId: string,
+  matches: readonly RuleMatch[],
+): Threat {
   const detections = matches.some(({ id }) => !SCORING.test(id))
     ? matches.filter(({ id }) => !SCORING.test(id))
     : matches
@@ -53,8 +70,9 @@ export function threatOf(provider: string, requestId: string, matches: readonly 
     undefined,
   )
   const category =
-    CATEGORIES.find(([ids, tags]) => detections.some((match) => ids.test(match.id) || tags.test(match.tags)))?.[2] ??
-    'unknown'
+    CATEGORIES.find(([ids, tags]) =>
+      detections.some((match) => ids.test(match.id) || tags.test(match.tags)),
+    )?.[2] ?? 'unknown'
   return {
     provider,
     requestId,
@@ -68,7 +86,8 @@ export function threatOf(provider: string, requestId: string, matches: readonly 
 /** Says so where the log has less of the body than the request declared. */
 export function withBody(line: string, headers: string[], body: string): LoggedRequest {
   const declared = Number(findHeader({ headers }, 'content-length')) || 0
-  const isMissing = body === '' && (declared > 0 || findHeader({ headers }, 'transfer-encoding') !== undefined)
+  const isMissing =
+    body === '' && (declared > 0 || findHeader({ headers }, 'transfer-encoding') !== undefined)
   const lacks = isMissing
     ? 'the log has no body: the audit log needs part C, and a rule that runs after the body is read'
     : body.length < declared

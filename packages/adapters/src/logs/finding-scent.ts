@@ -17,7 +17,8 @@ export interface Origin {
 /** Changes when a format's module translates the same record differently. */
 const MAPPING_VERSION = 1
 
-const asText = (bytes: string): string => (/[\x80-\xff]/.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes)
+const asText = (bytes: string): string =>
+  /[\x80-\xff]/.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes
 /** A line break in a logged value must not pass for the start of another header. */
 const oneLine = (text: string): string =>
   /[\r\n]/.test(text) ? text.replaceAll('\r', '%0D').replaceAll('\n', '%0A') : text
@@ -42,13 +43,16 @@ export function scentOfFinding(
     threat.ruleIds,
     digestHex(request || value === undefined ? evidence : JSON.stringify(value)),
   ]
-  const userAgent = request && !redacted.has('user-agent') ? findHeader(request, 'user-agent') : undefined
+  const userAgent =
+    request && !redacted.has('user-agent') ? findHeader(request, 'user-agent') : undefined
   const facts = Object.entries(threat.provenance ?? {}).map(([name, fact]) => [
     name,
     typeof fact === 'string' ? asText(fact) : fact,
   ])
   const notes = [
-    request ? `rebuilt from a ${format} log record` : `the ${format} record itself: it holds no single HTTP request`,
+    request
+      ? `rebuilt from a ${format} log record`
+      : `the ${format} record itself: it holds no single HTTP request`,
   ]
   if (request?.lacks) notes.push(request.lacks)
   return {
@@ -56,7 +60,11 @@ export function scentOfFinding(
     timestamp: time,
     source: { ip: canonicalAddress(ip), userAgent: userAgent && asText(userAgent) },
     ingressBytes: evidence,
-    ingress: { format: request ? 'http' : 'record', truncated: request?.lacks !== undefined, notes },
+    ingress: {
+      format: request ? 'http' : 'record',
+      truncated: request?.lacks !== undefined,
+      notes,
+    },
     threat: {
       ...threat,
       requestId: threat.requestId || undefined,

@@ -36,7 +36,8 @@ export interface JsonFormat {
   read(record: Json, reading: Reading): Finding | { scent: Scent } | undefined
 }
 
-export const malformed = (message: string): TracehoundError => new TracehoundError('invalid_input', message)
+export const malformed = (message: string): TracehoundError =>
+  new TracehoundError('invalid_input', message)
 
 export const mapAt = (value: unknown): Json => (isMap(value) ? value : {})
 export const listAt = (value: unknown): unknown[] => (Array.isArray(value) ? value : [])

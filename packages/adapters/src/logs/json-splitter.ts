@@ -17,7 +17,9 @@ const ESCAPES = /\\\\|(?:\\u(?!00[0-7])[0-9a-fA-F]{4}){1,1000}/g
 export function parseBytes(text: string): unknown {
   return JSON.parse(
     WIDE_ESCAPE.test(text)
-      ? text.replace(ESCAPES, (run) => (run === '\\\\' ? run : Buffer.from(JSON.parse(`"${run}"`)).toString('latin1')))
+      ? text.replace(ESCAPES, (run) =>
+          run === '\\\\' ? run : Buffer.from(JSON.parse(`"${run}"`)).toString('latin1'),
+        )
       : text,
   )
 }
@@ -42,7 +44,8 @@ function endOfObject(text: string, start: number): number {
   for (let at = start; at >= 0; at = find(STRUCTURE, text, at + 1)) {
     const mark = text[at] as string
     if (mark === '"') {
-      for (at = find(STRING_END, text, at + 1); text[at] === '\\'; ) at = find(STRING_END, text, at + 2)
+      for (at = find(STRING_END, text, at + 1); text[at] === '\\'; )
+        at = find(STRING_END, text, at + 2)
       if (at < 0) return 0
       if (text[at] === '\n') return -1
     } else if (mark === '{' || mark === '[') {
@@ -75,7 +78,8 @@ export class JsonSplitter implements Splitter {
     for (;;) {
       if (this.resumeAfter) {
         const next = text.indexOf(this.resumeAfter.text, at)
-        if (next < 0) return Math.max(at, text.length - (flow === 'end' ? 0 : this.resumeAfter.text.length - 1))
+        if (next < 0)
+          return Math.max(at, text.length - (flow === 'end' ? 0 : this.resumeAfter.text.length - 1))
         at = next + this.resumeAfter.text.length - this.resumeAfter.keep
         this.resumeAfter = undefined
       }
@@ -84,7 +88,10 @@ export class JsonSplitter implements Splitter {
       const isNewLine = lineEnd < at
       if (isNewLine) lineEnd = text.indexOf('\n', at) >>> 0
       const hasLine = lineEnd < text.length
-      const prefix = text[at] === '{' ? 0 : text.slice(at, Math.min(lineEnd, at + MAX_PREFIX_CHARACTERS)).indexOf('{')
+      const prefix =
+        text[at] === '{'
+          ? 0
+          : text.slice(at, Math.min(lineEnd, at + MAX_PREFIX_CHARACTERS)).indexOf('{')
       if (prefix < 0) {
         if (!hasLine && flow !== 'end' && text.length - at < MAX_PREFIX_CHARACTERS) return at
         onPiece({ start: at, end: at, broken: 'the line is not a JSON record' })
@@ -106,7 +113,11 @@ export class JsonSplitter implements Splitter {
           onPiece({
             start,
             end: start,
-            broken: tooLong ? TOO_LONG : end === 0 ? 'the record is cut short' : 'the record is not valid JSON',
+            broken: tooLong
+              ? TOO_LONG
+              : end === 0
+                ? 'the record is cut short'
+                : 'the record is not valid JSON',
           })
           const indent = /\n([ \t]*)$/.exec(text.slice(Math.max(0, start - 40), start))?.[1] ?? ''
           if (end <= 0)

@@ -9,7 +9,12 @@ import { timeOf } from './time.js'
 export const headersOf = (lines: readonly string[]): string[] =>
   lines.flatMap((line) => /^([^:]+): ?(.*)$/s.exec(line)?.slice(1) ?? [])
 
-function bodyOf(section: string, declared: number | undefined, padding: number, converted: boolean): string {
+function bodyOf(
+  section: string,
+  declared: number | undefined,
+  padding: number,
+  converted: boolean,
+): string {
   // A file saved with CRLF has gained a CR at each line end, or only at those that had none.
   const forms = converted ? [section.replaceAll('\r\n', '\n'), section] : [section]
   const exact =
@@ -25,10 +30,12 @@ function bodyOf(section: string, declared: number | undefined, padding: number, 
 export function readNative(reading: Reading): Finding | undefined {
   const [, marker = '', carriageReturn] = /^(-+\w+-+)A--(\r?)/.exec(reading.text) ?? []
   const parts = reading.text.split(new RegExp(`^${marker}([A-Z])--(?:\\r?\\n|$)`, 'm'))
-  const section = (letter: string): string => parts.find((_, at) => at % 2 === 0 && parts[at - 1] === letter) ?? ''
+  const section = (letter: string): string =>
+    parts.find((_, at) => at % 2 === 0 && parts[at - 1] === letter) ?? ''
   const lines = (letter: string): string[] => section(letter).split(/\r?\n/)
   const [, time, id = '', ip = ''] = /^\[([^\]]+)\] (\S+) (\S+)/.exec(section('A')) ?? []
-  if (time === undefined) throw malformed('section A does not give a time, a transaction id and an address')
+  if (time === undefined)
+    throw malformed('section A does not give a time, a transaction id and an address')
   const matches = lines('H').flatMap((line) =>
     /^(Message|ModSecurity): |^\[client /.test(line) ? matchInMessage(line) : [],
   )

@@ -34,7 +34,8 @@ export class NativeSplitter implements Splitter {
     let at = 0
     const passOver = (end: number): void => {
       const stray = this.skipping ? -1 : text.slice(at, end).search(/[^\s\0]/)
-      if (stray >= 0) onPiece({ start: at + stray, end: at + stray, broken: 'the text belongs to no record' })
+      if (stray >= 0)
+        onPiece({ start: at + stray, end: at + stray, broken: 'the text belongs to no record' })
       this.skipping ||= stray >= 0
       at = end
     }
@@ -51,13 +52,18 @@ export class NativeSplitter implements Splitter {
         this.skipping = false
         continue
       }
-      const isAbandoned = flow === 'end' || (flow === 'idle' && lastWhole !== undefined && lastWhole.start > start)
+      const isAbandoned =
+        flow === 'end' || (flow === 'idle' && lastWhole !== undefined && lastWhole.start > start)
       if (next === undefined && !tooLong && !isAbandoned) return start
       onPiece({ start, end: start, broken: tooLong ? TOO_LONG : 'the record is cut short' })
       at = next?.opens === false ? next.end : start + 1
       this.skipping = true
     }
-    passOver(flow === 'end' ? text.length : Math.max(at, text.lastIndexOf('\n'), text.length - MAX_MARKER_CHARACTERS))
+    passOver(
+      flow === 'end'
+        ? text.length
+        : Math.max(at, text.lastIndexOf('\n'), text.length - MAX_MARKER_CHARACTERS),
+    )
     return at
   }
 }

@@ -19,7 +19,15 @@ import type { Flow, Piece, Splitter } from './splitter.js'
 import { suricata } from './suricata.js'
 import { zoneOf } from './time.js'
 
-const JSON_FORMATS: readonly JsonFormat[] = [modsecurityJson, coraza, awsWaf, cloudflare, suricata, crowdsec, scents]
+const JSON_FORMATS: readonly JsonFormat[] = [
+  modsecurityJson,
+  coraza,
+  awsWaf,
+  cloudflare,
+  suricata,
+  crowdsec,
+  scents,
+]
 export const FORMAT_NAMES: readonly string[] = JSON_FORMATS.map(({ name }) => name)
 /** A file with this many records that are refused, and none that is read, is of no known format. */
 const MAX_UNKNOWN_RECORDS = 20
@@ -56,7 +64,11 @@ export class LogReader {
   private seen: string | undefined
 
   /** `offset` is where in the file the first bytes lie. */
-  constructor(file: string, { format, timezone = 'UTC', redactHeaders = DEFAULT_REDACTED }: ReaderOptions, offset = 0) {
+  constructor(
+    file: string,
+    { format, timezone = 'UTC', redactHeaders = DEFAULT_REDACTED }: ReaderOptions,
+    offset = 0,
+  ) {
     this.file = file
     this.offset = offset
     this.line = offset === 0 ? 1 : undefined
@@ -69,14 +81,19 @@ export class LogReader {
   /** Throws if the file is of no known format. */
   push(bytes: Buffer, flow: Flow): LogRecord[] {
     this.text += bytes.toString('latin1')
-    if (this.splitter === undefined && this.offset === 0 && this.text.startsWith('\xef\xbb\xbf')) this.advance(3)
+    if (this.splitter === undefined && this.offset === 0 && this.text.startsWith('\xef\xbb\xbf'))
+      this.advance(3)
     if (flow === 'more' && this.text.length < this.rescanAt) return []
     this.splitter ??= this.sniff(flow)
     const records: LogRecord[] = []
     let counted = 0
     const lineAt = (position: number): number | undefined => {
       if (this.line === undefined) return undefined
-      for (let at = this.text.indexOf('\n', counted); at >= 0 && at < position; at = this.text.indexOf('\n', at + 1))
+      for (
+        let at = this.text.indexOf('\n', counted);
+        at >= 0 && at < position;
+        at = this.text.indexOf('\n', at + 1)
+      )
         this.line++
       counted = Math.max(counted, position)
       return this.line
@@ -110,7 +127,9 @@ export class LogReader {
     const start = this.text.slice(0, SNIFFED_CHARACTERS)
     if (/^[\s[\0]*\{/.test(start)) return new JsonSplitter()
     if (NATIVE_START.test(start)) return new NativeSplitter()
-    return flow === 'end' || start.length > 4096 || /\{.*\n/.test(start) ? new JsonSplitter() : undefined
+    return flow === 'end' || start.length > 4096 || /\{.*\n/.test(start)
+      ? new JsonSplitter()
+      : undefined
   }
 
   private unknown(): TracehoundError {
@@ -119,7 +138,10 @@ export class LogReader {
     )
   }
 
-  private *read(piece: Piece, lineAt: (position: number) => number | undefined): Generator<LogRecord> {
+  private *read(
+    piece: Piece,
+    lineAt: (position: number) => number | undefined,
+  ): Generator<LogRecord> {
     const offset = this.offset + piece.start
     const attempt = <T>(read: () => T): T | LogRecord => {
       try {
@@ -129,20 +151,27 @@ export class LogReader {
           kind: 'rejected',
           offset,
           line: lineAt(piece.start),
-          reason: error instanceof TracehoundError ? error.message : `the record cannot be read (${kindOf(error)})`,
+          reason:
+            error instanceof TracehoundError
+              ? error.message
+              : `the record cannot be read (${kindOf(error)})`,
         }
       }
     }
     const text = this.text.slice(piece.start, piece.end)
     const inner = attempt(() => {
-      if (piece.broken === undefined) return isMap(piece.value) ? unwrapCloudWatch(piece.value) : undefined
+      if (piece.broken === undefined)
+        return isMap(piece.value) ? unwrapCloudWatch(piece.value) : undefined
       if (this.text[piece.start] !== '{' && this.splitter instanceof JsonSplitter)
         this.seen ??= `text that begins ${JSON.stringify(this.text.slice(piece.start, piece.start + 40))}`
       throw malformed(piece.broken)
     })
     if (Array.isArray(inner))
-      for (const message of inner) yield attempt(() => this.translate(message, parseBytes(message) ?? {}, offset))
-    else yield inner ?? attempt(() => this.translate(text, 'value' in piece ? piece.value : undefined, offset))
+      for (const message of inner)
+        yield attempt(() => this.translate(message, parseBytes(message) ?? {}, offset))
+    else
+      yield inner ??
+        attempt(() => this.translate(text, 'value' in piece ? piece.value : undefined, offset))
   }
 
   private translate(text: string, value: unknown, offset: number): LogRecord {

@@ -20,7 +20,8 @@ export function scentFromData(data: unknown, defaultId?: (time: number) => strin
   if (ingressBytes !== undefined && !(ingressBytes instanceof Uint8Array))
     throw malformed('ingressBytes must be base64, or binary in MessagePack')
   if (threat !== undefined && threat !== null) {
-    if (!isCategory(mapAt(threat).category)) throw malformed('threat.category must be a short token')
+    if (!isCategory(mapAt(threat).category))
+      throw malformed('threat.category must be a short token')
     if (!SEVERITIES.includes(mapAt(threat).severity as never))
       throw malformed('threat.severity must be low, medium, high or critical')
     if (payload === undefined && ingressBytes === undefined)
@@ -45,7 +46,8 @@ export const scents: JsonFormat = {
     'timestamp' in record &&
     ('payload' in record || 'ingressBytes' in record || 'threat' in record),
   read(record, { text }) {
-    const idOf = (time: number): string => uuidV7(time, nodeSuite.sha256(Buffer.from(JSON.stringify(record))))
+    const idOf = (time: number): string =>
+      uuidV7(time, nodeSuite.sha256(Buffer.from(JSON.stringify(record))))
     const scent = scentFromData(JSON.parse(Buffer.from(text, 'latin1').toString()), idOf)
     return scent.threat ? { scent } : undefined
   },

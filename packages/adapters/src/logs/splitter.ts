@@ -4,7 +4,10 @@ export const MAX_RECORD_BYTES: number = 16 * 1024 * 1024
 export const TOO_LONG: string = `the record is longer than the limit of ${MAX_RECORD_BYTES} bytes`
 
 /** `start` and `end` are positions in the text that was given. */
-export type Piece = { start: number; end: number } & ({ broken: string } | { broken?: undefined; value?: unknown })
+export type Piece = { start: number; end: number } & (
+  | { broken: string }
+  | { broken?: undefined; value?: unknown }
+)
 
 /** `idle` means that the writer has been silent for a while, and may go on. */
 export type Flow = 'more' | 'idle' | 'end'

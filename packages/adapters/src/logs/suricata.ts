@@ -42,7 +42,8 @@ function requestOf(record: Json): LoggedRequest | undefined {
     )
     return {
       ...request,
-      lacks: blank < 0 || request.lacks ? "Suricata's payload ends before the request does" : undefined,
+      lacks:
+        blank < 0 || request.lacks ? "Suricata's payload ends before the request does" : undefined,
     }
   }
   if (textAt(http.url) === '') return undefined
@@ -70,7 +71,9 @@ export const suricata: JsonFormat = {
       time: timeOf(record.timestamp, reading),
       // On an alert about a response, src_ip is the server.
       ip: required(
-        record.direction === 'to_client' ? (mapAt(record.flow).src_ip ?? record.dest_ip) : record.src_ip,
+        record.direction === 'to_client'
+          ? (mapAt(record.flow).src_ip ?? record.dest_ip)
+          : record.src_ip,
         'src_ip',
       ),
       threat: {

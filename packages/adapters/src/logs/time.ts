@@ -20,13 +20,18 @@ export function zoneOf(zone: string): Reading['zoned'] {
   try {
     format = new Intl.DateTimeFormat('en-US', { timeZone: zone, timeZoneName: 'longOffset' })
   } catch {
-    throw badOption('the time zone', 'an IANA name such as Europe/Paris, or an offset such as +02:00')
+    throw badOption(
+      'the time zone',
+      'an IANA name such as Europe/Paris, or an offset such as +02:00',
+    )
   }
-  return (wallClockMs) => wallClockMs - offsetMs(format.format(wallClockMs - offsetMs(format.format(wallClockMs))))
+  return (wallClockMs) =>
+    wallClockMs - offsetMs(format.format(wallClockMs - offsetMs(format.format(wallClockMs))))
 }
 
 function partsOf(text: string): (string | number | undefined)[] | undefined {
-  const month = (name = ''): number => (MONTHS.indexOf(name) % 3 === 0 ? MONTHS.indexOf(name) / 3 + 1 : Number.NaN)
+  const month = (name = ''): number =>
+    MONTHS.indexOf(name) % 3 === 0 ? MONTHS.indexOf(name) / 3 + 1 : Number.NaN
   const apache = APACHE.exec(text)
   if (apache) return [apache[3], month(apache[2]), apache[1], ...apache.slice(4)]
   const ctime = CTIME.exec(text)
@@ -40,7 +45,9 @@ export function timeOf(value: unknown, { zoned }: Pick<Reading, 'zoned'>): numbe
   if (/^\d{9,20}(\.\d+)?$/.test(text)) {
     const number = Number(text)
     time =
-      number < 1e11 ? Math.round(number * 1000) : Math.floor(number / (number < 1e14 ? 1 : number < 1e17 ? 1e3 : 1e6))
+      number < 1e11
+        ? Math.round(number * 1000)
+        : Math.floor(number / (number < 1e14 ? 1 : number < 1e17 ? 1e3 : 1e6))
   } else {
     const [year, month, day, hour, minute, second, fraction, offset] = partsOf(text) ?? []
     const wallClockMs = Date.UTC(

@@ -65,14 +65,26 @@ function factsIn(record: unknown): AddressFacts | undefined {
     asn: Number(String(all.autonomous_system_number ?? all.asn).replace(/^AS/, '')) || undefined,
     hosting: flag(all.is_hosting_provider, all.hosting),
     vpn: flag(all.is_anonymous_vpn, all.vpn),
-    proxy: flag(all.is_public_proxy, all.is_residential_proxy, all.is_tor_exit_node, all.proxy, all.tor),
+    proxy: flag(
+      all.is_public_proxy,
+      all.is_residential_proxy,
+      all.is_tor_exit_node,
+      all.proxy,
+      all.tor,
+    ),
   }
 }
 
-export function factFinder(kind: string, { database = [], lookup }: FactSources): (ip: string) => AddressFacts {
+export function factFinder(
+  kind: string,
+  { database = [], lookup }: FactSources,
+): (ip: string) => AddressFacts {
   typeOption(`${kind}.lookup`, lookup, 'function')
-  const databases = textListOption(`${kind}.database`, [database].flat()).map((path) => openDatabase(kind, path))
-  if (databases.length === 0 && lookup === undefined) throw badOption(`${kind}: database or lookup`, 'given')
+  const databases = textListOption(`${kind}.database`, [database].flat()).map((path) =>
+    openDatabase(kind, path),
+  )
+  if (databases.length === 0 && lookup === undefined)
+    throw badOption(`${kind}: database or lookup`, 'given')
   return (spelling) => {
     const address = parseAddress(spelling)
     if (address === undefined) return {}
@@ -87,7 +99,9 @@ export function factFinder(kind: string, { database = [], lookup }: FactSources)
     const found = [
       own,
       ...databases.map((each) =>
-        typeof address === 'number' || each.metadata.ipVersion === 6 ? factsIn(each.get(ip)) : undefined,
+        typeof address === 'number' || each.metadata.ipVersion === 6
+          ? factsIn(each.get(ip))
+          : undefined,
       ),
     ]
     const first = <K extends keyof AddressFacts>(name: K): AddressFacts[K] =>

@@ -25,7 +25,8 @@ export function ipList(options: IpLists & RuleOptions): Signal & { replace(lists
     known: ['allow', 'deny'],
     category: 'access',
     severity: 'medium',
-    test: ({ ip }) => !allow?.has(ip) && (deny?.has(ip) ?? true) && { list: deny ? 'deny' : 'allow' },
+    test: ({ ip }) =>
+      !allow?.has(ip) && (deny?.has(ip) ?? true) && { list: deny ? 'deny' : 'allow' },
   })
   if (!options.allow && !options.deny) throw badOption('ipList: allow or deny', 'given')
   replace(options)

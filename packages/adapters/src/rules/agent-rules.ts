@@ -16,7 +16,9 @@ const agentOf = ({ headers }: SignalRequest): string =>
 function matcherOf(name: string, patterns: readonly Pattern[] = []): (text: string) => boolean {
   if (
     !Array.isArray(patterns) ||
-    !patterns.every((pattern) => pattern instanceof RegExp || (typeof pattern === 'string' && pattern !== ''))
+    !patterns.every(
+      (pattern) => pattern instanceof RegExp || (typeof pattern === 'string' && pattern !== ''),
+    )
   )
     throw badOption(name, 'a list of strings and regular expressions')
   const words = patterns
@@ -43,10 +45,15 @@ export function bot(options: RuleOptions & { allow?: readonly Pattern[] } = {}):
 }
 
 export function userAgent(
-  options: RuleOptions & { deny?: readonly Pattern[]; allow?: readonly Pattern[]; missing?: boolean },
+  options: RuleOptions & {
+    deny?: readonly Pattern[]
+    allow?: readonly Pattern[]
+    missing?: boolean
+  },
 ): Signal {
   typeOption('userAgent.missing', options?.missing, 'boolean')
-  if (options?.deny === undefined && !options?.missing) throw badOption('userAgent: deny or missing', 'given')
+  if (options?.deny === undefined && !options?.missing)
+    throw badOption('userAgent: deny or missing', 'given')
   const isDenied = matcherOf('userAgent.deny', options.deny)
   const isAllowed = matcherOf('userAgent.allow', options.allow)
   return defineRule(options, {

@@ -68,7 +68,9 @@ async function download(source: string): Promise<string[]> {
 }
 
 function within<T>(work: T | Promise<T>): Promise<T> {
-  return withDeadline(work, 2000, () => Object.assign(new Error(), { code: 'STORE_TIMEOUT' }), { ref: false })
+  return withDeadline(work, 2000, () => Object.assign(new Error(), { code: 'STORE_TIMEOUT' }), {
+    ref: false,
+  })
 }
 
 /** Nothing is flagged until the first refresh has ended; `ready` resolves then. */
@@ -76,7 +78,10 @@ export function cloud(options: CloudOptions): Signal & { ready(): Promise<void> 
   objectOption('cloud.providers', options?.providers, ['aws', 'gcp', 'azure'])
   const sources = Object.entries(options.providers).map(([provider, source]) => ({
     provider,
-    source: textOption(`cloud.providers.${provider}`, source === true ? PUBLISHED[provider] : source),
+    source: textOption(
+      `cloud.providers.${provider}`,
+      source === true ? PUBLISHED[provider] : source,
+    ),
     freshUntil: 0,
     ranges: new AddressSet('', []),
   }))
@@ -103,7 +108,9 @@ export function cloud(options: CloudOptions): Signal & { ready(): Promise<void> 
       if (each.freshUntil <= clock.now()) {
         const ranges = await download(each.source)
         adopt(ranges, clock.now())
-        await within(store?.set(key, JSON.stringify({ time: clock.now(), ranges }))).catch(storeFailed)
+        await within(store?.set(key, JSON.stringify({ time: clock.now(), ranges }))).catch(
+          storeFailed,
+        )
       }
       faults.clear(`cloud_${each.provider}`)
     } catch (error) {
@@ -122,7 +129,9 @@ export function cloud(options: CloudOptions): Signal & { ready(): Promise<void> 
     start(host) {
       const refreshDue = (): void => {
         refreshing ??= Promise.all(
-          sources.filter(({ freshUntil }) => freshUntil <= host.clock.now()).map((each) => refresh(host, each)),
+          sources
+            .filter(({ freshUntil }) => freshUntil <= host.clock.now())
+            .map((each) => refresh(host, each)),
         ).then(() => {
           refreshing = undefined
         })

@@ -12,7 +12,10 @@ export interface CountingOptions extends RuleOptions {
   key?(request: SignalRequest): string | undefined
 }
 
-function counting(kind: string, options: CountingOptions): { maxRequests: number; windowMs: number } {
+function counting(
+  kind: string,
+  options: CountingOptions,
+): { maxRequests: number; windowMs: number } {
   typeOption(`${kind}.key`, options?.key, 'function')
   return {
     maxRequests: integerOption(`${kind}.max`, options?.max, undefined),
@@ -32,7 +35,8 @@ export function usage(options: CountingOptions): Signal {
     start(host, name) {
       limiter = host.createLimiter(`rule.${name}`, limits)
     },
-    test: (request) => !limiter.check(request.ip, options.key && { key: options.key(request) }).allowed && limits,
+    test: (request) =>
+      !limiter.check(request.ip, options.key && { key: options.key(request) }).allowed && limits,
   })
 }
 
@@ -54,9 +58,14 @@ export function responses(options: CountingOptions & { statuses: readonly number
     test(request) {
       const key = options.key?.(request)
       // Asking with a cost is refused when nothing remains, which also shields the source from eviction.
-      if (limiter.check(request.ip, { key, cost: 0 }).remaining === 0 && !limiter.check(request.ip, { key }).allowed)
+      if (
+        limiter.check(request.ip, { key, cost: 0 }).remaining === 0 &&
+        !limiter.check(request.ip, { key }).allowed
+      )
         return limits
-      request.onResponse((status) => statuses.includes(status) && limiter.check(request.ip, { key }))
+      request.onResponse(
+        (status) => statuses.includes(status) && limiter.check(request.ip, { key }),
+      )
       return false
     },
   })

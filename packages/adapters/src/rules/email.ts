@@ -32,7 +32,8 @@ export interface EmailOptions extends RuleOptions {
 }
 
 export function email(options: EmailOptions = {}): Signal {
-  for (const flag of ['disposable', 'mx'] as const) typeOption(`email.${flag}`, options[flag], 'boolean')
+  for (const flag of ['disposable', 'mx'] as const)
+    typeOption(`email.${flag}`, options[flag], 'boolean')
   typeOption('email.resolveMx', options.resolveMx, 'function')
   const field = textOption('email.field', options.field ?? 'email')
   const timeoutMs = integerOption('email.timeoutMs', options.timeoutMs, 500, 1, 60_000)
@@ -69,7 +70,9 @@ export function email(options: EmailOptions = {}): Signal {
       known = { until: clock.now() + CACHE_MS, takesMail: lookUp(domain) }
       cache.set(domain, known)
     }
-    return withDeadline(known.takesMail, timeoutMs, () => Object.assign(new Error(), { code: 'ETIMEOUT' }))
+    return withDeadline(known.takesMail, timeoutMs, () =>
+      Object.assign(new Error(), { code: 'ETIMEOUT' }),
+    )
   }
 
   return defineRule(options, {
@@ -84,7 +87,9 @@ export function email(options: EmailOptions = {}): Signal {
     test({ body }) {
       const value = fieldOf(body, field)
       if (value === undefined || value === null || value === '') return false
-      const domain = domainToASCII((typeof value === 'string' && ADDRESS.exec(value.trim())?.[1]) || '')
+      const domain = domainToASCII(
+        (typeof value === 'string' && ADDRESS.exec(value.trim())?.[1]) || '',
+      )
       if (!DOMAIN.test(domain)) return { email: 'invalid' }
       if (domain.split('.').some((_, at, labels) => disposable?.has(labels.slice(at).join('.'))))
         return { email: 'disposable' }

@@ -23,7 +23,9 @@ const ADDRESS = { country: 'string', asn: 'int', hosting: 'bool', vpn: 'bool', p
 export function filter(options: RuleOptions & FactSources & { expression: string }): Signal {
   const expression = textOption('filter.expression', options?.expression)
   const factsOf =
-    options.database === undefined && options.lookup === undefined ? undefined : factFinder('filter', options)
+    options.database === undefined && options.lookup === undefined
+      ? undefined
+      : factFinder('filter', options)
   const environment = new (loadPeer<typeof Cel>('filter', '@marcbachmann/cel-js').Environment)()
   for (const [name, type] of Object.entries({ ...REQUEST, ...(factsOf && ADDRESS) }))
     environment.registerVariable(name, type)
@@ -40,7 +42,13 @@ export function filter(options: RuleOptions & FactSources & { expression: string
     category: 'policy',
     severity: 'medium',
     test({ method, url, ip, headers, secure }) {
-      const { country = '', asn = 0, hosting = false, vpn = false, proxy = false } = factsOf?.(ip) ?? {}
+      const {
+        country = '',
+        asn = 0,
+        hosting = false,
+        vpn = false,
+        proxy = false,
+      } = factsOf?.(ip) ?? {}
       const request = {
         method,
         secure,
@@ -51,7 +59,11 @@ export function filter(options: RuleOptions & FactSources & { expression: string
         size: BigInt(Math.floor(Number(headers['content-length'])) || 0),
         headers: new Map(Object.keys(headers).map((name) => [name, headerOf(headers, name) ?? ''])),
       }
-      return evaluate({ ...request, country, asn: BigInt(asn), hosting, vpn, proxy }) === true && { expression }
+      return (
+        evaluate({ ...request, country, asn: BigInt(asn), hosting, vpn, proxy }) === true && {
+          expression,
+        }
+      )
     },
   })
 }

@@ -9,7 +9,8 @@ import { defineRule, type RuleOptions } from './rule.js'
 
 function countryCodes(name: string, list: unknown): string[] {
   const codes = textListOption(name, list).map((code) => code.toUpperCase())
-  if (!codes.every((code) => /^[A-Z]{2}$/.test(code))) throw badOption(name, 'two-letter country codes')
+  if (!codes.every((code) => /^[A-Z]{2}$/.test(code)))
+    throw badOption(name, 'two-letter country codes')
   return codes
 }
 
@@ -23,8 +24,11 @@ export interface CountryOptions extends RuleOptions, FactSources {
 export function country(options: CountryOptions): Signal {
   if ((options.allow === undefined) === (options.deny === undefined))
     throw badOption('country: one of allow and deny', 'given')
-  const listed = new Set(countryCodes(options.allow ? 'country.allow' : 'country.deny', options.allow ?? options.deny))
-  const flagsUnknown = choiceOption('country.unknown', options.unknown, ['pass', 'flag'], 'pass') === 'flag'
+  const listed = new Set(
+    countryCodes(options.allow ? 'country.allow' : 'country.deny', options.allow ?? options.deny),
+  )
+  const flagsUnknown =
+    choiceOption('country.unknown', options.unknown, ['pass', 'flag'], 'pass') === 'flag'
   const factsOf = factFinder('country', options)
   return defineRule(options, {
     kind: 'country',
@@ -51,10 +55,12 @@ export interface NetworkOptions extends RuleOptions, FactSources {
 
 export function network(options: NetworkOptions): Signal {
   const { asns = [] } = options
-  if (!Array.isArray(asns) || !asns.every(Number.isInteger)) throw badOption('network.asns', 'a list of whole numbers')
+  if (!Array.isArray(asns) || !asns.every(Number.isInteger))
+    throw badOption('network.asns', 'a list of whole numbers')
   const listed = new Set<number | undefined>(asns)
   const flags = (['hosting', 'vpn', 'proxy'] as const).filter((flag) => options[flag] === true)
-  if (listed.size + flags.length === 0) throw badOption('network: asns, hosting, vpn or proxy', 'given')
+  if (listed.size + flags.length === 0)
+    throw badOption('network: asns, hosting, vpn or proxy', 'given')
   const factsOf = factFinder('network', options)
   return defineRule(options, {
     kind: 'network',
@@ -64,7 +70,9 @@ export function network(options: NetworkOptions): Signal {
     test({ ip }) {
       const facts = factsOf(ip)
       const flag = flags.find((each) => facts[each])
-      return listed.has(facts.asn) ? { asn: facts.asn as number } : flag !== undefined && { [flag]: true }
+      return listed.has(facts.asn)
+        ? { asn: facts.asn as number }
+        : flag !== undefined && { [flag]: true }
     },
   })
 }
@@ -74,7 +82,10 @@ export function countryLimits(
   options: FactSources & { limits: Readonly<Record<string, RateLimitOptions>> },
 ): TieredLimit {
   objectOption('countryLimits', options, [...FACT_SOURCES, 'limits'])
-  const codes = countryCodes('the keys of countryLimits.limits', options.limits && Object.keys(options.limits))
+  const codes = countryCodes(
+    'the keys of countryLimits.limits',
+    options.limits && Object.keys(options.limits),
+  )
   const factsOf = factFinder('countryLimits', options)
   return {
     tiers: Object.fromEntries(Object.values(options.limits).map((limit, at) => [codes[at], limit])),

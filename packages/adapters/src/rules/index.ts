@@ -8,7 +8,13 @@ export { type RulesOptions, rules } from './compose.js'
 export { type CountingOptions, responses, usage } from './counting-rules.js'
 export { type EmailOptions, email } from './email.js'
 export { filter } from './filter.js'
-export { type CountryOptions, country, countryLimits, type NetworkOptions, network } from './geo-rules.js'
+export {
+  type CountryOptions,
+  country,
+  countryLimits,
+  type NetworkOptions,
+  network,
+} from './geo-rules.js'
 export { type PresetOptions, presets } from './presets.js'
 export { honeypot, type Requirements, requires } from './request-rules.js'
 export type { RuleOptions } from './rule.js'

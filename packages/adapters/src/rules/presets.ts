@@ -18,7 +18,17 @@ const TRAPS = [
   '/cgi-bin/*',
   '/vendor/phpunit/*',
 ]
-const SCANNERS = ['sqlmap', 'nikto', 'nuclei', 'masscan', 'nmap scripting', 'wpscan', 'gobuster', 'dirbuster', 'zgrab']
+const SCANNERS = [
+  'sqlmap',
+  'nikto',
+  'nuclei',
+  'masscan',
+  'nmap scripting',
+  'wpscan',
+  'gobuster',
+  'dirbuster',
+  'zgrab',
+]
 const QUARTER_HOUR_MS = 900_000
 
 export type PresetOptions = RulesOptions & { dryRun?: boolean }
@@ -28,7 +38,10 @@ const scanners = (name: string, dryRun: boolean | undefined): Signal =>
 
 export const presets: Record<'api' | 'login', (options?: PresetOptions) => Signal> = {
   api: ({ dryRun, ...rest } = {}) =>
-    rules([honeypot({ name: 'api.honeypot', dryRun, paths: TRAPS }), scanners('api.scanner', dryRun)], rest),
+    rules(
+      [honeypot({ name: 'api.honeypot', dryRun, paths: TRAPS }), scanners('api.scanner', dryRun)],
+      rest,
+    ),
   login: ({ dryRun, ...rest } = {}) =>
     rules(
       [

@@ -6,7 +6,9 @@ import { headerOf, type Signal, type SignalRequest } from '../http/signal.js'
 import { defineRule, fieldOf, type Match, type RuleOptions } from './rule.js'
 
 /** `fields` are form fields that people never see, and so never fill. */
-export function honeypot(options: RuleOptions & { paths?: readonly string[]; fields?: readonly string[] }): Signal {
+export function honeypot(
+  options: RuleOptions & { paths?: readonly string[]; fields?: readonly string[] },
+): Signal {
   if (options?.paths === undefined && options?.fields === undefined)
     throw badOption('honeypot: paths or fields', 'given')
   const paths = pathMatcher('honeypot.paths', textListOption('honeypot.paths', options.paths, []))
@@ -42,15 +44,23 @@ export function requires(options: RuleOptions & Requirements): Signal {
   const checks: [missing: string, holds: (request: SignalRequest) => boolean][] = []
   const list = (name: 'headers' | 'authorization' | 'referrers' | 'contentTypes'): string[] =>
     textListOption(`requires.${name}`, options?.[name], []).map((item) => item.toLowerCase())
-  const [schemes, referrers, types] = [list('authorization'), list('referrers'), list('contentTypes')]
+  const [schemes, referrers, types] = [
+    list('authorization'),
+    list('referrers'),
+    list('contentTypes'),
+  ]
   const firstWord = ({ headers }: SignalRequest, name: string): string =>
     /^[^ ;]*/.exec(headerOf(headers, name) ?? '')?.[0].toLowerCase() ?? ''
   const declared = ({ headers }: SignalRequest): number => Number(headers['content-length'] ?? 0)
   typeOption('requires.https', options?.https, 'boolean')
   if (options?.https) checks.push(['https', (request) => request.secure])
-  for (const name of list('headers')) checks.push([`header ${name}`, ({ headers }) => Boolean(headerOf(headers, name))])
+  for (const name of list('headers'))
+    checks.push([`header ${name}`, ({ headers }) => Boolean(headerOf(headers, name))])
   if (schemes.length > 0)
-    checks.push(['authorization', (request) => schemes.includes(firstWord(request, 'authorization'))])
+    checks.push([
+      'authorization',
+      (request) => schemes.includes(firstWord(request, 'authorization')),
+    ])
   if (types.length > 0)
     checks.push([
       'content type',
@@ -71,7 +81,10 @@ export function requires(options: RuleOptions & Requirements): Signal {
     ])
   }
   if (options?.maxSize !== undefined) {
-    const most = options.maxSize === true ? undefined : integerOption('requires.maxSize', options.maxSize, undefined, 0)
+    const most =
+      options.maxSize === true
+        ? undefined
+        : integerOption('requires.maxSize', options.maxSize, undefined, 0)
     checks.push(['size', (request) => declared(request) <= (most ?? request.maxPayloadSize)])
   }
   if (checks.length === 0) throw badOption('requires', 'given at least one requirement')

@@ -13,7 +13,14 @@ import {
   TracehoundError,
   typeOption,
 } from '@tracehound/core/internal'
-import { isThenable, type Mounting, type Signal, type SignalRequest, type Verdict, withMount } from '../http/signal.js'
+import {
+  isThenable,
+  type Mounting,
+  type Signal,
+  type SignalRequest,
+  type Verdict,
+  withMount,
+} from '../http/signal.js'
 import { checkLabel, type Label } from '../signals/source.js'
 
 export interface RuleOptions {
@@ -52,11 +59,20 @@ export function defineRule(options: RuleOptions, spec: RuleSpec): Signal {
     if (match === false) return undefined
     if (mounted) {
       mounted.matches.value++
-      mounted.host.events.emit('rule.matched', { rule: name, dryRun, ip: mounted.host.events.address(request.ip) })
+      mounted.host.events.emit('rule.matched', {
+        rule: name,
+        dryRun,
+        ip: mounted.host.events.address(request.ip),
+      })
     }
     return dryRun
       ? undefined
-      : { ...label, provider: 'rules', ruleIds: [name], provenance: { mapping: `${kind}/1`, ...match } }
+      : {
+          ...label,
+          provider: 'rules',
+          ruleIds: [name],
+          provenance: { mapping: `${kind}/1`, ...match },
+        }
   }
   const failed = (error: unknown): undefined => {
     if (mounted === undefined) throw error
@@ -81,7 +97,8 @@ export function defineRule(options: RuleOptions, spec: RuleSpec): Signal {
         `rule ${name} reads the parsed body, and there is none here: mount it after the body parser, with afterParser: true`,
       )
     if (mounted?.host === host) return
-    const counter = (metric: string, help: string): Counter => host.metrics.counter(metric, help, ['rule', name])
+    const counter = (metric: string, help: string): Counter =>
+      host.metrics.counter(metric, help, ['rule', name])
     mounted = {
       host,
       matches: dryRun
@@ -98,9 +115,13 @@ export function loadPeer<T>(kind: string, name: string): T {
     // A bundler that writes CommonJS leaves import.meta empty.
     return createRequire(import.meta.url ?? join(process.cwd(), 'index.js'))(name)
   } catch (cause) {
-    throw new TracehoundError('invalid_option', `the ${kind} rule needs the package ${name}: npm install ${name}`, {
-      cause,
-    })
+    throw new TracehoundError(
+      'invalid_option',
+      `the ${kind} rule needs the package ${name}: npm install ${name}`,
+      {
+        cause,
+      },
+    )
   }
 }
 

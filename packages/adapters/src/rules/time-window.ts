@@ -1,6 +1,13 @@
 // Flags requests outside given hours.
 
-import { badOption, type Clock, choiceOption, systemClock, textListOption, textOption } from '@tracehound/core/internal'
+import {
+  badOption,
+  type Clock,
+  choiceOption,
+  systemClock,
+  textListOption,
+  textOption,
+} from '@tracehound/core/internal'
 import type { Signal } from '../http/signal.js'
 import { defineRule, type RuleOptions } from './rule.js'
 

@@ -27,7 +27,8 @@ export function cloudflare(options: CloudflareOptions): Signal {
   typeOption('cloudflare.leakedCredentials', leakedCredentials, 'boolean')
   typeOption('cloudflare.maliciousUploads', maliciousUploads, 'boolean')
   const botAtMost = integerOption('cloudflare.botScoreAtMost', options.botScoreAtMost, 0, 0, 99)
-  const attackHeader = attackScore && headerName('cloudflare.attackScore.header', attackScore.header)
+  const attackHeader =
+    attackScore && headerName('cloudflare.attackScore.header', attackScore.header)
   const attackAtMost = attackScore
     ? integerOption('cloudflare.attackScore.atMost', attackScore.atMost, undefined, 1, 99)
     : 0
@@ -38,7 +39,10 @@ export function cloudflare(options: CloudflareOptions): Signal {
     botAtMost > 0 && 'cf-bot-score',
   ].filter((name) => typeof name === 'string')
   if (headers.length === 0)
-    throw badOption('cloudflare: botScoreAtMost, attackScore, leakedCredentials or maliciousUploads', 'given')
+    throw badOption(
+      'cloudflare: botScoreAtMost, attackScore, leakedCredentials or maliciousUploads',
+      'given',
+    )
   return sourceSignal('cloudflare', options, {
     provider: 'cloudflare',
     headers,

@@ -36,7 +36,9 @@ export function fastly(options: FastlyOptions): Signal {
       const tags = splitList(read('x-sigsci-tags')?.toUpperCase())
       const matched = labels.filter(({ tag }) => tags.includes(tag))
       if (matched[0]) return { ...matched[0].label, ruleIds: matched.map(({ tag }) => tag) }
-      return (scoreOf(read('x-sigsci-agentresponse')) ?? 0) >= 301 ? { ...UNKNOWN, ruleIds: tags } : undefined
+      return (scoreOf(read('x-sigsci-agentresponse')) ?? 0) >= 301
+        ? { ...UNKNOWN, ruleIds: tags }
+        : undefined
     },
   })
 }

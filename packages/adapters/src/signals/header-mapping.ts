@@ -38,28 +38,46 @@ function mappingSignal(name: string, options: HeaderMappingOptions, prefix: stri
     (headerName(place, header).startsWith(prefix) ? '' : prefix) + headerName(place, header)
   const rules = options.rules.map((rule: HeaderRule, at) => {
     const place = `${name}.rules[${at}]`
-    objectOption(place, rule, ['header', 'equals', 'atLeast', 'atMost', 'ruleIdsHeader', 'category', 'severity'])
+    objectOption(place, rule, [
+      'header',
+      'equals',
+      'atLeast',
+      'atMost',
+      'ruleIdsHeader',
+      'category',
+      'severity',
+    ])
     for (const bound of ['atLeast', 'atMost'] as const)
-      if (!Number.isFinite(rule[bound] ?? 0)) throw badOption(`${place}.${bound}`, 'a number', rule[bound])
+      if (!Number.isFinite(rule[bound] ?? 0))
+        throw badOption(`${place}.${bound}`, 'a number', rule[bound])
     return {
       ...rule,
       header: prefixed(`${place}.header`, rule.header),
       ruleIdsHeader: rule.ruleIdsHeader && prefixed(`${place}.ruleIdsHeader`, rule.ruleIdsHeader),
-      equals: rule.equals && textListOption(`${place}.equals`, rule.equals).map((value) => value.toLowerCase()),
+      equals:
+        rule.equals &&
+        textListOption(`${place}.equals`, rule.equals).map((value) => value.toLowerCase()),
       label: checkLabel(place, rule, { category: 'unknown', severity: 'medium' }),
     }
   })
   return sourceSignal(name, options, {
     provider: textOption(`${name}.provider`, options.provider),
     headers: [...new Set(rules.map(({ header }) => header))],
-    requestIdHeader: options.requestIdHeader && headerName(`${name}.requestIdHeader`, options.requestIdHeader),
+    requestIdHeader:
+      options.requestIdHeader && headerName(`${name}.requestIdHeader`, options.requestIdHeader),
     map(read) {
       for (const { header, equals, atLeast, atMost, ruleIdsHeader, label } of rules) {
         const value = read(header)
         if (!value || equals?.includes(value.toLowerCase()) === false) continue
-        const score = atLeast === undefined && atMost === undefined ? undefined : (scoreOf(value) ?? Number.NaN)
-        if (score !== undefined && !(score >= (atLeast ?? score) && score <= (atMost ?? score))) continue
-        return { ...label, score, ruleIds: ruleIdsHeader ? splitList(read(ruleIdsHeader)) : [header] }
+        const score =
+          atLeast === undefined && atMost === undefined ? undefined : (scoreOf(value) ?? Number.NaN)
+        if (score !== undefined && !(score >= (atLeast ?? score) && score <= (atMost ?? score)))
+          continue
+        return {
+          ...label,
+          score,
+          ruleIds: ruleIdsHeader ? splitList(read(ruleIdsHeader)) : [header],
+        }
       }
       return undefined
     },
@@ -67,12 +85,22 @@ function mappingSignal(name: string, options: HeaderMappingOptions, prefix: stri
 }
 
 export function headerMapping(options: HeaderMappingOptions): Signal {
-  objectOption('headerMapping', options, ['trustedPeers', 'secret', 'provider', 'rules', 'requestIdHeader'])
+  objectOption('headerMapping', options, [
+    'trustedPeers',
+    'secret',
+    'provider',
+    'rules',
+    'requestIdHeader',
+  ])
   return mappingSignal('headerMapping', options, '')
 }
 
 /** Reads the custom headers that your AWS WAF rules insert. AWS puts `x-amzn-waf-` before their names. */
 export function awsWaf(options: Trust & Pick<HeaderMappingOptions, 'rules'>): Signal {
   objectOption('awsWaf', options, ['trustedPeers', 'secret', 'rules'])
-  return mappingSignal('awsWaf', { ...options, provider: 'aws-waf', requestIdHeader: 'x-amzn-trace-id' }, 'x-amzn-waf-')
+  return mappingSignal(
+    'awsWaf',
+    { ...options, provider: 'aws-waf', requestIdHeader: 'x-amzn-trace-id' },
+    'x-amzn-waf-',
+  )
 }

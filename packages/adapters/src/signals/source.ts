@@ -40,10 +40,14 @@ export interface Source {
 export function checkLabel(name: string, label: Partial<Label>, fallback: Label): Label {
   const { category = fallback.category } = label
   if (!isCategory(category)) throw badOption(`${name}.category`, 'a short token')
-  return { category, severity: choiceOption(`${name}.severity`, label.severity, SEVERITIES, fallback.severity) }
+  return {
+    category,
+    severity: choiceOption(`${name}.severity`, label.severity, SEVERITIES, fallback.severity),
+  }
 }
 
-export const headerName = (name: string, value: unknown): string => textOption(name, value).toLowerCase()
+export const headerName = (name: string, value: unknown): string =>
+  textOption(name, value).toLowerCase()
 
 export function sourceSignal(
   name: string,
@@ -51,7 +55,10 @@ export function sourceSignal(
   { provider, headers, requestIdHeader, map }: Source,
 ): Signal {
   if (trustedPeers === undefined && secret === undefined)
-    throw badOption(`${name}: trustedPeers or secret`, 'given, because any client can send these headers')
+    throw badOption(
+      `${name}: trustedPeers or secret`,
+      'given, because any client can send these headers',
+    )
   const peers = trustedPeers && new AddressSet(`${name}.trustedPeers`, trustedPeers)
   if (secret) objectOption(`${name}.secret`, secret, ['header', 'value'])
   const secretHeader = secret && headerName(`${name}.secret.header`, secret.header)
@@ -69,21 +76,27 @@ export function sourceSignal(
       return void untrusted.value++
     const read = (header: string): string | undefined => headerOf(request.headers, header)
     const threat = map(read)
-    const used = headers.flatMap((header) => (read(header) === undefined ? [] : [[header, read(header)]]))
+    const used = headers.flatMap((header) =>
+      read(header) === undefined ? [] : [[header, read(header)]],
+    )
     return (
       threat && {
         provider,
         requestId: requestIdHeader && read(requestIdHeader),
         ...threat,
-        provenance: { mapping: `${provider}-headers/${MAPPING_VERSION}`, ...Object.fromEntries(used) },
+        provenance: {
+          mapping: `${provider}-headers/${MAPPING_VERSION}`,
+          ...Object.fromEntries(used),
+        },
       }
     )
   }
   return withMount(signal, ({ host, redact }) => {
-    untrusted = host.metrics.counter('untrusted_claims', 'Detector headers from a peer that is not trusted.', [
-      'provider',
-      provider,
-    ])
+    untrusted = host.metrics.counter(
+      'untrusted_claims',
+      'Detector headers from a peer that is not trusted.',
+      ['provider', provider],
+    )
     if (secretHeader) redact(secretHeader)
   })
 }

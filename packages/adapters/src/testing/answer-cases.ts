@@ -33,7 +33,10 @@ export const ANSWER_CASES: Cases = {
     },
   ],
   'answers 429 with Retry-After, and counts a flagged request in a gap': [
-    { instance: { rateLimit: { maxRequests: 2, windowMs: 10_000 } }, adapter: { ...client, rateLimitHeaders: true } },
+    {
+      instance: { rateLimit: { maxRequests: 2, windowMs: 10_000 } },
+      adapter: { ...client, rateLimitHeaders: true },
+    },
     async ({ send, th }) => {
       const { headers } = await send({})
       assert.deepEqual(
@@ -42,7 +45,10 @@ export const ANSWER_CASES: Cases = {
       )
       await send({})
       const refused = await send(flagged)
-      assert.deepEqual([refused.status, refused.headers['retry-after'], th.agent.getStats().gaps], [429, '10', 1])
+      assert.deepEqual(
+        [refused.status, refused.headers['retry-after'], th.agent.getStats().gaps],
+        [429, '10', 1],
+      )
       th.clock.advance(10_000)
       assert.equal((await send({})).status, 200)
     },
@@ -58,7 +64,10 @@ export const ANSWER_CASES: Cases = {
     },
   ],
   'never answers in observe mode': [
-    { instance: { rateLimit: { maxRequests: 1 } }, adapter: { ...client, mode: 'observe', failClosed: true } },
+    {
+      instance: { rateLimit: { maxRequests: 1 } },
+      adapter: { ...client, mode: 'observe', failClosed: true },
+    },
     async (harness) => {
       assert.deepEqual(await statuses(harness, flagged, flagged), [200, 200])
       assert.equal(harness.th.agent.getStats().captured, 1)
@@ -68,7 +77,12 @@ export const ANSWER_CASES: Cases = {
     {
       adapter: {
         signalTimeoutMs: 30,
-        signals: [() => assert.fail(), () => Promise.reject(new Error()), () => new Promise(() => {}), flagSignal],
+        signals: [
+          () => assert.fail(),
+          () => Promise.reject(new Error()),
+          () => new Promise(() => {}),
+          flagSignal,
+        ],
       },
     },
     async (harness) => {
@@ -87,9 +101,17 @@ export const ANSWER_CASES: Cases = {
     },
   ],
   'sends custom bodies': [
-    { adapter: { blockIgnored: true, responses: { quarantined: 'no', ignored: ({ status }) => ({ status }) } } },
+    {
+      adapter: {
+        blockIgnored: true,
+        responses: { quarantined: 'no', ignored: ({ status }) => ({ status }) },
+      },
+    },
     async ({ send }) => {
-      assert.deepEqual([(await send(flagged)).body, (await send(flagged)).body], ['no', '{"status":"ignored"}'])
+      assert.deepEqual(
+        [(await send(flagged)).body, (await send(flagged)).body],
+        ['no', '{"status":"ignored"}'],
+      )
     },
   ],
   'goes on when onIntercept throws': [
@@ -105,7 +127,10 @@ export const ANSWER_CASES: Cases = {
       assert.deepEqual(
         await statuses(
           harness,
-          ...['/health?x', '/static/a.js', '/healthy', '/static/../admin'].map((path) => ({ ...flagged, path })),
+          ...['/health?x', '/static/a.js', '/healthy', '/static/../admin'].map((path) => ({
+            ...flagged,
+            path,
+          })),
         ),
         [200, 200, 403, 403],
       )
@@ -121,19 +146,39 @@ export const ANSWER_CASES: Cases = {
   "prefers a route's mode, cap and signals": [
     {
       adapter: { maxPayloadSize: 200 },
-      route: { mode: 'observe', maxPayloadSize: 5000, signals: [() => ({ category: 'spam', severity: 'low' })] },
+      route: {
+        mode: 'observe',
+        maxPayloadSize: 5000,
+        signals: [() => ({ category: 'spam', severity: 'low' })],
+      },
     },
     async ({ send, th }) => {
-      const request = { headers: ['Content-Type: application/octet-stream'], body: 'x'.repeat(1000) }
-      assert.equal(JSON.parse((await send({ ...request, path: '/route' })).body).status, 'quarantined')
-      assert.deepEqual([JSON.parse((await send(request)).body).status, th.agent.getStats().total], ['clean', 2])
+      const request = {
+        headers: ['Content-Type: application/octet-stream'],
+        body: 'x'.repeat(1000),
+      }
+      assert.equal(
+        JSON.parse((await send({ ...request, path: '/route' })).body).status,
+        'quarantined',
+      )
+      assert.deepEqual(
+        [JSON.parse((await send(request)).body).status, th.agent.getStats().total],
+        ['clean', 2],
+      )
     },
   ],
   "prefers a route's rate limit": [
-    { instance: { rateLimit: { maxRequests: 1 } }, adapter: client, route: { rateLimit: { maxRequests: 2 } } },
+    {
+      instance: { rateLimit: { maxRequests: 1 } },
+      adapter: client,
+      route: { rateLimit: { maxRequests: 2 } },
+    },
     async (harness) => {
       const route = { path: '/route' }
-      assert.deepEqual(await statuses(harness, route, route, route, {}, {}), [200, 200, 429, 200, 429])
+      assert.deepEqual(
+        await statuses(harness, route, route, route, {}, {}),
+        [200, 200, 429, 200, 429],
+      )
     },
   ],
   'applies the routes table to every spelling of a path': [

@@ -11,7 +11,8 @@ import { wire } from './wire.js'
 export type Cases = Record<string, [Setup, (harness: Harness) => Promise<void>]>
 
 const BINARY = 'Content-Type: application/octet-stream'
-const filler = (length: number): Buffer => Buffer.from(Array.from({ length }, (_, at) => (at * 7 + (at >> 8)) & 255))
+const filler = (length: number): Buffer =>
+  Buffer.from(Array.from({ length }, (_, at) => (at * 7 + (at >> 8)) & 255))
 const slowly: Signal = async (request) => sleep(20).then(() => flagSignal(request))
 
 async function keepsAndPasses({ send, evidence }: Harness): Promise<void> {
@@ -47,15 +48,23 @@ export const EVIDENCE_CASES: Cases = {
         headers: ['zeta: 1', FLAG, 'X-Tag: a', 'ALPHA: caf\xe9', 'X-Tag: b'],
       }
       await send(request)
-      assert.equal((await evidence())[0]?.bytes.toString('latin1'), wire(request).toString('latin1'))
+      assert.equal(
+        (await evidence())[0]?.bytes.toString('latin1'),
+        wire(request).toString('latin1'),
+      )
     },
   ],
   'redacts secrets before hashing': [
     { adapter: { emitSignatureInResponse: true } },
     async ({ send, evidence }) => {
-      const { body } = await send({ headers: [FLAG, 'Authorization: Bearer secret', 'Cookie: a=secret'] })
+      const { body } = await send({
+        headers: [FLAG, 'Authorization: Bearer secret', 'Cookie: a=secret'],
+      })
       const { bytes } = (await evidence())[0] ?? assert.fail('no evidence')
-      assert.match(bytes.toString(), /authorization: \[redacted 13 bytes\]\r\ncookie: \[redacted 8 bytes\]/i)
+      assert.match(
+        bytes.toString(),
+        /authorization: \[redacted 13 bytes\]\r\ncookie: \[redacted 8 bytes\]/i,
+      )
       assert.equal(JSON.parse(body).signature, `injection:${digestHex(bytes)}`)
     },
   ],
@@ -69,11 +78,17 @@ export const EVIDENCE_CASES: Cases = {
       ])
       const requests = [
         { headers: [FLAG, 'Content-Type: application/json'], body: Buffer.from('{"cut":') },
-        { headers: [FLAG, 'Content-Type: application/json', 'Content-Encoding: gzip'], body: gzipSync('{"a":1}') },
+        {
+          headers: [FLAG, 'Content-Type: application/json', 'Content-Encoding: gzip'],
+          body: gzipSync('{"a":1}'),
+        },
         { headers: [FLAG, 'Content-Type: multipart/form-data; boundary=x'], body: multipart },
       ]
       for (const request of requests) assert.equal((await send(request)).status, 403)
-      await send({ headers: [FLAG, BINARY, 'Transfer-Encoding: chunked'], body: '3\r\nabc\r\n2\r\nde\r\n0\r\n\r\n' })
+      await send({
+        headers: [FLAG, BINARY, 'Transfer-Encoding: chunked'],
+        body: '3\r\nabc\r\n2\r\nde\r\n0\r\n\r\n',
+      })
       assert.deepEqual(
         (await evidence(4)).map(({ body }) => body),
         [...requests.map(({ body }) => body), Buffer.from('abcde')],
@@ -128,14 +143,21 @@ export const EVIDENCE_CASES: Cases = {
   'waits only so long for a body': [
     { adapter: { bodyTimeoutMs: 100 } },
     async ({ send, evidence }) => {
-      assert.equal((await send({ headers: [FLAG, BINARY, 'Content-Length: 100'], body: 'start' })).status, 403)
+      assert.equal(
+        (await send({ headers: [FLAG, BINARY, 'Content-Length: 100'], body: 'start' })).status,
+        403,
+      )
       assert.match(String((await evidence())[0]?.context.notes), /did not arrive within 100 ms/)
     },
   ],
   'bounds the memory for bodies': [
     { adapter: { maxBufferedBytes: 1000 } },
     async ({ send, evidence }) => {
-      assert.equal((await send({ headers: [FLAG, BINARY, 'Content-Length: 9000'], body: filler(5000) })).status, 403)
+      assert.equal(
+        (await send({ headers: [FLAG, BINARY, 'Content-Length: 9000'], body: filler(5000) }))
+          .status,
+        403,
+      )
       assert.match(String((await evidence())[0]?.context.notes), /memory/)
     },
   ],
@@ -156,7 +178,8 @@ export const EVIDENCE_CASES: Cases = {
   'ignores forwarded headers unless a proxy is trusted, and warns once': [
     {},
     async ({ send, evidence, th }) => {
-      for (const client of ['192.0.2.1', '192.0.2.2']) await send({ headers: [FLAG, `X-Forwarded-For: ${client}`] })
+      for (const client of ['192.0.2.1', '192.0.2.2'])
+        await send({ headers: [FLAG, `X-Forwarded-For: ${client}`] })
       assert.deepEqual(
         (await evidence(2)).map(({ context }) => context.ip),
         ['127.0.0.1', '127.0.0.1'],

@@ -5,7 +5,14 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Severity, TracehoundOptions } from '@tracehound/core'
-import { asBuffer, Catalog, type Context, evidenceRef, listItems, nodeDisk } from '@tracehound/core/internal'
+import {
+  asBuffer,
+  Catalog,
+  type Context,
+  evidenceRef,
+  listItems,
+  nodeDisk,
+} from '@tracehound/core/internal'
 import type { AdapterOptions, RouteOptions } from '../http/options.js'
 import type { Signal } from '../http/signal.js'
 import { createTestTracehound, type TestTracehound } from './instance.js'
@@ -16,7 +23,10 @@ import { exchange, type WireRequest, type WireResponse, wire } from './wire.js'
  * On every path, its handler reads the whole body and answers 200 with the JSON
  * `{ status: <the result's status, or null>, sha256: <the body's SHA-256 in hex> }`.
  */
-export type StartServer = (options: AdapterOptions, route: RouteOptions) => Promise<{ port: number; close(): unknown }>
+export type StartServer = (
+  options: AdapterOptions,
+  route: RouteOptions,
+) => Promise<{ port: number; close(): unknown }>
 
 export interface Setup {
   instance?: TracehoundOptions
@@ -33,7 +43,10 @@ export interface Harness {
 
 export const FLAG = 'X-Threat: high'
 export const flagSignal: Signal = ({ headers }) =>
-  headers['x-threat'] !== undefined && { category: 'injection', severity: headers['x-threat'] as Severity }
+  headers['x-threat'] !== undefined && {
+    category: 'injection',
+    severity: headers['x-threat'] as Severity,
+  }
 
 export async function withHarness(
   start: StartServer,
@@ -44,12 +57,19 @@ export async function withHarness(
   const th = createTestTracehound({ ...instance, store: { dir }, disk: nodeDisk })
   let server: Awaited<ReturnType<StartServer>> | undefined
   const evidence: Harness['evidence'] = async (count = 1) => {
-    for (let waited = 0; th.agent.getStats().captured < count && waited < 5000; waited += 10) await sleep(10)
+    for (let waited = 0; th.agent.getStats().captured < count && waited < 5000; waited += 10)
+      await sleep(10)
     await th.flush()
     const catalog = await Catalog.open({ disk: nodeDisk, dir })
     const items = [...listItems(catalog)].map((item) => {
-      const bytes = asBuffer(item.log.vault.read(item.entry, evidenceRef(item).position) as Uint8Array)
-      return { bytes, body: bytes.subarray(bytes.indexOf('\r\n\r\n') + 4), context: item.context as Context }
+      const bytes = asBuffer(
+        item.log.vault.read(item.entry, evidenceRef(item).position) as Uint8Array,
+      )
+      return {
+        bytes,
+        body: bytes.subarray(bytes.indexOf('\r\n\r\n') + 4),
+        context: item.context as Context,
+      }
     })
     catalog.close()
     return items
@@ -57,7 +77,11 @@ export async function withHarness(
   try {
     server = await start({ agent: th.agent, signals: [flagSignal], ...adapter }, route)
     const { port } = server
-    await run({ th, evidence, send: (request, abortAfterMs) => exchange(port, wire(request), abortAfterMs) })
+    await run({
+      th,
+      evidence,
+      send: (request, abortAfterMs) => exchange(port, wire(request), abortAfterMs),
+    })
   } finally {
     await server?.close()
     th.shutdown()

@@ -44,9 +44,14 @@ export function manualClock(startMs: number = Date.UTC(2026, 0, 1)): ManualClock
   }
 }
 
-export type TestTracehound = Tracehound & { clock: ManualClock; logged: { level: string; message: string }[] }
+export type TestTracehound = Tracehound & {
+  clock: ManualClock
+  logged: { level: string; message: string }[]
+}
 
-export function createTestTracehound(options: Omit<TracehoundOptions, 'clock' | 'logger'> = {}): TestTracehound {
+export function createTestTracehound(
+  options: Omit<TracehoundOptions, 'clock' | 'logger'> = {},
+): TestTracehound {
   const clock = manualClock()
   const logged: TestTracehound['logged'] = []
   const at =
@@ -54,10 +59,13 @@ export function createTestTracehound(options: Omit<TracehoundOptions, 'clock' | 
     (_: object, message: string): void =>
       void logged.push({ level, message })
   const logger = { info: at('info'), warn: at('warn'), error: at('error') }
-  return Object.assign(createTracehound({ store: false, houndPool: false, ...options, clock, logger }), {
-    clock,
-    logged,
-  })
+  return Object.assign(
+    createTracehound({ store: false, houndPool: false, ...options, clock, logger }),
+    {
+      clock,
+      logged,
+    },
+  )
 }
 
 export function cleanScent(fields: Partial<Scent> = {}): Scent {
@@ -71,7 +79,9 @@ export function cleanScent(fields: Partial<Scent> = {}): Scent {
 }
 
 /** Each has a payload of its own unless one is given, so that it is no repeat. */
-export function flaggedScent(fields: Partial<Omit<Scent, 'threat'>> & { threat?: Partial<Threat> } = {}): Scent {
+export function flaggedScent(
+  fields: Partial<Omit<Scent, 'threat'>> & { threat?: Partial<Threat> } = {},
+): Scent {
   return cleanScent({
     payload: { method: 'POST', path: '/', body: generateSecureId() },
     ...fields,

@@ -23,7 +23,8 @@ export function wire({
   method = body.length > 0 ? 'POST' : 'GET',
   headers = [],
 }: WireRequest): Buffer {
-  const framed = body.length === 0 || headers.some((line) => /^(content-length|transfer-encoding):/i.test(line))
+  const framed =
+    body.length === 0 || headers.some((line) => /^(content-length|transfer-encoding):/i.test(line))
   const lines = [
     `${method} ${path} HTTP/1.1`,
     'Host: conformance.test',
@@ -45,7 +46,10 @@ function parse(text: string): WireResponse | undefined {
   )
   const rest = text.slice(blank + 4)
   const isChunked = headers['transfer-encoding'] === 'chunked'
-  if (isChunked ? !rest.endsWith('0\r\n\r\n') : rest.length < Number(headers['content-length'] ?? 0)) return undefined
+  if (
+    isChunked ? !rest.endsWith('0\r\n\r\n') : rest.length < Number(headers['content-length'] ?? 0)
+  )
+    return undefined
   return {
     status: Number(line.split(' ')[1]),
     headers,
@@ -54,7 +58,11 @@ function parse(text: string): WireResponse | undefined {
 }
 
 /** With `abortAfterMs`, the connection is dropped then, and the status is 0. */
-export function exchange(port: number, bytes: Buffer, abortAfterMs?: number): Promise<WireResponse> {
+export function exchange(
+  port: number,
+  bytes: Buffer,
+  abortAfterMs?: number,
+): Promise<WireResponse> {
   return new Promise((resolve, reject) => {
     const socket = connect(port, '127.0.0.1', () => socket.write(bytes))
     const finish = (response: WireResponse): void => {

@@ -37,10 +37,20 @@ import {
 } from '@tracehound/core/portable'
 
 /** Lists and no maps, so that there is no room for a field that nothing checks. Bytes are base64. */
-export type CaseEntry = [index: number, bytes: string, path: string[], records: [position: number, bytes: string][]]
+export type CaseEntry = [
+  index: number,
+  bytes: string,
+  path: string[],
+  records: [position: number, bytes: string][],
+]
 type CaseLog = [checkpoint: string, key: string, entries: CaseEntry[]]
 /** `seal` is the export entry that commits to all the rest; `page` is the hash of the HTML around the data. */
-export type CaseData = [version: 1, page: string, seal: [log: number, index: number] | [], logs: CaseLog[]]
+export type CaseData = [
+  version: 1,
+  page: string,
+  seal: [log: number, index: number] | [],
+  logs: CaseLog[],
+]
 
 interface Step {
   origin: string
@@ -74,12 +84,20 @@ export interface Case {
 const tuple =
   (...shapes: ((value: unknown) => boolean)[]) =>
   (value: unknown): boolean =>
-    Array.isArray(value) && value.length === shapes.length && shapes.every((shape, at) => shape(value[at]))
+    Array.isArray(value) &&
+    value.length === shapes.length &&
+    shapes.every((shape, at) => shape(value[at]))
 const isData = tuple(
   (version) => version === 1,
   isText,
   (seal) => tuple()(seal) || tuple(isCount, isCount)(seal),
-  listOf(tuple(isText, isText, listOf(tuple(isCount, isText, listOf(isText), listOf(tuple(isCount, isText)))))),
+  listOf(
+    tuple(
+      isText,
+      isText,
+      listOf(tuple(isCount, isText, listOf(isText), listOf(tuple(isCount, isText)))),
+    ),
+  ),
 )
 
 export type Manifest = [log: string, index: number, positions: number[]][]
@@ -92,7 +110,8 @@ export function digestOf(suite: Suite, page: string, manifest: Manifest): Uint8A
 export function parseCase(json: string): CaseData {
   try {
     const data: unknown = JSON.parse(json)
-    if (isData(data) && JSON.stringify(data).replaceAll('<', '\\u003c') === json) return data as CaseData
+    if (isData(data) && JSON.stringify(data).replaceAll('<', '\\u003c') === json)
+      return data as CaseData
   } catch {
     // Reported below.
   }
@@ -110,7 +129,8 @@ function checkLog(suite: Suite, checkpoint: Checkpoint, entries: CaseEntry[]): P
   const { log, origin } = checkpoint
   return entries.map(([index, bytes, path, records], at) =>
     atPlace({ log, entry: index }, () => {
-      if (index <= (entries[at - 1]?.[0] ?? -1)) throw new IntegrityError('the entries are out of order')
+      if (index <= (entries[at - 1]?.[0] ?? -1))
+        throw new IntegrityError('the entries are out of order')
       const entry = checkEntry(
         suite,
         fromBase64(bytes, 'the entry'),
@@ -144,9 +164,11 @@ function assemble(
   for (const { log, origin, entry, records } of proven) {
     const items = byLog.get(log) ?? new Map()
     byLog.set(log, items)
-    if (entry.type === 'gap') gaps.push({ entry, sources: [...records.values()].map(decodeGapSource) })
+    if (entry.type === 'gap')
+      gaps.push({ entry, sources: [...records.values()].map(decodeGapSource) })
     if (entry.type === 'sighting')
-      for (const [row, record] of records) items.get(entry.serials[row])?.sightings.push(decodeContext(record))
+      for (const [row, record] of records)
+        items.get(entry.serials[row])?.sightings.push(decodeContext(record))
     if (entry.type === 'analysis')
       for (const [row, record] of records)
         Object.assign(items.get(entry.serials[row]) ?? {}, { analysis: decodeAnalysis(record) })
@@ -173,9 +195,13 @@ function assemble(
   }
   for (const each of proven) {
     const { log, origin, entry } = each
-    const add = (inLog: string, touches: (serial: number, item: CaseItem & { offset: number }) => boolean): void => {
+    const add = (
+      inLog: string,
+      touches: (serial: number, item: CaseItem & { offset: number }) => boolean,
+    ): void => {
       const step = { origin, entry, note: noteOf(each) }
-      for (const [serial, item] of byLog.get(inLog) ?? []) if (touches(serial, item)) item.custody.push(step)
+      for (const [serial, item] of byLog.get(inLog) ?? [])
+        if (touches(serial, item)) item.custody.push(step)
     }
     if (entry.type === 'evict' || entry.type === 'expire') {
       // These are as many as the captures, so each looks up its own few and does not pass over all.
@@ -186,10 +212,14 @@ function assemble(
             ?.get((entry.serials[at] as number) + step)
             ?.custody.push({ origin, entry, note: undefined })
     } else if (entry.type === 'reveal' || entry.type === 'export')
-      for (const target of entry.targets) add(target.log, (serial) => runsInclude(target.serials, serial))
+      for (const target of entry.targets)
+        add(target.log, (serial) => runsInclude(target.serials, serial))
     else if (entry.type === 'drop') add(log, (_, item) => item.entry.file === entry.file)
     else if (entry.type === 'erase' || entry.type === 'hold' || entry.type === 'release')
-      add(log, (_, item) => item.entry.file === entry.file && runsInclude(entry.ranges, item.offset))
+      add(
+        log,
+        (_, item) => item.entry.file === entry.file && runsInclude(entry.ranges, item.offset),
+      )
   }
   return { items: [...byLog.values()].flatMap((items) => [...items.values()]), gaps }
 }
@@ -216,7 +246,9 @@ export function checkCase(
     new Set(checkpoints.map(({ log }) => log)).size < logs.length
   )
     throw new IntegrityError('the case file lists a log twice, or one with no entries')
-  const proven = logs.flatMap(([, , entries], at) => checkLog(suite, checkpoints[at] as Checkpoint, entries))
+  const proven = logs.flatMap(([, , entries], at) =>
+    checkLog(suite, checkpoints[at] as Checkpoint, entries),
+  )
   const byPlace = new Map(proven.map((each) => [`${each.log} ${each.entry.index}`, each]))
   const noteEntry = ({ log, entry }: Proven): Proven | undefined =>
     'note' in entry ? byPlace.get(`${log} ${entry.note}`) : undefined
@@ -224,7 +256,8 @@ export function checkCase(
     const record = noteEntry(of)?.records.get(0)
     return record && decodeNote(record)
   }
-  const seal = sealLog === undefined ? undefined : byPlace.get(`${checkpoints[sealLog]?.log} ${sealIndex}`)
+  const seal =
+    sealLog === undefined ? undefined : byPlace.get(`${checkpoints[sealLog]?.log} ${sealIndex}`)
   const sealedBy = seal?.entry.type === 'export' ? seal.entry : undefined
   if (sealLog !== undefined) {
     const manifest: Manifest = proven

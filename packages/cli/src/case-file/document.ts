@@ -1,6 +1,13 @@
 // The HTML around a case file's data, and the check that it is unchanged.
 
-import { digestHex, IntegrityError, nodeSuite, toBase64, utf8, type VerifierKey } from '@tracehound/core/internal'
+import {
+  digestHex,
+  IntegrityError,
+  nodeSuite,
+  toBase64,
+  utf8,
+  type VerifierKey,
+} from '@tracehound/core/internal'
 import { type Case, checkCase, parseCase } from './content.js'
 import { source } from './page.generated.js'
 import { STYLE } from './style.js'
@@ -39,6 +46,8 @@ export function checkCaseFile(html: string, trusted: readonly VerifierKey[]): Ca
     throw new IntegrityError("the page's code was changed")
   const checked = checkCase(nodeSuite, data, trusted)
   if (checked.sealedBy === undefined && !KNOWN_PAGES.includes(data[1]))
-    throw new IntegrityError("no log vouches for the page's code, and this build of Tracehound does not know it")
+    throw new IntegrityError(
+      "no log vouches for the page's code, and this build of Tracehound does not know it",
+    )
   return checked
 }

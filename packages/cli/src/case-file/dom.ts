@@ -4,9 +4,14 @@ import { escapeText } from '../output/escape.js'
 
 export type Child = Node | string | false | undefined
 
-function fill<T extends Element>(node: T, attributes: Record<string, string | number>, children: Child[]): T {
+function fill<T extends Element>(
+  node: T,
+  attributes: Record<string, string | number>,
+  children: Child[],
+): T {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value))
-  for (const child of children) if (child) node.append(typeof child === 'string' ? escapeText(child) : child)
+  for (const child of children)
+    if (child) node.append(typeof child === 'string' ? escapeText(child) : child)
   return node
 }
 
@@ -18,11 +23,19 @@ export function el<K extends keyof HTMLElementTagNameMap>(
   return fill(document.createElement(tag), attributes, children)
 }
 
-export function svg(tag: string, attributes: Record<string, string | number>, ...children: Child[]): SVGElement {
+export function svg(
+  tag: string,
+  attributes: Record<string, string | number>,
+  ...children: Child[]
+): SVGElement {
   return fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children)
 }
 
-export function button(label: string, onClick: () => void, attributes: Record<string, string> = {}): HTMLButtonElement {
+export function button(
+  label: string,
+  onClick: () => void,
+  attributes: Record<string, string> = {},
+): HTMLButtonElement {
   const created = el('button', { type: 'button', ...attributes }, label)
   created.addEventListener('click', onClick)
   return created
@@ -36,10 +49,18 @@ export function table(headings: readonly string[], rows: readonly Child[][]): HT
   return el(
     'table',
     {},
-    el('thead', {}, el('tr', {}, ...headings.map((heading) => el('th', { scope: 'col' }, heading)))),
+    el(
+      'thead',
+      {},
+      el('tr', {}, ...headings.map((heading) => el('th', { scope: 'col' }, heading))),
+    ),
     el('tbody', {}, ...rows.map((row) => el('tr', {}, ...row.map((cell) => el('td', {}, cell))))),
   )
 }
 
 export const facts = (rows: readonly [string, Child][]): HTMLElement =>
-  el('dl', {}, ...rows.flatMap(([name, value]) => (value ? [el('dt', {}, name), el('dd', {}, value)] : [])))
+  el(
+    'dl',
+    {},
+    ...rows.flatMap(([name, value]) => (value ? [el('dt', {}, name), el('dd', {}, value)] : [])),
+  )

@@ -18,7 +18,8 @@ const STEPS: Record<string, string> = {
   drop: 'Removed from disk',
 }
 
-const latin1 = (bytes: Uint8Array): string => Array.from(bytes, (byte) => String.fromCharCode(byte)).join('')
+const latin1 = (bytes: Uint8Array): string =>
+  Array.from(bytes, (byte) => String.fromCharCode(byte)).join('')
 
 function hexDump(bytes: Uint8Array): string {
   return Array.from({ length: Math.ceil(bytes.length / 16) }, (_, line) => {
@@ -45,7 +46,8 @@ function evidenceView(evidence: Uint8Array): Child[] {
   return [
     view,
     switcher,
-    shown.length < evidence.length && quiet(`The first ${bytesText(shown.length)} are shown. All were checked.`),
+    shown.length < evidence.length &&
+      quiet(`The first ${bytesText(shown.length)} are shown. All were checked.`),
   ]
 }
 

@@ -12,7 +12,14 @@ const MAX_PRINTED_ROWS = 2000
 const MAX_SEARCHED_BYTES = 16_384
 const HEADINGS = ['Time (UTC)', 'Severity', 'Category', 'Source', 'Rules', 'Size', 'Details']
 
-function searchText({ context, signature, entry, analysis, sightings, evidence }: CaseItem): string {
+function searchText({
+  context,
+  signature,
+  entry,
+  analysis,
+  sightings,
+  evidence,
+}: CaseItem): string {
   const indicators = analysis?.status === 'completed' ? Object.values(analysis.indicators) : []
   const words = [
     signature,
@@ -46,7 +53,10 @@ export function itemList(content: Case): { element: HTMLElement; show: Show } {
   let first = 0
 
   const detailsButton = (item: CaseItem): HTMLElement => {
-    const toggle = button('Open', () => sync(!opened.delete(item)), { class: 'link', 'aria-expanded': 'false' })
+    const toggle = button('Open', () => sync(!opened.delete(item)), {
+      class: 'link',
+      'aria-expanded': 'false',
+    })
     const sync = (isOpen: boolean): void => {
       const row = toggle.closest('tr') as HTMLElement
       toggle.textContent = isOpen ? 'Close' : 'Open'
@@ -109,7 +119,11 @@ export function itemList(content: Case): { element: HTMLElement; show: Show } {
   window.onafterprint = () => draw()
   draw()
   return {
-    element: section('Evidence', el('div', { class: 'bar' }, search, chip, status, previous, next), holder),
+    element: section(
+      'Evidence',
+      el('div', { class: 'bar' }, search, chip, status, previous, next),
+      holder,
+    ),
     show,
   }
 }

@@ -41,7 +41,10 @@ function clustersOf(items: readonly CaseItem[]): CaseItem[][] {
   return clusters.map(({ members }) => members).filter((members) => members.length > 1)
 }
 
-function groups(items: readonly CaseItem[], keysOf: (item: CaseItem) => readonly string[]): [string, CaseItem[]][] {
+function groups(
+  items: readonly CaseItem[],
+  keysOf: (item: CaseItem) => readonly string[],
+): [string, CaseItem[]][] {
   const found = new Map<string, CaseItem[]>()
   for (const item of items)
     for (const key of new Set(keysOf(item)))

@@ -49,7 +49,9 @@ function draw(content: Case): Child[] {
   const { items, gaps, checkpoints, keys, sealedBy, sealNote } = content
   const [from, to] = spanOf(content)
   const sources = new Set(
-    items.flatMap(({ context, sightings }) => [...(context ? [context] : []), ...sightings].map(({ ip }) => ip)),
+    items.flatMap(({ context, sightings }) =>
+      [...(context ? [context] : []), ...sightings].map(({ ip }) => ip),
+    ),
   )
   const figures: [string, number][] = [
     ['captured', items.length],
@@ -63,7 +65,8 @@ function draw(content: Case): Child[] {
       'p',
       {},
       `${shortTime(from)} to ${shortTime(to)} UTC`,
-      sealedBy && `. Exported ${shortTime(sealedBy.time)}${sealNote ? ` by ${sealNote.actor}` : ''}`,
+      sealedBy &&
+        `. Exported ${shortTime(sealedBy.time)}${sealNote ? ` by ${sealNote.actor}` : ''}`,
       sealNote?.reason && `: ${sealNote.reason}`,
     ),
   )
@@ -84,7 +87,11 @@ function draw(content: Case): Child[] {
       ),
       table(
         ['Log', 'Entries', 'Root hash'],
-        checkpoints.map(({ origin, size, root }) => [origin, count(size), el('code', {}, toBase64(root))]),
+        checkpoints.map(({ origin, size, root }) => [
+          origin,
+          count(size),
+          el('code', {}, toBase64(root)),
+        ]),
       ),
       facts(keys.map((key) => ['Key named by this file', el('code', {}, key)])),
     ),
@@ -95,7 +102,11 @@ function check(trusted: VerifierKey[]): void {
   heading.replaceChildren(el('p', { class: 'brand' }, 'Tracehound'), el('h1', {}, 'Case file'))
   body.replaceChildren()
   try {
-    const content = checkCase(nobleSuite, parseCase(document.getElementById('case')?.textContent ?? ''), trusted)
+    const content = checkCase(
+      nobleSuite,
+      parseCase(document.getElementById('case')?.textContent ?? ''),
+      trusted,
+    )
     const selection = content.sealedBy
       ? 'Nothing was added or taken out since the export.'
       : 'No log vouches for the selection, so items may have been left out.'
@@ -123,7 +134,12 @@ function check(trusted: VerifierKey[]): void {
         'Not signed by your key',
         'Nothing is shown. Either this is not the key of these logs, or the file is a forgery.',
       )
-    else announce('failed', 'This file failed its check', `Nothing in it is shown: ${messageOf(error)}${place}.`)
+    else
+      announce(
+        'failed',
+        'This file failed its check',
+        `Nothing in it is shown: ${messageOf(error)}${place}.`,
+      )
   }
 }
 
@@ -137,7 +153,11 @@ form.addEventListener('submit', (event) => {
         .map((key) => parseVerifierKey(nobleSuite, key)),
     )
   } catch (error) {
-    announce('unanchored', 'That is not a verifier key', `Nothing was checked against it: ${messageOf(error)}.`)
+    announce(
+      'unanchored',
+      'That is not a verifier key',
+      `Nothing was checked against it: ${messageOf(error)}.`,
+    )
   }
 })
 document.getElementById('page')?.replaceChildren(heading, trust, body)

@@ -21,7 +21,9 @@ export function timeline(content: Case): HTMLElement {
   const barOf = (time: number): number => Math.floor((time - from) / step)
   const bars = Array.from({ length: BARS }, () => ({ counts: [0, 0, 0, 0], isGap: false }))
   for (const item of content.items)
-    ((bars[barOf(timeOf(item))] as (typeof bars)[0]).counts[SEVERITIES.indexOf(item.entry.severity)] as number)++
+    ((bars[barOf(timeOf(item))] as (typeof bars)[0]).counts[
+      SEVERITIES.indexOf(item.entry.severity)
+    ] as number)++
   for (const { entry } of content.gaps)
     for (const bar of bars.slice(barOf(entry.from), barOf(entry.to) + 1)) bar.isGap = true
   const most = Math.max(1, ...bars.map(({ counts }) => counts.reduce((a, b) => a + b)))
@@ -78,6 +80,11 @@ export function timeline(content: Case): HTMLElement {
   return section(
     'Timeline',
     chart,
-    el('p', { class: 'legend' }, ...legend, el('span', { class: 'mark gap' }, 'gap: flagged, counted, not kept')),
+    el(
+      'p',
+      { class: 'legend' },
+      ...legend,
+      el('span', { class: 'mark gap' }, 'gap: flagged, counted, not kept'),
+    ),
   )
 }

@@ -78,7 +78,8 @@ function gather(catalog: Catalog, flags: Flags, items: readonly Item[]): Gathere
       if (entry?.type !== 'gap' || entry.to < from || entry.from > to) continue
       if (++gaps > MAX_GAP_ENTRIES) throw tooMuch(`${count(MAX_GAP_ENTRIES)} gap entries`)
       recordsOf(gathered, log.id, entry.index)
-      if (hasBlock(entry) && !isNarrow) for (const position of entry.block.sizes.keys()) add(log, { entry, position })
+      if (hasBlock(entry) && !isNarrow)
+        for (const position of entry.block.sizes.keys()) add(log, { entry, position })
     }
   }
   return gathered
@@ -91,7 +92,8 @@ export async function writeCaseFile(
   sink: (text: string) => unknown,
 ): Promise<number> {
   const items: Item[] = []
-  for (const item of selection) if (items.push(item) > MAX_ITEMS) throw tooMuch(`${count(MAX_ITEMS)} captures`)
+  for (const item of selection)
+    if (items.push(item) > MAX_ITEMS) throw tooMuch(`${count(MAX_ITEMS)} captures`)
   const gathered = gather(catalog, flags, items)
   const manifest: Manifest = [...gathered].flatMap(([log, entries]) =>
     [...entries].map(([index, records]): Manifest[0] => [log, index, [...records.keys()]]),
@@ -114,15 +116,22 @@ export async function writeCaseFile(
       const vault = new VaultReader(fresh)
       const record = note && vault.read(note.entry, 0)
       vault.close()
-      if (note && record instanceof Uint8Array) recordsOf(gathered, fresh.head.log, note.entry.index).set(0, record)
+      if (note && record instanceof Uint8Array)
+        recordsOf(gathered, fresh.head.log, note.entry.index).set(0, record)
     }
     const seal = recorded ? [[...gathered.keys()].indexOf(recorded.log), sealIndex] : []
     await sink(`${BEFORE_DATA}[1,${json(PAGE_HASH)},${json(seal)},[`)
     for (const [at, [log, entries]] of [...gathered].entries()) {
-      const view = fresh?.head.log === log ? fresh : (catalog.logs.find(({ id }) => id === log) as OpenLog).view
+      const view =
+        fresh?.head.log === log
+          ? fresh
+          : (catalog.logs.find(({ id }) => id === log) as OpenLog).view
       const proofs = proveEntries(view, new Set(entries.keys()))
-      if (proofs.length < entries.size) throw badInput('retention pruned the chain during the export; run it again')
-      await sink(`${at > 0 ? ',' : ''}[${json(view.head.checkpoint.text)},${json(view.head.lineage[0])},[`)
+      if (proofs.length < entries.size)
+        throw badInput('retention pruned the chain during the export; run it again')
+      await sink(
+        `${at > 0 ? ',' : ''}[${json(view.head.checkpoint.text)},${json(view.head.lineage[0])},[`,
+      )
       for (const [place, { index, bytes, path }] of proofs.entries()) {
         const entry: CaseEntry = [
           index,

@@ -5,16 +5,26 @@ import { SEVERITIES, VERSION } from '@tracehound/core/internal'
 export const MAX_BATCH_SCENTS = 1000
 
 const text = { type: 'string' }
-const object = (properties: object, required: string[] = []): object => ({ type: 'object', required, properties })
+const object = (properties: object, required: string[] = []): object => ({
+  type: 'object',
+  required,
+  properties,
+})
 const json = (description: string, schema: object): object => ({
   description,
   content: { 'application/json': { schema } },
 })
-const failure = (description: string): object => json(description, object({ error: text }, ['error']))
+const failure = (description: string): object =>
+  json(description, object({ error: text }, ['error']))
 const scent = { $ref: '#/components/schemas/Scent' }
-const scents = { schema: { oneOf: [scent, { type: 'array', maxItems: MAX_BATCH_SCENTS, items: scent }] } }
+const scents = {
+  schema: { oneOf: [scent, { type: 'array', maxItems: MAX_BATCH_SCENTS, items: scent }] },
+}
 const health = object(
-  { health: { enum: ['healthy', 'degraded', 'critical'] }, reasons: { type: 'array', items: text } },
+  {
+    health: { enum: ['healthy', 'degraded', 'critical'] },
+    reasons: { type: 'array', items: text },
+  },
   ['health', 'reasons'],
 )
 const result = object(
@@ -36,8 +46,12 @@ export const openApi: object = {
   paths: {
     '/v1/scents': {
       post: {
-        summary: 'Store one scent or a batch. The answer comes once they are durable, and a retry adds nothing.',
-        requestBody: { required: true, content: { 'application/json': scents, 'application/msgpack': scents } },
+        summary:
+          'Store one scent or a batch. The answer comes once they are durable, and a retry adds nothing.',
+        requestBody: {
+          required: true,
+          content: { 'application/json': scents, 'application/msgpack': scents },
+        },
         responses: {
           200: json(
             'One result for each scent, in order.',
@@ -79,10 +93,13 @@ export const openApi: object = {
           id: {
             ...text,
             maxLength: 128,
-            description: 'The trace id, by which a retry is known. Default: derived from the scent.',
+            description:
+              'The trace id, by which a retry is known. Default: derived from the scent.',
           },
           timestamp: { type: 'number', description: 'Milliseconds since the Unix epoch.' },
-          source: object({ ip: text, peer: text, userAgent: text, tls: { type: 'object' } }, ['ip']),
+          source: object({ ip: text, peer: text, userAgent: text, tls: { type: 'object' } }, [
+            'ip',
+          ]),
           payload: { description: 'Any JSON. It is the evidence unless there are ingressBytes.' },
           ingressBytes: {
             ...text,

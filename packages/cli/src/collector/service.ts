@@ -11,7 +11,13 @@ import {
   uuidV7,
   withDeadline,
 } from '@tracehound/core/internal'
-import { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from 'fastify'
+import {
+  type FastifyError,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+  fastify,
+} from 'fastify'
 import type { Intake } from '../intake/intake.js'
 import { MAX_BATCH_SCENTS, openApi } from './openapi.js'
 
@@ -22,18 +28,23 @@ const MAX_CONNECTIONS = 1024
 const MAX_OPEN_BYTES = 64_000_000
 const MAX_ID_SOURCE_BYTES = 1 << 20
 
-const refusal = (statusCode: number, message: string): Error => Object.assign(new Error(message), { statusCode })
+const refusal = (statusCode: number, message: string): Error =>
+  Object.assign(new Error(message), { statusCode })
 
 /** The whole batch is checked before any of it is taken. */
 function scentsIn(body: unknown): Scent[] {
   const batch = Array.isArray(body) ? body : [body]
-  if (batch.length > MAX_BATCH_SCENTS) throw refusal(413, `a batch holds at most ${MAX_BATCH_SCENTS} scents`)
+  if (batch.length > MAX_BATCH_SCENTS)
+    throw refusal(413, `a batch holds at most ${MAX_BATCH_SCENTS} scents`)
   return batch.map((data, at) => {
     try {
       return scentFromData(data, (time) =>
         uuidV7(
           time,
-          nodeSuite.sha256(new CanonicalEncoder().encode([data.source, data.threat, data], MAX_ID_SOURCE_BYTES).bytes),
+          nodeSuite.sha256(
+            new CanonicalEncoder().encode([data.source, data.threat, data], MAX_ID_SOURCE_BYTES)
+              .bytes,
+          ),
         ),
       )
     } catch (error) {
@@ -110,13 +121,19 @@ export function collector(intake: Intake, token: string, maxBodyBytes: number): 
         ? { id: scent.id, status: result.status, error: result.error.message }
         : { id: scent.id, ...(result ?? { status: 'ignored', reason: 'retry' }) }
     })
-    const stored = th.flush().catch(() => Promise.reject(refusal(503, 'the store cannot be written')))
-    await withDeadline(stored, COMMIT_TIMEOUT_MS, () => refusal(503, 'the disk is too slow; send the request again'))
+    const stored = th
+      .flush()
+      .catch(() => Promise.reject(refusal(503, 'the store cannot be written')))
+    await withDeadline(stored, COMMIT_TIMEOUT_MS, () =>
+      refusal(503, 'the disk is too slow; send the request again'),
+    )
     return { results }
   })
   app.get('/healthz', (_, reply) => {
     const { health, reasons } = th.snapshot()
-    reply.code(health === 'critical' ? 503 : 200).send({ health, reasons: reasons.map(({ code }) => code) })
+    reply
+      .code(health === 'critical' ? 503 : 200)
+      .send({ health, reasons: reasons.map(({ code }) => code) })
   })
   app.get(
     '/metrics',

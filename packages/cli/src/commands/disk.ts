@@ -1,6 +1,13 @@
 // `tracehound disk clear`
 
-import { giveOrder, IntegrityError, listIfThere, loadHead, logPath, noteOf } from '@tracehound/core/internal'
+import {
+  giveOrder,
+  IntegrityError,
+  listIfThere,
+  loadHead,
+  logPath,
+  noteOf,
+} from '@tracehound/core/internal'
 import { EXIT, type Flags } from '../flags.js'
 import { reportFailure } from '../output/failure.js'
 import { confirm, report } from '../output/streams.js'
@@ -18,7 +25,8 @@ export async function clear(flags: Flags): Promise<number> {
   for (const log of logs) {
     try {
       receipt.checkpoints.push(
-        (await giveOrder(store, signer, log, { action: 'clear', time: Date.now(), note })).checkpoint,
+        (await giveOrder(store, signer, log, { action: 'clear', time: Date.now(), note }))
+          .checkpoint,
       )
       const { vault, nextFile } = loadHead(store, log).state
       // A pull brings back files that retention dropped, and the log's state does not list those.

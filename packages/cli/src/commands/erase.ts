@@ -1,6 +1,11 @@
 // `tracehound erase`
 
-import { type Archive, blankInArchive, requireEraser, withArchive } from '@tracehound/adapters/archive'
+import {
+  type Archive,
+  blankInArchive,
+  requireEraser,
+  withArchive,
+} from '@tracehound/adapters/archive'
 import {
   canonicalAddress,
   type EntryOf,
@@ -24,7 +29,14 @@ import {
 import { badInput, EXIT, type Flags } from '../flags.js'
 import { confirm, report, say } from '../output/streams.js'
 import { isoTime, plural } from '../output/words.js'
-import { archiveUrlOf, logsOf, nothing, requireSigner, storeOf, withCatalog } from '../store/open.js'
+import {
+  archiveUrlOf,
+  logsOf,
+  nothing,
+  requireSigner,
+  storeOf,
+  withCatalog,
+} from '../store/open.js'
 import { selectorOf, shipAll, withArchivedLogs } from '../store/removal.js'
 
 /** A running application may store a repeat or an analysis while the first round is under way. */
@@ -34,7 +46,13 @@ const MAX_PURGE_RANGES = 20_000
 type Counts = Pick<Selection, 'captures' | 'sightings' | 'sightingsOfOthers' | 'records' | 'held'>
 type Targets = EntryOf<'purge'>['targets']
 
-const noCounts = (): Counts => ({ captures: 0, sightings: 0, sightingsOfOthers: 0, records: 0, held: 0 })
+const noCounts = (): Counts => ({
+  captures: 0,
+  sightings: 0,
+  sightingsOfOthers: 0,
+  records: 0,
+  held: 0,
+})
 
 function addUp(total: Counts, selections: readonly Selection[]): void {
   total.held = 0
@@ -66,7 +84,10 @@ class Erasure {
     // The reason stays in the store, and must not keep the address there.
     const spellings = flags.ip ? [flags.ip, canonicalAddress(flags.ip)] : []
     this.note = noteOf(
-      spellings.reduce((reason, address) => reason.replaceAll(address, '[the erased address]'), flags.reason),
+      spellings.reduce(
+        (reason, address) => reason.replaceAll(address, '[the erased address]'),
+        flags.reason,
+      ),
     )
   }
 
@@ -101,14 +122,19 @@ class Erasure {
         if (outcome.entries.length > 0) this.outcomes.push(outcome)
         this.resumed ||= isInterrupted
       }
-      copies.push(...files.filter((each) => !own.includes(each)).map((each) => ({ log: id, ...each })))
+      copies.push(
+        ...files.filter((each) => !own.includes(each)).map((each) => ({ log: id, ...each })),
+      )
     }
     await this.recordPurge(copies)
     // Earlier purges are blanked again, in case one was recorded and then interrupted.
     const earlier = logs.flatMap(({ id, vault }) =>
       [...vault.purged].map(([file, ranges]) => ({ log: id, file, ranges })),
     )
-    for (const { log, file, ranges } of [...earlier.filter((target) => isPulled(store, target.log)), ...copies])
+    for (const { log, file, ranges } of [
+      ...earlier.filter((target) => isPulled(store, target.log)),
+      ...copies,
+    ])
       zeroRanges(store.disk, logPath(store, log, vaultPath(file)), ranges)
     return found
   }
@@ -119,7 +145,9 @@ class Erasure {
       const selections = logs.map((log) => selectRecords(log, this.selector, true))
       await this.ask(selections)
       addUp(this.archived, selections)
-      return selections.flatMap(({ files }, at) => files.map((each) => ({ log: (logs[at] as OpenLog).id, ...each })))
+      return selections.flatMap(({ files }, at) =>
+        files.map((each) => ({ log: (logs[at] as OpenLog).id, ...each })),
+      )
     })
     // The archive has the signed record before it loses a byte, so that it verifies at every moment.
     await this.recordPurge(targets)
@@ -159,7 +187,11 @@ class Erasure {
 async function erase(flags: Flags, erasure: Erasure, archive?: Archive): Promise<number> {
   if (archive) await requireEraser(archive)
   let code: number = EXIT.fine
-  for (let round = 0, more = listLogs(storeOf(flags)).length > 0; more && round < MAX_ROUNDS; round++) {
+  for (
+    let round = 0, more = listLogs(storeOf(flags)).length > 0;
+    more && round < MAX_ROUNDS;
+    round++
+  ) {
     code = await withCatalog(flags, async ({ logs }) => {
       more = await erasure.inStore(logs)
       return EXIT.fine

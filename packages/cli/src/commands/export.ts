@@ -1,8 +1,23 @@
 // `tracehound export`
 
-import { closeSync, fsyncSync, openSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import {
+  closeSync,
+  fsyncSync,
+  openSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { extname } from 'node:path'
-import { asBuffer, type Catalog, eachRun, evidenceRef, type Item, randomId } from '@tracehound/core/internal'
+import {
+  asBuffer,
+  type Catalog,
+  eachRun,
+  evidenceRef,
+  type Item,
+  randomId,
+} from '@tracehound/core/internal'
 import { EXPORT_FORMATS, type ExportFormat } from '../exports/formats.js'
 import { badInput, EXIT, type Flags, timeFlag } from '../flags.js'
 import { endProgress, printJson, progress, say, write } from '../output/streams.js'
@@ -29,13 +44,22 @@ async function stream(catalog: Catalog, flags: Flags, name: string, sink: Sink):
   const format = EXPORT_FORMATS[name] as ExportFormat
   const payloads = name === 'warc' || flags.withPayloads === true
   const targets = targetsOf(readable(catalog, flags, false))
-  const total = targets.flatMap(({ serials }) => [...eachRun(serials)]).reduce((sum, [, length]) => sum + length, 0)
+  const total = targets
+    .flatMap(({ serials }) => [...eachRun(serials)])
+    .reduce((sum, [, length]) => sum + length, 0)
   await recordAccess(catalog.store, flags, { type: 'export', targets, format: name, payloads })
   await sink(format.start ?? '')
   let done = 0
   for (const item of readable(catalog, flags, false)) {
-    const evidence = payloads ? item.log.vault.read(item.entry, evidenceRef(item).position) : undefined
-    await sink(format.item(listingOfItem(item), evidence instanceof Uint8Array ? asBuffer(evidence) : undefined))
+    const evidence = payloads
+      ? item.log.vault.read(item.entry, evidenceRef(item).position)
+      : undefined
+    await sink(
+      format.item(
+        listingOfItem(item),
+        evidence instanceof Uint8Array ? asBuffer(evidence) : undefined,
+      ),
+    )
     done++
     progress(() => `${count(done)} of ${count(total)} exported`)
   }
@@ -65,7 +89,8 @@ export function run(flags: Flags): Promise<number> {
   const format = flags.format ?? (Object.hasOwn(EXPORT_FORMATS, extension) ? extension : 'html')
   if (out === '-' && process.stdout.isTTY && (format === 'html' || format === 'warc'))
     throw badInput(`${format} is not for a terminal; give --out FILE`)
-  if (format === 'csv' && flags.withPayloads) throw badInput('csv holds no evidence bytes; use jsonl, warc or html')
+  if (format === 'csv' && flags.withPayloads)
+    throw badInput('csv holds no evidence bytes; use jsonl, warc or html')
   // An age such as 7d must mean the same in both passes.
   const fixed = {
     ...flags,
@@ -75,7 +100,12 @@ export function run(flags: Flags): Promise<number> {
   return withCatalog(fixed, async (catalog) => {
     const fill = async (sink: Sink): Promise<number> =>
       format === 'html'
-        ? (await import('../case-file/write.js')).writeCaseFile(catalog, fixed, readable(catalog, fixed, true), sink)
+        ? (await import('../case-file/write.js')).writeCaseFile(
+            catalog,
+            fixed,
+            readable(catalog, fixed, true),
+            sink,
+          )
         : stream(catalog, fixed, format, sink)
     const items = await (out === '-' ? fill(write) : toFile(out, fill))
     endProgress()

@@ -1,7 +1,14 @@
 // `tracehound hold` and `tracehound hold release`
 
 import { changeHolds, requireEraser, withArchive } from '@tracehound/adapters/archive'
-import { giveOrder, listLogs, noteOf, type OpenLog, type Selection, selectRecords } from '@tracehound/core/internal'
+import {
+  giveOrder,
+  listLogs,
+  noteOf,
+  type OpenLog,
+  type Selection,
+  selectRecords,
+} from '@tracehound/core/internal'
 import { EXIT, type Flags } from '../flags.js'
 import { report } from '../output/streams.js'
 import { plural } from '../output/words.js'
@@ -24,7 +31,12 @@ async function change(flags: Flags, action: 'hold' | 'release'): Promise<number>
       for (const log of logs) {
         const { files, captures } = select(log)
         if (files.length > 0)
-          await giveOrder(store, requireSigner(store, flags), log.id, { action, time: Date.now(), note, files })
+          await giveOrder(store, requireSigner(store, flags), log.id, {
+            action,
+            time: Date.now(),
+            note,
+            files,
+          })
         totals.captures += captures
       }
       return EXIT.fine
@@ -44,7 +56,8 @@ async function change(flags: Flags, action: 'hold' | 'release'): Promise<number>
         })
         return local
       }))
-  if (totals.captures + totals.archived === 0 && code === EXIT.fine) throw nothing('no stored evidence matches')
+  if (totals.captures + totals.archived === 0 && code === EXIT.fine)
+    throw nothing('no stored evidence matches')
   await report(
     flags,
     { action, ...totals },

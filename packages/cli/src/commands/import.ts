@@ -13,8 +13,15 @@ import { storeOf } from '../store/open.js'
 
 const POLL_MS = 100
 
-async function follow(flags: Flags, paths: string[], options: ReaderOptions, importer: Importer): Promise<void> {
-  const unfit = paths.find((path) => path === '-' || statSync(path, { throwIfNoEntry: false })?.isFile() === false)
+async function follow(
+  flags: Flags,
+  paths: string[],
+  options: ReaderOptions,
+  importer: Importer,
+): Promise<void> {
+  const unfit = paths.find(
+    (path) => path === '-' || statSync(path, { throwIfNoEntry: false })?.isFile() === false,
+  )
   if (unfit) throw badInput(`--follow takes plain files, and ${unfit} is not one`)
   const stop = stopSignal()
   await importer.open()
@@ -39,7 +46,9 @@ export async function run(flags: Flags, paths: string[]): Promise<number> {
   const importer = new Importer(flags)
   try {
     if (flags.follow) await follow(flags, paths, options, importer)
-    else for (const path of paths) for (const file of filesIn(path)) await importFile(importer, file, options)
+    else
+      for (const path of paths)
+        for (const file of filesIn(path)) await importFile(importer, file, options)
     await importer.intake?.settle()
   } finally {
     importer.intake?.th.shutdown()
@@ -47,7 +56,9 @@ export async function run(flags: Flags, paths: string[]): Promise<number> {
   }
   const removed = importer.intake?.th.snapshot().counters.vault_files_removed
   if (removed)
-    say(`Retention removed ${plural(removed, 'vault file')} during the import, to keep the store within its limits.`)
+    say(
+      `Retention removed ${plural(removed, 'vault file')} during the import, to keep the store within its limits.`,
+    )
   const { read, captured, duplicates, notFlagged, rejected } = importer.totals
   await report(
     flags,

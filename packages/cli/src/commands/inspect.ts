@@ -28,16 +28,22 @@ function detailed(item: Item, knownId: string | undefined): Detailed {
       reason: reason ?? ('reason' in event.entry ? event.entry.reason : undefined),
     }
   })
-  const own = [item.entry, ...(item.analysis ? [item.analysis.entry] : [])].map(({ type, time, index }) => ({
-    type,
-    time,
-    origin,
-    index,
-  }))
+  const own = [item.entry, ...(item.analysis ? [item.analysis.entry] : [])].map(
+    ({ type, time, index }) => ({
+      type,
+      time,
+      origin,
+      index,
+    }),
+  )
   const sightings = item.sightings
     .flatMap((ref) => contextAt(item.log, ref) ?? [])
     .map(({ id, time, ip }) => ({ traceId: id, time, ip }))
-  return { ...listingOfItem(item, knownId), sightings, custody: [...own, ...steps].sort((a, b) => a.time - b.time) }
+  return {
+    ...listingOfItem(item, knownId),
+    sightings,
+    custody: [...own, ...steps].sort((a, b) => a.time - b.time),
+  }
 }
 
 function* fromStore(catalog: Catalog, flags: Flags): Generator<Listing> {
@@ -67,12 +73,25 @@ function* fromStore(catalog: Catalog, flags: Flags): Generator<Listing> {
   }
 }
 
-async function show(flags: Flags, listings: Iterable<Listing> | AsyncIterable<Listing>): Promise<number> {
+async function show(
+  flags: Flags,
+  listings: Iterable<Listing> | AsyncIterable<Listing>,
+): Promise<number> {
   const page: Listing[] = []
   const widths: number[] = []
   let shown = 0
   let isLocked = false
-  const row = ({ traceId, time, severity, category, source, size, ruleIds, state, truncated }: Listing): string[] => [
+  const row = ({
+    traceId,
+    time,
+    severity,
+    category,
+    source,
+    size,
+    ruleIds,
+    state,
+    truncated,
+  }: Listing): string[] => [
     traceId ?? `(${state === 'stored' ? 'encrypted' : state})`,
     shortTime(time),
     severity,
@@ -127,7 +146,8 @@ async function inArchive(flags: Flags): Promise<number> {
         until,
         identities: identitiesOf(flags),
         accepts: (entry, row, context) =>
-          (traceId === undefined || filters.isNamed(entry, row)) && filters.acceptsContext(context, entry.time),
+          (traceId === undefined || filters.isNamed(entry, row)) &&
+          filters.acceptsContext(context, entry.time),
       })
       for await (const capture of found) {
         if (
@@ -146,4 +166,6 @@ async function inArchive(flags: Flags): Promise<number> {
 }
 
 export const run = (flags: Flags): Promise<number> =>
-  flags.archive ? inArchive(flags) : withCatalog(flags, (catalog) => show(flags, fromStore(catalog, flags)))
+  flags.archive
+    ? inArchive(flags)
+    : withCatalog(flags, (catalog) => show(flags, fromStore(catalog, flags)))

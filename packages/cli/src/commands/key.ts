@@ -20,8 +20,11 @@ import { logsOf, requireSigner, signerOf, storeOf } from '../store/open.js'
 export async function print(flags: Flags): Promise<number> {
   const store = storeOf(flags)
   const signer = signerOf(store, flags)
-  const keys = signer ? [signer.key.text] : [...new Set(logsOf(store).map((log) => loadHead(store, log).state.key))]
-  if (signer === undefined) say('There is no signing key here. This is what the logs say of themselves.')
+  const keys = signer
+    ? [signer.key.text]
+    : [...new Set(logsOf(store).map((log) => loadHead(store, log).state.key))]
+  if (signer === undefined)
+    say('There is no signing key here. This is what the logs say of themselves.')
   await report(flags, { key: keys[0], keys: signer?.lineage ?? keys }, ...keys)
   return EXIT.fine
 }
@@ -58,7 +61,9 @@ export async function rotate(flags: Flags): Promise<number> {
           note: noteOf(undefined),
         })
         if (key !== next.key.text)
-          say(`The writer of log ${log} has its key from elsewhere, and hands over once it is given the new one.`)
+          say(
+            `The writer of log ${log} has its key from elsewhere, and hands over once it is given the new one.`,
+          )
       } catch (error) {
         if (!(error instanceof IntegrityError)) throw error
         code = reportFailure(error)

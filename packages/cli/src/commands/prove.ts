@@ -1,6 +1,12 @@
 // `tracehound prove`
 
-import { type Catalog, formatProof, proveConsistency, proveEntries, toBase64 } from '@tracehound/core/internal'
+import {
+  type Catalog,
+  formatProof,
+  proveConsistency,
+  proveEntries,
+  toBase64,
+} from '@tracehound/core/internal'
 import { badInput, EXIT, type Flags } from '../flags.js'
 import { write } from '../output/streams.js'
 import { checkpointsOf, nothing, withCatalog } from '../store/open.js'
@@ -18,7 +24,12 @@ async function consistency({ logs }: Catalog, flags: Flags): Promise<void> {
     const view = logs.find(({ id }) => id === old.log)?.view
     if (view === undefined) throw nothing(`there is no log ${old.log}`)
     await write(
-      [`old ${old.size}`, ...proveConsistency(view, old.size).map(toBase64), '', view.head.checkpoint.text].join('\n'),
+      [
+        `old ${old.size}`,
+        ...proveConsistency(view, old.size).map(toBase64),
+        '',
+        view.head.checkpoint.text,
+      ].join('\n'),
     )
   }
 }
@@ -27,7 +38,9 @@ export function run(flags: Flags): Promise<number> {
   if ((flags.traceId === undefined) === (flags.since === undefined))
     throw badInput('give one of --trace-id and --since')
   return withCatalog(flags, async (catalog) => {
-    await (flags.traceId === undefined ? consistency(catalog, flags) : inclusion(catalog, flags.traceId))
+    await (flags.traceId === undefined
+      ? consistency(catalog, flags)
+      : inclusion(catalog, flags.traceId))
     return EXIT.fine
   })
 }

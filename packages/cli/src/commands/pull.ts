@@ -22,7 +22,8 @@ export function run(flags: Flags): Promise<number> {
     // What was erased in an earlier copy must not come back with this one.
     for (const { id, vault } of catalog.logs)
       if (logs.some((log) => log.id === id))
-        for (const [file, ranges] of vault.purged) zeroRanges(store.disk, logPath(store, id, vaultPath(file)), ranges)
+        for (const [file, ranges] of vault.purged)
+          zeroRanges(store.disk, logPath(store, id, vaultPath(file)), ranges)
     catalog.close()
     if (catalog.damaged[0]) return reportFailure(catalog.damaged[0])
     const entries = logs.reduce((sum, { size }) => sum + size, 0)

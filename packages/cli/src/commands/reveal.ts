@@ -12,13 +12,19 @@ export function run(flags: Flags): Promise<number> {
   return withCatalog(flags, async (catalog) => {
     const items = namedItems(catalog).map((item) => ({
       ...item,
-      state: (item.named && item.log.vault.removalOf(item.named.entry, item.named.position)) || item.state,
+      state:
+        (item.named && item.log.vault.removalOf(item.named.entry, item.named.position)) ||
+        item.state,
     }))
     const item = items.find(({ state }) => state === 'stored') ?? items[0]
     if (item === undefined) throw nothing(`there is no trace ${flags.traceId}`)
-    const bytes = item.state === 'stored' ? item.log.vault.read(item.entry, evidenceRef(item).position) : item.state
+    const bytes =
+      item.state === 'stored'
+        ? item.log.vault.read(item.entry, evidenceRef(item).position)
+        : item.state
     if (bytes === 'encrypted') throw badInput(ENCRYPTED_HINT)
-    if (typeof bytes === 'string') throw nothing(`the evidence of trace ${flags.traceId} is ${bytes}`)
+    if (typeof bytes === 'string')
+      throw nothing(`the evidence of trace ${flags.traceId} is ${bytes}`)
     await recordAccess(catalog.store, flags, {
       type: 'reveal',
       targets: targetsOf([item]),
@@ -26,10 +32,16 @@ export function run(flags: Flags): Promise<number> {
       payloads: true,
     })
     if (items.length > 1)
-      say(`${items.length} captures have this trace id. This is the first; "export --with-payloads" gives all.`)
+      say(
+        `${items.length} captures have this trace id. This is the first; "export --with-payloads" gives all.`,
+      )
     if (item.context?.truncated)
-      say(`The evidence is not the whole request: ${item.context.notes?.at(-1) ?? 'it was cut short'}.`)
-    await write(process.stdout.isTTY ? `${escapeBytes(asBuffer(bytes).toString('latin1'))}\n` : bytes)
+      say(
+        `The evidence is not the whole request: ${item.context.notes?.at(-1) ?? 'it was cut short'}.`,
+      )
+    await write(
+      process.stdout.isTTY ? `${escapeBytes(asBuffer(bytes).toString('latin1'))}\n` : bytes,
+    )
     return EXIT.fine
   })
 }

@@ -1,7 +1,12 @@
 // `tracehound ship` and `tracehound migrate`
 
 import { setTimeout as sleep } from 'node:timers/promises'
-import { retryWhileBusy, type Shipment, Shipper, upgradeArchive } from '@tracehound/adapters/archive'
+import {
+  retryWhileBusy,
+  type Shipment,
+  Shipper,
+  upgradeArchive,
+} from '@tracehound/adapters/archive'
 import { messageOf, TracehoundError } from '@tracehound/core/internal'
 import { EXIT, type Flags, integerFlag } from '../flags.js'
 import { report, say, stopSignal } from '../output/streams.js'
@@ -57,7 +62,9 @@ export async function ship(flags: Flags): Promise<number> {
   } finally {
     shipper.close()
   }
-  const refused = latest.filter(({ cause }) => cause !== undefined).map(({ log, cause }) => ({ log, cause }))
+  const refused = latest
+    .filter(({ cause }) => cause !== undefined)
+    .map(({ log, cause }) => ({ log, cause }))
   await report(
     flags,
     { entries, logs: latest.length, refused },

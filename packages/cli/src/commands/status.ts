@@ -29,6 +29,9 @@ export const stats = (flags: Flags): Promise<number> =>
         .map(([name, value]) => [name, count(value)]),
       ...Object.entries(gauges)
         .filter(([name]) => name !== 'health')
-        .map(([name, { value, limit }]) => [name, count(value) + (limit === undefined ? '' : ` of ${count(limit)}`)]),
+        .map(([name, { value, limit }]) => [
+          name,
+          count(value) + (limit === undefined ? '' : ` of ${count(limit)}`),
+        ]),
     ]),
   )

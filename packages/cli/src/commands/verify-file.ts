@@ -18,9 +18,11 @@ import { count, isoTime, plural } from '../output/words.js'
 type Checked = [value: object, ...lines: string[]]
 
 function proof(text: string, keys: readonly VerifierKey[]): Checked {
-  if (keys.length === 0) throw badInput('a proof is checked against a key that you trust; give --key')
+  if (keys.length === 0)
+    throw badInput('a proof is checked against a key that you trust; give --key')
   const { entry, checkpoint } = checkProof(nodeSuite, text, keys)
-  const signatures = entry.type === 'capture' ? entry.serials.map((_, row) => signatureOf(entry, row)) : []
+  const signatures =
+    entry.type === 'capture' ? entry.serials.map((_, row) => signatureOf(entry, row)) : []
   const value = {
     entries: 1,
     captured: signatures.length,
@@ -60,21 +62,33 @@ function caseFile(text: string, keys: readonly VerifierKey[]): Checked {
   ]
 }
 
-export async function verifyFile(flags: Flags, path: string, keys: readonly VerifierKey[]): Promise<number> {
+export async function verifyFile(
+  flags: Flags,
+  path: string,
+  keys: readonly VerifierKey[],
+): Promise<number> {
   if (flags.since !== undefined || flags.archive !== undefined)
     throw badInput('--since and --archive check a store, not a file')
   const text = readTextFile(path, MAX_CASE_FILE_BYTES)
   const anchored = keys.length > 0
   // Any one mark will do, so that a damaged file is an integrity failure and not an unknown file.
   const isCase = /^<!doctype html>|id="case"/i.test(text)
-  if (!isCase && !text.startsWith(PROOF_HEADER) && !/^(extra|index) \S+$/m.test(text.slice(0, 1 << 20)))
+  if (
+    !isCase &&
+    !text.startsWith(PROOF_HEADER) &&
+    !/^(extra|index) \S+$/m.test(text.slice(0, 1 << 20))
+  )
     throw badInput(`${path} is neither a proof nor a case file`)
   try {
     const [value, ...lines] = isCase ? caseFile(text, keys) : proof(text, keys)
     await report(flags, { ok: true, anchored, ...value }, ...lines)
     return EXIT.fine
   } catch (error) {
-    if (!(error instanceof TracehoundError) || (error.code !== 'integrity' && error.code !== 'unknown_key')) throw error
+    if (
+      !(error instanceof TracehoundError) ||
+      (error.code !== 'integrity' && error.code !== 'unknown_key')
+    )
+      throw error
     const place = error instanceof IntegrityError ? error.place : {}
     await report(
       flags,

@@ -39,7 +39,18 @@ function check(store: Store, anchors: Parameters<typeof verifyStore>[1]): Verdic
 }
 
 function linesOf(verdict: Verdict, keys: readonly VerifierKey[]): string[] {
-  const { ok, anchored, entries, captured, sightings, gaps, logs, problems, unsealed, pendingRemovals } = verdict
+  const {
+    ok,
+    anchored,
+    entries,
+    captured,
+    sightings,
+    gaps,
+    logs,
+    problems,
+    unsealed,
+    pendingRemovals,
+  } = verdict
   const uncovered = logs.filter(({ coveredSince }) => !coveredSince).length
   return [
     ...problems.map((problem) => `FAILED: ${placeText(problem, problem.cause)}`),
@@ -52,7 +63,9 @@ function linesOf(verdict: Verdict, keys: readonly VerifierKey[]): string[] {
       ({ log, file, length }) =>
         `Unsealed tail: log ${log}, ${file}: ${plural(length, 'byte')} past the checkpoint, from a commit under way or a crash. Nothing vouches for them.`,
     ),
-    ...(pendingRemovals > 0 ? [`${plural(pendingRemovals, 'removal')} recorded and not yet carried out.`] : []),
+    ...(pendingRemovals > 0
+      ? [`${plural(pendingRemovals, 'removal')} recorded and not yet carried out.`]
+      : []),
     ...(ok && !anchored
       ? [
           'Not anchored: there was no outside key (--key) or checkpoint (--since). Whoever can write to the store could have replaced it whole.',
@@ -67,7 +80,9 @@ function linesOf(verdict: Verdict, keys: readonly VerifierKey[]): string[] {
 }
 
 async function inArchive(flags: Flags, keys: VerifierKey[]): Promise<Verdict> {
-  const { archiveAlerts, archivedLogs, pullLogs, withArchive } = await import('@tracehound/adapters/archive')
+  const { archiveAlerts, archivedLogs, pullLogs, withArchive } = await import(
+    '@tracehound/adapters/archive'
+  )
   const { withTemporaryStore } = await import('../store/removal.js')
   return withArchive(archiveUrlOf(flags.archive), false, (archive) =>
     withTemporaryStore(async (copy) => {
@@ -88,10 +103,15 @@ async function inArchive(flags: Flags, keys: VerifierKey[]): Promise<Verdict> {
       if (local.length > 0) {
         const { problems } = check(store, {
           keys,
-          since: logs.filter(({ id }) => local.includes(id)).map(({ checkpoint }) => parseCheckpoint(checkpoint)),
+          since: logs
+            .filter(({ id }) => local.includes(id))
+            .map(({ checkpoint }) => parseCheckpoint(checkpoint)),
         })
         verdict.problems.push(
-          ...problems.map((problem) => ({ ...problem, cause: `in ${store.dir}, ${problem.cause}` })),
+          ...problems.map((problem) => ({
+            ...problem,
+            cause: `in ${store.dir}, ${problem.cause}`,
+          })),
         )
       }
       say(
@@ -110,7 +130,11 @@ export async function run(flags: Flags, file?: string): Promise<number> {
   const store = storeOf(flags)
   const verdict = flags.archive
     ? await inArchive(flags, keys)
-    : check(store, { keys, since: checkpointsOf(flags), ownKeys: keys.length > 0 ? undefined : ownKeys(store, flags) })
+    : check(store, {
+        keys,
+        since: checkpointsOf(flags),
+        ownKeys: keys.length > 0 ? undefined : ownKeys(store, flags),
+      })
   await report(flags, verdict, ...linesOf(verdict, keys))
   return verdict.ok ? EXIT.fine : EXIT.integrity
 }

@@ -45,7 +45,8 @@ const csv: ExportFormat = {
 }
 
 const jsonl: ExportFormat = {
-  item: (listing, evidence) => `${safeJson({ ...listing, evidence: evidence?.toString('base64') })}\n`,
+  item: (listing, evidence) =>
+    `${safeJson({ ...listing, evidence: evidence?.toString('base64') })}\n`,
 }
 
 function headOf(evidence: Buffer): {
@@ -55,7 +56,9 @@ function headOf(evidence: Buffer): {
   bodyBytes: number
 } {
   const blank = evidence.indexOf('\r\n\r\n')
-  const [line = '', ...fields] = evidence.toString('latin1', 0, blank < 0 ? undefined : blank).split('\r\n')
+  const [line = '', ...fields] = evidence
+    .toString('latin1', 0, blank < 0 ? undefined : blank)
+    .split('\r\n')
   const [method = '', target = ''] = line.split(' ')
   const headers = fields.map((field) => ({
     name: field.slice(0, field.indexOf(':')),
@@ -113,12 +116,16 @@ const ocsf: ExportFormat = {
         uid: traceId ?? `${origin}/${index}/${signature}`,
         title: `Flagged request: ${category}`,
         types: [category],
-        analytic: ruleIds.length > 0 ? { type_id: 1, uid: ruleIds.join(), name: provider ?? undefined } : undefined,
+        analytic:
+          ruleIds.length > 0
+            ? { type_id: 1, uid: ruleIds.join(), name: provider ?? undefined }
+            : undefined,
       },
       evidences: [
         {
           src_endpoint: source.ip && isIP(source.ip) ? { ip: source.ip } : undefined,
-          http_request: source.userAgent || request ? { user_agent: source.userAgent, ...request } : undefined,
+          http_request:
+            source.userAgent || request ? { user_agent: source.userAgent, ...request } : undefined,
           data: { signature, size, truncated, state, base64: evidence?.toString('base64') },
         },
       ],
@@ -133,8 +140,14 @@ function warcRecord(fields: Record<string, string | false | undefined>, block: B
     'WARC-Block-Digest': `sha256:${digestHex(block)}`,
     'Content-Length': String(block.length),
   }
-  const lines = Object.entries(all).flatMap(([name, value]) => (value ? `${name}: ${escapeText(value)}\r\n` : []))
-  return Buffer.concat([Buffer.from(`WARC/1.1\r\n${lines.join('')}\r\n`), block, Buffer.from('\r\n\r\n')])
+  const lines = Object.entries(all).flatMap(([name, value]) =>
+    value ? `${name}: ${escapeText(value)}\r\n` : [],
+  )
+  return Buffer.concat([
+    Buffer.from(`WARC/1.1\r\n${lines.join('')}\r\n`),
+    block,
+    Buffer.from('\r\n\r\n'),
+  ])
 }
 
 /** WARC 1.1. Evidence that is no HTTP request is a `resource` record. */

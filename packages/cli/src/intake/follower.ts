@@ -33,7 +33,8 @@ export class Follower {
     this.cursorPath = sidePath(store, 'follow', digestHex(resolve(path)).slice(0, 32))
     const [, offset, anchor, time] =
       /^(\d+) (\w+) (\d+)$/.exec(readFile(store.disk, this.cursorPath, 256)?.toString() ?? '') ?? []
-    this.saved = anchor === undefined ? undefined : { offset: Number(offset), anchor, time: Number(time) }
+    this.saved =
+      anchor === undefined ? undefined : { offset: Number(offset), anchor, time: Number(time) }
   }
 
   /** Returns whether there is more to read at once. */
@@ -56,13 +57,18 @@ export class Follower {
     } else if (isRenamed) {
       await this.previous?.end(this.importer)
       this.previous = this.current
-      await this.catchUp({ ...this.current.done, time: this.saved?.time ?? startedAt }, this.previous.inode)
+      await this.catchUp(
+        { ...this.current.done, time: this.saved?.time ?? startedAt },
+        this.previous.inode,
+      )
     }
     if (state === 'truncated' || isRenamed) this.current = new Tail(this.path, this.options)
     const { offset, anchor } = this.current.done
     if (
       older !== 'more' &&
-      (anchor !== this.saved?.anchor || offset !== this.saved.offset || this.importer.totals.read > readBefore)
+      (anchor !== this.saved?.anchor ||
+        offset !== this.saved.offset ||
+        this.importer.totals.read > readBefore)
     ) {
       await this.importer.intake?.settle()
       this.saved = { offset, anchor, time: startedAt }

@@ -9,13 +9,14 @@ import { Intake } from './intake.js'
 const MAX_REPORTED = 100
 
 export class Importer {
-  readonly totals: Record<'read' | 'captured' | 'duplicates' | 'notFlagged' | 'rejected', number> = {
-    read: 0,
-    captured: 0,
-    duplicates: 0,
-    notFlagged: 0,
-    rejected: 0,
-  }
+  readonly totals: Record<'read' | 'captured' | 'duplicates' | 'notFlagged' | 'rejected', number> =
+    {
+      read: 0,
+      captured: 0,
+      duplicates: 0,
+      notFlagged: 0,
+      rejected: 0,
+    }
   /** Opened at the first record, so that a wrong file leaves no empty store behind. */
   intake: Intake | undefined
   private readonly flags: Flags
@@ -45,12 +46,14 @@ export class Importer {
         continue
       }
       const result = intake.take(record.scent)
-      if (result?.status === 'error') this.reject(`${file}, byte ${record.offset}: ${result.error.message}`)
+      if (result?.status === 'error')
+        this.reject(`${file}, byte ${record.offset}: ${result.error.message}`)
       else totals[result === undefined || result.status === 'ignored' ? 'duplicates' : 'captured']++
       const pause = intake.pause()
       if (pause) await pause
     }
-    if (!this.flags.follow) progress(() => `${count(totals.read)} read, ${count(totals.captured)} captured: ${file}`)
+    if (!this.flags.follow)
+      progress(() => `${count(totals.read)} read, ${count(totals.captured)} captured: ${file}`)
   }
 
   reject(message: string): void {

@@ -1,6 +1,11 @@
 // Puts scents into a store for `import` and `serve`: never shed, never rate limited, and never twice.
 
-import { createTracehound, type InterceptResult, type Scent, type Tracehound } from '@tracehound/core'
+import {
+  createTracehound,
+  type InterceptResult,
+  type Scent,
+  type Tracehound,
+} from '@tracehound/core'
 import {
   asBuffer,
   Catalog,
@@ -42,7 +47,8 @@ export class Intake {
       const catalog = await Catalog.open(store, {
         onEntry(entry) {
           if (entry.type === 'capture' || entry.type === 'sighting')
-            for (let at = 0, column = asBuffer(entry.names); at < column.length; at += NAME_BYTES) names.add(column, at)
+            for (let at = 0, column = asBuffer(entry.names); at < column.length; at += NAME_BYTES)
+              names.add(column, at)
         },
       })
       catalog.close()
@@ -84,7 +90,8 @@ export class Intake {
   /** Something to wait for, if the disk or the hounds are behind. */
   pause(): Promise<void> | undefined {
     if ((this.host.journal?.backlogBytes ?? 0) > MAX_WAITING_BYTES) return this.th.flush()
-    if (this.unanalysed.items < UNANALYSED.items && this.unanalysed.bytes < UNANALYSED.bytes) return undefined
+    if (this.unanalysed.items < UNANALYSED.items && this.unanalysed.bytes < UNANALYSED.bytes)
+      return undefined
     Object.assign(this.unanalysed, { items: 0, bytes: 0 })
     return this.th.houndPool.drain()
   }

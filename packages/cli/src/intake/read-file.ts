@@ -15,7 +15,9 @@ export function* filesIn(path: string): Generator<string> {
     yield path
     return
   }
-  for (const entry of readdirSync(path, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1))) {
+  for (const entry of readdirSync(path, { withFileTypes: true }).sort((a, b) =>
+    a.name < b.name ? -1 : 1,
+  )) {
     const inner = join(path, entry.name)
     if (entry.name.startsWith('.')) continue
     if (entry.isDirectory()) yield* filesIn(inner)
@@ -43,7 +45,12 @@ async function* recordsOf(
 }
 
 /** A file that cannot be read counts as one rejected record. A failure of the store is thrown. */
-export async function importFile(importer: Importer, path: string, options: ReaderOptions, start = 0): Promise<void> {
+export async function importFile(
+  importer: Importer,
+  path: string,
+  options: ReaderOptions,
+  start = 0,
+): Promise<void> {
   for await (const records of recordsOf(path, options, start)) {
     if (Array.isArray(records)) await importer.take(path, records)
     else {

@@ -48,7 +48,8 @@ export class Tail {
       if (!this.has(this.read)) return 'truncated'
       if (this.read.offset === 0 && (isGzip(chunk) || utf16Of(chunk)))
         throw badInput(`${this.path} is compressed or UTF-16, and cannot be followed`)
-      const isIdle = chunk.length === 0 && this.grewAt !== undefined && Date.now() - this.grewAt > IDLE_MS
+      const isIdle =
+        chunk.length === 0 && this.grewAt !== undefined && Date.now() - this.grewAt > IDLE_MS
       if (chunk.length === 0 && !isIdle) return 'idle'
       this.grewAt = isIdle ? undefined : Date.now()
       this.read = read

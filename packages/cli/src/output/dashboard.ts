@@ -33,7 +33,11 @@ function sparkline(values: readonly number[]): string {
     .padStart(SPARK_CELLS)
 }
 
-function gaugeLine(label: string, name: string, { value, limit }: { value: number; limit?: number }): string {
+function gaugeLine(
+  label: string,
+  name: string,
+  { value, limit }: { value: number; limit?: number },
+): string {
   const text = name.endsWith('_bytes') ? bytesText : count
   const filled = Math.min(BAR_CELLS, Math.ceil((value / (limit ?? 1)) * BAR_CELLS))
   return `${label.padEnd(16)}${'█'.repeat(filled)}${'░'.repeat(BAR_CELLS - filled)} ${`${Math.floor((value / (limit ?? 1)) * 100)}%`.padStart(4)}  ${text(value)} of ${text(limit ?? 0)}`
@@ -65,6 +69,8 @@ export function dashboard(
         ({ pid, host, uptimeMs, checkpoint }) =>
           `pid ${pid} on ${host.slice(0, 16)}, up ${durationText(uptimeMs)}, ${checkpoint ? `log ${checkpoint.origin.slice(-16)} at ${count(checkpoint.size)}` : 'no checkpoint'}`,
       ),
-    ...(instances.length > MAX_LISTED ? [`and ${instances.length - MAX_LISTED} more; --json lists them`] : []),
+    ...(instances.length > MAX_LISTED
+      ? [`and ${instances.length - MAX_LISTED} more; --json lists them`]
+      : []),
   ]
 }

@@ -17,15 +17,22 @@ export interface Detailed extends Listing {
 }
 
 function analysisRows({ analysis }: Listing): [string, string | undefined][] {
-  if (analysis?.status !== 'completed') return [['analysis', analysis ? `failed (${analysis.reason})` : 'none']]
+  if (analysis?.status !== 'completed')
+    return [['analysis', analysis ? `failed (${analysis.reason})` : 'none']]
   const { sha256, entropy, contentType, layers, limited, indicators, custom } = analysis
   return [
     ['sha256', sha256],
     ['entropy', `${entropy} bits a byte`],
-    ['content', `${contentType.detected}${contentType.mismatch ? `, declared as ${contentType.declared}` : ''}`],
+    [
+      'content',
+      `${contentType.detected}${contentType.mismatch ? `, declared as ${contentType.declared}` : ''}`,
+    ],
     ['layers', [...layers, ...(limited ? ['(a limit was reached)'] : [])].join(', ')],
     ...Object.entries(indicators).map(([name, list]): [string, string] => [name, list.join(' ')]),
-    ...Object.entries(custom ?? {}).map(([name, value]): [string, string] => [name, JSON.stringify(value)]),
+    ...Object.entries(custom ?? {}).map(([name, value]): [string, string] => [
+      name,
+      JSON.stringify(value),
+    ]),
   ]
 }
 
@@ -36,7 +43,10 @@ export function detailLines(listing: Detailed): string[] {
     ['signature', listing.signature],
     ['time', isoTime(listing.time)],
     ['threat', `${listing.category}, ${listing.severity}`],
-    ['state', `${listing.state}${listing.held ? ', held' : ''}${listing.encrypted ? ', encrypted' : ''}`],
+    [
+      'state',
+      `${listing.state}${listing.held ? ', held' : ''}${listing.encrypted ? ', encrypted' : ''}`,
+    ],
     ['size', `${bytesText(listing.size)}${listing.truncated ? ', truncated' : ''}`],
     ...listing.notes.map((note): [string, string] => ['note', note]),
     ['source', source.ip && `${source.ip}${source.peer ? ` through ${source.peer}` : ''}`],
@@ -44,7 +54,10 @@ export function detailLines(listing: Detailed): string[] {
     ['provider', listing.provider],
     ['rules', listing.ruleIds.join(', ')],
     ['request id', listing.requestId],
-    ...Object.entries(listing.provenance ?? {}).map(([name, value]): [string, string] => [`  ${name}`, String(value)]),
+    ...Object.entries(listing.provenance ?? {}).map(([name, value]): [string, string] => [
+      `  ${name}`,
+      String(value),
+    ]),
     ...analysisRows(listing),
     ['entry', `${listing.index} of ${listing.origin}`],
   ]

@@ -1,16 +1,26 @@
 // Turns an error into a line and an exit code.
 
-import { IntegrityError, messageOf, type Place, systemCode, TracehoundError } from '@tracehound/core/internal'
+import {
+  IntegrityError,
+  messageOf,
+  type Place,
+  systemCode,
+  TracehoundError,
+} from '@tracehound/core/internal'
 import { EXIT } from '../flags.js'
 import { say } from './streams.js'
 
 export function placeText({ log, file, entry }: Place, cause: string): string {
-  const place = [log && `log ${log}`, entry !== undefined && `entry ${entry}`, file].filter(Boolean).join(', ')
+  const place = [log && `log ${log}`, entry !== undefined && `entry ${entry}`, file]
+    .filter(Boolean)
+    .join(', ')
   return place ? `${place}: ${cause}` : cause
 }
 
 export function reportFailure(error: unknown): number {
-  say(`tracehound: ${error instanceof IntegrityError ? placeText(error.place, error.message) : messageOf(error)}`)
+  say(
+    `tracehound: ${error instanceof IntegrityError ? placeText(error.place, error.message) : messageOf(error)}`,
+  )
   if (!(error instanceof TracehoundError)) {
     // With no code it is our own fault, and the trace helps whoever reports it.
     if (systemCode(error) === undefined)

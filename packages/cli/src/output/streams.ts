@@ -10,7 +10,8 @@ const PROGRESS_MS = process.stderr.isTTY ? 200 : 5000
 
 process.stdout.on('error', (error) => {
   // A reader such as `head` has seen enough. A full disk is a failure.
-  if (systemCode(error) !== 'EPIPE') say(`tracehound: the output cannot be written: ${error.message}`)
+  if (systemCode(error) !== 'EPIPE')
+    say(`tracehound: the output cannot be written: ${error.message}`)
   process.exit(systemCode(error) === 'EPIPE' ? process.exitCode : EXIT.usage)
 })
 process.stderr.on('error', () => {})
@@ -19,7 +20,8 @@ export async function write(data: string | Uint8Array): Promise<void> {
   if (!process.stdout.write(data)) await once(process.stdout, 'drain')
 }
 
-export const print = (...lines: string[]): Promise<void> => write(lines.map((line) => `${escapeText(line)}\n`).join(''))
+export const print = (...lines: string[]): Promise<void> =>
+  write(lines.map((line) => `${escapeText(line)}\n`).join(''))
 export const printJson = (value: unknown): Promise<void> => write(`${safeJson(value)}\n`)
 export const report = ({ json }: Flags, value: unknown, ...lines: string[]): Promise<void> =>
   json ? printJson(value) : print(...lines)

@@ -10,10 +10,13 @@ export function tableLines(rows: readonly (readonly string[])[], widths: number[
     row
       .map(escapeText)
       .map((cell, at) =>
-        at < row.length - 1 && cell.length > MAX_CELL_CHARACTERS ? `${cell.slice(0, MAX_CELL_CHARACTERS - 1)}…` : cell,
+        at < row.length - 1 && cell.length > MAX_CELL_CHARACTERS
+          ? `${cell.slice(0, MAX_CELL_CHARACTERS - 1)}…`
+          : cell,
       ),
   )
-  for (const row of cells) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length)
+  for (const row of cells)
+    for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length)
   return cells.map((row) =>
     row
       .map((cell, at) => cell.padEnd(widths[at] as number))

@@ -1,12 +1,14 @@
 // Numbers and times as people read them.
 
 /** A time in a signed entry can be any number, so one that no date has is shown as it is. */
-export const isoTime = (ms: number): string => (Math.abs(ms) <= 8.64e15 ? new Date(ms).toISOString() : String(ms))
+export const isoTime = (ms: number): string =>
+  Math.abs(ms) <= 8.64e15 ? new Date(ms).toISOString() : String(ms)
 export const shortTime = (ms: number): string =>
   isoTime(ms)
     .replace('T', ' ')
     .replace(/\.\d+Z$/, '')
-export const count = (value: number): string => String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',')
+export const count = (value: number): string =>
+  String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',')
 export const plural = (value: number, one: string, many = `${one}s`): string =>
   `${count(value)} ${value === 1 ? one : many}`
 

@@ -52,7 +52,10 @@ export class Filters {
   /** The filters that the chain alone decides. */
   acceptsEntry(entry: EntryOf<'capture'>, row: number): boolean {
     const { category, signature } = this.flags
-    if ((category !== undefined && entry.category !== category) || this.severities?.includes(entry.severity) === false)
+    if (
+      (category !== undefined && entry.category !== category) ||
+      this.severities?.includes(entry.severity) === false
+    )
       return false
     return (
       this.hash === undefined ||
@@ -67,14 +70,17 @@ export class Filters {
   }
 
   get needsContext(): boolean {
-    return this.ip !== undefined || this.flags.rule !== undefined || this.flags.similar !== undefined
+    return (
+      this.ip !== undefined || this.flags.rule !== undefined || this.flags.similar !== undefined
+    )
   }
 
   /** Without a context, the time is that of the entry. */
   acceptsContext(context: Context | undefined, entryTime: number): boolean {
     const { rule } = this.flags
     const time = context?.time ?? entryTime
-    if (time < (this.since ?? time) || (this.until !== undefined && time >= this.until)) return false
+    if (time < (this.since ?? time) || (this.until !== undefined && time >= this.until))
+      return false
     return (
       (rule === undefined || context?.ruleIds?.includes(rule) === true) &&
       (this.ip === undefined || (context !== undefined && canonicalAddress(context.ip) === this.ip))
@@ -95,10 +101,13 @@ function digestOf(item: Item): string | undefined {
 
 function similarTo(catalog: Catalog, id: string): (item: Item) => boolean {
   const items = namedItems(catalog)
-  if (items.some(({ state, context }) => state === 'stored' && !context)) throw badInput(ENCRYPTED_HINT)
+  if (items.some(({ state, context }) => state === 'stored' && !context))
+    throw badInput(ENCRYPTED_HINT)
   const digest = items.map(digestOf).find(Boolean)
   if (digest === undefined)
-    throw nothing(items.length > 0 ? `trace ${id} has no analysis to compare` : `there is no trace ${id}`)
+    throw nothing(
+      items.length > 0 ? `trace ${id} has no analysis to compare` : `there is no trace ${id}`,
+    )
   return (item) => similarityOf(digest, digestOf(item) ?? '') >= SIMILAR
 }
 
@@ -112,14 +121,22 @@ export function* selectItems(
   const isSimilar = flags.similar === undefined ? undefined : similarTo(catalog, flags.similar)
   const byName = flags.traceId !== undefined
   const early = (log: Item['log'], entry: EntryOf<'capture'>, row: number): boolean =>
-    (byName || flags.all === true || (entry.index >= (hidden?.get(log.id) ?? 0) && !log.vault.removalOf(entry, row))) &&
+    (byName ||
+      flags.all === true ||
+      (entry.index >= (hidden?.get(log.id) ?? 0) && !log.vault.removalOf(entry, row))) &&
     filters.acceptsEntry(entry, row)
   const sighted =
-    filters.ip === undefined ? undefined : (context: Context): boolean => filters.acceptsContext(context, 0)
+    filters.ip === undefined
+      ? undefined
+      : (context: Context): boolean => filters.acceptsContext(context, 0)
   let left = filters.limit
   for (const item of listItems(catalog, { early, sighted, custody, onlyNamed: byName })) {
-    if (filters.needsContext && item.state === 'stored' && item.context === undefined) throw badInput(ENCRYPTED_HINT)
-    if (!(item.sighted || filters.acceptsContext(item.context, item.entry.time)) || isSimilar?.(item) === false)
+    if (filters.needsContext && item.state === 'stored' && item.context === undefined)
+      throw badInput(ENCRYPTED_HINT)
+    if (
+      !(item.sighted || filters.acceptsContext(item.context, item.entry.time)) ||
+      isSimilar?.(item) === false
+    )
       continue
     yield item
     if (--left === 0) return

@@ -7,7 +7,9 @@ const pathOf = ({ dir }: Store): string => join(dir, 'hidden')
 
 export function readHidden(store: Store): Map<string, number> {
   const text = readFile(store.disk, pathOf(store), 1 << 20)?.toString() ?? ''
-  return new Map(Array.from(text.matchAll(/^(\w+) (\d+)$/gm), ([, log = '', size]) => [log, Number(size)]))
+  return new Map(
+    Array.from(text.matchAll(/^(\w+) (\d+)$/gm), ([, log = '', size]) => [log, Number(size)]),
+  )
 }
 
 export function writeHidden(store: Store, sizes: ReadonlyMap<string, number>): void {

@@ -46,7 +46,10 @@ export interface Found {
 }
 
 /** `knownId` names a capture whose context cannot. */
-export function listingOf({ origin, entry, row, state, context, analysis }: Found, knownId?: string): Listing {
+export function listingOf(
+  { origin, entry, row, state, context, analysis }: Found,
+  knownId?: string,
+): Listing {
   return {
     traceId: context?.id ?? knownId ?? null,
     signature: signatureOf(entry, row),
@@ -56,7 +59,12 @@ export function listingOf({ origin, entry, row, state, context, analysis }: Foun
     category: entry.category,
     severity: entry.severity,
     size: entry.block.sizes[entry.serials.length + row] as number,
-    source: { ip: context?.ip ?? null, peer: context?.peer, userAgent: context?.userAgent, tls: context?.tls },
+    source: {
+      ip: context?.ip ?? null,
+      peer: context?.peer,
+      userAgent: context?.userAgent,
+      tls: context?.tls,
+    },
     provider: context?.provider ?? null,
     ruleIds: context?.ruleIds ?? [],
     truncated: context ? context.truncated === true : null,
@@ -72,6 +80,13 @@ export function listingOf({ origin, entry, row, state, context, analysis }: Foun
 }
 
 export function listingOfItem(item: Item, knownId?: string): Listing {
-  const found = { ...item, origin: item.log.view.head.checkpoint.origin, analysis: analysisOf(item) }
-  return Object.assign(listingOf(found, knownId), { held: item.held, sightingCount: item.sightingCount })
+  const found = {
+    ...item,
+    origin: item.log.view.head.checkpoint.origin,
+    analysis: analysisOf(item),
+  }
+  return Object.assign(listingOf(found, knownId), {
+    held: item.held,
+    sightingCount: item.sightingCount,
+  })
 }

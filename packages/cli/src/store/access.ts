@@ -20,7 +20,10 @@ import { badInput, type Flags } from '../flags.js'
 import { say } from '../output/streams.js'
 import { signerOf, storeAt } from './open.js'
 
-type Access = Pick<EntryOf<'reveal' | 'export'>, 'type' | 'targets' | 'format' | 'payloads' | 'digest'>
+type Access = Pick<
+  EntryOf<'reveal' | 'export'>,
+  'type' | 'targets' | 'format' | 'payloads' | 'digest'
+>
 
 export function targetsOf(items: Iterable<Item>): Access['targets'] {
   const serials = new Map<string, Runs>()
@@ -42,9 +45,12 @@ export async function recordAccess(
     const own = flags.recordIn === undefined ? signerOf(read, flags) : undefined
     const store = own ? read : storeAt(flags.recordIn ?? join(read.dir, 'access'))
     prepareStore(store)
-    const outcome = await recordInStore(store, own ?? findOrMakeSigner(store, {}), note, (index) => [
-      { ...access, note: index },
-    ])
+    const outcome = await recordInStore(
+      store,
+      own ?? findOrMakeSigner(store, {}),
+      note,
+      (index) => [{ ...access, note: index }],
+    )
     if (own) return outcome
     say(`This ${access.type} is recorded in ${store.dir}, under that store's own key.`)
     return undefined

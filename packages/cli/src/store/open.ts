@@ -28,7 +28,8 @@ export function storeOf({ dir }: Flags): Store {
   return storeAt(dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR))
 }
 
-export const nothing = (message: string): TracehoundError => new TracehoundError('not_found', message)
+export const nothing = (message: string): TracehoundError =>
+  new TracehoundError('not_found', message)
 
 export function logsOf(store: Store): string[] {
   const logs = listLogs(store)
@@ -73,12 +74,17 @@ export function checkpointsOf({ since = [] }: Flags): Checkpoint[] {
 export function archiveUrlOf(given: string | true | undefined): string {
   const url = typeof given === 'string' ? given : process.env.TRACEHOUND_ARCHIVE_URL
   if (url === undefined || !/^postgres(ql)?:\/\//.test(url))
-    throw badInput('the archive must be a URL that begins postgres://, given as a flag or in TRACEHOUND_ARCHIVE_URL')
+    throw badInput(
+      'the archive must be a URL that begins postgres://, given as a flag or in TRACEHOUND_ARCHIVE_URL',
+    )
   return url
 }
 
 /** A log that fails its check is reported and left out, and the exit code is then 1, whatever the others gave. */
-export async function withCatalog(flags: Flags, use: (catalog: Catalog) => Promise<number>): Promise<number> {
+export async function withCatalog(
+  flags: Flags,
+  use: (catalog: Catalog) => Promise<number>,
+): Promise<number> {
   const catalog = await Catalog.open(storeOf(flags), {
     identities: identitiesOf(flags),
     traceId: flags.traceId ?? flags.similar,
@@ -89,7 +95,11 @@ export async function withCatalog(flags: Flags, use: (catalog: Catalog) => Promi
     const code = await use(catalog)
     return catalog.damaged.length > 0 ? EXIT.integrity : code
   } catch (error) {
-    if (catalog.damaged.length > 0 && error instanceof TracehoundError && error.code === 'not_found')
+    if (
+      catalog.damaged.length > 0 &&
+      error instanceof TracehoundError &&
+      error.code === 'not_found'
+    )
       return EXIT.integrity
     throw error
   } finally {

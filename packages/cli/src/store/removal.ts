@@ -64,7 +64,10 @@ class ArchiveReader extends VaultReader {
   override isHeld(entry: BlockEntry, position: number): boolean {
     return (
       super.isHeld(entry, position) ||
-      this.holds.some(({ file, ranges }) => file === entry.file && runsInclude(ranges, this.offsetOf(entry, position)))
+      this.holds.some(
+        ({ file, ranges }) =>
+          file === entry.file && runsInclude(ranges, this.offsetOf(entry, position)),
+      )
     )
   }
 }
@@ -88,14 +91,19 @@ export async function shipAll(archive: Archive, store: Store): Promise<void> {
   for (const log of ownLogs(store)) {
     await retryWhileBusy(async () => {
       const { outcome, cause } = await shipLog(archive, store, log)
-      if (cause !== undefined) throw new IntegrityError(`the archive did not take the log: ${cause}`, { log })
+      if (cause !== undefined)
+        throw new IntegrityError(`the archive did not take the log: ${cause}`, { log })
       return outcome === 'busy'
     }, `log ${log}`)
   }
 }
 
 /** Opens a copy of the archived logs that may hold the selection. */
-export function withArchivedLogs<T>(archive: Archive, flags: Flags, use: (logs: OpenLog[]) => Promise<T>): Promise<T> {
+export function withArchivedLogs<T>(
+  archive: Archive,
+  flags: Flags,
+  use: (logs: OpenLog[]) => Promise<T>,
+): Promise<T> {
   return withTemporaryStore(async (store) => {
     const logs = await archivedLogs(archive, await logsWith(archive, selectorOf(flags)))
     if (logs.length === 0) return use([])

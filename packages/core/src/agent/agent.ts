@@ -96,10 +96,12 @@ export class Interceptor {
         stats.flagged++
         rank = Math.max(0, rankOf(threat.severity))
       }
-      if (typeof scent?.source?.ip !== 'string') throw invalidScent('scent.source.ip must be a string')
+      if (typeof scent?.source?.ip !== 'string')
+        throw invalidScent('scent.source.ip must be a string')
       ip = scent.source.ip
       const decision = terms ? terms.decision : this.parts.limiter?.check(ip)
-      if (decision && !decision.allowed) return this.refuse(ip, threat ? rank : undefined, decision.retryAfterMs)
+      if (decision && !decision.allowed)
+        return this.refuse(ip, threat ? rank : undefined, decision.retryAfterMs)
       if (threat) return this.take(scent, threat, terms)
       stats.clean++
       return CLEAN
@@ -129,7 +131,8 @@ export class Interceptor {
   }
 
   private take(scent: Scent, threat: Threat, terms: Terms | undefined): InterceptResult {
-    if (this.stopped) throw new TracehoundError('shut_down', 'a flagged scent arrived after shutdown')
+    if (this.stopped)
+      throw new TracehoundError('shut_down', 'a flagged scent arrived after shutdown')
     const rank = checkFlagged(scent, threat)
     const limit = terms?.maxPayloadSize ?? this.parts.maxPayloadSize
     const { ingressBytes, ingress } = scent
@@ -187,14 +190,24 @@ export class Interceptor {
     const hash = digestHex(bytes)
     const signature = `${category}:${hash}`
     if (events.wants('threat.detected'))
-      events.emit('threat.detected', { traceId, signature, category, severity, ip: events.address(context.ip) })
+      events.emit('threat.detected', {
+        traceId,
+        signature,
+        category,
+        severity,
+        ip: events.address(context.ip),
+      })
 
     const known = quarantine.find(signature)
     const room = patient || journal === undefined || journal.hasRoom(rank, known ? 0 : bytes.length)
     // Asking the journal can bring news of an erasure, which takes evidence out of the quarantine.
     const repeated = known?.chunk === undefined ? undefined : known
     if (!room || !(repeated || patient || quarantine.admits(rank, bytes.length))) {
-      this.gap(!room && journal?.failure !== undefined ? 'store_failed' : 'pressure', rank, context.ip)
+      this.gap(
+        !room && journal?.failure !== undefined ? 'store_failed' : 'pressure',
+        rank,
+        context.ip,
+      )
       this.parts.faults.note(
         'shedding',
         room
@@ -212,7 +225,10 @@ export class Interceptor {
     journal?.capture(rank, serial, traceId, packBorrowed(context), category, hash, bytes)
     this.stats.captured++
     this.parts.onCapture(
-      quarantine.add({ signature, traceId, serial, rank, time: this.parts.clock.now(), format }, bytes),
+      quarantine.add(
+        { signature, traceId, serial, rank, time: this.parts.clock.now(), format },
+        bytes,
+      ),
     )
     const handle: EvidenceHandle = Object.freeze({
       signature,

@@ -29,26 +29,41 @@ function clipFacts(facts: object): Facts {
   return clipped
 }
 
-export const invalidScent = (message: string): TracehoundError => new TracehoundError('invalid_scent', message)
+export const invalidScent = (message: string): TracehoundError =>
+  new TracehoundError('invalid_scent', message)
 
 /** Throws on the fields that only the caller can get wrong. Returns the severity's rank. */
 export function checkFlagged(scent: Scent, threat: Threat): number {
   const rank = rankOf(threat.severity)
   if (rank < 0) throw invalidScent('scent.threat.severity must be low, medium, high or critical')
   if (!isCategory(threat.category))
-    throw invalidScent('scent.threat.category must be 1 to 64 letters, digits, dots, dashes or underscores')
-  if (typeof scent.id !== 'string' || scent.id === '') throw invalidScent('scent.id must be a non-empty string')
+    throw invalidScent(
+      'scent.threat.category must be 1 to 64 letters, digits, dots, dashes or underscores',
+    )
+  if (typeof scent.id !== 'string' || scent.id === '')
+    throw invalidScent('scent.id must be a non-empty string')
   if (typeof scent.timestamp !== 'number' || !(Math.abs(scent.timestamp) <= MAX_TIME_MS))
     throw invalidScent('scent.timestamp must be milliseconds since the Unix epoch')
   return rank
 }
 
 /** `cut` says why the agent keeps only the start of the evidence. */
-export function contextOf(scent: Scent, threat: Threat, format: EvidenceFormat, cut: string | undefined): Context {
+export function contextOf(
+  scent: Scent,
+  threat: Threat,
+  format: EvidenceFormat,
+  cut: string | undefined,
+): Context {
   const { source, ingress } = scent
-  const context: Context = { id: clipId(scent.id), time: scent.timestamp, ip: clipId(source.ip), format }
+  const context: Context = {
+    id: clipId(scent.id),
+    time: scent.timestamp,
+    ip: clipId(source.ip),
+    format,
+  }
   if (typeof source.peer === 'string') context.peer = clipId(source.peer)
-  if (typeof source.userAgent === 'string') context.userAgent = clip(source.userAgent, MAX_TEXT_CHARACTERS)
+  if (typeof source.userAgent === 'string')
+    context.userAgent = clip(source.userAgent, MAX_TEXT_CHARACTERS)
   if (typeof source.tls === 'object' && source.tls !== null) context.tls = clipFacts(source.tls)
   if (typeof threat.provider === 'string') context.provider = clipId(threat.provider)
   if (Array.isArray(threat.ruleIds)) context.ruleIds = clipList(threat.ruleIds, MAX_ID_CHARACTERS)
@@ -58,7 +73,9 @@ export function contextOf(scent: Scent, threat: Threat, format: EvidenceFormat, 
     context.provenance = clipFacts(threat.provenance)
   if (cut !== undefined || ingress?.truncated) context.truncated = true
   const notes =
-    Array.isArray(ingress?.notes) && ingress.notes.length > 0 ? clipList(ingress.notes, MAX_TEXT_CHARACTERS) : undefined
+    Array.isArray(ingress?.notes) && ingress.notes.length > 0
+      ? clipList(ingress.notes, MAX_TEXT_CHARACTERS)
+      : undefined
   if (cut !== undefined) context.notes = [...(notes ?? []), cut]
   else if (notes) context.notes = notes
   return context

@@ -37,7 +37,8 @@ export function toHex(bytes: Uint8Array): string {
 
 export function toBase64(bytes: Uint8Array): string {
   let binary = ''
-  for (let at = 0; at < bytes.length; at += 8192) binary += String.fromCharCode(...bytes.subarray(at, at + 8192))
+  for (let at = 0; at < bytes.length; at += 8192)
+    binary += String.fromCharCode(...bytes.subarray(at, at + 8192))
   return btoa(binary)
 }
 
@@ -50,7 +51,8 @@ export function fromBase64(text: string, what: string, length?: number): Uint8Ar
     throw new IntegrityError(`${what} is not base64`)
   }
   if (btoa(binary) !== text) throw new IntegrityError(`${what} is not canonical base64`)
-  if (length !== undefined && binary.length !== length) throw new IntegrityError(`${what} is not ${length} bytes long`)
+  if (length !== undefined && binary.length !== length)
+    throw new IntegrityError(`${what} is not ${length} bytes long`)
   const bytes = new Uint8Array(binary.length)
   for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at)
   return bytes

@@ -34,11 +34,13 @@ export interface Checkpoint extends TreeHead {
 export function parseCheckpoint(text: string): Checkpoint {
   if (text.length > MAX_CHECKPOINT_BYTES) throw new IntegrityError('the checkpoint is too long')
   const split = text.indexOf('\n\n')
-  if (split < 0 || !text.endsWith('\n')) throw new IntegrityError('the checkpoint is not a signed note')
+  if (split < 0 || !text.endsWith('\n'))
+    throw new IntegrityError('the checkpoint is not a signed note')
   const [origin = '', size = '', root = '', ...handovers] = text.slice(0, split).split('\n')
   if (!/^[!-~]+$/.test(origin)) throw new IntegrityError('the checkpoint has no origin')
   if (!/^(0|[1-9]\d{0,14})$/.test(size)) throw new IntegrityError('the checkpoint has no size')
-  if (handovers.length > MAX_HANDOVERS) throw new IntegrityError('the checkpoint has too many lines')
+  if (handovers.length > MAX_HANDOVERS)
+    throw new IntegrityError('the checkpoint has too many lines')
   const signatures = text
     .slice(split + 2, -1)
     .split('\n')
@@ -91,7 +93,11 @@ export function followHandovers(suite: Suite, handovers: readonly string[]): Ver
     const old = keys.at(-1) as VerifierKey
     if (
       old.text !== from ||
-      !suite.verify(old.publicKey, handoverMessage(from, to), fromBase64(signature, 'a key handover', 64))
+      !suite.verify(
+        old.publicKey,
+        handoverMessage(from, to),
+        fromBase64(signature, 'a key handover', 64),
+      )
     ) {
       throw new IntegrityError('a key handover is not signed by the key before it')
     }
@@ -113,7 +119,11 @@ export function claimedKey(suite: Suite, text: string): VerifierKey {
  * Checks that one of `trusted` signed the checkpoint, itself or through handovers.
  * Returns the log's keys, oldest first; the last one signed.
  */
-export function checkCheckpoint(suite: Suite, checkpoint: Checkpoint, trusted: readonly VerifierKey[]): VerifierKey[] {
+export function checkCheckpoint(
+  suite: Suite,
+  checkpoint: Checkpoint,
+  trusted: readonly VerifierKey[],
+): VerifierKey[] {
   const signatureBy = (key: VerifierKey): Uint8Array | undefined =>
     checkpoint.signatures
       .find(({ name, bytes }) => name === key.name && equal(bytes.subarray(0, 4), key.id))
@@ -122,10 +132,14 @@ export function checkCheckpoint(suite: Suite, checkpoint: Checkpoint, trusted: r
   const vouching = trusted.find((key) =>
     lineage.length > 0 ? lineage.some(({ text }) => text === key.text) : signatureBy(key),
   )
-  if (vouching === undefined) throw new TracehoundError('unknown_key', 'the checkpoint is not signed by a trusted key')
+  if (vouching === undefined)
+    throw new TracehoundError('unknown_key', 'the checkpoint is not signed by a trusted key')
   const signer = lineage.at(-1) ?? vouching
   const signature = signatureBy(signer)
-  if (signature?.length !== 64 || !suite.verify(signer.publicKey, utf8(checkpoint.signedText), signature)) {
+  if (
+    signature?.length !== 64 ||
+    !suite.verify(signer.publicKey, utf8(checkpoint.signedText), signature)
+  ) {
     throw new IntegrityError("the checkpoint's signature is wrong")
   }
   if (checkpoint.origin !== `${signer.name}/${checkpoint.log}`)

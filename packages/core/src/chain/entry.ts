@@ -4,8 +4,27 @@ import { IntegrityError } from '../errors.js'
 import { HASH_BYTES } from './bytes.js'
 import { unpack } from './messagepack.js'
 import { isCategory, SEVERITIES, type Severity } from './severity.js'
-import { isBytes, isCount, isFlag, isHash, isMap, isText, listOf, mapOf, oneOf, optional, type Shape } from './shape.js'
-import { type ChainFile, isChainFile, isSettings, isState, type LogState, type Settings } from './state-shape.js'
+import {
+  isBytes,
+  isCount,
+  isFlag,
+  isHash,
+  isMap,
+  isText,
+  listOf,
+  mapOf,
+  oneOf,
+  optional,
+  type Shape,
+} from './shape.js'
+import {
+  type ChainFile,
+  isChainFile,
+  isSettings,
+  isState,
+  type LogState,
+  type Settings,
+} from './state-shape.js'
 
 export const FORMAT_VERSION = 1
 export const MAX_ENTRY_BYTES: number = 16 * 1024 * 1024
@@ -86,7 +105,8 @@ export type Entry = EntryBody & { v: number; index: number; time: number; prev: 
 export type EntryOf<T extends Entry['type']> = Entry & { type: T }
 export type BlockEntry = Entry & { file: number; block: Block }
 
-export const hasBlock = (entry: Entry): entry is BlockEntry => (entry as BlockEntry).block !== undefined
+export const hasBlock = (entry: Entry): entry is BlockEntry =>
+  (entry as BlockEntry).block !== undefined
 
 export function blockBytes(block: Block): number {
   return block.sizes.reduce((sum, size) => sum + size, 0)
@@ -109,7 +129,9 @@ const block = mapOf({
   offset: isCount,
   sizes: counts,
   hashes: isBytes,
-  sealed: optional(mapOf({ key: isCount, iv: (iv) => isBytes(iv) && iv.length === 16, hashes: isBytes })),
+  sealed: optional(
+    mapOf({ key: isCount, iv: (iv) => isBytes(iv) && iv.length === 16, hashes: isBytes }),
+  ),
 })
 const stored = { file: isCount, block }
 const serialRuns = mapOf({ serials: isRuns })
@@ -127,7 +149,9 @@ const SHAPES = new Map<unknown, Shape>(
     segment: mapOf({ state: isState, frontier: listOf(isHash) }),
     open: mapOf({ settings: isSettings }),
     recover: mapOf({
-      fragments: listOf(mapOf({ file: isText, offset: isCount, length: isCount, sha256: isText, kept: isFlag })),
+      fragments: listOf(
+        mapOf({ file: isText, offset: isCount, length: isCount, sha256: isText, kept: isFlag }),
+      ),
     }),
     vault: mapOf({ file: isCount, severity, key: optional(isBytes) }),
     capture: mapOf({ ...stored, category: isCategory, severity, serials: counts, names: isBytes }),
@@ -163,9 +187,15 @@ const isHeader = mapOf({ index: isCount, time: isCount, prev: isHash })
 function columnsAgree(entry: BlockEntry): boolean {
   const { sizes, hashes, sealed } = entry.block
   if (!isCount(entry.file) || !block(entry.block)) return false
-  if (hashes.length !== sizes.length * HASH_BYTES || (sealed && sealed.hashes.length !== hashes.length)) return false
-  if (entry.type !== 'capture' && entry.type !== 'sighting' && entry.type !== 'analysis') return true
-  if (entry.type !== 'analysis' && entry.names.length !== entry.serials.length * NAME_BYTES) return false
+  if (
+    hashes.length !== sizes.length * HASH_BYTES ||
+    (sealed && sealed.hashes.length !== hashes.length)
+  )
+    return false
+  if (entry.type !== 'capture' && entry.type !== 'sighting' && entry.type !== 'analysis')
+    return true
+  if (entry.type !== 'analysis' && entry.names.length !== entry.serials.length * NAME_BYTES)
+    return false
   return sizes.length === entry.serials.length * (entry.type === 'capture' ? 2 : 1)
 }
 
@@ -173,7 +203,9 @@ export function decodeEntry(bytes: Uint8Array): Entry {
   const value = unpack(bytes)
   if (!isMap(value) || !isHeader(value)) throw new IntegrityError('the entry has no valid header')
   if (value.v !== FORMAT_VERSION)
-    throw new IntegrityError(`the entry is not of format ${FORMAT_VERSION}; a later release may have written it`)
+    throw new IntegrityError(
+      `the entry is not of format ${FORMAT_VERSION}; a later release may have written it`,
+    )
   const entry = value as unknown as Entry
   if (!SHAPES.get(entry.type)?.(entry) || (hasBlock(entry) && !columnsAgree(entry))) {
     throw new IntegrityError('the entry is malformed, or of an unknown type')

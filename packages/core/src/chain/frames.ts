@@ -8,7 +8,10 @@ export const LENGTH_BYTES = 4
 const MAX_LEVEL = 52
 
 /** `end` is the offset after the frame. */
-export type Frame = { end: number } & ({ bytes: Uint8Array } | { bytes?: undefined; level: number; hash: Uint8Array })
+export type Frame = { end: number } & (
+  | { bytes: Uint8Array }
+  | { bytes?: undefined; level: number; hash: Uint8Array }
+)
 
 export function entryFrame(bytes: Uint8Array): Uint8Array {
   const frame = new Uint8Array(LENGTH_BYTES + bytes.length)

@@ -71,7 +71,9 @@ export class Frontier {
   }
 
   root(): Uint8Array {
-    return this.size === 0 ? this.suite.sha256(new Uint8Array(0)) : joinSubtrees(this.suite, this.hashes)
+    return this.size === 0
+      ? this.suite.sha256(new Uint8Array(0))
+      : joinSubtrees(this.suite, this.hashes)
   }
 }
 
@@ -112,7 +114,8 @@ export interface TreeHead {
   root: Uint8Array
 }
 
-const allHashes = (hashes: readonly Uint8Array[]): boolean => hashes.every((hash) => hash.length === HASH_BYTES)
+const allHashes = (hashes: readonly Uint8Array[]): boolean =>
+  hashes.every((hash) => hash.length === HASH_BYTES)
 
 export function checkInclusion(
   suite: Suite,
@@ -121,7 +124,13 @@ export function checkInclusion(
   path: readonly Uint8Array[],
   head: TreeHead,
 ): boolean {
-  if (!Number.isSafeInteger(head.size) || !Number.isInteger(index) || index < 0 || index >= head.size) return false
+  if (
+    !Number.isSafeInteger(head.size) ||
+    !Number.isInteger(index) ||
+    index < 0 ||
+    index >= head.size
+  )
+    return false
   const spans = inclusionSpans(index, head.size)
   if (spans.length !== path.length || !allHashes([leaf, ...path])) return false
   const root = spans.reduce((node, [start], at) => {
@@ -131,8 +140,18 @@ export function checkInclusion(
   return equal(root, head.root)
 }
 
-export function checkConsistency(suite: Suite, old: TreeHead, path: readonly Uint8Array[], head: TreeHead): boolean {
-  if (!Number.isSafeInteger(head.size) || !Number.isInteger(old.size) || old.size < 1 || old.size > head.size)
+export function checkConsistency(
+  suite: Suite,
+  old: TreeHead,
+  path: readonly Uint8Array[],
+  head: TreeHead,
+): boolean {
+  if (
+    !Number.isSafeInteger(head.size) ||
+    !Number.isInteger(old.size) ||
+    old.size < 1 ||
+    old.size > head.size
+  )
     return false
   if (old.size === head.size) return path.length === 0 && equal(old.root, head.root)
   const spans = consistencySpans(old.size, head.size)

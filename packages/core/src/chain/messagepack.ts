@@ -18,7 +18,10 @@ export function pack(value: unknown): Uint8Array {
 
 const MAX_DEPTH = 300
 /** For type bytes 0xc0 to 0xdf: the width of the number or length that follows, or -1 where refused. */
-const WIDTHS = [0, -1, 0, 0, 1, 2, 4, -1, -1, -1, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8, -1, -1, -1, -1, -1, 1, 2, 4, 2, 4, 2, 4]
+const WIDTHS = [
+  0, -1, 0, 0, 1, 2, 4, -1, -1, -1, 4, 8, 1, 2, 4, 8, 1, 2, 4, 8, -1, -1, -1, -1, -1, 1, 2, 4, 2, 4,
+  2, 4,
+]
 
 /** Steps over one value. msgpackr would act on extension types and trust declared lengths, so this runs first. */
 function skip(bytes: Uint8Array, start: number, depth: number): number {
@@ -44,7 +47,8 @@ function skip(bytes: Uint8Array, start: number, depth: number): number {
 
 /** Binary fields of the result are views of `bytes`. */
 export function unpack(bytes: Uint8Array): unknown {
-  if (skip(bytes, 0, 0) !== bytes.length) throw new IntegrityError('MessagePack does not end where its bytes do')
+  if (skip(bytes, 0, 0) !== bytes.length)
+    throw new IntegrityError('MessagePack does not end where its bytes do')
   try {
     return unpacker.unpack(bytes)
   } catch {

@@ -14,7 +14,8 @@ export function digestHex(bytes: Uint8Array | string): string {
 
 export function digestMatches(bytes: Uint8Array, column: Uint8Array, position: number): boolean {
   const digest = digestText(bytes)
-  for (let at = 0; at < 32; at++) if (digest.charCodeAt(at) !== column[position * 32 + at]) return false
+  for (let at = 0; at < 32; at++)
+    if (digest.charCodeAt(at) !== column[position * 32 + at]) return false
   return true
 }
 
@@ -26,6 +27,11 @@ export const nodeSuite: Suite = {
   sha256: (bytes: Uint8Array): Uint8Array => hash('sha256', bytes, 'buffer'),
   verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
     const x = asBuffer(publicKey).toString('base64url')
-    return verify(null, message, createPublicKey({ key: { kty: 'OKP', crv: 'Ed25519', x }, format: 'jwk' }), signature)
+    return verify(
+      null,
+      message,
+      createPublicKey({ key: { kty: 'OKP', crv: 'Ed25519', x }, format: 'jwk' }),
+      signature,
+    )
   },
 }

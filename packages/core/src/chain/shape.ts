@@ -5,7 +5,8 @@ export type Shape = (value: unknown) => boolean
 export const isText = (value: unknown): value is string => typeof value === 'string'
 export const isFlag = (value: unknown): value is boolean => typeof value === 'boolean'
 export const isNumber = (value: unknown): value is number => Number.isFinite(value)
-export const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0
+export const isCount = (value: unknown): value is number =>
+  Number.isSafeInteger(value) && (value as number) >= 0
 export const isBytes = (value: unknown): value is Uint8Array => value instanceof Uint8Array
 export const isHash = (value: unknown): boolean => isBytes(value) && value.length === 32
 export const isMap = (value: unknown): value is Record<string, unknown> =>

@@ -20,11 +20,20 @@ export class Signer {
 
   private constructor(name: string, seed: Uint8Array, handovers: string[]) {
     this.seed = seed
-    this.privateKey = createPrivateKey({ key: Buffer.concat([PKCS8_PREFIX, seed]), format: 'der', type: 'pkcs8' })
-    const publicKey = createPublicKey(this.privateKey).export({ format: 'der', type: 'spki' }).subarray(-32)
+    this.privateKey = createPrivateKey({
+      key: Buffer.concat([PKCS8_PREFIX, seed]),
+      format: 'der',
+      type: 'pkcs8',
+    })
+    const publicKey = createPublicKey(this.privateKey)
+      .export({ format: 'der', type: 'spki' })
+      .subarray(-32)
     this.key = verifierKeyOf(nodeSuite, name, publicKey)
     this.handovers = handovers
-    this.lineage = handovers.length > 0 ? followHandovers(nodeSuite, handovers).map((key) => key.text) : [this.key.text]
+    this.lineage =
+      handovers.length > 0
+        ? followHandovers(nodeSuite, handovers).map((key) => key.text)
+        : [this.key.text]
   }
 
   static generate(name = 'tracehound'): Signer {
@@ -68,7 +77,9 @@ export class Signer {
     if (this.handovers.length >= MAX_HANDOVERS)
       throw new TracehoundError('invalid_input', `a key can be rotated ${MAX_HANDOVERS} times`)
     const next = Signer.generate(this.key.name)
-    const signature = toBase64(sign(null, handoverMessage(this.key.text, next.key.text), this.privateKey))
+    const signature = toBase64(
+      sign(null, handoverMessage(this.key.text, next.key.text), this.privateKey),
+    )
     return new Signer(this.key.name, next.seed, [
       ...this.handovers,
       `handover ${this.key.text} ${next.key.text} ${signature}`,

@@ -1,7 +1,17 @@
 // What a log's entries add up to. Each chain file opens with it, so that start-up reads one file.
 
 import { SEVERITIES, type Severity } from './severity.js'
-import { isCount, isFlag, isHash, isText, listOf, mapOf, oneOf, optional, type Shape } from './shape.js'
+import {
+  isCount,
+  isFlag,
+  isHash,
+  isText,
+  listOf,
+  mapOf,
+  oneOf,
+  optional,
+  type Shape,
+} from './shape.js'
 
 /** An age of 0 means no limit. */
 export interface Settings {

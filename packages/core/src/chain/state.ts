@@ -55,7 +55,8 @@ function applyToVault(state: LogState, entry: Entry & { file: number }, serialEn
   const file = findVaultFile(state, entry.file)
   if (file === undefined) throw new IntegrityError('the entry names a vault file that is not there')
   if (hasBlock(entry)) {
-    if (entry.block.offset !== file.bytes) throw new IntegrityError("the entry's records do not follow the ones before")
+    if (entry.block.offset !== file.bytes)
+      throw new IntegrityError("the entry's records do not follow the ones before")
     file.bytes += blockBytes(entry.block)
     file.lastTime = Math.max(file.lastTime, entry.time)
     file.lastIndex = entry.index
@@ -107,18 +108,22 @@ export function applyEntry(state: LogState, entry: Entry, frameBytes: number): v
     else chain.needs.push([needed, frameBytes])
   }
   const serialEnd = serialEndOf(entry)
-  if ('file' in entry && entry.file !== undefined) applyToVault(state, entry as Entry & { file: number }, serialEnd)
+  if ('file' in entry && entry.file !== undefined)
+    applyToVault(state, entry as Entry & { file: number }, serialEnd)
 
   // A sighting whose capture was lost keeps its serial, so that it is never taken for a repeat of other bytes.
   state.nextSerial = Math.max(state.nextSerial, serialEnd)
   if (entry.type === 'capture') state.totals.captured += entry.serials.length
   else if (entry.type === 'sighting') state.totals.sightings += entry.serials.length
   else if (entry.type === 'gap') state.totals.gaps += entry.count
-  else if (entry.type === 'open') Object.assign(state, { settings: entry.settings, openedAt: entry.time })
+  else if (entry.type === 'open')
+    Object.assign(state, { settings: entry.settings, openedAt: entry.time })
   else if (entry.type === 'rotate') state.key = entry.key
   else if (entry.type === 'swept') state.pending = { unlink: [], zero: [] }
   else if (entry.type === 'prune') {
-    const replaced = state.chain.filter(({ start }) => start >= entry.chain.start && start < entry.chain.end)
+    const replaced = state.chain.filter(
+      ({ start }) => start >= entry.chain.start && start < entry.chain.end,
+    )
     if (replaced.length === 0 || replaced.includes(chain))
       throw new IntegrityError('the entry prunes the wrong chain files')
     state.chain.splice(state.chain.indexOf(replaced[0] as ChainFile), replaced.length, {

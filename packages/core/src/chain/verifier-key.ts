@@ -17,17 +17,24 @@ export const KEY_NAME: RegExp = /^[!-*,-~]{1,128}$/
 
 export function verifierKeyOf(suite: Suite, name: string, publicKey: Uint8Array): VerifierKey {
   const id = suite.sha256(concat(utf8(`${name}\n`), ED25519, publicKey)).subarray(0, 4)
-  return { text: `${name}+${toHex(id)}+${toBase64(concat(ED25519, publicKey))}`, name, id, publicKey }
+  return {
+    text: `${name}+${toHex(id)}+${toBase64(concat(ED25519, publicKey))}`,
+    name,
+    id,
+    publicKey,
+  }
 }
 
 export function parseVerifierKey(suite: Suite, text: string): VerifierKey {
-  const [, name = '', encoded = ''] = /^([^+]{1,128})\+[0-9a-f]{8}\+([A-Za-z0-9+/]{44})$/.exec(text) ?? []
+  const [, name = '', encoded = ''] =
+    /^([^+]{1,128})\+[0-9a-f]{8}\+([A-Za-z0-9+/]{44})$/.exec(text) ?? []
   if (!KEY_NAME.test(name))
     throw new TracehoundError(
       'invalid_input',
       'a verifier key has the form <name>+<8 hex digits>+<44 base64 characters>',
     )
   const key = verifierKeyOf(suite, name, fromBase64(encoded, 'the verifier key').subarray(1))
-  if (key.text !== text) throw new TracehoundError('invalid_input', 'the verifier key does not match its own id')
+  if (key.text !== text)
+    throw new TracehoundError('invalid_input', 'the verifier key does not match its own id')
   return key
 }

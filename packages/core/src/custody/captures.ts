@@ -62,14 +62,23 @@ export interface Query {
   custody?: boolean
 }
 
-function decoded<T>(log: OpenLog, ref: RecordRef | undefined, decode: (bytes: Uint8Array) => T): T | undefined {
+function decoded<T>(
+  log: OpenLog,
+  ref: RecordRef | undefined,
+  decode: (bytes: Uint8Array) => T,
+): T | undefined {
   const record = ref && log.vault.read(ref.entry, ref.position)
   return record instanceof Uint8Array ? decode(record) : undefined
 }
 
-export const contextAt = (log: OpenLog, ref: RecordRef): Context | undefined => decoded(log, ref, decodeContext)
-export const analysisOf = (item: Item): Analysis | undefined => decoded(item.log, item.analysis, decodeAnalysis)
-export const evidenceRef = ({ entry, row }: Item): RecordRef => ({ entry, position: entry.serials.length + row })
+export const contextAt = (log: OpenLog, ref: RecordRef): Context | undefined =>
+  decoded(log, ref, decodeContext)
+export const analysisOf = (item: Item): Analysis | undefined =>
+  decoded(item.log, item.analysis, decodeAnalysis)
+export const evidenceRef = ({ entry, row }: Item): RecordRef => ({
+  entry,
+  position: entry.serials.length + row,
+})
 
 export function signatureOf(entry: EntryOf<'capture'>, row: number): string {
   return `${entry.category}:${asBuffer(cell(entry.block.hashes, entry.serials.length + row)).toString('hex')}`
@@ -89,19 +98,35 @@ function notesOf(log: OpenLog): Map<number, BlockEntry> {
 }
 
 export function noteRef({ log, entry }: CustodyEvent): RecordRef | undefined {
-  const note = 'note' in entry && entry.note !== undefined ? notesOf(log).get(entry.note) : undefined
+  const note =
+    'note' in entry && entry.note !== undefined ? notesOf(log).get(entry.note) : undefined
   return note && { entry: note, position: 0 }
 }
 
-export const noteFor = (event: CustodyEvent): Note | undefined => decoded(event.log, noteRef(event), decodeNote)
+export const noteFor = (event: CustodyEvent): Note | undefined =>
+  decoded(event.log, noteRef(event), decodeNote)
 
-function addCustody(log: OpenLog, entry: Entry, page: Map<number, Item>, byFile: Map<number, Item[]>): void {
+function addCustody(
+  log: OpenLog,
+  entry: Entry,
+  page: Map<number, Item>,
+  byFile: Map<number, Item[]>,
+): void {
   if (entry.type === 'evict' || entry.type === 'expire') {
     for (const [start, length] of eachRun(entry.serials))
-      for (let serial = start; serial < start + length; serial++) page.get(serial)?.custody.push({ log, entry })
-  } else if (entry.type === 'drop' || entry.type === 'erase' || entry.type === 'hold' || entry.type === 'release') {
+      for (let serial = start; serial < start + length; serial++)
+        page.get(serial)?.custody.push({ log, entry })
+  } else if (
+    entry.type === 'drop' ||
+    entry.type === 'erase' ||
+    entry.type === 'hold' ||
+    entry.type === 'release'
+  ) {
     for (const item of byFile.get(entry.file) ?? []) {
-      if (entry.type === 'drop' || runsInclude(entry.ranges, log.vault.offsetOf(item.entry, item.row)))
+      if (
+        entry.type === 'drop' ||
+        runsInclude(entry.ranges, log.vault.offsetOf(item.entry, item.row))
+      )
         item.custody.push({ log, entry })
     }
   }
@@ -115,9 +140,12 @@ function join(catalog: Catalog, log: OpenLog, page: Map<number, Item>, query: Qu
     byFile.get(item.entry.file)?.push(item)
   }
   const wanted = (file: ChainFileIndex): boolean => {
-    const has = (types: readonly Entry['type'][]): boolean => types.some((type) => file.types.has(type))
+    const has = (types: readonly Entry['type'][]): boolean =>
+      types.some((type) => file.types.has(type))
     const isNear = file.touches(items[0]?.serial as number, items.at(-1)?.serial as number)
-    return query.custody ? isNear || has(['drop', 'erase', 'hold', 'release']) : isNear && has(['sighting', 'analysis'])
+    return query.custody
+      ? isNear || has(['drop', 'erase', 'hold', 'release'])
+      : isNear && has(['sighting', 'analysis'])
   }
   for (const { entry } of log.view.links({ wanted })) {
     if (entry === undefined) continue
@@ -131,10 +159,12 @@ function join(catalog: Catalog, log: OpenLog, page: Map<number, Item>, query: Qu
         continue
       }
       item.sightingCount++
-      if (catalog.name && equal(cell(entry.names, position, NAME_BYTES), catalog.name)) item.named = { entry, position }
+      if (catalog.name && equal(cell(entry.names, position, NAME_BYTES), catalog.name))
+        item.named = { entry, position }
       if (item.sightings.length < MAX_LISTED_SIGHTINGS && !log.vault.removalOf(entry, position))
         item.sightings.push({ entry, position })
-      const context = query.sighted && !item.sighted ? contextAt(log, { entry, position }) : undefined
+      const context =
+        query.sighted && !item.sighted ? contextAt(log, { entry, position }) : undefined
       if (context && query.sighted?.(context)) item.sighted = true
     }
   }
@@ -146,7 +176,9 @@ function join(catalog: Catalog, log: OpenLog, page: Map<number, Item>, query: Qu
     if (!query.custody) continue
     item.custody.push(
       ...catalog.accesses.filter(({ entry }) =>
-        entry.targets.some((target) => target.log === log.id && runsInclude(target.serials, item.serial)),
+        entry.targets.some(
+          (target) => target.log === log.id && runsInclude(target.serials, item.serial),
+        ),
       ),
     )
     item.custody.sort((a, b) => a.entry.time - b.entry.time)

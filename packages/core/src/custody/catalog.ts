@@ -43,9 +43,13 @@ export class Catalog {
     this.store = store
   }
 
-  static async open(store: Store, { identities = [], traceId, onEntry }: CatalogOptions = {}): Promise<Catalog> {
+  static async open(
+    store: Store,
+    { identities = [], traceId, onEntry }: CatalogOptions = {},
+  ): Promise<Catalog> {
     const ids = listLogs(store)
-    if (ids.length === 0) throw new TracehoundError('not_found', `there is no store in ${store.dir}`)
+    if (ids.length === 0)
+      throw new TracehoundError('not_found', `there is no store in ${store.dir}`)
     const catalog = new Catalog(store)
     const name = traceId === undefined ? undefined : nameOf(traceId)
     catalog.name = name
@@ -99,7 +103,10 @@ export class Catalog {
       this.logs.some(({ view }) => view.wrappedKeys.size > 0) &&
       this.logs.every(({ vault }) => vault.keys.size === 0)
     ) {
-      throw new TracehoundError('invalid_input', 'the identity opens none of the keys in this store')
+      throw new TracehoundError(
+        'invalid_input',
+        'the identity opens none of the keys in this store',
+      )
     }
   }
 }

@@ -27,7 +27,10 @@ export class ChainFileIndex {
     this.types.add(entry.type)
     if (entry.type === 'evict' || entry.type === 'expire') {
       for (let at = 0; at < entry.serials.length; at += 2)
-        this.widen(entry.serials[at] as number, (entry.serials[at] as number) + (entry.serials[at + 1] as number) - 1)
+        this.widen(
+          entry.serials[at] as number,
+          (entry.serials[at] as number) + (entry.serials[at + 1] as number) - 1,
+        )
     } else if (entry.type === 'capture' || entry.type === 'sighting' || entry.type === 'analysis')
       for (const serial of entry.serials) this.widen(serial, serial)
   }

@@ -79,7 +79,11 @@ export class LogView {
       cursor.tree.onSubtree = onSubtree
       const index = known ?? new ChainFileIndex(cursor.tree, file.end)
       const scan = atPlace(place, () => this.scan(position, file, cursor, shared))
-      for (let next = atPlace(place, () => scan.next()); !next.done; next = atPlace(place, () => scan.next())) {
+      for (
+        let next = atPlace(place, () => scan.next());
+        !next.done;
+        next = atPlace(place, () => scan.next())
+      ) {
         if (!known && next.value.entry) index.add(next.value.entry)
         yield next.value
       }
@@ -96,7 +100,12 @@ export class LogView {
       })
   }
 
-  private scan(position: number, file: ChainFile, cursor: Cursor, shared: Buffer | undefined): Generator<Link> {
+  private scan(
+    position: number,
+    file: ChainFile,
+    cursor: Cursor,
+    shared: Buffer | undefined,
+  ): Generator<Link> {
     const { descriptor, size } = this.files[position] as { descriptor: number; size: number }
     const read = (offset: number, length: number): Buffer =>
       readInto(
@@ -126,7 +135,9 @@ export class LogView {
           throw new IntegrityError('the file is missing, and no entry records its removal', place)
         this.files.push({ descriptor: this.store.disk.open(path, 'read'), size: info.size })
       } catch (error) {
-        throw systemCode(error) === 'ENOENT' ? new IntegrityError('the file is missing', place) : error
+        throw systemCode(error) === 'ENOENT'
+          ? new IntegrityError('the file is missing', place)
+          : error
       }
     }
     const onSubtree = (start: number, end: number, hash: Uint8Array): void => {
@@ -142,7 +153,8 @@ export class LogView {
         this.erased.set(entry.file, (this.erased.get(entry.file) ?? []).concat(entry.ranges))
         if (entry.reason !== 'request') this.emptied.set(entry.file, entry.reason)
       } else if (entry.type === 'drop') this.dropped.set(entry.file, entry.reason)
-      else if (entry.type === 'vault' && entry.key) this.wrappedKeys.set(entry.index, new Uint8Array(entry.key))
+      else if (entry.type === 'vault' && entry.key)
+        this.wrappedKeys.set(entry.index, new Uint8Array(entry.key))
       else if (entry.type === 'purge') for (const target of entry.targets) this.purges.push(target)
       watch.entry?.(entry)
     }

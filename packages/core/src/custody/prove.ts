@@ -15,7 +15,8 @@ export interface Inclusion {
 function pathOf(picker: SubtreePicker, spans: readonly Span[]): Uint8Array[] {
   return spans.map((span) => {
     const hash = picker.hashOf(span)
-    if (hash === undefined) throw new TracehoundError('not_found', 'that part of the chain has been pruned')
+    if (hash === undefined)
+      throw new TracehoundError('not_found', 'that part of the chain has been pruned')
     return hash
   })
 }
@@ -28,7 +29,9 @@ export function proveEntries(view: LogView, indexes: ReadonlySet<number>): Inclu
   const found: { index: number; bytes: Uint8Array }[] = []
   for (const subtree of view.largeSubtrees) picker.offer(...subtree)
   // The small subtrees of a path lie beside its entry, or at the end of the log.
-  const groups = [...new Set([...indexes, size - 1].map((index) => index - (index % INDEXED_SUBTREE)))]
+  const groups = [
+    ...new Set([...indexes, size - 1].map((index) => index - (index % INDEXED_SUBTREE))),
+  ]
   const wanted = ({ start, end }: ChainFileIndex): boolean =>
     groups.some((first) => first < end && first + INDEXED_SUBTREE > start)
   for (const { index, bytes } of view.links({ wanted, onSubtree: picker.offer, reuse: true }))

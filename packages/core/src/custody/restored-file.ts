@@ -24,14 +24,25 @@ export function* scanRestoredFile(
     if (window.length < 4 || window.length < 37 + window.readUInt32BE())
       window = read(offset, Math.min(WINDOW_BYTES, size - offset))
     const { end } = readFrame(window, 0)
-    for (const link of scanChainFile(window, `chain/${file.name}`, cursor, cursor.tree.size + 1, true)) {
+    for (const link of scanChainFile(
+      window,
+      `chain/${file.name}`,
+      cursor,
+      cursor.tree.size + 1,
+      true,
+    )) {
       const needed = link.entry && neededBy(link.entry)
-      if (needed !== undefined && needs.has(needed)) needs.set(needed, (needs.get(needed) as number) - end)
+      if (needed !== undefined && needs.has(needed))
+        needs.set(needed, (needs.get(needed) as number) - end)
       yield link
     }
     window = window.subarray(end)
     offset += end
   }
-  if (offset !== size || cursor.tree.size !== file.end || [...needs.values()].some((bytes) => bytes !== 0))
+  if (
+    offset !== size ||
+    cursor.tree.size !== file.end ||
+    [...needs.values()].some((bytes) => bytes !== 0)
+  )
     throw new IntegrityError('the pruned file is not the one that its prune entry records')
 }

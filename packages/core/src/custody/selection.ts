@@ -57,12 +57,21 @@ export function selectRecords(
       )
     if (typeof record === 'string') return false
     if ('before' in selector) return decodeContext(record).time < selector.before
-    return canonicalAddress((entry.type === 'gap' ? decodeGapSource(record) : decodeContext(record)).ip) === address
+    return (
+      canonicalAddress(
+        (entry.type === 'gap' ? decodeGapSource(record) : decodeContext(record)).ip,
+      ) === address
+    )
   }
   const take = (entry: BlockEntry, position: number): boolean => {
-    if (vault.removalOf(entry, position) || (skipHeld && vault.isHeld(entry, position))) return false
+    if (vault.removalOf(entry, position) || (skipHeld && vault.isHeld(entry, position)))
+      return false
     if (!ranges.has(entry.file)) ranges.set(entry.file, [])
-    extendRuns(ranges.get(entry.file) as Runs, vault.offsetOf(entry, position), entry.block.sizes[position] as number)
+    extendRuns(
+      ranges.get(entry.file) as Runs,
+      vault.offsetOf(entry, position),
+      entry.block.sizes[position] as number,
+    )
     selection.records++
     return true
   }
@@ -70,14 +79,17 @@ export function selectRecords(
   for (const { entry } of log.view.links({ reuse: true })) {
     if (entry === undefined || !hasBlock(entry)) continue
     if (entry.type === 'gap')
-      entry.block.sizes.forEach((_, position) => void (matches(entry, position) && take(entry, position)))
+      entry.block.sizes.forEach(
+        (_, position) => void (matches(entry, position) && take(entry, position)),
+      )
     if (entry.type !== 'capture' && entry.type !== 'sighting' && entry.type !== 'analysis') continue
     for (const [row, serial] of entry.serials.entries()) {
       if (entry.type === 'analysis') {
         if (serials.has(serial)) take(entry, row)
       } else if (entry.type === 'sighting') {
         // To hold a sighting is to hold the bytes that it repeats, so then its capture is chosen as well.
-        if (kept.has(serial) || !(serials.has(serial) || matches(entry, row)) || !take(entry, row)) continue
+        if (kept.has(serial) || !(serials.has(serial) || matches(entry, row)) || !take(entry, row))
+          continue
         selection.sightings++
         if (!serials.has(serial)) selection.sightingsOfOthers++
         if (!skipHeld) serials.add(serial)

@@ -20,6 +20,8 @@ export class SubtreePicker {
   /** Undefined if the span ends inside a pruned range. */
   hashOf(span: Span): Uint8Array | undefined {
     const parts = partsOf(span).map((part) => this.hashes.get(part))
-    return parts.length === 0 || parts.includes(undefined) ? undefined : joinSubtrees(nodeSuite, parts as Uint8Array[])
+    return parts.length === 0 || parts.includes(undefined)
+      ? undefined
+      : joinSubtrees(nodeSuite, parts as Uint8Array[])
   }
 }

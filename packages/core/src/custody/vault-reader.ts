@@ -17,11 +17,19 @@ const MAX_OPEN_FILES = 16
 /** Why a record is no longer there. */
 export type Removal = 'erased' | 'cleared' | 'expired'
 
-const REMOVALS: Record<RemovalReason, Removal> = { request: 'erased', clear: 'cleared', cap: 'expired', age: 'expired' }
+const REMOVALS: Record<RemovalReason, Removal> = {
+  request: 'erased',
+  clear: 'cleared',
+  cap: 'expired',
+  age: 'expired',
+}
 
 /** Whether a record is all zeros, as an erased one is. */
 export function isBlank(bytes: Uint8Array): boolean {
-  return bytes.length === 0 || (bytes[0] === 0 && Buffer.compare(bytes.subarray(1), bytes.subarray(0, -1)) === 0)
+  return (
+    bytes.length === 0 ||
+    (bytes[0] === 0 && Buffer.compare(bytes.subarray(1), bytes.subarray(0, -1)) === 0)
+  )
 }
 
 export function openRecord(
@@ -34,7 +42,12 @@ export function openRecord(
   if (!digestMatches(stored, block.sealed?.hashes ?? block.hashes, position)) return 'damaged'
   if (block.sealed === undefined) return stored
   if (key === undefined) return 'encrypted'
-  const plain = applyCipher(key, block.sealed.iv, (recordOffsets(block)[position] as number) - block.offset, stored)
+  const plain = applyCipher(
+    key,
+    block.sealed.iv,
+    (recordOffsets(block)[position] as number) - block.offset,
+    stored,
+  )
   return digestMatches(plain, block.hashes, position) ? plain : 'damaged'
 }
 
@@ -85,7 +98,8 @@ export class VaultReader {
     const erased = this.removals.erased.get(file)
     const purged = this.purged.get(file)
     return (
-      (erased !== undefined && runsInclude(erased, offset)) || (purged !== undefined && runsInclude(purged, offset))
+      (erased !== undefined && runsInclude(erased, offset)) ||
+      (purged !== undefined && runsInclude(purged, offset))
     )
   }
 
@@ -94,14 +108,19 @@ export class VaultReader {
     if (this.live.has(entry.file)) return true
     if (REMOVALS[this.removals.dropped.get(entry.file) ?? 'cap'] !== 'expired') return false
     if (!this.keptSizes.has(entry.file))
-      this.keptSizes.set(entry.file, this.removals.store.disk.stat(this.pathOf(entry.file))?.size ?? 0)
+      this.keptSizes.set(
+        entry.file,
+        this.removals.store.disk.stat(this.pathOf(entry.file))?.size ?? 0,
+      )
     return (this.keptSizes.get(entry.file) as number) > entry.block.offset
   }
 
   removalOf(entry: BlockEntry, position: number): Removal | undefined {
     if (this.isErased(entry.file, this.offsetOf(entry, position)))
       return REMOVALS[this.removals.emptied.get(entry.file) ?? 'request']
-    return this.hasBlock(entry) ? undefined : REMOVALS[this.removals.dropped.get(entry.file) ?? 'cap']
+    return this.hasBlock(entry)
+      ? undefined
+      : REMOVALS[this.removals.dropped.get(entry.file) ?? 'cap']
   }
 
   read(entry: BlockEntry, position: number): Uint8Array | Removal | 'encrypted' {
@@ -124,7 +143,12 @@ export class VaultReader {
     if (!this.files.has(id)) {
       if (this.files.size === MAX_OPEN_FILES) this.close()
       try {
-        this.files.set(id, disk.stat(this.pathOf(id))?.kind === 'file' ? disk.open(this.pathOf(id), 'read') : undefined)
+        this.files.set(
+          id,
+          disk.stat(this.pathOf(id))?.kind === 'file'
+            ? disk.open(this.pathOf(id), 'read')
+            : undefined,
+        )
       } catch (error) {
         if (systemCode(error) !== 'ENOENT') throw error
       }
@@ -161,13 +185,22 @@ export class VaultReader {
 
   damage(entry: BlockEntry, position: number, what: string): IntegrityError {
     const kind =
-      entry.type !== 'capture' ? `${entry.type} record` : position < entry.serials.length ? 'context' : 'evidence'
+      entry.type !== 'capture'
+        ? `${entry.type} record`
+        : position < entry.serials.length
+          ? 'context'
+          : 'evidence'
     const message = `the ${kind} at byte ${this.offsetOf(entry, position)} ${what}`
-    return new IntegrityError(message, { log: this.removals.head.log, file: vaultPath(entry.file), entry: entry.index })
+    return new IntegrityError(message, {
+      log: this.removals.head.log,
+      file: vaultPath(entry.file),
+      entry: entry.index,
+    })
   }
 
   close(): void {
-    for (const file of this.files.values()) if (file !== undefined) this.removals.store.disk.close(file)
+    for (const file of this.files.values())
+      if (file !== undefined) this.removals.store.disk.close(file)
     this.files.clear()
   }
 

@@ -45,7 +45,11 @@ function checkBlock(vault: VaultReader, entry: BlockEntry, buffer: Buffer): numb
   return pending
 }
 
-export function verifyLogFiles(view: LogView, vault: VaultReader, onProgress: (bytes: number) => void): LogFindings {
+export function verifyLogFiles(
+  view: LogView,
+  vault: VaultReader,
+  onProgress: (bytes: number) => void,
+): LogFindings {
   const { store } = view
   const { log } = view.head
   let pendingRemovals = 0
@@ -57,7 +61,10 @@ export function verifyLogFiles(view: LogView, vault: VaultReader, onProgress: (b
     if (buffer.length < bytes) buffer = Buffer.allocUnsafeSlow(bytes)
     pendingRemovals += checkBlock(vault, entry, buffer.subarray(0, bytes))
     if (vault.hasBlock(entry))
-      checkedBytes.set(vaultPath(entry.file), (checkedBytes.get(vaultPath(entry.file)) ?? 0) + bytes)
+      checkedBytes.set(
+        vaultPath(entry.file),
+        (checkedBytes.get(vaultPath(entry.file)) ?? 0) + bytes,
+      )
     onProgress(bytes)
   }
   // The listing is held against the newest head, since a running writer adds and removes files.

@@ -31,7 +31,13 @@ export interface Verdict extends Totals {
   ok: boolean
   anchored: boolean
   entries: number
-  logs: { origin: string; key: string; entries: number; prunedEntries: number; coveredSince: boolean }[]
+  logs: {
+    origin: string
+    key: string
+    entries: number
+    prunedEntries: number
+    coveredSince: boolean
+  }[]
   problems: Problem[]
   unsealed: (Tail & { log: string })[]
   pendingRemovals: number
@@ -126,7 +132,8 @@ export function verifyStore(
         if (outside.length > 0) for (const key of view.head.lineage) vouched.add(key)
       })
     }
-    const trusted = keys.length > 0 ? keys.map((key) => key.text) : vouched.size > 0 ? [...vouched] : ownKeys
+    const trusted =
+      keys.length > 0 ? keys.map((key) => key.text) : vouched.size > 0 ? [...vouched] : ownKeys
     const sound = opened.filter(({ head }) =>
       attempt(() => {
         if (trusted === undefined || head.lineage.some((key) => trusted.includes(key))) return
@@ -140,7 +147,8 @@ export function verifyStore(
     for (const view of sound) {
       const { log, state, checkpoint } = view.head
       const vault = new VaultReader(view)
-      for (const target of purges) if (target.log === log) vault.addPurge(target.file, target.ranges)
+      for (const target of purges)
+        if (target.log === log) vault.addPurge(target.file, target.ranges)
       attempt(() => {
         const { tails, pendingRemovals } = verifyLogFiles(view, vault, onProgress)
         verdict.unsealed.push(...tails.map((tail) => ({ log, ...tail })))
@@ -148,7 +156,8 @@ export function verifyStore(
       })
       vault.close()
       verdict.entries += checkpoint.size
-      for (const total of ['captured', 'sightings', 'gaps'] as const) verdict[total] += state.totals[total]
+      for (const total of ['captured', 'sightings', 'gaps'] as const)
+        verdict[total] += state.totals[total]
       verdict.logs.push({
         origin: checkpoint.origin,
         key: state.key,

@@ -50,7 +50,10 @@ export class CanonicalEncoder {
     try {
       const value = this.resolve(payload, '')
       if (isOmitted(value))
-        throw new TracehoundError('invalid_scent', 'scent.payload is missing, and there are no ingressBytes')
+        throw new TracehoundError(
+          'invalid_scent',
+          'scent.payload is missing, and there are no ingressBytes',
+        )
       this.value(value)
       if (this.length > limit) this.stop('size')
     } catch (thrown) {
@@ -100,7 +103,9 @@ export class CanonicalEncoder {
     if (whole.length <= SHORT_STRING && this.shortString(whole)) return
     // Every character takes at least a byte, so one more than fits is enough to exceed the limit.
     const text =
-      whole.length > this.limit - this.length ? whole.slice(0, Math.max(0, this.limit - this.length) + 1) : whole
+      whole.length > this.limit - this.length
+        ? whole.slice(0, Math.max(0, this.limit - this.length) + 1)
+        : whole
     if (NEEDS_ESCAPE.test(text)) {
       const quoted = JSON.stringify(text)
       this.reserve(quoted.length * 3)
@@ -133,9 +138,11 @@ export class CanonicalEncoder {
     if (typeof value === 'string') this.string(value)
     else if (typeof value === 'number') this.ascii(Number.isFinite(value) ? String(value) : 'null')
     else if (typeof value === 'boolean') this.ascii(value ? 'true' : 'false')
-    else if (typeof value === 'bigint') throw new TracehoundError('invalid_scent', 'scent.payload holds a BigInt')
+    else if (typeof value === 'bigint')
+      throw new TracehoundError('invalid_scent', 'scent.payload holds a BigInt')
     else if (typeof value !== 'object' || value === null) this.ascii('null')
-    else if (value instanceof String || value instanceof Number || value instanceof Boolean) this.value(value.valueOf())
+    else if (value instanceof String || value instanceof Number || value instanceof Boolean)
+      this.value(value.valueOf())
     else {
       if (this.ancestors.push(value) > MAX_DEPTH) this.stop('depth')
       if (Array.isArray(value)) this.array(value)
@@ -174,7 +181,8 @@ export class CanonicalEncoder {
     const keys = Object.keys(fields instanceof Uint8Array ? fields.subarray(0, most) : fields)
     if (keys.length <= most) return keys
     const present: string[] = []
-    for (const key of keys) if (!isOmitted(this.resolve(fields[key], key)) && present.push(key) === most) break
+    for (const key of keys)
+      if (!isOmitted(this.resolve(fields[key], key)) && present.push(key) === most) break
     return present
   }
 }

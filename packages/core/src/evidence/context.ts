@@ -1,7 +1,17 @@
 // The records that lie beside evidence in the vault. They hold the personal data, so they can be erased.
 
 import { unpack } from '../chain/messagepack.js'
-import { isCount, isFlag, isMap, isNumber, isText, listOf, mapOf, optional, type Shape } from '../chain/shape.js'
+import {
+  isCount,
+  isFlag,
+  isMap,
+  isNumber,
+  isText,
+  listOf,
+  mapOf,
+  optional,
+  type Shape,
+} from '../chain/shape.js'
 import { IntegrityError } from '../errors.js'
 
 export type Facts = Record<string, string | number | boolean>
@@ -80,7 +90,11 @@ const isCompleted = mapOf({
   status: (status) => status === 'completed',
   sha256: isText,
   entropy: isNumber,
-  contentType: mapOf({ detected: isText, declared: (type) => type === null || isText(type), mismatch: isFlag }),
+  contentType: mapOf({
+    detected: isText,
+    declared: (type) => type === null || isText(type),
+    mismatch: isFlag,
+  }),
   layers: texts,
   limited: isFlag,
   indicators: mapOf({ urls: texts, hosts: texts, addresses: texts }),
@@ -100,5 +114,6 @@ function decode<T>(bytes: Uint8Array, shape: Shape, what: string): T {
 export const decodeContext = (bytes: Uint8Array): Context => decode(bytes, isContext, 'context')
 export const decodeAnalysis = (bytes: Uint8Array): Analysis =>
   decode(bytes, (value) => isCompleted(value) || isFailed(value), 'analysis')
-export const decodeGapSource = (bytes: Uint8Array): GapSource => decode(bytes, isGapSource, 'gap source')
+export const decodeGapSource = (bytes: Uint8Array): GapSource =>
+  decode(bytes, isGapSource, 'gap source')
 export const decodeNote = (bytes: Uint8Array): Note => decode(bytes, isNote, 'note')

@@ -4,7 +4,8 @@ import type { Severity } from '../chain/severity.js'
 import type { TracehoundError } from '../errors.js'
 import type { Facts } from './context.js'
 
-export type Category = 'injection' | 'ddos' | 'flood' | 'spam' | 'malware' | 'unknown' | (string & {})
+export type Category =
+  'injection' | 'ddos' | 'flood' | 'spam' | 'malware' | 'unknown' | (string & {})
 
 /** A detector's verdict. */
 export interface Threat {

@@ -24,7 +24,8 @@ export function similarityDigest(text: string): string {
     if (hash >>> 6 < (minima[hash & 63] as number)) minima[hash & 63] = hash >>> 6
   }
   let digest = ''
-  for (const minimum of minima) digest += minimum === EMPTY ? '00' : (0x101 + (minimum % 255)).toString(16).slice(1)
+  for (const minimum of minima)
+    digest += minimum === EMPTY ? '00' : (0x101 + (minimum % 255)).toString(16).slice(1)
   return digest
 }
 

@@ -11,14 +11,16 @@ const MAX_INDICATORS = 32
 const MAX_SEARCHED_CHARACTERS = 2 * 1024 * 1024
 /** With less than this in target and body, the attack is in the headers, so they count towards similarity. */
 const MIN_SUBSTANCE_CHARACTERS = 24
-const URL_PATTERN = /\b(?:https?|ftps?|ldaps?|rmi|dns|gopher|wss?|file|smb):\/\/[^\s"'<>\\`{}|^\x7f-\xff]{1,500}/gi
+const URL_PATTERN =
+  /\b(?:https?|ftps?|ldaps?|rmi|dns|gopher|wss?|file|smb):\/\/[^\s"'<>\\`{}|^\x7f-\xff]{1,500}/gi
 const IPV4_PATTERN = /(?<![\w.])\d{1,3}(?:\.\d{1,3}){3}(?![\w.])/g
 
 function entropyOf(bytes: Uint8Array): number {
   const counts = new Uint32Array(256)
   for (let at = 0; at < bytes.length; at++) (counts[bytes[at] as number] as number)++
   let bits = 0
-  for (const count of counts) if (count > 0) bits -= (count / bytes.length) * Math.log2(count / bytes.length)
+  for (const count of counts)
+    if (count > 0) bits -= (count / bytes.length) * Math.log2(count / bytes.length)
   // Rounded, because the last digits of a logarithm may differ between machines.
   return Math.round(bits * 10_000) / 10_000
 }
@@ -33,7 +35,9 @@ function indicatorsIn(text: string): CompletedAnalysis['indicators'] & { limited
         .toLowerCase() ?? '',
   )
   const hosts = [...new Set(authorities.filter((host) => host !== '' && !isIP(host)))]
-  const addresses = [...new Set([...authorities, ...(text.match(IPV4_PATTERN) ?? [])].filter((host) => isIP(host)))]
+  const addresses = [
+    ...new Set([...authorities, ...(text.match(IPV4_PATTERN) ?? [])].filter((host) => isIP(host))),
+  ]
   const first = (list: string[]): string[] => list.slice(0, MAX_INDICATORS)
   return {
     urls: first(urls),
@@ -64,12 +68,18 @@ export function analyse(bytes: Buffer, format: string): CompletedAnalysis {
     status: 'completed',
     sha256: hash('sha256', bytes),
     entropy: entropyOf(bytes),
-    contentType: { detected, declared, mismatch: declared !== null && contradicts(declared, detected) },
+    contentType: {
+      detected,
+      declared,
+      mismatch: declared !== null && contradicts(declared, detected),
+    },
     layers: peeler.layers,
     limited: limited || peeler.limited || bytes.length > MAX_SEARCHED_CHARACTERS,
     indicators,
     similarity: similarityDigest(
-      target.length + body.length < MIN_SUBSTANCE_CHARACTERS ? target + headers + body : target + body,
+      target.length + body.length < MIN_SUBSTANCE_CHARACTERS
+        ? target + headers + body
+        : target + body,
     ),
   }
 }

@@ -25,13 +25,23 @@ function flagsFor({ maxMemoryMb, readable }: HoundSettings): string[] {
   const permission = ['--permission', '--experimental-permission'].find((flag) =>
     process.allowedNodeEnvironmentFlags.has(flag),
   )
-  const confinement = permission ? [permission, ...readable.map((path) => `--allow-fs-read=${path}`)] : []
-  return [...confinement, `--max-old-space-size=${maxMemoryMb >> 1}`, '--max-semi-space-size=4', '--no-addons', '-']
+  const confinement = permission
+    ? [permission, ...readable.map((path) => `--allow-fs-read=${path}`)]
+    : []
+  return [
+    ...confinement,
+    `--max-old-space-size=${maxMemoryMb >> 1}`,
+    '--max-semi-space-size=4',
+    '--no-addons',
+    '-',
+  ]
 }
 
 function residentMb(pid: number | undefined): number {
   try {
-    return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0) / 1024
+    return (
+      Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0) / 1024
+    )
   } catch {
     // Without /proc, the heap limit is the only cap.
     return 0
@@ -63,7 +73,9 @@ export class Hound {
       }),
     )
     child.on('exit', (code, signal) =>
-      setImmediate(() => this.fail(signal === 'SIGABRT' ? 'memory' : 'crashed', `it exited with ${signal ?? code}`)),
+      setImmediate(() =>
+        this.fail(signal === 'SIGABRT' ? 'memory' : 'crashed', `it exited with ${signal ?? code}`),
+      ),
     )
     child.on('error', () => this.fail('crashed', 'it could not be started'))
     this.pipe = child.stdio?.[3] as Socket | undefined
@@ -103,14 +115,16 @@ export class Hound {
   stop(): void {
     this.ended = true
     clearInterval(this.watchdog)
-    for (const child of this.children.toReversed()) if (child.pid !== undefined) child.kill('SIGKILL')
+    for (const child of this.children.toReversed())
+      if (child.pid !== undefined) child.kill('SIGKILL')
     this.pipe?.destroy()
   }
 
   private adopt(child: ChildProcess): ChildProcess {
     this.children.push(child)
     child.on('error', () => {}).unref()
-    for (const stream of child.stdio ?? []) (stream as Socket | null)?.on('error', () => {}).unref?.()
+    for (const stream of child.stdio ?? [])
+      (stream as Socket | null)?.on('error', () => {}).unref?.()
     return child
   }
 
@@ -128,7 +142,8 @@ export class Hound {
   private tick(): void {
     const { timeoutMs, maxMemoryMb } = this.settings
     this.silentMs += TICK_MS
-    if (residentMb(this.children[0]?.pid) > maxMemoryMb) this.fail('memory', `it used more than ${maxMemoryMb} MB`)
+    if (residentMb(this.children[0]?.pid) > maxMemoryMb)
+      this.fail('memory', `it used more than ${maxMemoryMb} MB`)
     else if (this.unanswered === 0) {
       clearInterval(this.watchdog)
       this.watchdog = undefined

@@ -39,13 +39,20 @@ export class Peeler {
     if (/%[0-9a-f]{2}/i.test(text) && !CONTROL.test(text.slice(0, 64))) {
       this.add('percent')
       return this.decode(
-        text.replace(/%([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16))),
+        text.replace(/%([0-9a-f]{2})/gi, (_, hex: string) =>
+          String.fromCharCode(Number.parseInt(hex, 16)),
+        ),
         depth + 1,
       )
     }
     return text.replace(BASE64_RUN, (run) => {
       const start = Buffer.from(run.slice(0, 64), 'base64').toString('latin1')
-      if (!/^[\t\n\r -~]+$/.test(start) && !start.startsWith('\x1f\x8b') && !start.startsWith('x\x9c')) return run
+      if (
+        !/^[\t\n\r -~]+$/.test(start) &&
+        !start.startsWith('\x1f\x8b') &&
+        !start.startsWith('x\x9c')
+      )
+        return run
       if (this.runs-- <= 0) {
         this.limited = true
         return run
@@ -60,7 +67,8 @@ export class Peeler {
   }
 
   private inflateOnce(content: string, coding: string | undefined): string | undefined {
-    const hasZlibHeader = content.charCodeAt(0) === 0x78 && (0x7800 + content.charCodeAt(1)) % 31 === 0
+    const hasZlibHeader =
+      content.charCodeAt(0) === 0x78 && (0x7800 + content.charCodeAt(1)) % 31 === 0
     const [layer, open] = content.startsWith('\x1f\x8b')
       ? ['gzip', gunzipSync]
       : coding === 'br'
@@ -73,8 +81,12 @@ export class Peeler {
     if (layer === undefined || open === undefined) return undefined
     try {
       // Evidence may be cut short, so a stream without an end gives what it has.
-      const finishFlush = layer === 'brotli' ? constants.BROTLI_OPERATION_FLUSH : constants.Z_SYNC_FLUSH
-      const inner = open(Buffer.from(content, 'latin1'), { maxOutputLength: Math.max(1, this.budget), finishFlush })
+      const finishFlush =
+        layer === 'brotli' ? constants.BROTLI_OPERATION_FLUSH : constants.Z_SYNC_FLUSH
+      const inner = open(Buffer.from(content, 'latin1'), {
+        maxOutputLength: Math.max(1, this.budget),
+        finishFlush,
+      })
       if (inner.length === 0) return undefined
       this.budget -= inner.length
       this.add(layer)

@@ -95,7 +95,11 @@ export class Pool implements HoundPool {
   }
 
   getStats(): HoundStats {
-    return { ...this.counts, queued: this.queue.size, running: this.slots.filter(({ hound }) => hound).length }
+    return {
+      ...this.counts,
+      queued: this.queue.size,
+      running: this.slots.filter(({ hound }) => hound).length,
+    }
   }
 
   stop(): void {
@@ -113,11 +117,14 @@ export class Pool implements HoundPool {
   private dispatch(): void {
     this.isFlooded &&= this.queue.size > this.settings.queueLimit / 2
     // In a flood analysis cannot keep up in any case, and the application needs the processor. One hound goes on.
-    const mayFeed = (): boolean => !this.isFlooded || this.slots.every(({ batch }) => batch.length === 0)
+    const mayFeed = (): boolean =>
+      !this.isFlooded || this.slots.every(({ batch }) => batch.length === 0)
     for (const slot of this.slots)
       if (slot.hound?.isReady && slot.batch.length === 0 && mayFeed()) this.feed(slot, slot.hound)
     // One starts at a time, and only while the others leave work waiting.
-    const idle = this.slots.find(({ hound, resting }) => hound === undefined && resting === undefined)
+    const idle = this.slots.find(
+      ({ hound, resting }) => hound === undefined && resting === undefined,
+    )
     if (
       idle &&
       this.queue.size > 0 &&
@@ -132,7 +139,10 @@ export class Pool implements HoundPool {
 
   private feed(slot: Slot, hound: Hound): void {
     const items: [string, Buffer][] = []
-    for (let bytes = 0; items.length < MAX_BATCH_ITEMS && bytes < MAX_BATCH_BYTES && this.queue.size > 0; ) {
+    for (
+      let bytes = 0;
+      items.length < MAX_BATCH_ITEMS && bytes < MAX_BATCH_BYTES && this.queue.size > 0;
+    ) {
       const held = this.queue.next() as Held
       const evidence = bytesOf(held)
       if (evidence === undefined) this.counts.skipped++
@@ -193,7 +203,8 @@ export class Pool implements HoundPool {
       slot.failures >= MAX_FAILED_STARTS &&
       !this.slots.some(({ hound }) => hound?.isReady)
     ) {
-      for (let held = this.queue.next(); held; held = this.queue.next()) this.markFailed(held, reason)
+      for (let held = this.queue.next(); held; held = this.queue.next())
+        this.markFailed(held, reason)
     }
     this.dispatch()
   }

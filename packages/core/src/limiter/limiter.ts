@@ -33,7 +33,8 @@ export interface RateLimiter {
 }
 
 /** Longer text is hashed: that bounds it, and frees the request that a slice of it would keep alive. */
-const textKey = (text: string): string => (text.length <= MAX_PLAIN_KEY_CHARACTERS ? `k${text}` : digestText(text))
+const textKey = (text: string): string =>
+  text.length <= MAX_PLAIN_KEY_CHARACTERS ? `k${text}` : digestText(text)
 
 export class Limiter implements RateLimiter {
   readonly name: string
@@ -67,7 +68,9 @@ export class Limiter implements RateLimiter {
     else if (address === undefined) key = textKey(`?${ip}`)
     else
       key =
-        typeof address === 'number' ? address | 0 : String.fromCharCode(54, ...maskGroups(address, settings.ipv6Prefix))
+        typeof address === 'number'
+          ? address | 0
+          : String.fromCharCode(54, ...maskGroups(address, settings.ipv6Prefix))
 
     const now = this.now()
     const source = this.table.get(key)
@@ -91,7 +94,10 @@ export class Limiter implements RateLimiter {
     }
     this.guard(key, source, now)
     const blockedMs = source.blockedUntil - now
-    const retryAfterMs = Math.max(blockedMs, cost <= available ? 0 : meter.waitMs(source.usage, cost, now))
+    const retryAfterMs = Math.max(
+      blockedMs,
+      cost <= available ? 0 : meter.waitMs(source.usage, cost, now),
+    )
     return {
       allowed: false,
       limit,
@@ -102,14 +108,20 @@ export class Limiter implements RateLimiter {
   }
 
   /** Takes a shared store's usage for a source, given against our clock, and adds what was used since. */
-  adopt(key: SourceKey, usageAt: (now: number) => Usage, blockedMs: number, costSince: number): void {
+  adopt(
+    key: SourceKey,
+    usageAt: (now: number) => Usage,
+    blockedMs: number,
+    costSince: number,
+  ): void {
     const now = this.now()
     const source = this.table.get(key)
     const usage = usageAt(now)
     this.meter.available(usage, now)
     if (costSince > 0) this.meter.charge(usage, costSince, now)
     // A store that has restarted knows less than we do, and must not hand out a new allowance.
-    if (this.meter.available(usage, now) <= this.meter.available(source.usage, now)) source.usage = usage
+    if (this.meter.available(usage, now) <= this.meter.available(source.usage, now))
+      source.usage = usage
     if (blockedMs > 0) {
       source.blockedUntil = Math.max(source.blockedUntil, now + blockedMs)
       this.guard(key, source, now)
@@ -121,7 +133,9 @@ export class Limiter implements RateLimiter {
       this.table.guard(
         key,
         source,
-        (other) => other.blockedUntil <= now && this.meter.available(other.usage, now) === this.meter.shape.limit,
+        (other) =>
+          other.blockedUntil <= now &&
+          this.meter.available(other.usage, now) === this.meter.shape.limit,
       )
   }
 

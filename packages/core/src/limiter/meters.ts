@@ -47,7 +47,8 @@ export function slidingWindow(limit: number, windowMs: number): Meter {
       }
       return windowMs
     },
-    resetMs: (usage, now) => (usage.length > 1 ? (usage[usage.length - 2] as number) + windowMs - now : 0),
+    resetMs: (usage, now) =>
+      usage.length > 1 ? (usage[usage.length - 2] as number) + windowMs - now : 0,
   }
 }
 

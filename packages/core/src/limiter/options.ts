@@ -33,7 +33,11 @@ export interface LimiterSettings {
 }
 
 const COMMON = ['algorithm', 'windowMs', 'blockDurationMs', 'allow', 'ipv6Prefix', 'maxSources']
-const OWN = { 'sliding-window': ['maxRequests'], gcra: ['rate', 'burst'], 'token-bucket': ['capacity', 'refill'] }
+const OWN = {
+  'sliding-window': ['maxRequests'],
+  gcra: ['rate', 'burst'],
+  'token-bucket': ['capacity', 'refill'],
+}
 
 export function limiterSettings(name: string, options: RateLimitOptions): LimiterSettings {
   const given = options as unknown as Record<string, unknown>
@@ -49,10 +53,15 @@ export function limiterSettings(name: string, options: RateLimitOptions): Limite
   const windowMs = integer('windowMs', 60_000)
   let meter: Meter
   if (algorithm === 'sliding-window') meter = slidingWindow(integer('maxRequests', 100), windowMs)
-  else if (algorithm === 'gcra') meter = leakyDebt(integer('burst', integer('rate')), integer('rate'), windowMs)
+  else if (algorithm === 'gcra')
+    meter = leakyDebt(integer('burst', integer('rate')), integer('rate'), windowMs)
   else meter = leakyDebt(integer('capacity'), integer('refill'), windowMs)
   if (meter.shape.kind === 'debt' && meter.shape.limit * windowMs > 2 ** 50)
-    throw badOption(`${name}.windowMs`, 'at most 2^50 when multiplied by the burst or capacity', windowMs)
+    throw badOption(
+      `${name}.windowMs`,
+      'at most 2^50 when multiplied by the burst or capacity',
+      windowMs,
+    )
   return {
     meter,
     blockDurationMs: integer('blockDurationMs', 0, 0),

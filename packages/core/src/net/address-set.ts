@@ -60,7 +60,8 @@ export class AddressSet {
         ipv4.push([first, first + 2 ** hostBits - 1])
       } else {
         const mask = (1n << BigInt(hostBits)) - 1n
-        const value = typeof address === 'number' ? IPV4_MAPPED | BigInt(address) : toBigInt(address)
+        const value =
+          typeof address === 'number' ? IPV4_MAPPED | BigInt(address) : toBigInt(address)
         ipv6.push([value & ~mask, value | mask])
       }
     }
@@ -75,7 +76,8 @@ export class AddressSet {
 
   hasAddress(address: Address | undefined): boolean {
     return (
-      address !== undefined && (typeof address === 'number' ? this.ipv4.has(address) : this.ipv6.has(toBigInt(address)))
+      address !== undefined &&
+      (typeof address === 'number' ? this.ipv4.has(address) : this.ipv6.has(toBigInt(address)))
     )
   }
 }

@@ -62,7 +62,10 @@ export function formatAddress(address: Address): string {
   if (typeof address === 'number')
     return `${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`
   const text = `:${address.map((group) => group.toString(16)).join(':')}:`
-  const longest = (text.match(/(:0){2,}:/g) ?? []).reduce((best, run) => (run.length > best.length ? run : best), '')
+  const longest = (text.match(/(:0){2,}:/g) ?? []).reduce(
+    (best, run) => (run.length > best.length ? run : best),
+    '',
+  )
   return (longest ? text.replace(longest, '::') : text).replace(/^:(?!:)|(?<!:):$/g, '')
 }
 
@@ -73,5 +76,8 @@ export function canonicalAddress(spelling: string): string {
 }
 
 export function maskGroups(groups: readonly number[], prefixBits: number): number[] {
-  return groups.map((group, at) => group & (0xffff << (16 - Math.min(16, Math.max(0, prefixBits - at * 16)))) & 0xffff)
+  return groups.map(
+    (group, at) =>
+      group & (0xffff << (16 - Math.min(16, Math.max(0, prefixBits - at * 16)))) & 0xffff,
+  )
 }

@@ -19,9 +19,14 @@ export class Arena {
   /** Copies `bytes` to the end of the returned chunk's used part. */
   store(lane: number, bytes: Uint8Array): Chunk {
     let chunk = this.filling[lane]
-    if (bytes.length > MAX_SHARED_BYTES) chunk = { bytes: Buffer.allocUnsafeSlow(bytes.length), used: 0, holders: 0 }
+    if (bytes.length > MAX_SHARED_BYTES)
+      chunk = { bytes: Buffer.allocUnsafeSlow(bytes.length), used: 0, holders: 0 }
     else if (chunk === undefined || chunk.used + bytes.length > CHUNK_BYTES) {
-      chunk = this.spare.pop() ?? { bytes: Buffer.allocUnsafeSlow(CHUNK_BYTES), used: 0, holders: 0 }
+      chunk = this.spare.pop() ?? {
+        bytes: Buffer.allocUnsafeSlow(CHUNK_BYTES),
+        used: 0,
+        holders: 0,
+      }
       this.filling[lane] = chunk
     }
     chunk.bytes.set(bytes, chunk.used)
@@ -33,7 +38,11 @@ export class Arena {
   release(chunk: Chunk): void {
     if (--chunk.holders > 0) return
     chunk.used = 0
-    if (chunk.bytes.length === CHUNK_BYTES && this.spare.length < MAX_SPARE_CHUNKS && !this.filling.includes(chunk))
+    if (
+      chunk.bytes.length === CHUNK_BYTES &&
+      this.spare.length < MAX_SPARE_CHUNKS &&
+      !this.filling.includes(chunk)
+    )
       this.spare.push(chunk)
   }
 }

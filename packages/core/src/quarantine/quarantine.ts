@@ -77,7 +77,10 @@ export class Quarantine {
   add({ signature, traceId, serial, rank, time, format }: Newcomer, bytes: Uint8Array): Held {
     const size = bytes.length
     for (const lane of this.lanes) {
-      while (lane.oldest && (this.count >= this.limits.maxCount || this.bytes + size > this.limits.maxBytes))
+      while (
+        lane.oldest &&
+        (this.count >= this.limits.maxCount || this.bytes + size > this.limits.maxBytes)
+      )
         this.onLeft(this.remove(lane.oldest), 'evicted')
     }
     const lane = this.lanes[rank] as Lane

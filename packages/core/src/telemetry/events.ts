@@ -23,7 +23,12 @@ export interface EventPayloads {
     ip: string | undefined
   }
   'evidence.quarantined': { handle: EvidenceHandle }
-  'evidence.evicted': { traceId: string; signature: string; severity: Severity; reason: 'evicted' | 'expired' }
+  'evidence.evicted': {
+    traceId: string
+    signature: string
+    severity: Severity
+    reason: 'evicted' | 'expired'
+  }
   'rate_limit.exceeded': { ip: string | undefined; flagged: boolean; retryAfter: number }
   'hound.completed': { traceId: string; signature: string } & (
     | {

@@ -29,7 +29,12 @@ export class Faults {
   private readonly metrics: Metrics
   private readonly onCritical: (reason: HealthReason) => void
 
-  constructor(clock: Clock, log: Log, metrics: Metrics, onCritical: (reason: HealthReason) => void) {
+  constructor(
+    clock: Clock,
+    log: Log,
+    metrics: Metrics,
+    onCritical: (reason: HealthReason) => void,
+  ) {
     this.clock = clock
     this.log = log
     this.metrics = metrics
@@ -55,7 +60,9 @@ export class Faults {
 
   health(): { health: Health; reasons: HealthReason[] } {
     const now = this.clock.now()
-    const reasons = [...this.faults.values()].filter(({ until }) => until > now).map(({ reason }) => ({ ...reason }))
+    const reasons = [...this.faults.values()]
+      .filter(({ until }) => until > now)
+      .map(({ reason }) => ({ ...reason }))
     return {
       health: reasons.some(({ level }) => level === 'critical')
         ? 'critical'

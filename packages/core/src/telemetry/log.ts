@@ -48,7 +48,12 @@ export class Log {
   }
 
   private toStandardError(): Logger {
-    const destination = pino.destination({ dest: 2, sync: true, maxLength: 1 << 20, retryEAGAIN: () => false })
+    const destination = pino.destination({
+      dest: 2,
+      sync: true,
+      maxLength: 1 << 20,
+      retryEAGAIN: () => false,
+    })
     destination.on('error', () => this.lost++)
     return pino({ name: 'tracehound', level: this.level }, destination)
   }

@@ -23,7 +23,8 @@ interface Series {
   counter?: Counter
 }
 
-const keyOf = (name: string, label: Label | undefined): string => (label ? `${name}.${label[1]}` : name)
+const keyOf = (name: string, label: Label | undefined): string =>
+  label ? `${name}.${label[1]}` : name
 
 export class Metrics {
   private readonly counterSeries = new Map<string, Series>()
@@ -35,7 +36,13 @@ export class Metrics {
     if (known) return known
     const counter = { value: 0 }
     if (this.counterSeries.size < MAX_SERIES)
-      this.counterSeries.set(keyOf(name, label), { name, help, label, counter, read: () => counter.value })
+      this.counterSeries.set(keyOf(name, label), {
+        name,
+        help,
+        label,
+        counter,
+        read: () => counter.value,
+      })
     return counter
   }
 
@@ -68,7 +75,13 @@ export class Metrics {
 
   prometheus(): string {
     const families = new Map<string, string>()
-    const add = (name: string, type: string, help: string, label: Label | undefined, value: number): void => {
+    const add = (
+      name: string,
+      type: string,
+      help: string,
+      label: Label | undefined,
+      value: number,
+    ): void => {
       const head = families.get(name) ?? `# HELP ${name} ${help}\n# TYPE ${name} ${type}\n`
       const labels = label ? `{${label[0]}="${label[1].replace(/[^\w.:/ -]/g, '_')}"}` : ''
       families.set(name, `${head}${name}${labels} ${value}\n`)

@@ -20,7 +20,9 @@ export interface Notifications {
   on<T extends EventType>(type: T, listener: Listener<T>): () => void
   off<T extends EventType>(type: T, listener: Listener<T>): void
   /** Ends at shutdown. A reader that falls 1,000 events behind loses the oldest. */
-  subscribe<T extends EventType = EventType>(types?: readonly T[]): AsyncIterableIterator<TracehoundEvent<T>>
+  subscribe<T extends EventType = EventType>(
+    types?: readonly T[],
+  ): AsyncIterableIterator<TracehoundEvent<T>>
 }
 
 export class EventBus implements Notifications {
@@ -48,15 +50,19 @@ export class EventBus implements Notifications {
 
   emit<T extends EventType>(type: T, payload: EventPayloads[T]): void {
     if (!this.wants(type)) return
-    if (this.waiting.length >= MAX_WAITING_EVENTS + (RARE.includes(type) ? RESERVED_EVENTS : 0)) this.dropped++
-    else if (this.waiting.push({ type, timestamp: this.clock.now(), payload } as TracehoundEvent) === 1)
+    if (this.waiting.length >= MAX_WAITING_EVENTS + (RARE.includes(type) ? RESERVED_EVENTS : 0))
+      this.dropped++
+    else if (
+      this.waiting.push({ type, timestamp: this.clock.now(), payload } as TracehoundEvent) === 1
+    )
       setImmediate(() => this.deliver())
   }
 
   on<T extends EventType>(type: T, listener: Listener<T>): () => void {
     const others = this.listeners.get(choiceOption('the event type', type, EVENT_TYPES)) ?? []
     if (typeof listener !== 'function') throw badOption('the listener', 'a function', listener)
-    if (others.length === MAX_LISTENERS) throw badOption(`the listeners of ${type}`, `at most ${MAX_LISTENERS}`)
+    if (others.length === MAX_LISTENERS)
+      throw badOption(`the listeners of ${type}`, `at most ${MAX_LISTENERS}`)
     this.listeners.set(type, [...others, listener as Listener])
     return () => this.off(type, listener)
   }
@@ -90,7 +96,8 @@ export class EventBus implements Notifications {
     const iterator: AsyncIterableIterator<TracehoundEvent<T>> = {
       [Symbol.asyncIterator]: () => iterator,
       next: async () => {
-        if (buffered.length > 0) return { value: buffered.shift() as TracehoundEvent<T>, done: false }
+        if (buffered.length > 0)
+          return { value: buffered.shift() as TracehoundEvent<T>, done: false }
         return this.endings.has(end)
           ? new Promise((resolve) => readers.push(resolve))
           : { value: undefined, done: true }

@@ -19,13 +19,17 @@ export interface SnapshotSettings {
   intervalMs: number
 }
 
-const instanceIn = (text: string | undefined): string | undefined => /"instance":"(\w+)"/.exec(text ?? '')?.[1]
+const instanceIn = (text: string | undefined): string | undefined =>
+  /"instance":"(\w+)"/.exec(text ?? '')?.[1]
 
 /** Whether a slot was left behind: it is old, or its process on this host has ended. */
 function isAbandoned(path: string, staleMs: number): boolean {
-  if (Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now()) > staleMs) return true
+  if (Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now()) > staleMs)
+    return true
   const [, host, pid] =
-    /"host":"([^"]*)","pid":([1-9]\d*)/.exec(readStart(nodeDisk, path, MAX_SNAPSHOT_BYTES)?.toString() ?? '') ?? []
+    /"host":"([^"]*)","pid":([1-9]\d*)/.exec(
+      readStart(nodeDisk, path, MAX_SNAPSHOT_BYTES)?.toString() ?? '',
+    ) ?? []
   try {
     return host === hostname() && !process.kill(Number(pid), 0)
   } catch (error) {
@@ -58,7 +62,8 @@ export function startSnapshots(
         const candidate = number === 0 ? path : `${path}.${number}`
         try {
           // A link never replaces, so of two workers that start together only one gets a free slot.
-          if (isAbandoned(candidate, Math.max(MIN_STALE_MS, 3 * intervalMs))) renameSync(temporary, candidate)
+          if (isAbandoned(candidate, Math.max(MIN_STALE_MS, 3 * intervalMs)))
+            renameSync(temporary, candidate)
           else linkSync(temporary, candidate)
           slot = candidate
         } catch (error) {
@@ -102,7 +107,11 @@ export function startSnapshots(
     stopTicks()
     try {
       rmSync(temporary, { force: true })
-      if (slot && (instanceIn(readStart(nodeDisk, slot, MAX_SNAPSHOT_BYTES)?.toString()) ?? instance) === instance)
+      if (
+        slot &&
+        (instanceIn(readStart(nodeDisk, slot, MAX_SNAPSHOT_BYTES)?.toString()) ?? instance) ===
+          instance
+      )
         rmSync(slot, { force: true })
     } catch (error) {
       failed(error)

@@ -45,7 +45,8 @@ const isSnapshot = mapOf({
   checkpoint: (value) => value === null || isCheckpoint(value),
 })
 
-const mac = (secret: string, payload: string | Buffer): Buffer => createHmac('sha256', secret).update(payload).digest()
+const mac = (secret: string, payload: string | Buffer): Buffer =>
+  createHmac('sha256', secret).update(payload).digest()
 
 export function signSnapshot(snapshot: Snapshot, secret: string): string {
   const payload = JSON.stringify(snapshot)
@@ -56,7 +57,8 @@ export function signSnapshot(snapshot: Snapshot, secret: string): string {
 export function checkSnapshot(file: Buffer, secret: string): Snapshot {
   const [, payload, signature] =
     /^\{"payload":(.*),"signature":"([0-9a-f]{64})"\}$/s.exec(file.toString('latin1')) ?? []
-  if (payload === undefined || signature === undefined) throw new IntegrityError('the file is not a signed snapshot')
+  if (payload === undefined || signature === undefined)
+    throw new IntegrityError('the file is not a signed snapshot')
   const bytes = Buffer.from(payload, 'latin1')
   if (!timingSafeEqual(mac(secret, bytes), Buffer.from(signature, 'hex')))
     throw new IntegrityError('the snapshot was changed, or signed with another secret')

@@ -45,10 +45,14 @@ export class ThresholdWatcher implements Watcher {
     objectOption(name, threshold, ['metric', 'above', 'windowMs', 'throttleMs'])
     const { metric, above } = threshold
     const series = this.metrics.find(textOption(`${name}.metric`, metric))
-    if (series === undefined) throw badOption(`${name}.metric`, 'the name of a counter or gauge in the snapshot')
+    if (series === undefined)
+      throw badOption(`${name}.metric`, 'the name of a counter or gauge in the snapshot')
     if (!Number.isFinite(above)) throw badOption(`${name}.above`, 'a number', above)
-    if (this.checks.length === MAX_THRESHOLDS) throw badOption('the thresholds', `at most ${MAX_THRESHOLDS}`)
-    const ticks = Math.ceil(integerOption(`${name}.windowMs`, threshold.windowMs, 60_000, 1, MAX_WINDOW_MS) / TICK_MS)
+    if (this.checks.length === MAX_THRESHOLDS)
+      throw badOption('the thresholds', `at most ${MAX_THRESHOLDS}`)
+    const ticks = Math.ceil(
+      integerOption(`${name}.windowMs`, threshold.windowMs, 60_000, 1, MAX_WINDOW_MS) / TICK_MS,
+    )
     const throttleMs = integerOption(`${name}.throttleMs`, threshold.throttleMs, 300_000, 0)
     const history = [series.read()]
     let quietUntil = Number.NEGATIVE_INFINITY

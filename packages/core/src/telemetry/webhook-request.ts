@@ -50,13 +50,19 @@ export function post(
       settle(failure)
       abort.abort()
     }
-    const timer = setTimeout(finish, timeoutMs, { cause: `no answer within ${timeoutMs} ms`, retry: true }).unref()
+    const timer = setTimeout(finish, timeoutMs, {
+      cause: `no answer within ${timeoutMs} ms`,
+      retry: true,
+    }).unref()
     const send = async (): Promise<void> => {
       const hostname = hostnameOf(url)
       const addresses = isIP(hostname) ? [hostname] : await resolve(hostname)
       if (abort.signal.aborted) return
       if (!allowPrivate && addresses.some(isPrivate))
-        return finish({ cause: 'it resolves to a private address, and allowPrivate is not set', retry: false })
+        return finish({
+          cause: 'it resolves to a private address, and allowPrivate is not set',
+          retry: false,
+        })
       const found = addresses.map((address) => ({ address, family: isIP(address) }))
       const [first] = found
       if (first === undefined) return finish({ cause: 'it has no address', retry: true })
@@ -66,7 +72,9 @@ export function post(
         agent: false,
         signal: abort.signal,
         lookup: (_, { all }, done) =>
-          process.nextTick(() => (all ? done(null, found) : done(null, first.address, first.family))),
+          process.nextTick(() =>
+            all ? done(null, found) : done(null, first.address, first.family),
+          ),
       })
       request.on('socket', (socket) => socket.unref())
       request.on('error', (error) => finish({ cause: kindOf(error), retry: true }))
@@ -75,7 +83,10 @@ export function post(
         finish(
           status >= 200 && status < 300
             ? undefined
-            : { cause: `status ${status}`, retry: status >= 500 || status === 408 || status === 429 },
+            : {
+                cause: `status ${status}`,
+                retry: status >= 500 || status === 408 || status === 429,
+              },
         )
       })
       request.end(body)

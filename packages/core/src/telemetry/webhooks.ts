@@ -23,7 +23,12 @@ import type { Notifications } from './notifications.js'
 import { type Destination, hostnameOf, isPrivate, post } from './webhook-request.js'
 
 const MAX_RETRY_DELAY_MS = 60_000
-const DEFAULT_EVENTS = ['evidence.quarantined', 'checkpoint.sealed', 'system.panic', 'watcher.alert']
+const DEFAULT_EVENTS = [
+  'evidence.quarantined',
+  'checkpoint.sealed',
+  'system.panic',
+  'watcher.alert',
+]
 
 export interface WebhookOptions {
   url: string
@@ -50,8 +55,11 @@ export interface WebhookOptions {
 function destinationOf(name: string, options: WebhookOptions): Destination {
   typeOption(`${name}.allowPrivate`, options.allowPrivate, 'boolean')
   typeOption(`${name}.resolve`, options.resolve, 'function')
-  const url = URL.canParse(textOption(`${name}.url`, options.url)) ? new URL(options.url) : undefined
-  if (url?.protocol !== 'https:' && url?.protocol !== 'http:') throw badOption(`${name}.url`, 'an http or https URL')
+  const url = URL.canParse(textOption(`${name}.url`, options.url))
+    ? new URL(options.url)
+    : undefined
+  if (url?.protocol !== 'https:' && url?.protocol !== 'http:')
+    throw badOption(`${name}.url`, 'an http or https URL')
   const allowPrivate = options.allowPrivate === true
   if (!allowPrivate && isIP(hostnameOf(url)) && isPrivate(hostnameOf(url)))
     throw badOption(`${name}.url`, 'a public address, unless allowPrivate is set')
@@ -91,7 +99,8 @@ export function startWebhook(
     /^whsec_([A-Za-z0-9+/]+=*)$/.exec(textOption(`${name}.secret`, options.secret))?.[1] ?? '',
     'base64',
   )
-  if (key.length < 24 || key.length > 64) throw badOption(`${name}.secret`, 'whsec_ and the base64 of 24 to 64 bytes')
+  if (key.length < 24 || key.length > 64)
+    throw badOption(`${name}.secret`, 'whsec_ and the base64 of 24 to 64 bytes')
   const types = textListOption(`${name}.events`, options.events, DEFAULT_EVENTS).map((type) =>
     choiceOption(`${name}.events`, type, EVENT_TYPES),
   )
@@ -113,10 +122,16 @@ export function startWebhook(
 
   async function deliver({ type, timestamp, payload }: TracehoundEvent): Promise<void> {
     const id = `msg_${generateSecureId()}`
-    const body = JSON.stringify({ type, timestamp: new Date(timestamp).toISOString(), data: payload })
+    const body = JSON.stringify({
+      type,
+      timestamp: new Date(timestamp).toISOString(),
+      data: payload,
+    })
     for (let attempt = 1; ; attempt++) {
       const seconds = String(Math.floor(clock.now() / 1000))
-      const signature = createHmac('sha256', key).update(`${id}.${seconds}.${body}`).digest('base64')
+      const signature = createHmac('sha256', key)
+        .update(`${id}.${seconds}.${body}`)
+        .digest('base64')
       const failure = await post(
         destination,
         {
@@ -155,5 +170,7 @@ export function startWebhook(
   }
 
   for (const type of new Set(types)) if (type !== 'checkpoint.sealed') events.on(type, enqueue)
-  return types.includes('checkpoint.sealed') ? feedCheckpoints(events, clock, intervalMs, enqueue) : () => {}
+  return types.includes('checkpoint.sealed')
+    ? feedCheckpoints(events, clock, intervalMs, enqueue)
+    : () => {}
 }

@@ -45,7 +45,10 @@ const UNLIMITED: RateLimiter = {
 }
 
 /** Of an analysis, the runtime sees numbers and fixed labels. */
-function summaryOf({ traceId, signature }: Held, analysis: Analysis): EventPayloads['hound.completed'] {
+function summaryOf(
+  { traceId, signature }: Held,
+  analysis: Analysis,
+): EventPayloads['hound.completed'] {
   if (analysis.status === 'failed') return { traceId, signature, ...analysis }
   const { entropy, contentType, layers, indicators } = analysis
   const found = indicators.urls.length + indicators.hosts.length + indicators.addresses.length
@@ -69,27 +72,38 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
   const log = new Log(options.logger, config.logCheckpointsMs > 0 ? 'info' : 'warn')
   const metrics = new Metrics()
   const events = new EventBus(clock)
-  const faults = new Faults(clock, log, metrics, ({ code, message }) => events.emit('system.panic', { code, message }))
+  const faults = new Faults(clock, log, metrics, ({ code, message }) =>
+    events.emit('system.panic', { code, message }),
+  )
   events.onListenerError = (message) => faults.note('listener_errors', message)
 
   const left = {
     evicted: metrics.counter('quarantine_evictions', 'Evidence pushed out of memory.'),
     expired: metrics.counter('quarantine_expiries', 'Evidence expired from memory.'),
   }
-  const quarantine = new Quarantine(config.quarantine, ({ serial, traceId, signature, rank }, reason) => {
-    left[reason].value++
-    journal?.left(serial, reason)
-    if (events.wants('evidence.evicted'))
-      events.emit('evidence.evicted', { traceId, signature, severity: severityAt(rank), reason })
-  })
+  const quarantine = new Quarantine(
+    config.quarantine,
+    ({ serial, traceId, signature, rank }, reason) => {
+      left[reason].value++
+      journal?.left(serial, reason)
+      if (events.wants('evidence.evicted'))
+        events.emit('evidence.evicted', { traceId, signature, severity: severityAt(rank), reason })
+    },
+  )
   const journal: Journal | undefined =
     config.journal &&
-    new Journal(config.journal, clock, storeNews({ faults, metrics, events, quarantine, wipe: () => journal?.wipe() }))
+    new Journal(
+      config.journal,
+      clock,
+      storeNews({ faults, metrics, events, quarantine, wipe: () => journal?.wipe() }),
+    )
   const pool =
     config.hounds &&
     new Pool(config.hounds, faults, (held, analysis, record) => {
-      if (journal?.hasRoom(held.rank, record.length)) journal.analysis(held.rank, held.serial, record)
-      else if (journal) metrics.counter('analyses_shed', 'Analyses that found the backlog full.').value++
+      if (journal?.hasRoom(held.rank, record.length))
+        journal.analysis(held.rank, held.serial, record)
+      else if (journal)
+        metrics.counter('analyses_shed', 'Analyses that found the backlog full.').value++
       if (events.wants('hound.completed')) events.emit('hound.completed', summaryOf(held, analysis))
     })
   const limiter = config.limiter && new Limiter('default', config.limiter, clock)
@@ -112,19 +126,24 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
   measureAgent(metrics, interceptor.stats, quarantine)
   measureLimiters(metrics, limiters)
   if (journal) measureJournal(metrics, journal)
-  if (pool && config.hounds) measureHounds(metrics, pool, config.hounds.poolSize, config.hounds.queueLimit)
+  if (pool && config.hounds)
+    measureHounds(metrics, pool, config.hounds.poolSize, config.hounds.queueLimit)
   metrics.observe('events_dropped', 'Events that found a queue full.', () => events.dropped)
   metrics.observe('log_lines_lost', 'Log lines that could not be written.', () => log.lost)
   metrics.gauge('health', '0 healthy, 1 degraded, 2 critical.', () =>
     ['healthy', 'degraded', 'critical'].indexOf(faults.health().health),
   )
-  metrics.gauge('limits_shared', '1 if rate limits are shared, 0 if each process counts alone.', () =>
-    Number(host.onLimiter !== undefined),
+  metrics.gauge(
+    'limits_shared',
+    '1 if rate limits are shared, 0 if each process counts alone.',
+    () => Number(host.onLimiter !== undefined),
   )
 
   const snapshot = (): Snapshot => {
     const latest = journal?.latest
-    const checkpoint = latest ? { origin: latest.origin, size: latest.size, text: latest.checkpoint } : null
+    const checkpoint = latest
+      ? { origin: latest.origin, size: latest.size, text: latest.checkpoint }
+      : null
     const generatedAt = clock.now()
     return {
       ...faults.health(),
@@ -206,7 +225,8 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
           faults.raise('store_stalled', 'the disk has not finished a commit for 5 s'),
       ),
     )
-  if (config.quarantine.ttlMs > 0) stoppers.push(startDecay(quarantine, clock, config.quarantine.ttlMs))
+  if (config.quarantine.ttlMs > 0)
+    stoppers.push(startDecay(quarantine, clock, config.quarantine.ttlMs))
   if (config.snapshot) stoppers.push(startSnapshots(config.snapshot, clock, faults, snapshot))
   if (limiter && (cluster.isWorker || process.env.NODE_APP_INSTANCE !== undefined)) {
     stoppers.push(
@@ -214,7 +234,10 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
         CLUSTER_WARNING_MS,
         () =>
           host.onLimiter ??
-          log.warnOnce('limits_per_process', 'each worker counts its own rate limits; tracehound/redis shares them'),
+          log.warnOnce(
+            'limits_per_process',
+            'each worker counts its own rate limits; tracehound/redis shares them',
+          ),
       ),
     )
   }
@@ -252,7 +275,15 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
     rateLimiter: limiter ? { check: (ip, request) => limiter.check(ip, request) } : UNLIMITED,
     houndPool: {
       drain: async () => pool?.drain(),
-      getStats: () => pool?.getStats() ?? { completed: 0, failed: 0, skipped: 0, restarts: 0, queued: 0, running: 0 },
+      getStats: () =>
+        pool?.getStats() ?? {
+          completed: 0,
+          failed: 0,
+          skipped: 0,
+          restarts: 0,
+          queued: 0,
+          running: 0,
+        },
     },
     watcher: { watch: (threshold) => watcher.watch(threshold), alerts: () => watcher.alerts() },
     notifications: {

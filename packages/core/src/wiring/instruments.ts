@@ -20,9 +20,24 @@ export function measureAgent(metrics: Metrics, stats: AgentStats, quarantine: Qu
   for (const [status, field] of Object.entries(STATUSES))
     metrics.observe('scents', 'Scents taken, by status.', () => stats[field], ['status', status])
   for (const field of ['captured', 'sightings', 'gaps'] as const)
-    metrics.observe('flagged', 'Flagged scents, by how they are accounted for.', () => stats[field], ['outcome', field])
-  metrics.gauge('quarantine_items', 'Evidence in memory.', () => quarantine.count, quarantine.limits.maxCount)
-  metrics.gauge('quarantine_bytes', 'Bytes of evidence in memory.', () => quarantine.bytes, quarantine.limits.maxBytes)
+    metrics.observe(
+      'flagged',
+      'Flagged scents, by how they are accounted for.',
+      () => stats[field],
+      ['outcome', field],
+    )
+  metrics.gauge(
+    'quarantine_items',
+    'Evidence in memory.',
+    () => quarantine.count,
+    quarantine.limits.maxCount,
+  )
+  metrics.gauge(
+    'quarantine_bytes',
+    'Bytes of evidence in memory.',
+    () => quarantine.bytes,
+    quarantine.limits.maxBytes,
+  )
 }
 
 export function measureLimiters(metrics: Metrics, limiters: readonly Limiter[]): void {
@@ -55,7 +70,12 @@ export function measureLimiters(metrics: Metrics, limiters: readonly Limiter[]):
 
 export function measureJournal(metrics: Metrics, journal: Journal): void {
   const { settings, maxBacklogBytes } = journal.options
-  metrics.gauge('backlog_bytes', 'Bytes that wait for the disk.', () => journal.backlogBytes, maxBacklogBytes)
+  metrics.gauge(
+    'backlog_bytes',
+    'Bytes that wait for the disk.',
+    () => journal.backlogBytes,
+    maxBacklogBytes,
+  )
   metrics.gauge(
     'vault_bytes',
     "The size of this process's vault.",
@@ -68,13 +88,34 @@ export function measureJournal(metrics: Metrics, journal: Journal): void {
     () => journal.latest?.chainBytes ?? 0,
     settings.chainMaxBytes,
   )
-  metrics.gauge('chain_entries', 'Entries under the latest checkpoint.', () => journal.latest?.size ?? 0)
+  metrics.gauge(
+    'chain_entries',
+    'Entries under the latest checkpoint.',
+    () => journal.latest?.size ?? 0,
+  )
 }
 
-export function measureHounds(metrics: Metrics, pool: Pool, poolSize: number, queueLimit: number): void {
+export function measureHounds(
+  metrics: Metrics,
+  pool: Pool,
+  poolSize: number,
+  queueLimit: number,
+): void {
   for (const field of ['completed', 'failed', 'skipped'] as const)
-    metrics.observe('analyses', 'Analyses, by outcome.', () => pool.getStats()[field], ['outcome', field])
-  metrics.observe('hound_restarts', 'Hounds that failed and were replaced.', () => pool.getStats().restarts)
-  metrics.gauge('hound_queue_items', 'Captures that wait for a hound.', () => pool.getStats().queued, queueLimit)
+    metrics.observe('analyses', 'Analyses, by outcome.', () => pool.getStats()[field], [
+      'outcome',
+      field,
+    ])
+  metrics.observe(
+    'hound_restarts',
+    'Hounds that failed and were replaced.',
+    () => pool.getStats().restarts,
+  )
+  metrics.gauge(
+    'hound_queue_items',
+    'Captures that wait for a hound.',
+    () => pool.getStats().queued,
+    queueLimit,
+  )
   metrics.gauge('hounds', 'Running hounds.', () => pool.getStats().running, poolSize)
 }

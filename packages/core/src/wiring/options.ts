@@ -82,21 +82,39 @@ export interface Config {
 function methodsOption(name: string, value: unknown, methods: readonly string[]): void {
   if (
     value !== undefined &&
-    methods.some((method) => typeof (value as Record<string, unknown> | null)?.[method] !== 'function')
+    methods.some(
+      (method) => typeof (value as Record<string, unknown> | null)?.[method] !== 'function',
+    )
   )
     throw badOption(name, `an object with the methods ${methods.join(', ')}`)
 }
 
-function retentionOf(name: string, retention: Retention = {}): [maxBytes: number, maxAgeMs: number] {
+function retentionOf(
+  name: string,
+  retention: Retention = {},
+): [maxBytes: number, maxAgeMs: number] {
   objectOption(name, retention, ['maxBytes', 'maxAgeMs'])
   return [
-    integerOption(`${name}.maxBytes`, retention.maxBytes, DEFAULT_SETTINGS.vaultMaxBytes, MIN_CAP_BYTES),
+    integerOption(
+      `${name}.maxBytes`,
+      retention.maxBytes,
+      DEFAULT_SETTINGS.vaultMaxBytes,
+      MIN_CAP_BYTES,
+    ),
     integerOption(`${name}.maxAgeMs`, retention.maxAgeMs, 0, 0),
   ]
 }
 
 function journalOptions(store: StoreOptions, disk: Disk | undefined): JournalOptions {
-  objectOption('store', store, ['dir', 'vault', 'chain', 'recipients', 'key', 'keyFile', 'maxBacklogBytes'])
+  objectOption('store', store, [
+    'dir',
+    'vault',
+    'chain',
+    'recipients',
+    'key',
+    'keyFile',
+    'maxBacklogBytes',
+  ])
   for (const name of ['dir', 'key', 'keyFile'] as const)
     if (store[name] !== undefined) textOption(`store.${name}`, store[name])
   const [vaultMaxBytes, vaultMaxAgeMs] = retentionOf('store.vault', store.vault)
@@ -108,7 +126,12 @@ function journalOptions(store: StoreOptions, disk: Disk | undefined): JournalOpt
     dir: resolve(store.dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR)),
     keySource: keySourceOf(store, process.env),
     settings: { vaultMaxBytes, vaultMaxAgeMs, chainMaxBytes, chainMaxAgeMs, recipients },
-    maxBacklogBytes: integerOption('store.maxBacklogBytes', store.maxBacklogBytes, 64_000_000, MIN_CAP_BYTES),
+    maxBacklogBytes: integerOption(
+      'store.maxBacklogBytes',
+      store.maxBacklogBytes,
+      64_000_000,
+      MIN_CAP_BYTES,
+    ),
     disk,
   }
 }
@@ -116,8 +139,13 @@ function journalOptions(store: StoreOptions, disk: Disk | undefined): JournalOpt
 function snapshotSettings(snapshot: NonNullable<TracehoundOptions['snapshot']>): SnapshotSettings {
   objectOption('snapshot', snapshot, ['path', 'secret', 'intervalMs'])
   return {
-    path: resolve(textOption('snapshot.path', snapshot.path ?? process.env.TRACEHOUND_SYSTEM_SNAPSHOT_PATH)),
-    secret: textOption('snapshot.secret', snapshot.secret ?? process.env.TRACEHOUND_SNAPSHOT_SECRET),
+    path: resolve(
+      textOption('snapshot.path', snapshot.path ?? process.env.TRACEHOUND_SYSTEM_SNAPSHOT_PATH),
+    ),
+    secret: textOption(
+      'snapshot.secret',
+      snapshot.secret ?? process.env.TRACEHOUND_SNAPSHOT_SECRET,
+    ),
     intervalMs: integerOption('snapshot.intervalMs', snapshot.intervalMs, 1000, 1, MAX_TIMER_MS),
   }
 }
@@ -147,7 +175,8 @@ export function configOf(options: TracehoundOptions): Config {
   } = options
   objectOption('quarantine', quarantine, ['maxCount', 'maxBytes', 'ttlMs'])
   objectOption('watcher', watcher, ['thresholds'])
-  if (!Array.isArray(watcher.thresholds)) throw badOption('watcher.thresholds', 'a list', watcher.thresholds)
+  if (!Array.isArray(watcher.thresholds))
+    throw badOption('watcher.thresholds', 'a list', watcher.thresholds)
   if (!Array.isArray(webhooks)) throw badOption('webhooks', 'a list', webhooks)
   methodsOption('logger', options.logger, ['info', 'warn', 'error'])
   methodsOption('clock', options.clock, ['now', 'after'])
@@ -178,6 +207,12 @@ export function configOf(options: TracehoundOptions): Config {
     journal: store === false ? undefined : journalOptions(store, options.disk),
     hounds: houndPool === false ? undefined : houndSettings(houndPool),
     snapshot: options.snapshot === undefined ? undefined : snapshotSettings(options.snapshot),
-    logCheckpointsMs: integerOption('logCheckpointsMs', options.logCheckpointsMs, 0, 0, MAX_TIMER_MS),
+    logCheckpointsMs: integerOption(
+      'logCheckpointsMs',
+      options.logCheckpointsMs,
+      0,
+      0,
+      MAX_TIMER_MS,
+    ),
   }
 }

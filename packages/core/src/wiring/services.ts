@@ -35,6 +35,7 @@ export interface Host {
 
 export function hostOf(agent: Agent): Host {
   const host = (agent as unknown as Record<symbol, Host> | undefined)?.[HOST]
-  if (host === undefined) throw badOption('agent', 'the agent of a createTracehound instance', agent)
+  if (host === undefined)
+    throw badOption('agent', 'the agent of a createTracehound instance', agent)
   return host
 }

@@ -16,8 +16,14 @@ export function storeNews(parts: {
 }): (news: JournalNews) => void {
   const { faults, metrics, events, quarantine, wipe } = parts
   const commits = metrics.counter('commits', 'Checkpoints signed.')
-  const retired = metrics.counter('vault_files_removed', 'Vault files removed by retention or disk clear.')
-  const unshipped = metrics.counter('vault_files_removed_unshipped', 'Vault files removed before the archive had them.')
+  const retired = metrics.counter(
+    'vault_files_removed',
+    'Vault files removed by retention or disk clear.',
+  )
+  const unshipped = metrics.counter(
+    'vault_files_removed_unshipped',
+    'Vault files removed before the archive had them.',
+  )
   const lost = metrics.counter('scents_lost', 'Accepted scents that could not be stored.')
   let checkpoint = ''
   const sizes = { sealed: 0, shipped: 0 }

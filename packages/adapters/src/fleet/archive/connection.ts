@@ -24,11 +24,17 @@ export class Archive {
   /** In the `background` the connection does not keep the process alive. */
   static async connect(url: string, background = false): Promise<Archive> {
     const { default: pg } = await import('pg').catch((cause: unknown) => {
-      throw new TracehoundError('invalid_option', 'the archive needs the package pg: npm install pg', { cause })
+      throw new TracehoundError(
+        'invalid_option',
+        'the archive needs the package pg: npm install pg',
+        { cause },
+      )
     })
     let client: Client
     try {
-      const types = { getTypeParser: (oid: number) => (oid === INT8 ? Number : pg.types.getTypeParser(oid)) }
+      const types = {
+        getTypeParser: (oid: number) => (oid === INT8 ? Number : pg.types.getTypeParser(oid)),
+      }
       client = new pg.Client({
         connectionString: url,
         types,
@@ -58,7 +64,10 @@ export class Archive {
     try {
       return (await this.client.query(text, values)).rows
     } catch (error) {
-      throw new TracehoundError('store_failed', `the archive refused or failed: ${messageOf(error)}`)
+      throw new TracehoundError(
+        'store_failed',
+        `the archive refused or failed: ${messageOf(error)}`,
+      )
     } finally {
       clearTimeout(timer)
     }
@@ -82,27 +91,39 @@ export class Archive {
         'BEGIN; CREATE SCHEMA IF NOT EXISTS tracehound; CREATE TABLE IF NOT EXISTS tracehound.migrations (version integer PRIMARY KEY, applied_at timestamptz NOT NULL DEFAULT now())',
       )
       for (let version = await this.version(); version < MIGRATIONS.length; version++)
-        await this.query(`${MIGRATIONS[version]}; INSERT INTO tracehound.migrations VALUES (${version + 1})`)
+        await this.query(
+          `${MIGRATIONS[version]}; INSERT INTO tracehound.migrations VALUES (${version + 1})`,
+        )
       await this.query('COMMIT; SELECT pg_advisory_unlock(7420, 0)')
     }
   }
 
   private async version(): Promise<number> {
     if (
-      (await this.query("SELECT FROM pg_tables WHERE schemaname = 'tracehound' AND tablename = 'migrations'"))
-        .length === 0
+      (
+        await this.query(
+          "SELECT FROM pg_tables WHERE schemaname = 'tracehound' AND tablename = 'migrations'",
+        )
+      ).length === 0
     )
       return 0
     const [{ version } = { version: 0 }] = await this.query<{ version: number }>(
       'SELECT coalesce(max(version), 0) AS version FROM tracehound.migrations',
     )
     if (version > MIGRATIONS.length)
-      throw new TracehoundError('invalid_input', `the archive is of version ${version}; a later release made it`)
+      throw new TracehoundError(
+        'invalid_input',
+        `the archive is of version ${version}; a later release made it`,
+      )
     return version
   }
 }
 
-export async function withArchive<T>(url: string, create: boolean, use: (archive: Archive) => Promise<T>): Promise<T> {
+export async function withArchive<T>(
+  url: string,
+  create: boolean,
+  use: (archive: Archive) => Promise<T>,
+): Promise<T> {
   const archive = await Archive.connect(url)
   try {
     await archive.migrate(create)

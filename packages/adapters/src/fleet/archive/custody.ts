@@ -25,7 +25,9 @@ export interface ArchiveAlert {
 }
 
 export const archiveAlerts = (archive: Archive): Promise<ArchiveAlert[]> =>
-  archive.query('SELECT log, cause, actor, times, last_at AS "lastAt" FROM tracehound.alerts ORDER BY last_at')
+  archive.query(
+    'SELECT log, cause, actor, times, last_at AS "lastAt" FROM tracehound.alerts ORDER BY last_at',
+  )
 
 export async function requireEraser(archive: Archive): Promise<void> {
   const [row] = await archive.query<{ allowed: boolean }>(
@@ -71,7 +73,8 @@ export async function changeHolds(
   const holds = await holdsIn(archive, log)
   for (const { file, ranges } of files) {
     const held = holds.find((each) => each.file === file)?.ranges ?? []
-    const changed = action === 'hold' ? normalizeRuns([...held, ...ranges]) : subtractRuns(held, ranges)
+    const changed =
+      action === 'hold' ? normalizeRuns([...held, ...ranges]) : subtractRuns(held, ranges)
     await archive.query(
       'INSERT INTO tracehound.holds VALUES ($1, $2, $3) ON CONFLICT (log, file) DO UPDATE SET ranges = $3, actor = DEFAULT, changed_at = DEFAULT',
       [log, file, changed],
@@ -81,13 +84,21 @@ export async function changeHolds(
 }
 
 /** Blanks the ranges and takes them out of the index. */
-export async function blankInArchive(archive: Archive, log: string, file: number, ranges: Runs): Promise<void> {
+export async function blankInArchive(
+  archive: Archive,
+  log: string,
+  file: number,
+  ranges: Runs,
+): Promise<void> {
   const blocks = await archive.query<{ idx: number; start: number; length: number }>(
     'SELECT idx, file_offset AS start, length(block) AS length FROM tracehound.entries WHERE log = $1 AND file = $2 AND block IS NOT NULL',
     [log, file],
   )
   for (const { idx, start, length } of blocks) {
-    const inside = shiftRuns(subtractRuns([start, length], subtractRuns([start, length], ranges)), -start)
+    const inside = shiftRuns(
+      subtractRuns([start, length], subtractRuns([start, length], ranges)),
+      -start,
+    )
     if (inside.length === 0) continue
     const [{ bytes, block }] = (await archive.query(
       'SELECT bytes, block FROM tracehound.entries WHERE log = $1 AND idx = $2',

@@ -45,7 +45,10 @@ interface Row {
 }
 
 /** `only` narrows the logs. Those that record an erasure in others always come along. */
-export async function archivedLogs(archive: Archive, only?: readonly string[]): Promise<ArchivedLog[]> {
+export async function archivedLogs(
+  archive: Archive,
+  only?: readonly string[],
+): Promise<ArchivedLog[]> {
   const logs = await archive.query<ArchivedLog>(
     "SELECT id, checkpoint, size FROM tracehound.logs WHERE size > 0 AND ($1::text[] IS NULL OR id = ANY($1) OR id IN (SELECT log FROM tracehound.entries WHERE type = 'purge')) ORDER BY id",
     [only],
@@ -65,9 +68,11 @@ async function* rowsOf(
       `SELECT idx, type, level, bytes, ${withBlocks ? 'block' : 'NULL AS block'} FROM (${page}) AS page WHERE coalesce(before, 0) < ${PAGE_BYTES} ORDER BY idx`,
       [id, next, size],
     )
-    if (rows.length === 0) throw new IntegrityError('the archive lacks the entry', { log: id, entry: next })
+    if (rows.length === 0)
+      throw new IntegrityError('the archive lacks the entry', { log: id, entry: next })
     for (const row of rows) {
-      if (row.idx !== next) throw new IntegrityError('the archive lacks the entry', { log: id, entry: next })
+      if (row.idx !== next)
+        throw new IntegrityError('the archive lacks the entry', { log: id, entry: next })
       next += 2 ** row.level
       yield row
     }
@@ -86,7 +91,8 @@ async function finalState(archive: Archive, log: ArchivedLog): Promise<LogState>
     if (entry.type === 'segment') state ??= entry.state
     if (state) applyEntry(state, entry, entryFrame(bytes).length)
   }
-  if (state === undefined) throw new IntegrityError('the archive has no segment entry', { log: log.id })
+  if (state === undefined)
+    throw new IntegrityError('the archive has no segment entry', { log: log.id })
   return state
 }
 
@@ -109,12 +115,17 @@ async function build(
   for (const folder of ['chain', 'vault']) disk.makeDirectory(join(path, folder))
   for await (const { idx, type, level, bytes, block } of rowsOf(archive, log, 0, true)) {
     const name = `chain/${chain.findLast(({ start }) => start <= idx)?.name}`
-    write(name, type === 'pruned' ? subtreeFrame(level, bytes) : entryFrame(bytes), sizes.get(name) ?? 0)
+    write(
+      name,
+      type === 'pruned' ? subtreeFrame(level, bytes) : entryFrame(bytes),
+      sizes.get(name) ?? 0,
+    )
     const entry = type === 'pruned' ? undefined : decodeEntry(bytes)
     if (entry && hasBlock(entry) && block) write(vaultPath(entry.file), block, entry.block.offset)
     if (asStored) continue
     // What the chain says is erased or cleared stays so, even where the archive has not been told.
-    if (entry?.type === 'erase') erased.set(entry.file, (erased.get(entry.file) ?? []).concat(entry.ranges))
+    if (entry?.type === 'erase')
+      erased.set(entry.file, (erased.get(entry.file) ?? []).concat(entry.ranges))
     if (
       entry?.type === 'drop' &&
       entry.reason !== 'cap' &&
@@ -124,7 +135,8 @@ async function build(
       disk.remove(join(path, vaultPath(entry.file)))
   }
   for (const [file, ranges] of erased) zeroRanges(disk, join(path, vaultPath(file)), ranges)
-  for (const name of sizes.keys()) withFile(disk, join(path, name), 'write', (file) => disk.sync(file))
+  for (const name of sizes.keys())
+    withFile(disk, join(path, name), 'write', (file) => disk.sync(file))
   createFile(disk, join(path, 'checkpoint'), Buffer.from(log.checkpoint))
   for (const folder of ['chain', 'vault', '']) disk.syncDirectory(join(path, folder))
 }
@@ -142,7 +154,10 @@ export async function pullLogs(
   const { disk } = store
   const own = logs.find(({ id }) => disk.stat(logPath(store, id)) && !isPulled(store, id))
   if (own)
-    throw new TracehoundError('invalid_input', `${store.dir} has its own log ${own.id}; pull into another directory`)
+    throw new TracehoundError(
+      'invalid_input',
+      `${store.dir} has its own log ${own.id}; pull into another directory`,
+    )
   prepareStore(store)
   for (const log of logs) {
     const temporary = sidePath(store, 'tmp', randomId())

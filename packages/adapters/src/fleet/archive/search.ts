@@ -39,7 +39,11 @@ export interface ArchiveQuery {
   until?: number | undefined
   identities: readonly string[]
   /** Decides on a capture or sighting that the index offers, from its name and context. */
-  accepts(entry: EntryOf<'capture' | 'sighting'>, row: number, context: Context | undefined): boolean
+  accepts(
+    entry: EntryOf<'capture' | 'sighting'>,
+    row: number,
+    context: Context | undefined,
+  ): boolean
 }
 
 export interface ArchivedCapture {
@@ -65,18 +69,22 @@ type Opened = {
   read(position: number): Uint8Array | 'erased' | 'expired' | 'encrypted'
 }
 
-async function opener(archive: Archive, identities: readonly string[]): Promise<(row: Row) => Promise<Opened>> {
+async function opener(
+  archive: Archive,
+  identities: readonly string[],
+): Promise<(row: Row) => Promise<Opened>> {
   const unwrap = identities.length > 0 ? await keyOpener(identities) : undefined
   const keys = new Map<string, Uint8Array | undefined>()
   return async ({ log, idx, bytes, listed }) => {
     const entry = decodeEntry(bytes)
-    if (!hasBlock(entry)) throw new IntegrityError('the archive lists an entry under another type', { log, entry: idx })
+    if (!hasBlock(entry))
+      throw new IntegrityError('the archive lists an entry under another type', { log, entry: idx })
     const name = `${log} ${entry.block.sealed?.key}`
     if (unwrap && entry.block.sealed && !keys.has(name)) {
-      const [found] = await archive.query<Row>('SELECT bytes FROM tracehound.entries WHERE log = $1 AND idx = $2', [
-        log,
-        entry.block.sealed.key,
-      ])
+      const [found] = await archive.query<Row>(
+        'SELECT bytes FROM tracehound.entries WHERE log = $1 AND idx = $2',
+        [log, entry.block.sealed.key],
+      )
       const holder = found && decodeEntry(found.bytes)
       keys.set(name, holder?.type === 'vault' && holder.key ? await unwrap(holder.key) : undefined)
     }
@@ -88,16 +96,31 @@ async function opener(archive: Archive, identities: readonly string[]): Promise<
         const start = (offsets[position] as number) - offset
         const stored = listed?.subarray(start, start + (sizes[position] as number))
         if (stored === undefined) return 'expired'
-        const record = isBlank(stored) ? 'erased' : openRecord(entry, position, stored, keys.get(name))
+        const record = isBlank(stored)
+          ? 'erased'
+          : openRecord(entry, position, stored, keys.get(name))
         if (record === 'damaged')
-          throw new IntegrityError('a record in the archive does not match its hash', { log, entry: idx })
+          throw new IntegrityError('a record in the archive does not match its hash', {
+            log,
+            entry: idx,
+          })
         return record
       },
     }
   }
 }
 
-function conditionsOf({ traceId, ip, rule, category, severities, hash, since, until, identities }: ArchiveQuery): {
+function conditionsOf({
+  traceId,
+  ip,
+  rule,
+  category,
+  severities,
+  hash,
+  since,
+  until,
+  identities,
+}: ArchiveQuery): {
   where: string
   values: unknown[]
 } {
@@ -125,25 +148,35 @@ function conditionsOf({ traceId, ip, rule, category, severities, hash, since, un
   return { where: conditions.filter(Boolean).join(' AND '), values }
 }
 
-export async function* searchArchive(archive: Archive, query: ArchiveQuery): AsyncGenerator<ArchivedCapture> {
+export async function* searchArchive(
+  archive: Archive,
+  query: ArchiveQuery,
+): AsyncGenerator<ArchivedCapture> {
   const open = await opener(archive, query.identities)
   // The planner cannot see that terms are rare, and would read the whole table for a long list of them.
   await archive.query('SET enable_seqscan = off; SET jit = off')
   const { where, values } = conditionsOf(query)
   // Sorted here: with ORDER BY, the planner may walk the primary key instead of the index.
-  const keys = (await archive.query<Row>(`SELECT log, idx FROM tracehound.entries WHERE ${where}`, values)).sort(
-    (a, b) => (a.log === b.log ? a.idx - b.idx : a.log < b.log ? -1 : 1),
-  )
+  const keys = (
+    await archive.query<Row>(`SELECT log, idx FROM tracehound.entries WHERE ${where}`, values)
+  ).sort((a, b) => (a.log === b.log ? a.idx - b.idx : a.log < b.log ? -1 : 1))
   // Decoding a context costs far more than looking for the address in its bytes.
   const address = query.ip === undefined ? undefined : Buffer.from(query.ip)
-  const given = query.ip === undefined && query.traceId === undefined ? undefined : new Set<string>()
+  const given =
+    query.ip === undefined && query.traceId === undefined ? undefined : new Set<string>()
   for (let at = 0; at < keys.length; at += PAGE_ENTRIES) {
     const page = keys.slice(at, at + PAGE_ENTRIES)
     const wanted = new Map<string, Partial<ArchivedCapture>>()
     const related = new Set<number>()
-    const fill = (found: Partial<ArchivedCapture>, { origin }: Row, { entry, read }: Opened, row: number): void => {
+    const fill = (
+      found: Partial<ArchivedCapture>,
+      { origin }: Row,
+      { entry, read }: Opened,
+      row: number,
+    ): void => {
       const record = read(row)
-      if (entry.type === 'analysis' && typeof record !== 'string') found.analysis = decodeAnalysis(record)
+      if (entry.type === 'analysis' && typeof record !== 'string')
+        found.analysis = decodeAnalysis(record)
       if (entry.type === 'capture')
         Object.assign(found, {
           origin,
@@ -174,7 +207,11 @@ export async function* searchArchive(archive: Archive, query: ArchiveQuery): Asy
         const name = `${row.log} ${serial}`
         if (
           given?.has(name) ||
-          !query.accepts(entry, position, typeof record === 'string' ? undefined : decodeContext(record))
+          !query.accepts(
+            entry,
+            position,
+            typeof record === 'string' ? undefined : decodeContext(record),
+          )
         )
           continue
         const found = {}

@@ -32,17 +32,21 @@ async function shipLocked(archive: Archive, store: Store, log: string): Promise<
   let head = loadHead(store, log)
   let size: number
   for (let round = 1; ; round++) {
-    const [opened] = (await archive.query('SELECT * FROM tracehound.open_log($1, $2)', [log, head.lineage[0]])) as [
-      { size: number; staged: number },
-    ]
+    const [opened] = (await archive.query('SELECT * FROM tracehound.open_log($1, $2)', [
+      log,
+      head.lineage[0],
+    ])) as [{ size: number; staged: number }]
     const { staged } = opened
     size = opened.size
-    const hasMoved = (): boolean => round < MAX_ROUNDS && readCheckpointText(store, log) !== head.checkpoint.text
+    const hasMoved = (): boolean =>
+      round < MAX_ROUNDS && readCheckpointText(store, log) !== head.checkpoint.text
     writeShipMark(store, log, { sealed: size, resumeAt: [staged, head.checkpoint.size] })
     try {
       const sent = await stage(archive, store, head, staged)
       if (sent === undefined && staged === size)
-        throw new IntegrityError(`the archive has ${size} entries, and the log has pruned a range that they end in`)
+        throw new IntegrityError(
+          `the archive has ${size} entries, and the log has pruned a range that they end in`,
+        )
       if (sent === undefined) await archive.query('SELECT tracehound.unstage($1)', [log])
       // An erasure or a removal that came after the checkpoint is shipped with it, so that the archive verifies.
       else if (!sent.sawRemovals || !hasMoved()) break
@@ -51,10 +55,10 @@ async function shipLocked(archive: Archive, store: Store, log: string): Promise<
     }
     head = loadHead(store, log)
   }
-  const [sealed] = await archive.query<{ refusal: string | null }>('SELECT tracehound.seal($1, $2) AS refusal', [
-    log,
-    head.checkpoint.text,
-  ])
+  const [sealed] = await archive.query<{ refusal: string | null }>(
+    'SELECT tracehound.seal($1, $2) AS refusal',
+    [log, head.checkpoint.text],
+  )
   if (sealed?.refusal) return { log, entries: 0, outcome: 'refused', cause: sealed.refusal }
   writeShipMark(store, log, { sealed: head.checkpoint.size, resumeAt: [] })
   return { log, entries: head.checkpoint.size - size, outcome: 'shipped' }
@@ -62,14 +66,16 @@ async function shipLocked(archive: Archive, store: Store, log: string): Promise<
 
 export async function shipLog(archive: Archive, store: Store, log: string): Promise<Shipment> {
   // Two shippers with checkpoints of different ages would look like a rollback.
-  const [lock] = await archive.query<{ taken: boolean }>('SELECT pg_try_advisory_lock(7421, hashtext($1)) AS taken', [
-    log,
-  ])
+  const [lock] = await archive.query<{ taken: boolean }>(
+    'SELECT pg_try_advisory_lock(7421, hashtext($1)) AS taken',
+    [log],
+  )
   if (!lock?.taken) return { log, entries: 0, outcome: 'busy' }
   try {
     return await shipLocked(archive, store, log)
   } catch (error) {
-    if (error instanceof IntegrityError) return { log, entries: 0, outcome: 'damaged', cause: error.message }
+    if (error instanceof IntegrityError)
+      return { log, entries: 0, outcome: 'damaged', cause: error.message }
     throw error
   } finally {
     await archive.query('SELECT pg_advisory_unlock(7421, hashtext($1))', [log])
@@ -77,9 +83,13 @@ export async function shipLog(archive: Archive, store: Store, log: string): Prom
 }
 
 /** Repeats `attempt` for as long as it resolves to true, which says that another shipper has `what`. */
-export async function retryWhileBusy(attempt: () => Promise<boolean>, what = 'a log of this store'): Promise<void> {
+export async function retryWhileBusy(
+  attempt: () => Promise<boolean>,
+  what = 'a log of this store',
+): Promise<void> {
   for (let retries = 0; await attempt(); retries++) {
-    if (retries === MAX_BUSY_RETRIES) throw new TracehoundError('store_failed', `another shipper keeps ${what}`)
+    if (retries === MAX_BUSY_RETRIES)
+      throw new TracehoundError('store_failed', `another shipper keeps ${what}`)
     await sleep(BUSY_RETRY_MS)
   }
 }
@@ -87,13 +97,15 @@ export async function retryWhileBusy(attempt: () => Promise<boolean>, what = 'a 
 /** From the first attempt on, retention knows that a log has a shipper, even if the archive was never reached. */
 export function markForShipping(store: Store): void {
   for (const log of ownLogs(store))
-    if (readShipMark(store, log) === undefined) writeShipMark(store, log, { sealed: 0, resumeAt: [] })
+    if (readShipMark(store, log) === undefined)
+      writeShipMark(store, log, { sealed: 0, resumeAt: [] })
 }
 
 /** Committed entries that the archive is not known to have. */
 export function lagOf(store: Store, log: string): number {
   return Math.max(
     0,
-    parseCheckpoint(readCheckpointText(store, log) ?? '').size - (readShipMark(store, log)?.sealed ?? 0),
+    parseCheckpoint(readCheckpointText(store, log) ?? '').size -
+      (readShipMark(store, log)?.sealed ?? 0),
   )
 }

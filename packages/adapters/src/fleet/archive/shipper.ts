@@ -11,7 +11,10 @@ export class Shipper {
   private readonly url: string
   private readonly store: Store
   private readonly background: boolean
-  private readonly last = new Map<string, { checkpoint: string | undefined; shipment: Shipment; time: number }>()
+  private readonly last = new Map<
+    string,
+    { checkpoint: string | undefined; shipment: Shipment; time: number }
+  >()
   private archive: Archive | undefined
 
   constructor(url: string, store: Store, background: boolean) {

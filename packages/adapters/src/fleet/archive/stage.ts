@@ -86,8 +86,13 @@ export async function stage(
     batchBytes = 0
   }
   for (const file of state.chain.filter(({ end }) => end > from)) {
-    const content = readFile(store.disk, logPath(store, log, `chain/${file.name}`), MAX_CHAIN_FILE_BYTES)
-    if (content === undefined) throw new IntegrityError('the file is missing', { log, file: `chain/${file.name}` })
+    const content = readFile(
+      store.disk,
+      logPath(store, log, `chain/${file.name}`),
+      MAX_CHAIN_FILE_BYTES,
+    )
+    if (content === undefined)
+      throw new IntegrityError('the file is missing', { log, file: `chain/${file.name}` })
     for (let index = file.start, offset = 0; index < file.end; ) {
       const frame = readFrame(content, offset)
       const start = index
@@ -106,7 +111,11 @@ export async function stage(
       batchBytes += link.length
       if (entry && hasBlock(entry)) {
         const block = readBlock(store, log, entry)
-        if (block === undefined ? state.vault.some(({ id }) => id === entry.file) : checkBlock(log, entry, block))
+        if (
+          block === undefined
+            ? state.vault.some(({ id }) => id === entry.file)
+            : checkBlock(log, entry, block)
+        )
           staged.sawRemovals = true
         const { terms, first, last } = indexOf(log, entry, block)
         const listed = entry.block.sizes

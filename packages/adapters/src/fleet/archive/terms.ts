@@ -27,7 +27,10 @@ function fromText(text: string): number {
   return value
 }
 
-export const term: Record<'traceId' | 'hash' | 'ip' | 'rule' | 'category' | 'severity', (value: string) => number> = {
+export const term: Record<
+  'traceId' | 'hash' | 'ip' | 'rule' | 'category' | 'severity',
+  (value: string) => number
+> = {
   traceId: (id) => fromBytes(nameOf(id)),
   hash: (hex) => Number.parseInt(hex.slice(0, TERM_BYTES * 2), 16),
   ip: (ip) => fromText(`ip ${canonicalAddress(ip)}`),
@@ -65,14 +68,17 @@ export function indexOf(
   const { sealed } = entry.block
   const records = content && !sealed ? recordsIn(entry, content) : []
   if (sealed && entry.type !== 'note') terms.push(ENCRYPTED)
-  if (entry.type === 'gap') for (const record of records) if (!isBlank(record)) ips.add(decodeGapSource(record).ip)
+  if (entry.type === 'gap')
+    for (const record of records) if (!isBlank(record)) ips.add(decodeGapSource(record).ip)
   if (entry.type === 'capture' || entry.type === 'sighting' || entry.type === 'analysis')
     terms.push(...serialTerms(log, entry.serials))
   if (entry.type === 'capture')
     terms.push(
       term.category(entry.category),
       term.severity(entry.severity),
-      ...entry.serials.map((_, row) => fromBytes(cell(entry.block.hashes, entry.serials.length + row))),
+      ...entry.serials.map((_, row) =>
+        fromBytes(cell(entry.block.hashes, entry.serials.length + row)),
+      ),
     )
   if (entry.type === 'capture' || entry.type === 'sighting') {
     for (const row of entry.serials.keys()) {

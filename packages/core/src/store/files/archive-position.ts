@@ -19,5 +19,9 @@ export function readShipMark(store: Store, log: string): ShipMark | undefined {
 }
 
 export function writeShipMark(store: Store, log: string, mark: ShipMark): void {
-  writeSideFile(store, sidePath(store, 'shipped', log), `${[mark.sealed, ...mark.resumeAt].join(' ')}\n`)
+  writeSideFile(
+    store,
+    sidePath(store, 'shipped', log),
+    `${[mark.sealed, ...mark.resumeAt].join(' ')}\n`,
+  )
 }

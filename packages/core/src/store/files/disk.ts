@@ -33,7 +33,11 @@ export interface Disk {
 }
 
 // Without O_NONBLOCK, a pipe planted in a store would hang its reader.
-const FLAGS = { read: fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0), write: 'r+', create: 'wx' } as const
+const FLAGS = {
+  read: fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0),
+  write: 'r+',
+  create: 'wx',
+} as const
 
 export const nodeDisk: Disk = {
   open: (path, mode) => fs.openSync(path, FLAGS[mode], 0o600),

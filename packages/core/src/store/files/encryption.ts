@@ -14,7 +14,12 @@ export interface DataKey {
 }
 
 /** Encrypts or decrypts bytes that lie `offset` bytes into a block. */
-export function applyCipher(key: Uint8Array, iv: Uint8Array, offset: number, bytes: Uint8Array): Buffer {
+export function applyCipher(
+  key: Uint8Array,
+  iv: Uint8Array,
+  offset: number,
+  bytes: Uint8Array,
+): Buffer {
   const counter = Buffer.from(iv)
   counter.writeUInt32BE(Math.floor(offset / 16), 12)
   const cipher = createCipheriv('aes-256-ctr', key, counter)
@@ -47,7 +52,10 @@ export class KeyStock {
         this.stock.push({ plain, wrapped: await encrypter.encrypt(plain) })
       } catch {
         // The library's message quotes the value, which may be a secret key given by mistake.
-        throw new TracehoundError('invalid_option', 'store.recipients must be age public keys (age1...)')
+        throw new TracehoundError(
+          'invalid_option',
+          'store.recipients must be age public keys (age1...)',
+        )
       }
     }
   }
@@ -55,7 +63,8 @@ export class KeyStock {
   /** When the stock has run out, the last key serves again; each block has its own IV. */
   next(): DataKey {
     this.last = this.stock.shift() ?? this.last
-    if (this.last === undefined) throw new TracehoundError('store_failed', 'no data key has been wrapped yet')
+    if (this.last === undefined)
+      throw new TracehoundError('store_failed', 'no data key has been wrapped yet')
     return this.last
   }
 }
@@ -69,7 +78,10 @@ export async function keyOpener(
   try {
     for (const identity of identities) decrypter.addIdentity(identity)
   } catch {
-    throw new TracehoundError('invalid_input', 'the identity is not an age secret key (AGE-SECRET-KEY-1...)')
+    throw new TracehoundError(
+      'invalid_input',
+      'the identity is not an age secret key (AGE-SECRET-KEY-1...)',
+    )
   }
   return (wrapped) => decrypter.decrypt(wrapped).catch(() => undefined)
 }

@@ -7,7 +7,12 @@ import type { Disk } from './disk.js'
 
 const ZEROS_BYTES = 1 << 20
 
-export function withFile<T>(disk: Disk, path: string, mode: 'read' | 'write' | 'create', use: (file: number) => T): T {
+export function withFile<T>(
+  disk: Disk,
+  path: string,
+  mode: 'read' | 'write' | 'create',
+  use: (file: number) => T,
+): T {
   const file = disk.open(path, mode)
   try {
     return use(file)
@@ -74,7 +79,8 @@ export function zeroRanges(disk: Disk, path: string, ranges: number[]): void {
   withFile(disk, path, 'write', (file) => {
     for (const [start, length] of eachRun(ranges)) {
       const end = Math.min(start + length, size)
-      for (let at = start; at < end; at += zeros.length) writeAll(disk, file, zeros.subarray(0, end - at), at)
+      for (let at = start; at < end; at += zeros.length)
+        writeAll(disk, file, zeros.subarray(0, end - at), at)
     }
     disk.sync(file)
   })

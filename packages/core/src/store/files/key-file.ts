@@ -33,7 +33,10 @@ export function findSigner(store: Store, source: KeySource): Signer | undefined 
   const text = readFile(store.disk, path, MAX_KEY_FILE_BYTES)?.toString()
   if (text !== undefined) return Signer.parse(text, path)
   if (source.keyFile !== undefined)
-    throw new TracehoundError('invalid_option', `store.keyFile (or TRACEHOUND_KEY_FILE) names no file: ${path}`)
+    throw new TracehoundError(
+      'invalid_option',
+      `store.keyFile (or TRACEHOUND_KEY_FILE) names no file: ${path}`,
+    )
   return undefined
 }
 

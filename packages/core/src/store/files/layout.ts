@@ -54,7 +54,12 @@ export function writeSideFile(store: Store, path: string, content: string): void
 export function prepareStore(store: Store): void {
   const { disk, dir } = store
   const missing: string[] = []
-  for (let path = dir; disk.stat(path) === undefined && path !== dirname(path); path = dirname(path)) missing.push(path)
+  for (
+    let path = dir;
+    disk.stat(path) === undefined && path !== dirname(path);
+    path = dirname(path)
+  )
+    missing.push(path)
   disk.makeDirectory(join(dir, 'logs'))
   disk.makeDirectory(sidePath(store, 'tmp'))
   if (disk.stat(join(dir, '.gitignore')) === undefined) {
@@ -65,6 +70,7 @@ export function prepareStore(store: Store): void {
   disk.syncDirectory(dir)
   for (const name of disk.list(sidePath(store, 'tmp'))) {
     const path = sidePath(store, 'tmp', name)
-    if (Date.now() - (disk.stat(path)?.mtimeMs ?? Number.POSITIVE_INFINITY) > MAX_TEMPORARY_AGE_MS) disk.remove(path)
+    if (Date.now() - (disk.stat(path)?.mtimeMs ?? Number.POSITIVE_INFINITY) > MAX_TEMPORARY_AGE_MS)
+      disk.remove(path)
   }
 }

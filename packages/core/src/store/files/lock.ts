@@ -37,7 +37,10 @@ function isHeld(store: Store, log: string, generation: number): boolean {
     return fresh
   }
   const state = owner ? liveness(owner) : 'unknown'
-  if (owner?.space === ownIdentity().space && owner.place !== store.disk.stat(sidePath(store, 'locks', log))?.ino)
+  if (
+    owner?.space === ownIdentity().space &&
+    owner.place !== store.disk.stat(sidePath(store, 'locks', log))?.ino
+  )
     return false
   return state === 'unknown' ? fresh : state === 'alive'
 }
@@ -98,7 +101,8 @@ export class Lock {
 
   /** Stops a writer that was taken for dead, after a long pause, from writing over its successor. */
   assertCurrent(): void {
-    if (!this.isCurrent()) throw new TracehoundError('store_failed', `the lock on log ${this.log} was lost`)
+    if (!this.isCurrent())
+      throw new TracehoundError('store_failed', `the lock on log ${this.log} was lost`)
   }
 
   beat(): void {
@@ -111,6 +115,8 @@ export class Lock {
 
   /** Needs no new space, so it works on a full disk. */
   private overwriteFirstByte(character: string): void {
-    withFile(this.store.disk, this.path, 'write', (file) => writeAll(this.store.disk, file, Buffer.from(character), 0))
+    withFile(this.store.disk, this.path, 'write', (file) =>
+      writeAll(this.store.disk, file, Buffer.from(character), 0),
+    )
   }
 }

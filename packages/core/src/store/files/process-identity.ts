@@ -16,7 +16,10 @@ function startOf(pid: number | 'self'): { pid: number; started: string } | undef
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1')
     const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ')
-    return { pid: Number.parseInt(stat, 10), started: fields[0] === 'Z' ? 'zombie' : (fields[19] as string) }
+    return {
+      pid: Number.parseInt(stat, 10),
+      started: fields[0] === 'Z' ? 'zombie' : (fields[19] as string),
+    }
   } catch {
     return undefined
   }

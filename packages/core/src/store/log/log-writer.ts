@@ -2,7 +2,13 @@
 // opening the log again cuts it back to its checkpoint.
 
 import { dirname } from 'node:path'
-import { type Block, type Entry, type EntryBody, FORMAT_VERSION, MAX_ENTRY_BYTES } from '../../chain/entry.js'
+import {
+  type Block,
+  type Entry,
+  type EntryBody,
+  FORMAT_VERSION,
+  MAX_ENTRY_BYTES,
+} from '../../chain/entry.js'
 import { entryFrame } from '../../chain/frames.js'
 import { type Frontier, leafHash } from '../../chain/merkle.js'
 import { packBorrowed } from '../../chain/messagepack.js'
@@ -137,7 +143,8 @@ export class LogWriter {
     const { disk } = this.store
     for (const { file, ranges } of zero) zeroRanges(disk, `${this.path}/${vaultPath(file)}`, ranges)
     for (const file of unlink) disk.remove(`${this.path}/${file}`)
-    for (const folder of new Set(unlink.map((file) => dirname(file)))) disk.syncDirectory(`${this.path}/${folder}`)
+    for (const folder of new Set(unlink.map((file) => dirname(file))))
+      disk.syncDirectory(`${this.path}/${folder}`)
     this.append({ type: 'swept' })
     this.seal()
   }
@@ -164,7 +171,10 @@ export class LogWriter {
     }
     for (const directory of this.dirtyDirectories) disk.syncDirectory(directory)
     this.dirtyDirectories.clear()
-    const checkpoint = this.signer.signCheckpoint(this.lock.log, { size: this.size, root: this.tree.root() })
+    const checkpoint = this.signer.signCheckpoint(this.lock.log, {
+      size: this.size,
+      root: this.tree.root(),
+    })
     this.lock.assertCurrent()
     replaceFile(
       disk,
@@ -179,7 +189,8 @@ export class LogWriter {
   private isFull(file: ChainFile): boolean {
     if (file.bytes < 3 * file.headBytes) return false
     return (
-      file.bytes >= chainSegmentBytes(this.state) || isOld(file.firstTime, this.time, this.state.settings.chainMaxAgeMs)
+      file.bytes >= chainSegmentBytes(this.state) ||
+      isOld(file.firstTime, this.time, this.state.settings.chainMaxAgeMs)
     )
   }
 
@@ -190,7 +201,10 @@ export class LogWriter {
     ) as Entry
     const bytes = packBorrowed(entry)
     if (bytes.length > MAX_ENTRY_BYTES)
-      throw new TracehoundError('store_failed', `a ${body.type} entry would be larger than ${MAX_ENTRY_BYTES} bytes`)
+      throw new TracehoundError(
+        'store_failed',
+        `a ${body.type} entry would be larger than ${MAX_ENTRY_BYTES} bytes`,
+      )
     const frame = entryFrame(bytes)
     this.prev = leafHash(nodeSuite, bytes)
     this.tree.push(this.prev)

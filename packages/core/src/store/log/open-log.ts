@@ -46,7 +46,9 @@ export function orAbandon<T>(writer: LogWriter, use: () => T): T {
 export function recoverLog({ store, signer, time, unkept = [] }: Claim, lock: Lock): LogWriter {
   const head = loadHead(store, lock.log)
   if (!signer.lineage.includes(head.state.key))
-    throw new IntegrityError(`the log is signed by another key, ${head.state.key}`, { log: lock.log })
+    throw new IntegrityError(`the log is signed by another key, ${head.state.key}`, {
+      log: lock.log,
+    })
   const fragments = setTailsAside(store, head, unkept)
   const { state, tree } = head
   const writer = new LogWriter({
@@ -99,7 +101,10 @@ export function startLog(claim: Claim, settings: Settings): LogWriter {
 }
 
 /** The first free log that passes its check. Those that fail are left untouched and passed to `onUnusable`. */
-export function takeFreeLog(claim: Claim, onUnusable: (error: IntegrityError) => void): LogWriter | undefined {
+export function takeFreeLog(
+  claim: Claim,
+  onUnusable: (error: IntegrityError) => void,
+): LogWriter | undefined {
   for (const log of ownLogs(claim.store)) {
     const lock = Lock.take(claim.store, log)
     if (lock === undefined) continue

@@ -15,7 +15,12 @@ const CHUNK_BYTES = 1 << 20
 /** A fragment's name holds the log's size when it was found, so that a crash here cannot lose its record. */
 const FRAGMENT_NAME = /^(\d{16})\.(chain|vault)\.([\d-]+)\.(\d+)\.(\d+)\.([0-9a-f]{64})$/
 
-function eachChunk(store: Store, path: string, tail: Tail, use: (chunk: Buffer, position: number) => void): void {
+function eachChunk(
+  store: Store,
+  path: string,
+  tail: Tail,
+  use: (chunk: Buffer, position: number) => void,
+): void {
   const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, tail.length))
   withFile(store.disk, path, 'read', (file) => {
     for (let at = 0; at < tail.length; at += buffer.length)
@@ -51,7 +56,8 @@ export function setTailsAside(store: Store, head: Head, unkept: Fragment[]): Fra
   const { disk } = store
   const aside = sidePath(store, 'aside', head.log)
   const stamp = fileName(head.checkpoint.size)
-  const unrecorded = (): string[] => listIfThere(disk, aside).filter((name) => FRAGMENT_NAME.exec(name)?.[1] === stamp)
+  const unrecorded = (): string[] =>
+    listIfThere(disk, aside).filter((name) => FRAGMENT_NAME.exec(name)?.[1] === stamp)
   for (const tail of surveyLog(store, head).tails) {
     const path = logPath(store, head.log, tail.file)
     const hash = createHash('sha256')
@@ -59,7 +65,8 @@ export function setTailsAside(store: Store, head: Head, unkept: Fragment[]): Fra
     const sha256 = hash.digest('hex')
     const name = [stamp, tail.file.replace('/', '.'), tail.offset, tail.length, sha256].join('.')
     const kept =
-      tail.length === 0 || (unrecorded().length < MAX_ASIDE_FILES && keepCopy(store, path, tail, join(aside, name)))
+      tail.length === 0 ||
+      (unrecorded().length < MAX_ASIDE_FILES && keepCopy(store, path, tail, join(aside, name)))
     if (!kept && unkept.length < MAX_ASIDE_FILES) unkept.push({ ...tail, sha256, kept })
     if (tail.offset === 0) disk.remove(path)
     else {
@@ -94,7 +101,8 @@ function trimAside(store: Store, aside: string, stamp: string): void {
   for (const [position, name] of listIfThere(store.disk, aside).reverse().entries()) {
     bytes += store.disk.stat(join(aside, name))?.size ?? 0
     const overCap = position >= MAX_ASIDE_FILES || bytes > MAX_ASIDE_BYTES
-    if (name.endsWith('.partial') || (overCap && !name.startsWith(stamp))) store.disk.remove(join(aside, name))
+    if (name.endsWith('.partial') || (overCap && !name.startsWith(stamp)))
+      store.disk.remove(join(aside, name))
   }
 }
 

@@ -47,7 +47,10 @@ function* portions(ranges: Runs): Generator<Runs> {
 /** Throws, before anything is written, if the order cannot be carried out. */
 export function checkOrder(writer: LogWriter, order: Order): void {
   if (order.action !== 'hold') return
-  const ranges = [...writer.state.vault.map((file) => file.held), ...order.files.map((file) => file.ranges)]
+  const ranges = [
+    ...writer.state.vault.map((file) => file.held),
+    ...order.files.map((file) => file.ranges),
+  ]
   if (ranges.reduce((count, runs) => count + runs.length / 2, 0) > MAX_HELD_RANGES) {
     throw new TracehoundError(
       'invalid_input',
@@ -76,8 +79,13 @@ export function carryOut(writer: LogWriter, order: Order, currentSigner: () => S
       // Retention may have removed the file since the order was written.
       const file = findVaultFile(state, wanted.file)
       if (file === undefined) continue
-      const inFile = subtractRuns(normalizeRuns(wanted.ranges), [file.bytes, Number.MAX_SAFE_INTEGER - file.bytes])
-      for (const ranges of portions(order.action === 'erase' ? subtractRuns(inFile, file.held) : inFile)) {
+      const inFile = subtractRuns(normalizeRuns(wanted.ranges), [
+        file.bytes,
+        Number.MAX_SAFE_INTEGER - file.bytes,
+      ])
+      for (const ranges of portions(
+        order.action === 'erase' ? subtractRuns(inFile, file.held) : inFile,
+      )) {
         writer.append(
           order.action === 'erase'
             ? { type: 'erase', file: file.id, ranges, reason: 'request', note }
@@ -87,7 +95,8 @@ export function carryOut(writer: LogWriter, order: Order, currentSigner: () => S
       if (file.emptied && file.held.length === 0) retire(writer, file, 'request', { note })
     }
   }
-  if (order.action === 'erase' || order.action === 'clear') removeFragments(writer.store, writer.lock.log)
+  if (order.action === 'erase' || order.action === 'clear')
+    removeFragments(writer.store, writer.lock.log)
   const entries = Array.from({ length: writer.size - first }, (_, at) => first + at)
   writer.commit()
   return { entries, checkpoint: writer.checkpoint, key: state.key }

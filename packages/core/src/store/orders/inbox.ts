@@ -53,7 +53,8 @@ export function serveOrders(store: Store, log: string, handle: (order: Order) =>
   const inbox = sidePath(store, 'inbox', log)
   for (const name of listIfThere(store.disk, inbox)) {
     const path = join(inbox, name)
-    if (Date.now() - (store.disk.stat(path)?.mtimeMs ?? 0) > ORDER_LIFETIME_MS) store.disk.remove(path)
+    if (Date.now() - (store.disk.stat(path)?.mtimeMs ?? 0) > ORDER_LIFETIME_MS)
+      store.disk.remove(path)
     const order = name.endsWith('.order') ? readJson(store, path) : undefined
     if (order === undefined) continue
     const answer = isOrder(order) ? handle(order as Order) : { refused: 'the order is malformed' }

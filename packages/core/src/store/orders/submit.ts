@@ -19,7 +19,10 @@ const MAX_REASON_CHARACTERS = 2000
 
 export function noteOf(reason: string | undefined): Note {
   if (reason !== undefined && reason.length > MAX_REASON_CHARACTERS)
-    throw new TracehoundError('invalid_input', `a reason is at most ${MAX_REASON_CHARACTERS} characters`)
+    throw new TracehoundError(
+      'invalid_input',
+      `a reason is at most ${MAX_REASON_CHARACTERS} characters`,
+    )
   let actor: string
   try {
     actor = userInfo().username
@@ -46,7 +49,12 @@ async function withWriter<T>(writer: LogWriter, use: () => T): Promise<T> {
 }
 
 /** Carries out the order if the log is free, and otherwise has its running writer do so. */
-export async function giveOrder(store: Store, signer: Signer, log: string, order: Order): Promise<Outcome> {
+export async function giveOrder(
+  store: Store,
+  signer: Signer,
+  log: string,
+  order: Order,
+): Promise<Outcome> {
   prepareStore(store)
   const deadline = Date.now() + ORDER_LIFETIME_MS
   let lock = Lock.take(store, log)
@@ -96,7 +104,12 @@ export async function recordInStore(
       orAbandon(writer, () => {
         const entries = bodies(appendNote(writer, note)).map((body) => writer.append(body))
         writer.commit()
-        return { log: writer.lock.log, entries, checkpoint: writer.checkpoint, key: writer.state.key }
+        return {
+          log: writer.lock.log,
+          entries,
+          checkpoint: writer.checkpoint,
+          key: writer.state.key,
+        }
       }),
     )
   } finally {

@@ -2,7 +2,13 @@
 
 import type { Runs } from '../../chain/entry.js'
 import { extendRuns } from '../../chain/runs.js'
-import { type Batch, CAPTURE, ROW_HASH_OFFSET, ROW_HEADER_BYTES, writeRowHeader } from '../thread/batch.js'
+import {
+  type Batch,
+  CAPTURE,
+  ROW_HASH_OFFSET,
+  ROW_HEADER_BYTES,
+  writeRowHeader,
+} from '../thread/batch.js'
 
 const BUFFER_BYTES = 1 << 20
 /** Less than this is copied out, so that a trickle does not tie up whole buffers. */
@@ -58,7 +64,17 @@ export class BatchBuilder {
     const recordStart = start + ROW_HEADER_BYTES + idBytes
     buffer.set(record, recordStart)
     buffer.set(evidence, recordStart + record.length)
-    writeRowHeader(this.view, start, kind, rank, categoryNumber, serial, idBytes, record.length, evidence.length)
+    writeRowHeader(
+      this.view,
+      start,
+      kind,
+      rank,
+      categoryNumber,
+      serial,
+      idBytes,
+      record.length,
+      evidence.length,
+    )
     this.length = recordStart + record.length + evidence.length
   }
 
@@ -85,7 +101,8 @@ export class BatchBuilder {
   }
 
   recycle(buffer: ArrayBuffer): void {
-    if (buffer.byteLength === BUFFER_BYTES && this.spare.length < MAX_SPARE_BUFFERS) this.spare.push(buffer)
+    if (buffer.byteLength === BUFFER_BYTES && this.spare.length < MAX_SPARE_BUFFERS)
+      this.spare.push(buffer)
   }
 
   /** Overwrites the copies of evidence that earlier batches left behind. */

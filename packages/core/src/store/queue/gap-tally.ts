@@ -23,7 +23,14 @@ export class GapTally {
       byRank = []
       this.tallies.set(reason, byRank)
     }
-    byRank[rank] ??= { reason, severity: severityAt(rank), count: 0, from: time, to: time, sources: new Map() }
+    byRank[rank] ??= {
+      reason,
+      severity: severityAt(rank),
+      count: 0,
+      from: time,
+      to: time,
+      sources: new Map(),
+    }
     const tally = byRank[rank]
     tally.count += count
     this.scents += count

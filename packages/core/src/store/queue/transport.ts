@@ -51,7 +51,8 @@ export function threadLink(
   port.unref()
   worker.unref()
   return {
-    send: (request) => port.postMessage(request, request.kind === 'batch' ? [request.batch.rows] : []),
+    send: (request) =>
+      port.postMessage(request, request.kind === 'batch' ? [request.batch.rows] : []),
     collect,
     waitFor(done, timeoutMs) {
       for (;;) {

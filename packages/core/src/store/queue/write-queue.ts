@@ -94,7 +94,8 @@ export class Journal {
 
   /** In real time, as the disk works. A blocked event loop is no stall, so waiting reports are fetched first. */
   get isStalled(): boolean {
-    const isLate = (): boolean => performance.now() - (this.inFlight[0]?.sentAt ?? Number.POSITIVE_INFINITY) > STALL_MS
+    const isLate = (): boolean =>
+      performance.now() - (this.inFlight[0]?.sentAt ?? Number.POSITIVE_INFINITY) > STALL_MS
     if (isLate()) this.link?.collect()
     return isLate()
   }
@@ -188,7 +189,10 @@ export class Journal {
   }
 
   private error(): TracehoundError {
-    return new TracehoundError('store_failed', `evidence could not be stored in ${this.options.dir}: ${this.failure}`)
+    return new TracehoundError(
+      'store_failed',
+      `evidence could not be stored in ${this.options.dir}: ${this.failure}`,
+    )
   }
 
   private connect(): ScribeLink {
@@ -226,7 +230,11 @@ export class Journal {
     this.cancelTimer = this.clock.after(BATCH_DELAY_MS, () => {
       this.cancelTimer = undefined
       // While the disk is failing or stuck, rows wait for a full buffer and gaps keep adding up.
-      if (this.failure === undefined && !this.isStalled && !(this.builder.isEmpty && this.gaps.isEmpty))
+      if (
+        this.failure === undefined &&
+        !this.isStalled &&
+        !(this.builder.isEmpty && this.gaps.isEmpty)
+      )
         this.seal(false)
     })
   }
@@ -308,6 +316,9 @@ export class Journal {
     this.onNews({ kind: 'failed', through: 0, message, badOption: false })
     this.onNews({ kind: 'moved' })
     if (scents > 0) this.onNews({ kind: 'lost', scents, message })
-    this.clock.after(RESTART_DELAY_MS, () => this.phase === 'running' && this.link === undefined && this.connect())
+    this.clock.after(
+      RESTART_DELAY_MS,
+      () => this.phase === 'running' && this.link === undefined && this.connect(),
+    )
   }
 }

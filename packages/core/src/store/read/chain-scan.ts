@@ -49,14 +49,18 @@ export function* scanChainFile(
         return { index, level: frame.level, hash: frame.hash, end: frame.end }
       }
       const entry = decodeEntry(frame.bytes)
-      if (entry.index !== index) throw new IntegrityError(`entry ${entry.index} stands in its place`)
+      if (entry.index !== index)
+        throw new IntegrityError(`entry ${entry.index} stands in its place`)
       const hash = leafHash(nodeSuite, frame.bytes)
       if (cursor.prev && !equal(entry.prev, cursor.prev)) {
         if (index === 0 || laterEntryChanged(content, frame.end, hash))
           throw new IntegrityError('the entry was changed: it does not link to the one before')
-        throw new IntegrityError('the entry was changed: its hash is not the one that the next entry records', {
-          entry: index - 1,
-        })
+        throw new IntegrityError(
+          'the entry was changed: its hash is not the one that the next entry records',
+          {
+            entry: index - 1,
+          },
+        )
       }
       cursor.tree.push(hash)
       cursor.prev = hash

@@ -31,20 +31,28 @@ export interface Head extends Cursor {
 }
 
 export function readCheckpointText(store: Store, log: string): string | undefined {
-  return readFile(store.disk, logPath(store, log, 'checkpoint'), MAX_CHECKPOINT_BYTES + 1)?.toString()
+  return readFile(
+    store.disk,
+    logPath(store, log, 'checkpoint'),
+    MAX_CHECKPOINT_BYTES + 1,
+  )?.toString()
 }
 
 function checkSignature(checkpoint: Checkpoint, key: string): string[] {
   let lineage: string[]
   try {
-    lineage = checkCheckpoint(nodeSuite, checkpoint, [claimedKey(nodeSuite, key)]).map(({ text }) => text)
+    lineage = checkCheckpoint(nodeSuite, checkpoint, [claimedKey(nodeSuite, key)]).map(
+      ({ text }) => text,
+    )
   } catch (error) {
     if (error instanceof TracehoundError && error.code === 'unknown_key')
       throw new IntegrityError("the checkpoint is not signed by the log's key")
     throw error
   }
   if (lineage.at(-1) !== key)
-    throw new IntegrityError('the checkpoint is signed by a key that the chain did not hand over to')
+    throw new IntegrityError(
+      'the checkpoint is signed by a key that the chain did not hand over to',
+    )
   if (checkpoint.signatures.length !== 1)
     throw new IntegrityError('the checkpoint has a signature that the log did not make')
   return lineage
@@ -60,24 +68,38 @@ function readHead(store: Store, log: string, text: string | undefined): Head {
   const name = listIfThere(store.disk, logPath(store, log, 'chain')).findLast(
     (each) => /^\d{16}$/.test(each) && Number(each) < checkpoint.size,
   )
-  const content = name && readFile(store.disk, logPath(store, log, `chain/${name}`), MAX_CHAIN_FILE_BYTES)
-  if (!content) throw new IntegrityError('the chain file that the checkpoint covers is missing', { file: 'chain' })
+  const content =
+    name && readFile(store.disk, logPath(store, log, `chain/${name}`), MAX_CHAIN_FILE_BYTES)
+  if (!content)
+    throw new IntegrityError('the chain file that the checkpoint covers is missing', {
+      file: 'chain',
+    })
   const file = `chain/${name}`
   const { state, cursor } = atPlace({ file, entry: Number(name) }, () => {
     const { bytes } = readFrame(content, 0)
     const first = bytes && decodeEntry(bytes)
-    if (first?.type !== 'segment') throw new IntegrityError('the chain file does not open with a segment entry')
+    if (first?.type !== 'segment')
+      throw new IntegrityError('the chain file does not open with a segment entry')
     return {
       state: first.state,
-      cursor: { tree: new Frontier(nodeSuite, Number(name), first.frontier), prev: undefined } as Cursor,
+      cursor: {
+        tree: new Frontier(nodeSuite, Number(name), first.frontier),
+        prev: undefined,
+      } as Cursor,
     }
   })
   // All links are checked before any entry is applied, so that damage is named where it is.
   const links = [...scanChainFile(content, file, cursor, checkpoint.size, false)]
-  const key = links.reduce((current, { entry }) => (entry?.type === 'rotate' ? entry.key : current), state.key)
+  const key = links.reduce(
+    (current, { entry }) => (entry?.type === 'rotate' ? entry.key : current),
+    state.key,
+  )
   const lineage = atPlace({ file: 'checkpoint' }, () => checkSignature(checkpoint, key))
   if (!equal(cursor.tree.root(), checkpoint.root)) {
-    throw new IntegrityError('the entries do not add up to the signed root', { file, entry: checkpoint.size - 1 })
+    throw new IntegrityError('the entries do not add up to the signed root', {
+      file,
+      entry: checkpoint.size - 1,
+    })
   }
   let start = 0
   for (const { entry, end, index } of links) {

@@ -30,7 +30,11 @@ export function surveyLog(store: Store, head: Head): Survey {
   const { state, log } = head
   const expected = new Map<string, { bytes: number; growing: boolean; entry: number }>()
   for (const file of state.chain)
-    expected.set(`chain/${file.name}`, { bytes: file.bytes, growing: file === state.chain.at(-1), entry: file.start })
+    expected.set(`chain/${file.name}`, {
+      bytes: file.bytes,
+      growing: file === state.chain.at(-1),
+      entry: file.start,
+    })
   const newest = new Map(state.vault.map((file) => [file.severity, file]))
   for (const file of state.vault)
     expected.set(vaultPath(file.id), {
@@ -43,8 +47,10 @@ export function surveyLog(store: Store, head: Head): Survey {
   for (const [file, { bytes, growing, entry }] of expected) {
     const info = store.disk.stat(logPath(store, log, file))
     const place = { log, file, entry }
-    if (info?.kind !== 'file') throw new IntegrityError('the file is missing, and no entry records its removal', place)
-    if (info.size < bytes) throw new IntegrityError(`the file is cut short: ${info.size} of ${bytes} bytes`, place)
+    if (info?.kind !== 'file')
+      throw new IntegrityError('the file is missing, and no entry records its removal', place)
+    if (info.size < bytes)
+      throw new IntegrityError(`the file is cut short: ${info.size} of ${bytes} bytes`, place)
     // A pruned file grows when a pull restores its entries. Whoever reads it checks that.
     if (/^chain\/\d+-/.test(file)) continue
     if (info.size > bytes && !growing)
@@ -57,9 +63,12 @@ export function surveyLog(store: Store, head: Head): Survey {
       survey.strays.push(name)
       continue
     }
-    for (const file of listIfThere(store.disk, logPath(store, log, name)).map((each) => `${name}/${each}`)) {
+    for (const file of listIfThere(store.disk, logPath(store, log, name)).map(
+      (each) => `${name}/${each}`,
+    )) {
       const info = expected.has(file) ? undefined : store.disk.stat(logPath(store, log, file))
-      if (info?.kind === 'file' && isFuture(head, file)) survey.tails.push({ file, offset: 0, length: info.size })
+      if (info?.kind === 'file' && isFuture(head, file))
+        survey.tails.push({ file, offset: 0, length: info.size })
       else if (info) survey.strays.push(file)
     }
   }

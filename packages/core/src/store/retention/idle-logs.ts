@@ -8,7 +8,11 @@ import { Lock } from '../files/lock.js'
 import { type Claim, orAbandon, recoverLog } from '../log/open-log.js'
 import { enforceRetention } from './retention.js'
 
-export function tendIdleLogs(claim: Claim, settings: Settings, onUnusable: (error: IntegrityError) => void): void {
+export function tendIdleLogs(
+  claim: Claim,
+  settings: Settings,
+  onUnusable: (error: IntegrityError) => void,
+): void {
   if (settings.vaultMaxAgeMs === 0 && settings.chainMaxAgeMs === 0) return
   for (const log of ownLogs(claim.store)) {
     const lock = Lock.take(claim.store, log)
@@ -16,7 +20,8 @@ export function tendIdleLogs(claim: Claim, settings: Settings, onUnusable: (erro
     try {
       const writer = recoverLog({ ...claim, unkept: [] }, lock)
       orAbandon(writer, () => {
-        if (!isDeepStrictEqual(writer.state.settings, settings)) writer.append({ type: 'open', settings })
+        if (!isDeepStrictEqual(writer.state.settings, settings))
+          writer.append({ type: 'open', settings })
         enforceRetention(writer, () => {})
         writer.commit()
       })

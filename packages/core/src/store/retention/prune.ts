@@ -21,11 +21,19 @@ interface Subtree {
 /** Pushes a subtree, and joins it with its left sibling unless a kept size lies between them. */
 function pushSubtree(stack: Subtree[], subtree: Subtree, keepSizes: readonly number[]): void {
   const left = stack.at(-1)
-  if (left?.level === subtree.level && left.start % 2 ** (left.level + 1) === 0 && !keepSizes.includes(subtree.start)) {
+  if (
+    left?.level === subtree.level &&
+    left.start % 2 ** (left.level + 1) === 0 &&
+    !keepSizes.includes(subtree.start)
+  ) {
     stack.pop()
     pushSubtree(
       stack,
-      { start: left.start, level: left.level + 1, hash: joinSubtrees(nodeSuite, [left.hash, subtree.hash]) },
+      {
+        start: left.start,
+        level: left.level + 1,
+        hash: joinSubtrees(nodeSuite, [left.hash, subtree.hash]),
+      },
       keepSizes,
     )
   } else stack.push(subtree)
@@ -40,7 +48,11 @@ function readChecked(writer: LogWriter, file: ChainFile): Buffer {
 }
 
 /** Replaces neighbouring files with one. Damage in them is thrown, not sealed into the new file. */
-export function pruneFiles(writer: LogWriter, files: readonly ChainFile[], keepSizes: readonly number[]): void {
+export function pruneFiles(
+  writer: LogWriter,
+  files: readonly ChainFile[],
+  keepSizes: readonly number[],
+): void {
   const frames: Uint8Array[] = []
   const needs = new Map<number, number>()
   const dropped: Subtree[] = []

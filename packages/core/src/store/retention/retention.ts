@@ -20,11 +20,13 @@ export interface Retired {
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0)
 
 /** Files that remain only for a hold do not count: a hold must not push out new evidence. */
-export const vaultBytes = (state: LogState): number => sum(state.vault.map((file) => (file.emptied ? 0 : file.bytes)))
+export const vaultBytes = (state: LogState): number =>
+  sum(state.vault.map((file) => (file.emptied ? 0 : file.bytes)))
 export const chainBytes = (state: LogState): number => sum(state.chain.map((file) => file.bytes))
 
 const neededBytes = (file: ChainFile): number => sum(file.needs.map(([, bytes]) => bytes))
-const prunableBytes = (file: ChainFile): number => file.bytes - neededBytes(file) - (file.sha256 ? file.headBytes : 0)
+const prunableBytes = (file: ChainFile): number =>
+  file.bytes - neededBytes(file) - (file.sha256 ? file.headBytes : 0)
 
 /** Removes a vault file, or all of it that is not held. */
 export function retire(
@@ -35,14 +37,22 @@ export function retire(
 ): void {
   if (file.held.length === 0) writer.append({ type: 'drop', file: file.id, reason, ...extra })
   else
-    writer.append({ type: 'erase', file: file.id, ranges: subtractRuns([0, file.bytes], file.held), reason, ...extra })
+    writer.append({
+      type: 'erase',
+      file: file.id,
+      ranges: subtractRuns([0, file.bytes], file.held),
+      reason,
+      ...extra,
+    })
 }
 
 /** The oldest closed file that is due, with the small pruned files beside it. */
 function choosePrune(state: LogState, isDue: (file: ChainFile) => boolean): ChainFile[] {
   const closed = state.chain.slice(0, -1)
   // A file that would hardly shrink is not worth a prune entry.
-  const chosen = closed.findIndex((file) => isDue(file) && prunableBytes(file) > Math.min(file.bytes / 8, 1024))
+  const chosen = closed.findIndex(
+    (file) => isDue(file) && prunableBytes(file) > Math.min(file.bytes / 8, 1024),
+  )
   if (chosen < 0) return []
   let [from, to] = [chosen, chosen + 1]
   let room = chainSegmentBytes(state) - neededBytes(closed[chosen] as ChainFile)
@@ -66,7 +76,8 @@ export function enforceRetention(writer: LogWriter, onRetired: (retired: Retired
     mark ??= { value: readShipMark(writer.store, writer.lock.log) }
     return mark.value
   }
-  const isUnshipped = (file: VaultFile): boolean => file.lastIndex >= (shipMark()?.sealed ?? Number.POSITIVE_INFINITY)
+  const isUnshipped = (file: VaultFile): boolean =>
+    file.lastIndex >= (shipMark()?.sealed ?? Number.POSITIVE_INFINITY)
   const remove = (file: VaultFile, reason: RemovalReason): void => {
     const unshipped = isUnshipped(file)
     retire(writer, file, reason, unshipped ? { unshipped } : {})
@@ -74,7 +85,9 @@ export function enforceRetention(writer: LogWriter, onRetired: (retired: Retired
   }
   const removeLeast = (): boolean => {
     const order = (file: VaultFile): number => (isUnshipped(file) ? 4 : 0) + rankOf(file.severity)
-    const [least] = state.vault.filter((file) => !file.emptied).sort((a, b) => order(a) - order(b) || a.id - b.id)
+    const [least] = state.vault
+      .filter((file) => !file.emptied)
+      .sort((a, b) => order(a) - order(b) || a.id - b.id)
     if (least) remove(least, 'cap')
     return least !== undefined
   }
@@ -82,7 +95,9 @@ export function enforceRetention(writer: LogWriter, onRetired: (retired: Retired
     if (writer.size > startSize) writer.commit()
   }
 
-  const aged = state.vault.filter((file) => !file.emptied && vaultMaxAgeMs > 0 && time - file.lastTime >= vaultMaxAgeMs)
+  const aged = state.vault.filter(
+    (file) => !file.emptied && vaultMaxAgeMs > 0 && time - file.lastTime >= vaultMaxAgeMs,
+  )
   for (const file of aged.slice(0, MAX_AGED_FILES_PER_PASS)) remove(file, 'age')
   while (vaultBytes(state) > vaultMaxBytes) removeLeast()
   commitRemovals()

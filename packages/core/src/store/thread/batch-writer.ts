@@ -7,7 +7,15 @@ import { digestText } from '../../chain/node-suite.js'
 import { normalizeRuns, shiftRuns } from '../../chain/runs.js'
 import { severityAt } from '../../chain/severity.js'
 import { type LogWriter, recordsOf, vaultSegmentBytes } from '../log/log-writer.js'
-import { ANALYSIS, type Batch, CAPTURE, ROW_HASH_OFFSET, type Row, readRow, SIGHTING } from './batch.js'
+import {
+  ANALYSIS,
+  type Batch,
+  CAPTURE,
+  ROW_HASH_OFFSET,
+  type Row,
+  readRow,
+  SIGHTING,
+} from './batch.js'
 
 let scratch = new Uint8Array(0)
 
@@ -38,7 +46,12 @@ function writeGroup(writer: LogWriter, batch: Batch, rows: Row[], serialBase: nu
     const record = source.subarray(row.recordStart, row.evidenceStart)
     putDigest(digestText(record), hashes, sizes.length * HASH_BYTES, HASH_BYTES)
     if (kind !== ANALYSIS)
-      putDigest(digestText(source.subarray(row.idStart, row.recordStart)), names, sizes.length * NAME_BYTES, NAME_BYTES)
+      putDigest(
+        digestText(source.subarray(row.idStart, row.recordStart)),
+        names,
+        sizes.length * NAME_BYTES,
+        NAME_BYTES,
+      )
     add(record)
   }
   if (kind === CAPTURE) {

@@ -62,7 +62,8 @@ export class Scribe {
     this.report = report
     this.time = config.time
     this.abandonedLog = config.abandonedLog
-    this.keys = config.settings.recipients.length > 0 ? new KeyStock(config.settings.recipients) : undefined
+    this.keys =
+      config.settings.recipients.length > 0 ? new KeyStock(config.settings.recipients) : undefined
   }
 
   /** Wraps data keys ahead of the next `work`. Undefined when there is nothing to wait for. */
@@ -121,7 +122,9 @@ export class Scribe {
       // A long queue is committed in parts, so that the application gets room back while the rest is written.
       if (bytes >= MAX_COMMIT_BYTES) {
         writer.commit()
-        this.spent.push(...this.queue.splice(0, this.queue.indexOf(item)).map(({ batch }) => batch.rows))
+        this.spent.push(
+          ...this.queue.splice(0, this.queue.indexOf(item)).map(({ batch }) => batch.rows),
+        )
         this.reportSealed(writer, item.batch.id - 1)
         bytes = 0
       }
@@ -130,7 +133,8 @@ export class Scribe {
         writer,
         item.batch,
         this.serialBase as number,
-        (rank, serial) => serial < (this.retiredBelow[rank] as number) || runsInclude(this.erased, serial),
+        (rank, serial) =>
+          serial < (this.retiredBelow[rank] as number) || runsInclude(this.erased, serial),
       )
       item.endSize = writer.size
       enforceRetention(writer, ({ file, unshipped }) => this.retired(file, unshipped))
@@ -141,7 +145,8 @@ export class Scribe {
     }
     writer.commit()
     this.release(Number.POSITIVE_INFINITY)
-    if (!this.closing) serveOrders(this.store, writer.lock.log, (order) => this.serve(writer, order))
+    if (!this.closing)
+      serveOrders(this.store, writer.lock.log, (order) => this.serve(writer, order))
     if (hadBatches || writer.checkpoint !== before) this.reportSealed(writer, this.through)
     if (now >= this.beatAt) {
       writer.lock.beat()
@@ -151,8 +156,10 @@ export class Scribe {
     }
     if (!this.closing && now >= this.idleLogsAt) {
       this.idleLogsAt = now + IDLE_LOGS_INTERVAL_MS
-      tendIdleLogs({ store: this.store, signer: writer.signer, time: this.time }, this.config.settings, (error) =>
-        this.reportUnusable(error),
+      tendIdleLogs(
+        { store: this.store, signer: writer.signer, time: this.time },
+        this.config.settings,
+        (error) => this.reportUnusable(error),
       )
     }
   }
@@ -180,7 +187,8 @@ export class Scribe {
     // A commit can fail after its checkpoint is in place. Those batches must not be written twice.
     this.release(writer ? Number(writer.checkpoint.split('\n')[1]) : -1)
     // Serials already given out would clash with those of another old log, so a second log is a new one.
-    if (this.serialBase === undefined) writer ??= takeFreeLog(claim, (error) => this.reportUnusable(error))
+    if (this.serialBase === undefined)
+      writer ??= takeFreeLog(claim, (error) => this.reportUnusable(error))
     const isNew = writer === undefined
     const opened = writer ?? startLog(claim, this.config.settings)
     this.lock = opened.lock
@@ -197,7 +205,8 @@ export class Scribe {
 
   /** Lets go of the batches that lie within the first `size` entries. */
   private release(size: number): void {
-    const isDurable = ({ endSize }: { endSize?: number }): boolean => endSize !== undefined && endSize <= size
+    const isDurable = ({ endSize }: { endSize?: number }): boolean =>
+      endSize !== undefined && endSize <= size
     for (const item of this.queue) if (isDurable(item)) this.spent.push(item.batch.rows)
     this.queue = this.queue.filter((item) => !isDurable(item)).map(({ batch }) => ({ batch }))
   }
@@ -228,7 +237,10 @@ export class Scribe {
     this.report({ kind: 'retired', rank, serialEnd, unshipped })
   }
 
-  private reportSealed({ checkpoint, size, state, signer, lock }: LogWriter, through: number): void {
+  private reportSealed(
+    { checkpoint, size, state, signer, lock }: LogWriter,
+    through: number,
+  ): void {
     const origin = `${signer.key.name}/${lock.log}`
     const spent = this.spent.splice(0)
     this.report({
@@ -248,7 +260,10 @@ export class Scribe {
   private reportUnusable({ place, message }: IntegrityError): void {
     if (this.unusable.has(place.log ?? '')) return
     this.unusable.add(place.log ?? '')
-    this.report({ kind: 'unusable', message: `log ${place.log} fails its check and is left as it is: ${message}` })
+    this.report({
+      kind: 'unusable',
+      message: `log ${place.log} fails its check and is left as it is: ${message}`,
+    })
   }
 
   private fail(error: unknown): void {
@@ -261,7 +276,8 @@ export class Scribe {
     }
     // Empty batches only ask for a flush or mark the time, and would pile up during an outage.
     this.queue = this.queue.filter(
-      ({ batch }) => batch.length + batch.gaps.length + batch.evicted.length + batch.expired.length > 0,
+      ({ batch }) =>
+        batch.length + batch.gaps.length + batch.evicted.length + batch.expired.length > 0,
     )
     const badOption = error instanceof TracehoundError && error.code === 'invalid_option'
     this.report({ kind: 'failed', through: this.through, message: messageOf(error), badOption })

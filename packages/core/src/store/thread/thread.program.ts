@@ -6,7 +6,11 @@ import { INBOX_POLL_MS } from '../orders/inbox.js'
 import type { Request, ScribeConfig } from './messages.js'
 import { Scribe } from './store-writer.js'
 
-const { config, port, reports } = workerData as { config: ScribeConfig; port: MessagePort; reports: Int32Array }
+const { config, port, reports } = workerData as {
+  config: ScribeConfig
+  port: MessagePort
+  reports: Int32Array
+}
 
 const scribe = new Scribe(config, nodeDisk, (report) => {
   port.postMessage(report, report.kind === 'sealed' ? report.spent : [])
