@@ -363,7 +363,7 @@ test('erase also removes what a crash left in other logs, and finishes an erasur
     ...core.selectRecords(log, { ip: '203.0.113.78' }, true),
   }
   catalog.close()
-  await expect(core.giveOrder(store, core.findSigner(store, {}), log.id, order)).rejects.toThrow(
+  await expect(core.submitOrder(store, core.findSigner(store, {}), log.id, order)).rejects.toThrow(
     'no zeros',
   )
   expect([(await verified(dir)).pendingRemovals, filesWith(dir, '203.0.113.78').length]).toEqual([

@@ -6,12 +6,12 @@ import { expect, test } from 'vitest'
 import {
   Catalog,
   findSigner,
-  giveOrder,
   listItems,
   listLogs,
   noteOf,
   replaceFile,
   selectRecords,
+  submitOrder,
   verifyStore,
 } from '../../packages/core/src/internal.ts'
 import { SEED, seeded } from '../support/index.ts'
@@ -43,7 +43,7 @@ async function order(store, erased, action) {
       const ids = [...listItems(catalog, {}, [log])]
         .filter(({ context }) => action === 'erase' && context?.ip === '192.0.2.1')
         .map(({ context }) => context.id)
-      await giveOrder(store, signer, log.id, {
+      await submitOrder(store, signer, log.id, {
         action,
         time: 1,
         note: noteOf('test'),

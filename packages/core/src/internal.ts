@@ -1,6 +1,6 @@
 // What the workspace's other packages use of the core. Not an entry point for users.
 
-export { type Terms, TRUNCATED_BYTES } from './agent/agent.js'
+export { type InterceptOptions, TRUNCATED_BYTES } from './agent/agent.js'
 export * from './chain/bytes.js'
 export * from './chain/checkpoint.js'
 export * from './chain/entry.js'

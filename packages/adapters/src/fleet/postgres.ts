@@ -3,7 +3,6 @@
 import type { Agent } from '@tracehound/core'
 import {
   badOption,
-  hostOf,
   integerOption,
   keepingAlive,
   MAX_TIMER_MS,
@@ -11,6 +10,7 @@ import {
   nodeDisk,
   objectOption,
   ownLogs,
+  servicesOf,
   TracehoundError,
 } from '@tracehound/core/internal'
 import { checkArchiveUrl, upgradeArchive } from './archive/connection.js'
@@ -38,8 +38,8 @@ export function migrateArchive(url: string): Promise<number> {
 
 export function shipToArchive(options: ArchiveOptions): Shipping {
   objectOption('shipToArchive', options, ['agent', 'url', 'intervalMs'])
-  const { journal, metrics, faults, onShutdown } = hostOf(options.agent)
-  if (journal === undefined)
+  const { writeQueue, metrics, faults, onShutdown } = servicesOf(options.agent)
+  if (writeQueue === undefined)
     throw badOption('shipToArchive.agent', 'of an instance that has a store')
   const url = checkArchiveUrl(
     'shipToArchive.url (or TRACEHOUND_ARCHIVE_URL)',
@@ -52,7 +52,7 @@ export function shipToArchive(options: ArchiveOptions): Shipping {
     1,
     MAX_TIMER_MS,
   )
-  const store = { disk: journal.options.disk ?? nodeDisk, dir: journal.options.dir }
+  const store = { disk: writeQueue.options.disk ?? nodeDisk, dir: writeQueue.options.dir }
   const shipper = new Shipper(url, store, true)
   const shipped = metrics.counter(
     'archive_entries',
@@ -63,7 +63,8 @@ export function shipToArchive(options: ArchiveOptions): Shipping {
   let rounds: Promise<unknown> = Promise.resolve()
   let timer: NodeJS.Timeout | undefined
   let stopped = false
-  const lagEntries = (): number => lag.entries + Math.max(0, (journal.latest?.size ?? 0) - lag.size)
+  const lagEntries = (): number =>
+    lag.entries + Math.max(0, (writeQueue.latest?.size ?? 0) - lag.size)
   metrics.gauge('archive_lag_entries', 'Committed entries that the archive lacks.', lagEntries)
   metrics.gauge('archive_lag_seconds', 'Time since the archive last had everything.', () =>
     lagEntries() === 0 ? 0 : (Date.now() - caughtUpAt) / 1000,
@@ -95,7 +96,7 @@ export function shipToArchive(options: ArchiveOptions): Shipping {
       return shipments.some(({ outcome }) => outcome === 'busy')
     } finally {
       lag = {
-        size: journal?.latest?.size ?? 0,
+        size: writeQueue?.latest?.size ?? 0,
         entries: ownLogs(store).reduce(
           (sum, log) => sum + (damaged.includes(log) ? 0 : lagOf(store, log)),
           0,
@@ -130,7 +131,7 @@ export function shipToArchive(options: ArchiveOptions): Shipping {
     stop,
     flush: () =>
       keepingAlive(async () => {
-        await journal.flush()
+        await writeQueue.flush()
         await retryWhileBusy(nextRound)
       }),
   }

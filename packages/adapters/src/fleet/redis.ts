@@ -4,13 +4,13 @@ import type { Agent } from '@tracehound/core'
 import {
   badOption,
   digestHex,
-  hostOf,
   integerOption,
   kindOf,
   type Limiter,
   MAX_TIMER_MS,
   objectOption,
   type SourceKey,
+  servicesOf,
   textOption,
 } from '@tracehound/core/internal'
 import { RECONCILE } from './redis-script.js'
@@ -63,7 +63,7 @@ export function shareLimits(options: SharedLimitsOptions): { stop(): void } {
     'maxPendingSources',
   ])
   const { client } = options
-  const host = hostOf(options.agent)
+  const host = servicesOf(options.agent)
   if (typeof client?.eval !== 'function' || typeof client.status !== 'string')
     throw badOption('shareLimits.client', 'an ioredis client')
   if (host.onLimiter) throw badOption('shareLimits', 'called once for an instance')

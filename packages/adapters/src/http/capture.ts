@@ -4,8 +4,8 @@ import type { InterceptResult, Scent, Threat } from '@tracehound/core'
 import {
   canonicalAddress,
   generateSecureId,
-  type Host,
-  type Terms,
+  type InterceptOptions,
+  type Services,
 } from '@tracehound/core/internal'
 import { type BodyBudget, BodyCollector } from './body-collector.js'
 import type { Exchange } from './exchange.js'
@@ -13,7 +13,7 @@ import { headBytes } from './message.js'
 import { headerOf } from './signal.js'
 
 export interface Capturing {
-  host: Host
+  host: Services
   redacted: ReadonlySet<string>
   budget: BodyBudget
 }
@@ -45,7 +45,7 @@ export function capture(
   { host, redacted, budget }: Capturing,
   exchange: Exchange<unknown, unknown>,
   scent: Scent,
-  terms: Terms,
+  terms: InterceptOptions,
 ): Promise<InterceptResult> {
   return new Promise((resolve) => {
     const head = exchange.head()

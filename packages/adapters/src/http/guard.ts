@@ -3,13 +3,13 @@
 import type { InterceptResult, RateLimitDecision, Scent, Threat } from '@tracehound/core'
 import {
   badOption,
-  type Host,
-  hostOf,
   integerOption,
   kindOf,
   type Limiter,
   MAX_TIMER_MS,
   objectOption,
+  type Services,
+  servicesOf,
   TracehoundError,
   textListOption,
   typeOption,
@@ -50,7 +50,7 @@ interface Check<Native, Reply> {
 }
 
 export class Guard<Native, Reply> {
-  readonly host: Host
+  readonly host: Services
   readonly trust: ProxyTrust | undefined
   readonly redacted: Set<string>
   readonly budget: BodyBudget
@@ -68,7 +68,7 @@ export class Guard<Native, Reply> {
       typeOption(name, options[name], 'boolean')
     for (const name of ['resolveSourceIp', 'extractScent', 'onIntercept'] as const)
       typeOption(name, options[name], 'function')
-    const host = hostOf(options.agent)
+    const host = servicesOf(options.agent)
     this.host = host
     this.options = options
     this.canParse = canParse

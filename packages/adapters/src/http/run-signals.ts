@@ -1,14 +1,14 @@
 // Asks signals in order until one has a threat. It stays synchronous for as long as they do.
 
 import type { Threat } from '@tracehound/core'
-import { type Host, kindOf, withDeadline } from '@tracehound/core/internal'
+import { kindOf, type Services, withDeadline } from '@tracehound/core/internal'
 import { isThenable, type Signal, type SignalRequest, type Verdict } from './signal.js'
 
 const TIMED_OUT = Symbol('timed out')
 
 /** A signal that throws or hangs is counted, and the next one is asked. */
 export function runSignals<Native>(
-  host: Host,
+  host: Services,
   signals: readonly Signal<Native>[],
   request: SignalRequest<Native>,
   timeoutMs: number,
@@ -30,7 +30,7 @@ export function runSignals<Native>(
 }
 
 async function awaitVerdict(
-  host: Host,
+  host: Services,
   verdict: PromiseLike<Verdict>,
   timeoutMs: number,
   position: number,

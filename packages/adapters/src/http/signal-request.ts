@@ -1,6 +1,6 @@
 // The request as signals see it. What is costly to find is found only when asked for.
 
-import { type Host, kindOf } from '@tracehound/core/internal'
+import { kindOf, type Services } from '@tracehound/core/internal'
 import type { ProxyTrust } from './client-address.js'
 import type { Exchange } from './exchange.js'
 import { type Headers, headerOf, type SignalRequest } from './signal.js'
@@ -14,13 +14,13 @@ export class RequestView<Native> implements SignalRequest<Native> {
   native: Native
   maxPayloadSize: number
   private readonly exchange: Exchange<Native, unknown>
-  private readonly around: { host: Host; trust: ProxyTrust | undefined }
+  private readonly around: { host: Services; trust: ProxyTrust | undefined }
 
   constructor(
     exchange: Exchange<Native, unknown>,
     ip: string,
     maxPayloadSize: number,
-    around: { host: Host; trust: ProxyTrust | undefined },
+    around: { host: Services; trust: ProxyTrust | undefined },
   ) {
     this.method = exchange.method
     this.url = exchange.url

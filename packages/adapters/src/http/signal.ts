@@ -1,7 +1,7 @@
 // Signals: the functions through which a detector's verdict reaches an adapter.
 
 import type { Threat } from '@tracehound/core'
-import type { Host } from '@tracehound/core/internal'
+import type { Services } from '@tracehound/core/internal'
 
 export type Headers = Readonly<Record<string, string | string[] | undefined>>
 
@@ -36,7 +36,7 @@ export type Signal<Native = unknown> = (
 
 /** What Tracehound's own signals are told when an adapter takes them. */
 export interface Mounting {
-  host: Host
+  host: Services
   afterParser: boolean
   /** Keeps a header's value out of all evidence. */
   redact(header: string): void

@@ -5,11 +5,11 @@ import {
   AddressSet,
   badOption,
   every,
-  type Host,
   integerOption,
   kindOf,
   MAX_TIMER_MS,
   objectOption,
+  type Services,
   textOption,
   withDeadline,
 } from '@tracehound/core/internal'
@@ -90,7 +90,10 @@ export function cloud(options: CloudOptions): Signal & { ready(): Promise<void> 
   const { store } = options
   let refreshing: Promise<void> | undefined
 
-  async function refresh({ clock, faults }: Host, each: (typeof sources)[number]): Promise<void> {
+  async function refresh(
+    { clock, faults }: Services,
+    each: (typeof sources)[number],
+  ): Promise<void> {
     const key = `tracehound:cloud:${each.provider}`
     const storeFailed = (error: unknown): void =>
       faults.note('cloud_store', `the store of cloud ranges failed: ${kindOf(error)}`)

@@ -7,9 +7,9 @@ import {
   badOption,
   type Counter,
   type Facts,
-  type Host,
   kindOf,
   objectOption,
+  type Services,
   TracehoundError,
   typeOption,
 } from '@tracehound/core/internal'
@@ -41,7 +41,7 @@ export interface RuleSpec extends Label {
   known: readonly string[]
   needsBody?: boolean
   /** Called once, with the instance of the first adapter that takes the rule. */
-  start?(host: Host, name: string): void
+  start?(host: Services, name: string): void
   test(request: SignalRequest): Match | Promise<Match>
 }
 
@@ -53,7 +53,7 @@ export function defineRule(options: RuleOptions, spec: RuleSpec): Signal {
   if (!/^[\w.:-]{1,64}$/.test(name))
     throw badOption(`${kind}.name`, 'up to 64 letters, digits, dots, colons, dashes or underscores')
   const label = checkLabel(kind, options, spec)
-  let mounted: { host: Host; matches: Counter; errors: Counter } | undefined
+  let mounted: { host: Services; matches: Counter; errors: Counter } | undefined
 
   const verdictOf = (match: Match, request: SignalRequest): Verdict => {
     if (match === false) return undefined

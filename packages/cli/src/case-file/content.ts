@@ -5,19 +5,19 @@ import {
   type Analysis,
   atPlace,
   type BlockEntry,
+  bytesEqual,
   type Checkpoint,
   type Context,
+  type CryptoSuite,
   cell,
   checkCheckpoint,
   checkEntry,
-  claimedKey,
   decodeAnalysis,
   decodeContext,
   decodeGapSource,
   decodeNote,
   type Entry,
   type EntryOf,
-  equal,
   fromBase64,
   type GapSource,
   HASH_BYTES,
@@ -28,9 +28,9 @@ import {
   listOf,
   type Note,
   parseCheckpoint,
+  parseRecordedKey,
   recordOffsets,
   runsInclude,
-  type Suite,
   toHex,
   utf8,
   type VerifierKey,
@@ -103,7 +103,7 @@ const isData = tuple(
 export type Manifest = [log: string, index: number, positions: number[]][]
 
 /** What an export entry commits to: the page, and which entries and records the file holds. */
-export function digestOf(suite: Suite, page: string, manifest: Manifest): Uint8Array {
+export function digestOf(suite: CryptoSuite, page: string, manifest: Manifest): Uint8Array {
   return suite.sha256(utf8([page, ...manifest.map((line) => line.join(' ')).sort()].join('\n')))
 }
 
@@ -125,7 +125,7 @@ interface Proven {
   records: Map<number, Uint8Array>
 }
 
-function checkLog(suite: Suite, checkpoint: Checkpoint, entries: CaseEntry[]): Proven[] {
+function checkLog(suite: CryptoSuite, checkpoint: Checkpoint, entries: CaseEntry[]): Proven[] {
   const { log, origin } = checkpoint
   return entries.map(([index, bytes, path, records], at) =>
     atPlace({ log, entry: index }, () => {
@@ -144,7 +144,7 @@ function checkLog(suite: Suite, checkpoint: Checkpoint, entries: CaseEntry[]): P
         if (
           proven.has(position) ||
           !hasBlock(entry) ||
-          !equal(suite.sha256(record), cell(entry.block.hashes, position))
+          !bytesEqual(suite.sha256(record), cell(entry.block.hashes, position))
         )
           throw new IntegrityError('a record does not match its hash in the chain')
         proven.set(position, record)
@@ -226,14 +226,14 @@ function assemble(
 
 /** With no trusted keys, the file is checked against the keys that it names. Throws at the first fault. */
 export function checkCase(
-  suite: Suite,
+  suite: CryptoSuite,
   [, page, [sealLog, sealIndex], logs]: CaseData,
   trusted: readonly VerifierKey[],
 ): Case {
   const checkpoints = logs.map(([text, key]) => {
     const checkpoint = parseCheckpoint(text)
     if (
-      checkCheckpoint(suite, checkpoint, [claimedKey(suite, key)])[0]?.text !== key ||
+      checkCheckpoint(suite, checkpoint, [parseRecordedKey(suite, key)])[0]?.text !== key ||
       checkpoint.signatures.length > 1
     )
       throw new IntegrityError('the checkpoint is not as its log wrote it', { log: checkpoint.log })
@@ -263,7 +263,7 @@ export function checkCase(
     const manifest: Manifest = proven
       .filter((each) => each !== seal && each !== (seal && noteEntry(seal)))
       .map(({ log, entry, records }) => [log, entry.index, [...records.keys()]])
-    if (!sealedBy?.digest || !equal(sealedBy.digest, digestOf(suite, page, manifest)))
+    if (!sealedBy?.digest || !bytesEqual(sealedBy.digest, digestOf(suite, page, manifest)))
       throw new IntegrityError('the content is not what the chain records for this export')
   }
   return {

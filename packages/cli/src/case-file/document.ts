@@ -35,7 +35,11 @@ export const AFTER_DATA: string = `${CLOSING}\n<script>${source}</script>\n</bod
 export const PAGE_HASH: string = digestHex(BEFORE_DATA + AFTER_DATA)
 
 /** With the pages of earlier releases, whose unsealed case files must still verify. */
-export const KNOWN_PAGES: readonly string[] = [PAGE_HASH]
+export const KNOWN_PAGES: readonly string[] = [
+  PAGE_HASH,
+  // Release 0.1.0.
+  '1157b7b428132430524cd0a4042cc7542300d1cf66818cf6c37348a8fc53116f',
+]
 
 export function checkCaseFile(html: string, trusted: readonly VerifierKey[]): Case {
   const start = html.indexOf(OPENING) + OPENING.length

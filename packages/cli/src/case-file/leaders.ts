@@ -1,6 +1,6 @@
 // What stands out in a case: sources, rules, clusters of similar evidence, and gaps.
 
-import { SIMILAR, similarityOf } from '@tracehound/core/portable'
+import { SIMILARITY_THRESHOLD, similarityOf } from '@tracehound/core/portable'
 import { count, plural, shortTime } from '../output/words.js'
 import type { Case, CaseItem } from './content.js'
 import { button, el, quiet, section, table } from './dom.js'
@@ -30,7 +30,7 @@ function clustersOf(items: readonly CaseItem[]): CaseItem[][] {
     )
     const near = bands
       .map((band) => byBand.get(band))
-      .find((cluster) => cluster && similarityOf(cluster.digest, digest) >= SIMILAR)
+      .find((cluster) => cluster && similarityOf(cluster.digest, digest) >= SIMILARITY_THRESHOLD)
     if (near) near.members.push(item)
     else {
       const cluster = { digest, members: [item] }

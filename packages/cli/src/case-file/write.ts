@@ -109,7 +109,7 @@ export async function writeCaseFile(
   try {
     const [sealIndex] = recorded?.entries ?? []
     if (fresh && sealIndex !== undefined) {
-      recordsOf(gathered, fresh.head.log, sealIndex)
+      recordsOf(gathered, fresh.committed.log, sealIndex)
       let note: RecordRef | undefined
       for (const { entry } of fresh.links({ wanted: ({ types }) => types.has('note') }))
         if (entry?.type === 'note' && entry.index < sealIndex) note = { entry, position: 0 }
@@ -117,20 +117,20 @@ export async function writeCaseFile(
       const record = note && vault.read(note.entry, 0)
       vault.close()
       if (note && record instanceof Uint8Array)
-        recordsOf(gathered, fresh.head.log, note.entry.index).set(0, record)
+        recordsOf(gathered, fresh.committed.log, note.entry.index).set(0, record)
     }
     const seal = recorded ? [[...gathered.keys()].indexOf(recorded.log), sealIndex] : []
     await sink(`${BEFORE_DATA}[1,${json(PAGE_HASH)},${json(seal)},[`)
     for (const [at, [log, entries]] of [...gathered].entries()) {
       const view =
-        fresh?.head.log === log
+        fresh?.committed.log === log
           ? fresh
           : (catalog.logs.find(({ id }) => id === log) as OpenLog).view
       const proofs = proveEntries(view, new Set(entries.keys()))
       if (proofs.length < entries.size)
         throw badInput('retention pruned the chain during the export; run it again')
       await sink(
-        `${at > 0 ? ',' : ''}[${json(view.head.checkpoint.text)},${json(view.head.lineage[0])},[`,
+        `${at > 0 ? ',' : ''}[${json(view.committed.checkpoint.text)},${json(view.committed.lineage[0])},[`,
       )
       for (const [place, { index, bytes, path }] of proofs.entries()) {
         const entry: CaseEntry = [

@@ -72,8 +72,8 @@ export function collector(intake: Intake, token: string, maxBodyBytes: number): 
   }
   const admit = async ({ headers }: FastifyRequest, reply: FastifyReply): Promise<void> => {
     const bytes = Math.min(maxBodyBytes, Number(headers['content-length'] ?? maxBodyBytes))
-    if (host.journal?.failure !== undefined) throw refusal(503, 'the store cannot be written')
-    if (openBytes + bytes > MAX_OPEN_BYTES || !host.journal?.hasRoom(0, bytes))
+    if (host.writeQueue?.failure !== undefined) throw refusal(503, 'the store cannot be written')
+    if (openBytes + bytes > MAX_OPEN_BYTES || !host.writeQueue?.hasRoom(0, bytes))
       throw refusal(503, 'the collector is busy')
     openBytes += bytes
     reply.raw.once('close', () => {

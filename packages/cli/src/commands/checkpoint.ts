@@ -1,6 +1,11 @@
 // `tracehound checkpoint`
 
-import { type Checkpoint, IntegrityError, loadHead, toBase64 } from '@tracehound/core/internal'
+import {
+  type Checkpoint,
+  IntegrityError,
+  loadCommittedState,
+  toBase64,
+} from '@tracehound/core/internal'
 import { EXIT, type Flags } from '../flags.js'
 import { reportFailure } from '../output/failure.js'
 import { print, printJson } from '../output/streams.js'
@@ -12,7 +17,7 @@ export async function run(flags: Flags): Promise<number> {
   for (const log of logsOf(store)) {
     let checkpoint: Checkpoint
     try {
-      checkpoint = loadHead(store, log).checkpoint
+      checkpoint = loadCommittedState(store, log).checkpoint
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error
       code = reportFailure(error)

@@ -1,12 +1,12 @@
 // `tracehound disk clear`
 
 import {
-  giveOrder,
   IntegrityError,
   listIfThere,
-  loadHead,
+  loadCommittedState,
   logPath,
   noteOf,
+  submitOrder,
 } from '@tracehound/core/internal'
 import { EXIT, type Flags } from '../flags.js'
 import { reportFailure } from '../output/failure.js'
@@ -25,10 +25,10 @@ export async function clear(flags: Flags): Promise<number> {
   for (const log of logs) {
     try {
       receipt.checkpoints.push(
-        (await giveOrder(store, signer, log, { action: 'clear', time: Date.now(), note }))
+        (await submitOrder(store, signer, log, { action: 'clear', time: Date.now(), note }))
           .checkpoint,
       )
-      const { vault, nextFile } = loadHead(store, log).state
+      const { vault, nextFile } = loadCommittedState(store, log).state
       // A pull brings back files that retention dropped, and the log's state does not list those.
       for (const name of listIfThere(store.disk, logPath(store, log, 'vault'))) {
         if (Number(name) < nextFile && !vault.some(({ id }) => id === Number(name)))

@@ -9,20 +9,20 @@ import {
 import {
   canonicalAddress,
   type EntryOf,
-  giveOrder,
   isPulled,
   listLogs,
   logPath,
   type Note,
   noteOf,
   type OpenLog,
-  type Outcome,
+  type Receipt,
   recordInStore,
   type Selection,
   type Selector,
   type Signer,
-  type Store,
+  type StoreDirectory,
   selectRecords,
+  submitOrder,
   vaultPath,
   zeroRanges,
 } from '@tracehound/core/internal'
@@ -63,11 +63,11 @@ function addUp(total: Counts, selections: readonly Selection[]): void {
 class Erasure {
   readonly local: Counts = noCounts()
   readonly archived: Counts = noCounts()
-  readonly outcomes: Outcome[] = []
+  readonly outcomes: Receipt[] = []
   /** Whether an earlier erasure was recorded and had not been carried out. */
   resumed = false
   private readonly flags: Flags
-  private readonly store: Store
+  private readonly store: StoreDirectory
   private readonly selector: Selector
   private readonly signer: Signer
   private readonly note: Note
@@ -109,10 +109,10 @@ class Erasure {
     for (const [at, { id, view, vault }] of logs.entries()) {
       const { files, serials } = selections[at] as Selection
       const own = files.filter(({ file }) => vault.isLive(file) && !isPulled(store, id))
-      const isInterrupted = view.head.state.pending.zero.length > 0
+      const isInterrupted = view.committed.state.pending.zero.length > 0
       // A log with no match gets an empty order, since what a crash left in it cannot be searched and has to go.
       if (own.length > 0 || (!isPulled(store, id) && (isInterrupted || found))) {
-        const outcome = await giveOrder(store, signer, id, {
+        const outcome = await submitOrder(store, signer, id, {
           action: 'erase',
           time: Date.now(),
           note,

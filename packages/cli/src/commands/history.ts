@@ -1,6 +1,6 @@
 // `tracehound history clear`
 
-import { loadHead } from '@tracehound/core/internal'
+import { loadCommittedState } from '@tracehound/core/internal'
 import { EXIT, type Flags } from '../flags.js'
 import { report } from '../output/streams.js'
 import { plural } from '../output/words.js'
@@ -9,7 +9,7 @@ import { logsOf, storeOf } from '../store/open.js'
 
 export async function clear(flags: Flags): Promise<number> {
   const store = storeOf(flags)
-  const heads = logsOf(store).map((log) => loadHead(store, log))
+  const heads = logsOf(store).map((log) => loadCommittedState(store, log))
   writeHidden(store, new Map(heads.map(({ log, checkpoint }) => [log, checkpoint.size])))
   const hidden = heads.reduce((sum, { state }) => sum + state.totals.captured, 0)
   await report(

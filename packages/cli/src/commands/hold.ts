@@ -2,12 +2,12 @@
 
 import { changeHolds, requireEraser, withArchive } from '@tracehound/adapters/archive'
 import {
-  giveOrder,
   listLogs,
   noteOf,
   type OpenLog,
   type Selection,
   selectRecords,
+  submitOrder,
 } from '@tracehound/core/internal'
 import { EXIT, type Flags } from '../flags.js'
 import { report } from '../output/streams.js'
@@ -31,7 +31,7 @@ async function change(flags: Flags, action: 'hold' | 'release'): Promise<number>
       for (const log of logs) {
         const { files, captures } = select(log)
         if (files.length > 0)
-          await giveOrder(store, requireSigner(store, flags), log.id, {
+          await submitOrder(store, requireSigner(store, flags), log.id, {
             action,
             time: Date.now(),
             note,

@@ -16,13 +16,13 @@ const PAGE_ROWS = 500
 const HEADINGS = ['TRACE ID', 'TIME (UTC)', 'SEVERITY', 'CATEGORY', 'SOURCE', 'SIZE', 'RULES']
 
 function detailed(item: Item, knownId: string | undefined): Detailed {
-  const { origin } = item.log.view.head.checkpoint
+  const { origin } = item.log.view.committed.checkpoint
   const steps = item.custody.map((event) => {
     const { actor, reason } = noteFor(event) ?? {}
     return {
       type: event.entry.type,
       time: event.entry.time,
-      origin: event.log.view.head.checkpoint.origin,
+      origin: event.log.view.committed.checkpoint.origin,
       index: event.entry.index,
       actor,
       reason: reason ?? ('reason' in event.entry ? event.entry.reason : undefined),
@@ -61,7 +61,7 @@ function* fromStore(catalog: Catalog, flags: Flags): Generator<Listing> {
         ? listingOf(
             {
               ...item,
-              origin: item.log.view.head.checkpoint.origin,
+              origin: item.log.view.committed.checkpoint.origin,
               state: sighting,
               context: undefined,
               analysis: undefined,

@@ -2,15 +2,15 @@
 
 import { realpathSync, writeFileSync } from 'node:fs'
 import {
-  giveOrder,
   IntegrityError,
   keyPath,
   keySourceOf,
-  loadHead,
+  loadCommittedState,
   noteOf,
   ownLogs,
   replaceFile,
   Signer,
+  submitOrder,
 } from '@tracehound/core/internal'
 import { badInput, EXIT, type Flags } from '../flags.js'
 import { reportFailure } from '../output/failure.js'
@@ -22,7 +22,7 @@ export async function print(flags: Flags): Promise<number> {
   const signer = signerOf(store, flags)
   const keys = signer
     ? [signer.key.text]
-    : [...new Set(logsOf(store).map((log) => loadHead(store, log).state.key))]
+    : [...new Set(logsOf(store).map((log) => loadCommittedState(store, log).state.key))]
   if (signer === undefined)
     say('There is no signing key here. This is what the logs say of themselves.')
   await report(flags, { key: keys[0], keys: signer?.lineage ?? keys }, ...keys)
@@ -55,7 +55,7 @@ export async function rotate(flags: Flags): Promise<number> {
     replaceFile(store.disk, path, `${path}.next`, Buffer.from(next.secretText()))
     for (const log of ownLogs(store)) {
       try {
-        const { key } = await giveOrder(store, next, log, {
+        const { key } = await submitOrder(store, next, log, {
           action: 'rotate',
           time: Date.now(),
           note: noteOf(undefined),

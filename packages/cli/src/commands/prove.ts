@@ -15,7 +15,7 @@ async function inclusion({ logs }: Catalog, traceId: string): Promise<void> {
   const log = logs.find(({ namedIn }) => namedIn !== undefined)
   const [proof] = log ? proveEntries(log.view, new Set([log.namedIn as number])) : []
   if (log === undefined || proof === undefined) throw nothing(`there is no trace ${traceId}`)
-  await write(formatProof(proof.bytes, proof.index, proof.path, log.view.head.checkpoint.text))
+  await write(formatProof(proof.bytes, proof.index, proof.path, log.view.committed.checkpoint.text))
 }
 
 /** In the form of a c2sp.org/tlog-witness request: the old size, the path, a blank line and the checkpoint. */
@@ -28,7 +28,7 @@ async function consistency({ logs }: Catalog, flags: Flags): Promise<void> {
         `old ${old.size}`,
         ...proveConsistency(view, old.size).map(toBase64),
         '',
-        view.head.checkpoint.text,
+        view.committed.checkpoint.text,
       ].join('\n'),
     )
   }

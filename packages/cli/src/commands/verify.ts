@@ -5,8 +5,8 @@ import {
   nodeSuite,
   parseCheckpoint,
   parseVerifierKey,
-  type Store,
-  type Verdict,
+  type StoreDirectory,
+  type Verification,
   type VerifierKey,
   verifyStore,
 } from '@tracehound/core/internal'
@@ -16,7 +16,7 @@ import { endProgress, progress, report, say } from '../output/streams.js'
 import { bytesText, count, plural } from '../output/words.js'
 import { archiveUrlOf, checkpointsOf, nothing, signerOf, storeOf } from '../store/open.js'
 
-function ownKeys(store: Store, flags: Flags): string[] | undefined {
+function ownKeys(store: StoreDirectory, flags: Flags): string[] | undefined {
   try {
     return signerOf(store, flags)?.lineage
   } catch {
@@ -25,7 +25,7 @@ function ownKeys(store: Store, flags: Flags): string[] | undefined {
   }
 }
 
-function check(store: Store, anchors: Parameters<typeof verifyStore>[1]): Verdict {
+function check(store: StoreDirectory, anchors: Parameters<typeof verifyStore>[1]): Verification {
   let checked = 0
   const onProgress = (bytes: number): void => {
     checked += bytes
@@ -38,7 +38,7 @@ function check(store: Store, anchors: Parameters<typeof verifyStore>[1]): Verdic
   }
 }
 
-function linesOf(verdict: Verdict, keys: readonly VerifierKey[]): string[] {
+function linesOf(verdict: Verification, keys: readonly VerifierKey[]): string[] {
   const {
     ok,
     anchored,
@@ -79,7 +79,7 @@ function linesOf(verdict: Verdict, keys: readonly VerifierKey[]): string[] {
   ]
 }
 
-async function inArchive(flags: Flags, keys: VerifierKey[]): Promise<Verdict> {
+async function inArchive(flags: Flags, keys: VerifierKey[]): Promise<Verification> {
   const { archiveAlerts, archivedLogs, pullLogs, withArchive } = await import(
     '@tracehound/adapters/archive'
   )

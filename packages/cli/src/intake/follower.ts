@@ -4,7 +4,13 @@
 import { readdirSync, statSync } from 'node:fs'
 import { basename, dirname, join, parse, resolve } from 'node:path'
 import type { ReaderOptions } from '@tracehound/adapters/logs'
-import { digestHex, readFile, type Store, sidePath, writeSideFile } from '@tracehound/core/internal'
+import {
+  digestHex,
+  readFile,
+  type StoreDirectory,
+  sidePath,
+  writeSideFile,
+} from '@tracehound/core/internal'
 import type { Importer } from './importer.js'
 import { importFile } from './read-file.js'
 import { type Position, Tail } from './tail.js'
@@ -16,7 +22,7 @@ type Saved = Position & { time: number }
 
 export class Follower {
   private readonly path: string
-  private readonly store: Store
+  private readonly store: StoreDirectory
   private readonly options: ReaderOptions
   private readonly importer: Importer
   private readonly cursorPath: string
@@ -25,7 +31,7 @@ export class Follower {
   /** The file that was renamed away. Its writer may go on with it until told to reopen. */
   private previous: Tail | undefined
 
-  constructor(path: string, store: Store, options: ReaderOptions, importer: Importer) {
+  constructor(path: string, store: StoreDirectory, options: ReaderOptions, importer: Importer) {
     this.path = path
     this.store = store
     this.options = options

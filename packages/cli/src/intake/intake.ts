@@ -9,11 +9,11 @@ import {
 import {
   asBuffer,
   Catalog,
-  type Host,
-  hostOf,
   listLogs,
   NAME_BYTES,
   nameOf,
+  type Services,
+  servicesOf,
   storeSettings,
 } from '@tracehound/core/internal'
 import type { Flags } from '../flags.js'
@@ -28,13 +28,13 @@ const MAX_WAITING_BYTES = 16_000_000
 
 export class Intake {
   readonly th: Tracehound
-  readonly host: Host
+  readonly host: Services
   private readonly names: NameSet
   private readonly unanalysed = { items: 0, bytes: 0 }
 
   private constructor(th: Tracehound, names: NameSet) {
     this.th = th
-    this.host = hostOf(th.agent)
+    this.host = servicesOf(th.agent)
     this.names = names
   }
 
@@ -80,7 +80,7 @@ export class Intake {
     const result = this.host.intercept(scent, {
       decision: null,
       maxPayloadSize: this.host.maxPayloadSize,
-      patient: true,
+      neverShed: true,
     })
     this.unanalysed.items++
     if (result.status === 'quarantined') this.unanalysed.bytes += result.handle.size
@@ -89,7 +89,7 @@ export class Intake {
 
   /** Something to wait for, if the disk or the hounds are behind. */
   pause(): Promise<void> | undefined {
-    if ((this.host.journal?.backlogBytes ?? 0) > MAX_WAITING_BYTES) return this.th.flush()
+    if ((this.host.writeQueue?.backlogBytes ?? 0) > MAX_WAITING_BYTES) return this.th.flush()
     if (this.unanalysed.items < UNANALYSED.items && this.unanalysed.bytes < UNANALYSED.bytes)
       return undefined
     Object.assign(this.unanalysed, { items: 0, bytes: 0 })

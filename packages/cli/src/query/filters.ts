@@ -3,19 +3,19 @@
 import type { Severity } from '@tracehound/core'
 import {
   analysisOf,
+  bytesEqual,
   type Catalog,
   type Context,
   canonicalAddress,
   cell,
   choiceOption,
   type EntryOf,
-  equal,
   type Item,
   listItems,
   NAME_BYTES,
   nameOf,
   SEVERITIES,
-  SIMILAR,
+  SIMILARITY_THRESHOLD,
   signatureOf,
   similarityOf,
 } from '@tracehound/core/internal'
@@ -66,7 +66,7 @@ export class Filters {
   }
 
   isNamed(entry: EntryOf<'capture' | 'sighting'>, row: number): boolean {
-    return this.name !== undefined && equal(cell(entry.names, row, NAME_BYTES), this.name)
+    return this.name !== undefined && bytesEqual(cell(entry.names, row, NAME_BYTES), this.name)
   }
 
   get needsContext(): boolean {
@@ -108,7 +108,7 @@ function similarTo(catalog: Catalog, id: string): (item: Item) => boolean {
     throw nothing(
       items.length > 0 ? `trace ${id} has no analysis to compare` : `there is no trace ${id}`,
     )
-  return (item) => similarityOf(digest, digestOf(item) ?? '') >= SIMILAR
+  return (item) => similarityOf(digest, digestOf(item) ?? '') >= SIMILARITY_THRESHOLD
 }
 
 /** `hidden` gives, by log, the entries to pass over. */

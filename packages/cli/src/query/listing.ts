@@ -82,7 +82,7 @@ export function listingOf(
 export function listingOfItem(item: Item, knownId?: string): Listing {
   const found = {
     ...item,
-    origin: item.log.view.head.checkpoint.origin,
+    origin: item.log.view.committed.checkpoint.origin,
     analysis: analysisOf(item),
   }
   return Object.assign(listingOf(found, knownId), {

@@ -9,11 +9,11 @@ import {
   messageOf,
   normalizeRuns,
   noteOf,
-  type Outcome,
   prepareStore,
+  type Receipt,
   type Runs,
   recordInStore,
-  type Store,
+  type StoreDirectory,
   systemCode,
 } from '@tracehound/core/internal'
 import { badInput, type Flags } from '../flags.js'
@@ -36,10 +36,10 @@ export function targetsOf(items: Iterable<Item>): Access['targets'] {
 
 /** Returns the record if it went into the store that was read. Without that store's key, it goes into one beside it. */
 export async function recordAccess(
-  read: Store,
+  read: StoreDirectory,
   flags: Flags,
   access: Access,
-): Promise<(Outcome & { log: string }) | undefined> {
+): Promise<(Receipt & { log: string }) | undefined> {
   const note = noteOf(flags.reason)
   try {
     const own = flags.recordIn === undefined ? signerOf(read, flags) : undefined

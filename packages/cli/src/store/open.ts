@@ -12,7 +12,7 @@ import {
   nodeDisk,
   parseCheckpoints,
   type Signer,
-  type Store,
+  type StoreDirectory,
   TracehoundError,
 } from '@tracehound/core/internal'
 import { badInput, EXIT, type Flags, readTextFile } from '../flags.js'
@@ -21,9 +21,9 @@ import { say } from '../output/streams.js'
 
 const MAX_SMALL_FILE_BYTES = 16 * 1024 * 1024
 
-export const storeAt = (dir: string): Store => ({ disk: nodeDisk, dir: resolve(dir) })
+export const storeAt = (dir: string): StoreDirectory => ({ disk: nodeDisk, dir: resolve(dir) })
 
-export function storeOf({ dir }: Flags): Store {
+export function storeOf({ dir }: Flags): StoreDirectory {
   if (dir === '') throw badInput('--dir is empty')
   return storeAt(dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR))
 }
@@ -31,16 +31,16 @@ export function storeOf({ dir }: Flags): Store {
 export const nothing = (message: string): TracehoundError =>
   new TracehoundError('not_found', message)
 
-export function logsOf(store: Store): string[] {
+export function logsOf(store: StoreDirectory): string[] {
   const logs = listLogs(store)
   if (logs.length === 0) throw nothing(`there is no store in ${store.dir}`)
   return logs
 }
 
-export const signerOf = (store: Store, { keyFile }: Flags): Signer | undefined =>
+export const signerOf = (store: StoreDirectory, { keyFile }: Flags): Signer | undefined =>
   findSigner(store, keySourceOf({ keyFile }, process.env))
 
-export function requireSigner(store: Store, flags: Flags): Signer {
+export function requireSigner(store: StoreDirectory, flags: Flags): Signer {
   const signer = signerOf(store, flags)
   if (signer === undefined)
     throw badInput(

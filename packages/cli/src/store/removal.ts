@@ -24,7 +24,7 @@ import {
   type Removal,
   runsInclude,
   type Selector,
-  type Store,
+  type StoreDirectory,
   VaultReader,
 } from '@tracehound/core/internal'
 import { badInput, type Flags, timeFlag } from '../flags.js'
@@ -72,7 +72,9 @@ class ArchiveReader extends VaultReader {
   }
 }
 
-export async function withTemporaryStore<T>(use: (store: Store) => Promise<T>): Promise<T> {
+export async function withTemporaryStore<T>(
+  use: (store: StoreDirectory) => Promise<T>,
+): Promise<T> {
   const dir = mkdtempSync(join(tmpdir(), 'tracehound-'))
   const remove = (): void => rmSync(dir, { recursive: true, force: true })
   // It holds evidence, so an interrupt must not leave it behind.
@@ -87,7 +89,7 @@ export async function withTemporaryStore<T>(use: (store: Store) => Promise<T>): 
 }
 
 /** Waits for a log that another shipper has, since what follows relies on it. */
-export async function shipAll(archive: Archive, store: Store): Promise<void> {
+export async function shipAll(archive: Archive, store: StoreDirectory): Promise<void> {
   for (const log of ownLogs(store)) {
     await retryWhileBusy(async () => {
       const { outcome, cause } = await shipLog(archive, store, log)

@@ -11,8 +11,8 @@ import { CanonicalEncoder, MAX_DEPTH } from '../evidence/canonical-json.js'
 import type { EvidenceFormat } from '../evidence/context.js'
 import type { EvidenceHandle, InterceptResult, Scent, Threat } from '../evidence/scent.js'
 import type { Limiter, RateLimitDecision } from '../limiter/limiter.js'
-import type { Held, Quarantine } from '../quarantine/quarantine.js'
-import type { Journal } from '../store/queue/write-queue.js'
+import type { Quarantine, QuarantinedEvidence } from '../quarantine/quarantine.js'
+import type { WriteQueue } from '../store/queue/write-queue.js'
 import type { Faults } from '../telemetry/faults.js'
 import type { EventBus } from '../telemetry/notifications.js'
 import { checkFlagged, clipId, contextOf, invalidScent } from './scent-context.js'
@@ -43,12 +43,12 @@ export interface Agent {
 }
 
 /** What an adapter has settled for one request before it hands over the scent. */
-export interface Terms {
+export interface InterceptOptions {
   /** Null when no limit applies. */
   decision: RateLimitDecision | null
   maxPayloadSize: number
   /** For a caller that waits for the disk itself: the scent is never shed. */
-  patient?: boolean
+  neverShed?: boolean
 }
 
 export interface AgentParts {
@@ -56,10 +56,10 @@ export interface AgentParts {
   maxPayloadSize: number
   limiter: Limiter | undefined
   quarantine: Quarantine
-  journal: Journal | undefined
+  writeQueue: WriteQueue | undefined
   events: EventBus
   faults: Faults
-  onCapture(held: Held): void
+  onCapture(held: QuarantinedEvidence): void
 }
 
 export class Interceptor {
@@ -84,7 +84,7 @@ export class Interceptor {
     this.parts = parts
   }
 
-  intercept(scent: Scent, terms?: Terms): InterceptResult {
+  intercept(scent: Scent, terms?: InterceptOptions): InterceptResult {
     const { stats } = this
     stats.total++
     let threat: Threat | null | undefined
@@ -130,7 +130,7 @@ export class Interceptor {
     return { status: 'rate_limited', retryAfter }
   }
 
-  private take(scent: Scent, threat: Threat, terms: Terms | undefined): InterceptResult {
+  private take(scent: Scent, threat: Threat, terms: InterceptOptions | undefined): InterceptResult {
     if (this.stopped)
       throw new TracehoundError('shut_down', 'a flagged scent arrived after shutdown')
     const rank = checkFlagged(scent, threat)
@@ -163,7 +163,7 @@ export class Interceptor {
       cut ? bytes.subarray(0, TRUNCATED_BYTES) : bytes,
       format,
       cut,
-      terms?.patient === true,
+      terms?.neverShed === true,
     )
     if (cut) {
       this.stats.payloadTooLarge++
@@ -181,9 +181,9 @@ export class Interceptor {
     bytes: Uint8Array,
     format: EvidenceFormat,
     cut: string | undefined,
-    patient: boolean,
+    neverShed: boolean,
   ): InterceptResult {
-    const { quarantine, journal, events } = this.parts
+    const { quarantine, writeQueue, events } = this.parts
     const { category, severity } = threat
     const context = contextOf(scent, threat, format, cut)
     const traceId = context.id
@@ -199,12 +199,13 @@ export class Interceptor {
       })
 
     const known = quarantine.find(signature)
-    const room = patient || journal === undefined || journal.hasRoom(rank, known ? 0 : bytes.length)
+    const room =
+      neverShed || writeQueue === undefined || writeQueue.hasRoom(rank, known ? 0 : bytes.length)
     // Asking the journal can bring news of an erasure, which takes evidence out of the quarantine.
     const repeated = known?.chunk === undefined ? undefined : known
-    if (!room || !(repeated || patient || quarantine.admits(rank, bytes.length))) {
+    if (!room || !(repeated || neverShed || quarantine.admits(rank, bytes.length))) {
       this.gap(
-        !room && journal?.failure !== undefined ? 'store_failed' : 'pressure',
+        !room && writeQueue?.failure !== undefined ? 'store_failed' : 'pressure',
         rank,
         context.ip,
       )
@@ -217,12 +218,12 @@ export class Interceptor {
       return { status: 'ignored', signature, reason: 'pressure' }
     }
     if (repeated) {
-      journal?.sighting(rank, repeated.serial, traceId, packBorrowed(context))
+      writeQueue?.sighting(rank, repeated.serial, traceId, packBorrowed(context))
       this.stats.sightings++
       return { status: 'ignored', signature, reason: 'duplicate' }
     }
     const serial = this.stats.captured
-    journal?.capture(rank, serial, traceId, packBorrowed(context), category, hash, bytes)
+    writeQueue?.capture(rank, serial, traceId, packBorrowed(context), category, hash, bytes)
     this.stats.captured++
     this.parts.onCapture(
       quarantine.add(
@@ -244,6 +245,6 @@ export class Interceptor {
 
   private gap(reason: GapReason, rank: number, ip: string | undefined): void {
     this.stats.gaps++
-    this.parts.journal?.gap(reason, rank, ip === undefined ? undefined : clipId(ip))
+    this.parts.writeQueue?.gap(reason, rank, ip === undefined ? undefined : clipId(ip))
   }
 }

@@ -10,9 +10,9 @@
 // The handovers travel in the checkpoint so that the first key vouches for a proof on its own.
 
 import { IntegrityError, TracehoundError } from '../errors.js'
-import { equal, fromBase64, HASH_BYTES, utf8 } from './bytes.js'
+import { bytesEqual, fromBase64, HASH_BYTES, utf8 } from './bytes.js'
 import type { TreeHead } from './merkle.js'
-import type { Suite } from './suite.js'
+import type { CryptoSuite } from './suite.js'
 import { parseVerifierKey, type VerifierKey } from './verifier-key.js'
 
 export const MAX_CHECKPOINT_BYTES = 65_536
@@ -83,13 +83,13 @@ export function handoverMessage(oldKey: string, newKey: string): Uint8Array {
 }
 
 /** The keys that the handovers lead through, oldest first. Each link's signature is checked. */
-export function followHandovers(suite: Suite, handovers: readonly string[]): VerifierKey[] {
+export function followHandovers(suite: CryptoSuite, handovers: readonly string[]): VerifierKey[] {
   const keys: VerifierKey[] = []
   for (const line of handovers) {
     const [, from, to, signature] = /^handover (\S+) (\S+) (\S+)$/.exec(line) ?? []
     if (from === undefined || to === undefined || signature === undefined)
       throw new IntegrityError('a key handover is malformed')
-    if (keys.length === 0) keys.push(claimedKey(suite, from))
+    if (keys.length === 0) keys.push(parseRecordedKey(suite, from))
     const old = keys.at(-1) as VerifierKey
     if (
       old.text !== from ||
@@ -101,13 +101,13 @@ export function followHandovers(suite: Suite, handovers: readonly string[]): Ver
     ) {
       throw new IntegrityError('a key handover is not signed by the key before it')
     }
-    keys.push(claimedKey(suite, to))
+    keys.push(parseRecordedKey(suite, to))
   }
   return keys
 }
 
 /** Parses a key found in stored data, where a bad one is damage and not the caller's mistake. */
-export function claimedKey(suite: Suite, text: string): VerifierKey {
+export function parseRecordedKey(suite: CryptoSuite, text: string): VerifierKey {
   try {
     return parseVerifierKey(suite, text)
   } catch {
@@ -120,13 +120,13 @@ export function claimedKey(suite: Suite, text: string): VerifierKey {
  * Returns the log's keys, oldest first; the last one signed.
  */
 export function checkCheckpoint(
-  suite: Suite,
+  suite: CryptoSuite,
   checkpoint: Checkpoint,
   trusted: readonly VerifierKey[],
 ): VerifierKey[] {
   const signatureBy = (key: VerifierKey): Uint8Array | undefined =>
     checkpoint.signatures
-      .find(({ name, bytes }) => name === key.name && equal(bytes.subarray(0, 4), key.id))
+      .find(({ name, bytes }) => name === key.name && bytesEqual(bytes.subarray(0, 4), key.id))
       ?.bytes.subarray(4)
   const lineage = followHandovers(suite, checkpoint.handovers)
   const vouching = trusted.find((key) =>

@@ -1,7 +1,7 @@
 // The framing of a chain file: a 32-bit length and an entry, or a zero length, a level and a subtree's hash.
 
 import { IntegrityError } from '../errors.js'
-import { concat, HASH_BYTES } from './bytes.js'
+import { concatBytes, HASH_BYTES } from './bytes.js'
 import { MAX_ENTRY_BYTES } from './entry.js'
 
 export const LENGTH_BYTES = 4
@@ -22,7 +22,7 @@ export function entryFrame(bytes: Uint8Array): Uint8Array {
 
 /** Stands for 2^level pruned entries. */
 export function subtreeFrame(level: number, hash: Uint8Array): Uint8Array {
-  return concat(Uint8Array.of(0, 0, 0, 0, level), hash)
+  return concatBytes(Uint8Array.of(0, 0, 0, 0, level), hash)
 }
 
 export function readFrame(file: Uint8Array, offset: number): Frame {

@@ -1,16 +1,16 @@
 // The Merkle tree of RFC 6962 section 2.1, with no I/O. Sizes use arithmetic, since they may pass 2^32.
 
 import { IntegrityError } from '../errors.js'
-import { equal, HASH_BYTES } from './bytes.js'
-import type { Suite } from './suite.js'
+import { bytesEqual, HASH_BYTES } from './bytes.js'
+import type { CryptoSuite } from './suite.js'
 
-export function leafHash(suite: Suite, bytes: Uint8Array): Uint8Array {
+export function leafHash(suite: CryptoSuite, bytes: Uint8Array): Uint8Array {
   const input = new Uint8Array(bytes.length + 1)
   input.set(bytes, 1)
   return suite.sha256(input)
 }
 
-function nodeHash(suite: Suite, left: Uint8Array, right: Uint8Array): Uint8Array {
+function nodeHash(suite: CryptoSuite, left: Uint8Array, right: Uint8Array): Uint8Array {
   const input = new Uint8Array(1 + 2 * HASH_BYTES)
   input[0] = 1
   input.set(left, 1)
@@ -44,9 +44,9 @@ export class Frontier {
   size: number
   /** Told of every perfect subtree as it completes. */
   onSubtree: ((start: number, end: number, hash: Uint8Array) => void) | undefined
-  private readonly suite: Suite
+  private readonly suite: CryptoSuite
 
-  constructor(suite: Suite, size = 0, hashes: Uint8Array[] = []) {
+  constructor(suite: CryptoSuite, size = 0, hashes: Uint8Array[] = []) {
     if (hashes.length !== frontierSpans(size).length)
       throw new IntegrityError('the frontier does not fit the tree size')
     this.suite = suite
@@ -78,7 +78,7 @@ export class Frontier {
 }
 
 /** The root over perfect subtrees that shrink from left to right. */
-export function joinSubtrees(suite: Suite, hashes: readonly Uint8Array[]): Uint8Array {
+export function joinSubtrees(suite: CryptoSuite, hashes: readonly Uint8Array[]): Uint8Array {
   return hashes.reduceRight((right, left) => nodeHash(suite, left, right))
 }
 
@@ -118,7 +118,7 @@ const allHashes = (hashes: readonly Uint8Array[]): boolean =>
   hashes.every((hash) => hash.length === HASH_BYTES)
 
 export function checkInclusion(
-  suite: Suite,
+  suite: CryptoSuite,
   leaf: Uint8Array,
   index: number,
   path: readonly Uint8Array[],
@@ -137,11 +137,11 @@ export function checkInclusion(
     const sibling = path[at] as Uint8Array
     return start > index ? nodeHash(suite, node, sibling) : nodeHash(suite, sibling, node)
   }, leaf)
-  return equal(root, head.root)
+  return bytesEqual(root, head.root)
 }
 
 export function checkConsistency(
-  suite: Suite,
+  suite: CryptoSuite,
   old: TreeHead,
   path: readonly Uint8Array[],
   head: TreeHead,
@@ -153,7 +153,7 @@ export function checkConsistency(
     old.size > head.size
   )
     return false
-  if (old.size === head.size) return path.length === 0 && equal(old.root, head.root)
+  if (old.size === head.size) return path.length === 0 && bytesEqual(old.root, head.root)
   const spans = consistencySpans(old.size, head.size)
   if (spans.length !== path.length || !allHashes([old.root, ...path])) return false
   let oldNode = old.root
@@ -167,5 +167,5 @@ export function checkConsistency(
       node = nodeHash(suite, hash, node)
     }
   }
-  return equal(oldNode, old.root) && equal(node, head.root)
+  return bytesEqual(oldNode, old.root) && bytesEqual(node, head.root)
 }

@@ -1,7 +1,7 @@
 // The primitives from node:crypto, for writers and the command line.
 
 import { createPublicKey, hash, verify } from 'node:crypto'
-import type { Suite } from './suite.js'
+import type { CryptoSuite } from './suite.js'
 
 /** A digest as 32 Latin-1 characters: on small inputs, string output costs a fraction of Buffer output. */
 export function digestText(bytes: Uint8Array | string): string {
@@ -23,7 +23,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
 }
 
-export const nodeSuite: Suite = {
+export const nodeSuite: CryptoSuite = {
   sha256: (bytes: Uint8Array): Uint8Array => hash('sha256', bytes, 'buffer'),
   verify(publicKey: Uint8Array, message: Uint8Array, signature: Uint8Array): boolean {
     const x = asBuffer(publicKey).toString('base64url')

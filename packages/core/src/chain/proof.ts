@@ -5,7 +5,7 @@ import { fromBase64, HASH_BYTES, toBase64 } from './bytes.js'
 import { type Checkpoint, checkCheckpoint, parseCheckpoint } from './checkpoint.js'
 import { decodeEntry, type Entry, MAX_ENTRY_BYTES } from './entry.js'
 import { checkInclusion, leafHash } from './merkle.js'
-import type { Suite } from './suite.js'
+import type { CryptoSuite } from './suite.js'
 import type { VerifierKey } from './verifier-key.js'
 
 export const PROOF_HEADER = 'c2sp.org/tlog-proof@v1'
@@ -30,7 +30,7 @@ export function formatProof(
 
 /** Checks that `bytes` are the entry at `index` under a checkpoint that the caller has checked. */
 export function checkEntry(
-  suite: Suite,
+  suite: CryptoSuite,
   bytes: Uint8Array,
   index: number,
   path: readonly Uint8Array[],
@@ -45,7 +45,7 @@ export function checkEntry(
 }
 
 export function checkProof(
-  suite: Suite,
+  suite: CryptoSuite,
   text: string,
   trusted: readonly VerifierKey[],
 ): { entry: Entry; checkpoint: Checkpoint } {

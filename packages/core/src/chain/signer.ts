@@ -2,7 +2,7 @@
 
 import { createPrivateKey, createPublicKey, type KeyObject, randomBytes, sign } from 'node:crypto'
 import { TracehoundError } from '../errors.js'
-import { concat, toBase64, toHex, utf8 } from './bytes.js'
+import { concatBytes, toBase64, toHex, utf8 } from './bytes.js'
 import { followHandovers, handoverMessage, MAX_HANDOVERS } from './checkpoint.js'
 import type { TreeHead } from './merkle.js'
 import { nodeSuite } from './node-suite.js'
@@ -68,7 +68,7 @@ export class Signer {
   }
 
   secretText(): string {
-    const secret = `PRIVATE+KEY+${this.key.name}+${toHex(this.key.id)}+${toBase64(concat(ED25519, this.seed))}`
+    const secret = `PRIVATE+KEY+${this.key.name}+${toHex(this.key.id)}+${toBase64(concatBytes(ED25519, this.seed))}`
     return `${[secret, ...this.handovers].join('\n')}\n`
   }
 
@@ -88,6 +88,6 @@ export class Signer {
 
   signCheckpoint(log: string, head: TreeHead): string {
     const text = `${[`${this.key.name}/${log}`, head.size, toBase64(head.root), ...this.handovers].join('\n')}\n`
-    return `${text}\n— ${this.key.name} ${toBase64(concat(this.key.id, sign(null, utf8(text), this.privateKey)))}\n`
+    return `${text}\n— ${this.key.name} ${toBase64(concatBytes(this.key.id, sign(null, utf8(text), this.privateKey)))}\n`
   }
 }

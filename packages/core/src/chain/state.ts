@@ -33,7 +33,7 @@ export function findVaultFile(state: LogState, id: number): VaultFile | undefine
 }
 
 /** The vault file for whose sake an entry outlives pruning. */
-export function neededBy(entry: Entry): number | undefined {
+export function vaultFileNeeding(entry: Entry): number | undefined {
   return entry.type === 'drop' || !('file' in entry) ? undefined : entry.file
 }
 
@@ -101,7 +101,7 @@ export function applyEntry(state: LogState, entry: Entry, frameBytes: number): v
   chain.end++
   chain.bytes += frameBytes
   chain.lastTime = Math.max(chain.lastTime, entry.time)
-  const needed = neededBy(entry)
+  const needed = vaultFileNeeding(entry)
   if (needed !== undefined) {
     const need = chain.needs.findLast(([id]) => id === needed)
     if (need) need[1] += frameBytes

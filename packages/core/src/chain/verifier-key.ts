@@ -1,8 +1,8 @@
 // Verifier keys of c2sp.org/signed-note: `<name>+<hex key id>+<base64(0x01 || public key)>`.
 
 import { TracehoundError } from '../errors.js'
-import { concat, fromBase64, toBase64, toHex, utf8 } from './bytes.js'
-import type { Suite } from './suite.js'
+import { concatBytes, fromBase64, toBase64, toHex, utf8 } from './bytes.js'
+import type { CryptoSuite } from './suite.js'
 
 export interface VerifierKey {
   text: string
@@ -15,17 +15,21 @@ export const ED25519: Uint8Array = Uint8Array.of(1)
 /** Printable ASCII without a space or a plus. */
 export const KEY_NAME: RegExp = /^[!-*,-~]{1,128}$/
 
-export function verifierKeyOf(suite: Suite, name: string, publicKey: Uint8Array): VerifierKey {
-  const id = suite.sha256(concat(utf8(`${name}\n`), ED25519, publicKey)).subarray(0, 4)
+export function verifierKeyOf(
+  suite: CryptoSuite,
+  name: string,
+  publicKey: Uint8Array,
+): VerifierKey {
+  const id = suite.sha256(concatBytes(utf8(`${name}\n`), ED25519, publicKey)).subarray(0, 4)
   return {
-    text: `${name}+${toHex(id)}+${toBase64(concat(ED25519, publicKey))}`,
+    text: `${name}+${toHex(id)}+${toBase64(concatBytes(ED25519, publicKey))}`,
     name,
     id,
     publicKey,
   }
 }
 
-export function parseVerifierKey(suite: Suite, text: string): VerifierKey {
+export function parseVerifierKey(suite: CryptoSuite, text: string): VerifierKey {
   const [, name = '', encoded = ''] =
     /^([^+]{1,128})\+[0-9a-f]{8}\+([A-Za-z0-9+/]{44})$/.exec(text) ?? []
   if (!KEY_NAME.test(name))

@@ -1,6 +1,6 @@
 // Joins each capture with its context, sightings, analysis and custody.
 
-import { cell, equal } from '../chain/bytes.js'
+import { bytesEqual, cell } from '../chain/bytes.js'
 import { type BlockEntry, type Entry, type EntryOf, hasBlock, NAME_BYTES } from '../chain/entry.js'
 import { asBuffer } from '../chain/node-suite.js'
 import { eachRun, runsInclude } from '../chain/runs.js'
@@ -159,7 +159,7 @@ function join(catalog: Catalog, log: OpenLog, page: Map<number, Item>, query: Qu
         continue
       }
       item.sightingCount++
-      if (catalog.name && equal(cell(entry.names, position, NAME_BYTES), catalog.name))
+      if (catalog.name && bytesEqual(cell(entry.names, position, NAME_BYTES), catalog.name))
         item.named = { entry, position }
       if (item.sightings.length < MAX_LISTED_SIGHTINGS && !log.vault.removalOf(entry, position))
         item.sightings.push({ entry, position })

@@ -5,7 +5,7 @@ import { NAME_BYTES } from '../chain/entry.js'
 import { asBuffer, nodeSuite } from '../chain/node-suite.js'
 import { IntegrityError, TracehoundError } from '../errors.js'
 import { keyOpener } from '../store/files/encryption.js'
-import { listLogs, type Store } from '../store/files/layout.js'
+import { listLogs, type StoreDirectory } from '../store/files/layout.js'
 import { LogView } from './log-view.js'
 import { VaultReader } from './vault-reader.js'
 
@@ -30,7 +30,7 @@ export function nameOf(traceId: string): Buffer {
 }
 
 export class Catalog {
-  readonly store: Store
+  readonly store: StoreDirectory
   readonly logs: OpenLog[] = []
   /** The name of the wanted trace id. */
   name: Uint8Array | undefined
@@ -39,12 +39,12 @@ export class Catalog {
   /** Reveals and exports, which may be recorded in any log. */
   readonly accesses: { log: OpenLog; entry: EntryOf<'reveal' | 'export'> }[] = []
 
-  private constructor(store: Store) {
+  private constructor(store: StoreDirectory) {
     this.store = store
   }
 
   static async open(
-    store: Store,
+    store: StoreDirectory,
     { identities = [], traceId, onEntry }: CatalogOptions = {},
   ): Promise<Catalog> {
     const ids = listLogs(store)

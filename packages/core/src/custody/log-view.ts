@@ -1,6 +1,6 @@
 // One log as of one checkpoint, checked from its first entry to its signed root.
 
-import { equal } from '../chain/bytes.js'
+import { bytesEqual } from '../chain/bytes.js'
 import type { Entry, EntryOf, RemovalReason, Runs } from '../chain/entry.js'
 import { Frontier } from '../chain/merkle.js'
 import { nodeSuite } from '../chain/node-suite.js'
@@ -8,9 +8,13 @@ import { normalizeRuns } from '../chain/runs.js'
 import type { ChainFile } from '../chain/state-shape.js'
 import { atPlace, IntegrityError, systemCode } from '../errors.js'
 import { readInto } from '../store/files/files.js'
-import { logPath, type Store } from '../store/files/layout.js'
-import { type Cursor, FIRST_PREV, type Link, scanChainFile } from '../store/read/chain-scan.js'
-import { type Head, MAX_CHAIN_FILE_BYTES, withHead } from '../store/read/committed-state.js'
+import { logPath, type StoreDirectory } from '../store/files/layout.js'
+import { type ChainLink, type Cursor, FIRST_PREV, scanChainFile } from '../store/read/chain-scan.js'
+import {
+  type CommittedState,
+  MAX_CHAIN_FILE_BYTES,
+  withCommittedState,
+} from '../store/read/committed-state.js'
 import { ChainFileIndex, INDEXED_SUBTREE } from './chain-index.js'
 import { scanRestoredFile } from './restored-file.js'
 
@@ -28,8 +32,8 @@ export interface Pass {
 }
 
 export class LogView {
-  readonly store: Store
-  readonly head: Head
+  readonly store: StoreDirectory
+  readonly committed: CommittedState
   /** Erased byte ranges, by vault file. */
   readonly erased: Map<number, Runs> = new Map()
   readonly dropped: Map<number, RemovalReason> = new Map()
@@ -44,14 +48,14 @@ export class LogView {
   /** Held open, so that pruning by a running writer cannot pull them away. */
   private readonly files: { descriptor: number; size: number }[] = []
 
-  private constructor(store: Store, head: Head) {
+  private constructor(store: StoreDirectory, committed: CommittedState) {
     this.store = store
-    this.head = head
+    this.committed = committed
   }
 
-  static open(store: Store, log: string, watch: Watch = {}): LogView {
-    return withHead(store, log, (head) => {
-      const view = new LogView(store, head)
+  static open(store: StoreDirectory, log: string, watch: Watch = {}): LogView {
+    return withCommittedState(store, log, (committed) => {
+      const view = new LogView(store, committed)
       try {
         view.load(watch)
       } catch (error) {
@@ -63,8 +67,8 @@ export class LogView {
   }
 
   /** Every link of the wanted chain files, checked again as it is read. */
-  *links({ wanted, onSubtree, reuse = false }: Pass = {}): Generator<Link> {
-    const { log, state, checkpoint } = this.head
+  *links({ wanted, onSubtree, reuse = false }: Pass = {}): Generator<ChainLink> {
+    const { log, state, checkpoint } = this.committed
     const largest = state.chain.reduce((most, { bytes }) => Math.max(most, bytes), 0)
     const shared = reuse ? Buffer.allocUnsafe(Math.min(MAX_CHAIN_FILE_BYTES, largest)) : undefined
     let cursor: Cursor = { tree: new Frontier(nodeSuite), prev: FIRST_PREV }
@@ -88,11 +92,11 @@ export class LogView {
         yield next.value
       }
       index.root ??= cursor.tree.root()
-      if (!equal(index.root, cursor.tree.root()))
+      if (!bytesEqual(index.root, cursor.tree.root()))
         throw new IntegrityError('the file changed while it was being read', place)
       this.index[position] = index
     }
-    if (!equal(this.index.at(-1)?.root as Uint8Array, checkpoint.root))
+    if (!bytesEqual(this.index.at(-1)?.root as Uint8Array, checkpoint.root))
       throw new IntegrityError('the entries do not add up to the signed root', {
         log,
         file: 'chain',
@@ -105,7 +109,7 @@ export class LogView {
     file: ChainFile,
     cursor: Cursor,
     shared: Buffer | undefined,
-  ): Generator<Link> {
+  ): Generator<ChainLink> {
     const { descriptor, size } = this.files[position] as { descriptor: number; size: number }
     const read = (offset: number, length: number): Buffer =>
       readInto(
@@ -116,7 +120,7 @@ export class LogView {
       )
     if (file.sha256 && size > file.bytes) return scanRestoredFile(read, size, file, cursor)
     const content = read(0, file.bytes)
-    if (file.sha256 && !equal(nodeSuite.sha256(content), file.sha256))
+    if (file.sha256 && !bytesEqual(nodeSuite.sha256(content), file.sha256))
       throw new IntegrityError('the pruned file is not the one that its prune entry records')
     return scanChainFile(content, `chain/${file.name}`, cursor, file.end, file.sha256 !== undefined)
   }
@@ -126,9 +130,9 @@ export class LogView {
   }
 
   private load(watch: Watch): void {
-    for (const { name, start } of this.head.state.chain) {
+    for (const { name, start } of this.committed.state.chain) {
       const place = { file: `chain/${name}`, entry: start }
-      const path = logPath(this.store, this.head.log, place.file)
+      const path = logPath(this.store, this.committed.log, place.file)
       try {
         const info = this.store.disk.stat(path)
         if (info?.kind !== 'file')

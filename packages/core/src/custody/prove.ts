@@ -23,7 +23,7 @@ function pathOf(picker: SubtreePicker, spans: readonly Span[]): Uint8Array[] {
 
 /** One pass over the chain serves any number of entries. */
 export function proveEntries(view: LogView, indexes: ReadonlySet<number>): Inclusion[] {
-  const { size } = view.head.checkpoint
+  const { size } = view.committed.checkpoint
   const picker = new SubtreePicker()
   for (const index of indexes) picker.want(inclusionSpans(index, size))
   const found: { index: number; bytes: Uint8Array }[] = []
@@ -40,7 +40,7 @@ export function proveEntries(view: LogView, indexes: ReadonlySet<number>): Inclu
 }
 
 export function proveConsistency(view: LogView, oldSize: number): Uint8Array[] {
-  const { size } = view.head.checkpoint
+  const { size } = view.committed.checkpoint
   if (oldSize < 1 || oldSize > size)
     throw new TracehoundError(
       'invalid_input',

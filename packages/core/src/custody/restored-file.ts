@@ -3,10 +3,10 @@
 
 import { MAX_ENTRY_BYTES } from '../chain/entry.js'
 import { readFrame } from '../chain/frames.js'
-import { neededBy } from '../chain/state.js'
+import { vaultFileNeeding } from '../chain/state.js'
 import type { ChainFile } from '../chain/state-shape.js'
 import { IntegrityError } from '../errors.js'
-import { type Cursor, type Link, scanChainFile } from '../store/read/chain-scan.js'
+import { type ChainLink, type Cursor, scanChainFile } from '../store/read/chain-scan.js'
 
 const WINDOW_BYTES = MAX_ENTRY_BYTES + 4096
 
@@ -16,7 +16,7 @@ export function* scanRestoredFile(
   size: number,
   file: ChainFile,
   cursor: Cursor,
-): Generator<Link> {
+): Generator<ChainLink> {
   const needs = new Map(file.needs)
   let window: Buffer = Buffer.alloc(0)
   let offset = 0
@@ -31,7 +31,7 @@ export function* scanRestoredFile(
       cursor.tree.size + 1,
       true,
     )) {
-      const needed = link.entry && neededBy(link.entry)
+      const needed = link.entry && vaultFileNeeding(link.entry)
       if (needed !== undefined && needs.has(needed))
         needs.set(needed, (needs.get(needed) as number) - end)
       yield link

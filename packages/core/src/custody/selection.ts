@@ -1,6 +1,6 @@
 // Finds every record that belongs to a trace, an address or a span of time, for erasure and holds.
 
-import { cell, equal } from '../chain/bytes.js'
+import { bytesEqual, cell } from '../chain/bytes.js'
 import { type BlockEntry, hasBlock, NAME_BYTES, type Runs } from '../chain/entry.js'
 import { extendRuns, normalizeRuns } from '../chain/runs.js'
 import { TracehoundError } from '../errors.js'
@@ -47,7 +47,7 @@ export function selectRecords(
   const address = 'ip' in selector ? canonicalAddress(selector.ip) : undefined
 
   const matches = (entry: BlockEntry, position: number): boolean => {
-    if (name) return 'names' in entry && equal(cell(entry.names, position, NAME_BYTES), name)
+    if (name) return 'names' in entry && bytesEqual(cell(entry.names, position, NAME_BYTES), name)
     if ('before' in selector && entry.type === 'gap') return entry.to < selector.before
     const record = vault.read(entry, position)
     if (record === 'encrypted')

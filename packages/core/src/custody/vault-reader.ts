@@ -65,7 +65,7 @@ export class VaultReader {
 
   constructor(view: LogView) {
     this.removals = view
-    this.live = new Map(view.head.state.vault.map((file) => [file.id, file]))
+    this.live = new Map(view.committed.state.vault.map((file) => [file.id, file]))
   }
 
   addPurge(file: number, ranges: Runs): void {
@@ -87,7 +87,7 @@ export class VaultReader {
 
   /** Whether the writer may still be zeroing this byte, or another log's entry asked for it. */
   mayBeUnswept(file: number, offset: number): boolean {
-    const { zero } = this.removals.head.state.pending
+    const { zero } = this.removals.committed.state.pending
     return (
       runsInclude(this.purged.get(file) ?? [], offset) ||
       zero.some((each) => each.file === file && runsInclude(each.ranges, offset))
@@ -159,26 +159,26 @@ export class VaultReader {
 
   /** Learns what a running writer has removed since. Returns false if it has committed nothing. */
   catchUp(): boolean {
-    const { store, head } = this.removals
-    if (readCheckpointText(store, head.log) === head.checkpoint.text) return false
-    const newer = LogView.open(store, head.log)
+    const { store, committed } = this.removals
+    if (readCheckpointText(store, committed.log) === committed.checkpoint.text) return false
+    const newer = LogView.open(store, committed.log)
     newer.close()
-    if (!newer.head.lineage.includes(head.state.key)) return false
+    if (!newer.committed.lineage.includes(committed.state.key)) return false
     const before = JSON.stringify([
-      [...this.live.keys()].filter((id) => id < head.state.nextFile),
+      [...this.live.keys()].filter((id) => id < committed.state.nextFile),
       [...this.removals.erased],
-      head.state.pending,
+      committed.state.pending,
     ])
     this.removals = newer
-    this.live = new Map(newer.head.state.vault.map((file) => [file.id, file]))
+    this.live = new Map(newer.committed.state.vault.map((file) => [file.id, file]))
     this.keptSizes.clear()
     // A busy writer always has a newer checkpoint; only new removals make another try worthwhile.
     return (
       before !==
       JSON.stringify([
-        [...this.live.keys()].filter((id) => id < head.state.nextFile),
+        [...this.live.keys()].filter((id) => id < committed.state.nextFile),
         [...newer.erased],
-        newer.head.state.pending,
+        newer.committed.state.pending,
       ])
     )
   }
@@ -192,7 +192,7 @@ export class VaultReader {
           : 'evidence'
     const message = `the ${kind} at byte ${this.offsetOf(entry, position)} ${what}`
     return new IntegrityError(message, {
-      log: this.removals.head.log,
+      log: this.removals.committed.log,
       file: vaultPath(entry.file),
       entry: entry.index,
     })
@@ -205,6 +205,6 @@ export class VaultReader {
   }
 
   private pathOf(file: number): string {
-    return logPath(this.removals.store, this.removals.head.log, vaultPath(file))
+    return logPath(this.removals.store, this.removals.committed.log, vaultPath(file))
   }
 }

@@ -5,8 +5,8 @@ import { digestMatches } from '../chain/node-suite.js'
 import { vaultPath } from '../chain/state.js'
 import { IntegrityError } from '../errors.js'
 import { logPath } from '../store/files/layout.js'
-import { withHead } from '../store/read/committed-state.js'
-import { surveyLog, type Tail } from '../store/read/file-inventory.js'
+import { withCommittedState } from '../store/read/committed-state.js'
+import { inventoryOf, type Tail } from '../store/read/file-inventory.js'
 import type { LogView } from './log-view.js'
 import { isBlank, type VaultReader } from './vault-reader.js'
 
@@ -51,7 +51,7 @@ export function verifyLogFiles(
   onProgress: (bytes: number) => void,
 ): LogFindings {
   const { store } = view
-  const { log } = view.head
+  const { log } = view.committed
   let pendingRemovals = 0
   let buffer = Buffer.alloc(0)
   const checkedBytes = new Map<string, number>()
@@ -68,8 +68,8 @@ export function verifyLogFiles(
     onProgress(bytes)
   }
   // The listing is held against the newest head, since a running writer adds and removes files.
-  return withHead(store, log, (head) => {
-    const { tails, strays } = surveyLog(store, head)
+  return withCommittedState(store, log, (head) => {
+    const { tails, strays } = inventoryOf(store, head)
     let pendingFiles = 0
     for (const file of strays) {
       const info = store.disk.stat(logPath(store, log, file))

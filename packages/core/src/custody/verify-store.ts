@@ -1,21 +1,21 @@
 // Verifies a whole store: its logs, their keys, and checkpoints that were kept elsewhere.
 
 import { join } from 'node:path'
-import { equal } from '../chain/bytes.js'
-import { type Checkpoint, checkCheckpoint, claimedKey, LOG_ID } from '../chain/checkpoint.js'
+import { bytesEqual } from '../chain/bytes.js'
+import { type Checkpoint, checkCheckpoint, LOG_ID, parseRecordedKey } from '../chain/checkpoint.js'
 import { nodeSuite } from '../chain/node-suite.js'
 import type { Totals } from '../chain/state-shape.js'
 import type { VerifierKey } from '../chain/verifier-key.js'
 import { IntegrityError, type Place, TracehoundError } from '../errors.js'
 import { listIfThere } from '../store/files/files.js'
-import { listLogs, type Store } from '../store/files/layout.js'
+import { listLogs, type StoreDirectory } from '../store/files/layout.js'
 import type { Tail } from '../store/read/file-inventory.js'
 import { LogView } from './log-view.js'
 import { SubtreePicker } from './subtrees.js'
 import { VaultReader } from './vault-reader.js'
 import { verifyLogFiles } from './verify-log.js'
 
-export interface Anchors {
+export interface VerifyOptions {
   /** Keys from outside the store. */
   keys?: readonly VerifierKey[]
   /** Checkpoints from outside the store. */
@@ -27,7 +27,7 @@ export interface Anchors {
 
 export type Problem = Place & { cause: string }
 
-export interface Verdict extends Totals {
+export interface Verification extends Totals {
   ok: boolean
   anchored: boolean
   entries: number
@@ -44,14 +44,14 @@ export interface Verdict extends Totals {
 }
 
 function checkSince(view: LogView, picker: SubtreePicker, old: Checkpoint): void {
-  const { log, lineage, checkpoint } = view.head
+  const { log, lineage, checkpoint } = view.committed
   const place = { log, file: 'checkpoint' }
   let signer: string | undefined
   try {
     signer = checkCheckpoint(
       nodeSuite,
       old,
-      lineage.map((key) => claimedKey(nodeSuite, key)),
+      lineage.map((key) => parseRecordedKey(nodeSuite, key)),
     ).at(-1)?.text
   } catch (error) {
     if (!(error instanceof TracehoundError)) throw error
@@ -70,7 +70,7 @@ function checkSince(view: LogView, picker: SubtreePicker, old: Checkpoint): void
       `the outside checkpoint, of ${old.size} entries, ends in a pruned range and cannot be compared; use a later one`,
       place,
     )
-  if (!equal(root, old.root))
+  if (!bytesEqual(root, old.root))
     throw new IntegrityError(
       `the log was rewritten: its first ${old.size} entries are not those of the outside checkpoint`,
       place,
@@ -78,11 +78,11 @@ function checkSince(view: LogView, picker: SubtreePicker, old: Checkpoint): void
 }
 
 export function verifyStore(
-  store: Store,
-  { keys = [], since = [], ownKeys, onProgress = (): void => {} }: Anchors = {},
-): Verdict {
+  store: StoreDirectory,
+  { keys = [], since = [], ownKeys, onProgress = (): void => {} }: VerifyOptions = {},
+): Verification {
   const logs = listLogs(store)
-  const verdict: Verdict = {
+  const verification: Verification = {
     ok: false,
     anchored: keys.length + since.length > 0,
     entries: 0,
@@ -100,22 +100,22 @@ export function verifyStore(
       return true
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error
-      verdict.problems.push({ ...error.place, cause: error.message })
+      verification.problems.push({ ...error.place, cause: error.message })
       return false
     }
   }
   for (const name of listIfThere(store.disk, join(store.dir, 'logs'))) {
     if (!LOG_ID.test(name) && store.disk.stat(join(store.dir, 'logs', name))?.kind === 'directory')
-      verdict.problems.push({ log: name, cause: 'the directory is not named as a log' })
+      verification.problems.push({ log: name, cause: 'the directory is not named as a log' })
   }
   for (const log of new Set(since.map((old) => old.log))) {
     if (!logs.includes(log))
-      verdict.problems.push({
+      verification.problems.push({
         log,
         cause: 'the log is gone: an outside checkpoint names it, and the store does not have it',
       })
   }
-  if (logs.length === 0 && verdict.problems.length === 0)
+  if (logs.length === 0 && verification.problems.length === 0)
     throw new TracehoundError('not_found', `there is no store in ${store.dir}`)
 
   const opened: LogView[] = []
@@ -129,36 +129,36 @@ export function verifyStore(
         const view = LogView.open(store, log, outside.length > 0 ? { subtree: picker.offer } : {})
         opened.push(view)
         for (const old of outside) checkSince(view, picker, old)
-        if (outside.length > 0) for (const key of view.head.lineage) vouched.add(key)
+        if (outside.length > 0) for (const key of view.committed.lineage) vouched.add(key)
       })
     }
     const trusted =
       keys.length > 0 ? keys.map((key) => key.text) : vouched.size > 0 ? [...vouched] : ownKeys
-    const sound = opened.filter(({ head }) =>
+    const sound = opened.filter(({ committed }) =>
       attempt(() => {
-        if (trusted === undefined || head.lineage.some((key) => trusted.includes(key))) return
+        if (trusted === undefined || committed.lineage.some((key) => trusted.includes(key))) return
         throw new IntegrityError(
-          `the log is signed by ${head.state.key}, which is not ${verdict.anchored ? 'a trusted key' : "the store's key"}`,
-          { log: head.log, file: 'checkpoint' },
+          `the log is signed by ${committed.state.key}, which is not ${verification.anchored ? 'a trusted key' : "the store's key"}`,
+          { log: committed.log, file: 'checkpoint' },
         )
       }),
     )
     const purges = sound.flatMap((view) => view.purges)
     for (const view of sound) {
-      const { log, state, checkpoint } = view.head
+      const { log, state, checkpoint } = view.committed
       const vault = new VaultReader(view)
       for (const target of purges)
         if (target.log === log) vault.addPurge(target.file, target.ranges)
       attempt(() => {
         const { tails, pendingRemovals } = verifyLogFiles(view, vault, onProgress)
-        verdict.unsealed.push(...tails.map((tail) => ({ log, ...tail })))
-        verdict.pendingRemovals += pendingRemovals
+        verification.unsealed.push(...tails.map((tail) => ({ log, ...tail })))
+        verification.pendingRemovals += pendingRemovals
       })
       vault.close()
-      verdict.entries += checkpoint.size
+      verification.entries += checkpoint.size
       for (const total of ['captured', 'sightings', 'gaps'] as const)
-        verdict[total] += state.totals[total]
-      verdict.logs.push({
+        verification[total] += state.totals[total]
+      verification.logs.push({
         origin: checkpoint.origin,
         key: state.key,
         entries: checkpoint.size,
@@ -169,6 +169,6 @@ export function verifyStore(
   } finally {
     for (const view of opened) view.close()
   }
-  verdict.ok = verdict.problems.length === 0
-  return verdict
+  verification.ok = verification.problems.length === 0
+  return verification
 }

@@ -3,7 +3,7 @@
 const BUCKETS = 64
 const EMPTY = 0xffff_ffff
 /** From this share of equal buckets, two items count as variants of each other. */
-export const SIMILAR = 0.5
+export const SIMILARITY_THRESHOLD = 0.5
 
 const minima = new Uint32Array(BUCKETS)
 

@@ -3,7 +3,7 @@
 import { pack } from '../chain/messagepack.js'
 import { kindOf } from '../errors.js'
 import { type Analysis, decodeAnalysis } from '../evidence/context.js'
-import { bytesOf, type Held } from '../quarantine/quarantine.js'
+import { bytesOf, type QuarantinedEvidence } from '../quarantine/quarantine.js'
 import type { Faults } from '../telemetry/faults.js'
 import { keepingAlive } from '../waiting.js'
 import { CONTENT_TYPES } from './content-type.js'
@@ -36,7 +36,7 @@ export interface HoundPool {
 
 interface Slot {
   hound: Hound | undefined
-  batch: Held[]
+  batch: QuarantinedEvidence[]
   failures: number
   resting: NodeJS.Timeout | undefined
 }
@@ -44,7 +44,11 @@ interface Slot {
 export class Pool implements HoundPool {
   private readonly settings: HoundSettings
   private readonly faults: Faults
-  private readonly onAnalysis: (held: Held, analysis: Analysis, record: Uint8Array) => void
+  private readonly onAnalysis: (
+    held: QuarantinedEvidence,
+    analysis: Analysis,
+    record: Uint8Array,
+  ) => void
   private readonly queue: HoundQueue
   private readonly slots: Slot[]
   private readonly counts = { completed: 0, failed: 0, skipped: 0, restarts: 0 }
@@ -57,7 +61,7 @@ export class Pool implements HoundPool {
   constructor(
     settings: HoundSettings,
     faults: Faults,
-    onAnalysis: (held: Held, analysis: Analysis, record: Uint8Array) => void,
+    onAnalysis: (held: QuarantinedEvidence, analysis: Analysis, record: Uint8Array) => void,
   ) {
     this.settings = settings
     this.faults = faults
@@ -71,7 +75,7 @@ export class Pool implements HoundPool {
     }))
   }
 
-  add(held: Held): void {
+  add(held: QuarantinedEvidence): void {
     if (!this.queue.add(held)) {
       this.counts.skipped++
       this.isFlooded = true
@@ -143,7 +147,7 @@ export class Pool implements HoundPool {
       let bytes = 0;
       items.length < MAX_BATCH_ITEMS && bytes < MAX_BATCH_BYTES && this.queue.size > 0;
     ) {
-      const held = this.queue.next() as Held
+      const held = this.queue.next() as QuarantinedEvidence
       const evidence = bytesOf(held)
       if (evidence === undefined) this.counts.skipped++
       else {
@@ -168,7 +172,7 @@ export class Pool implements HoundPool {
   }
 
   private answered(slot: Slot, record: Buffer): void {
-    const held = slot.batch[0] as Held
+    const held = slot.batch[0] as QuarantinedEvidence
     const analysis = decodeAnalysis(record)
     if (
       analysis.status !== 'completed' ||
@@ -209,7 +213,7 @@ export class Pool implements HoundPool {
     this.dispatch()
   }
 
-  private markFailed(held: Held, reason: HoundFailure): void {
+  private markFailed(held: QuarantinedEvidence, reason: HoundFailure): void {
     const analysis: Analysis = { status: 'failed', reason }
     this.counts.failed++
     this.onAnalysis(held, analysis, pack(analysis))

@@ -1,21 +1,21 @@
 // Captures that wait for a hound: bounded, highest severity first, oldest first within one.
 
-import type { Held } from '../quarantine/quarantine.js'
+import type { QuarantinedEvidence } from '../quarantine/quarantine.js'
 
 /** A queue with constant-time ends, which `Array.shift` does not give on long arrays. */
 class Lane {
-  private newer: Held[] = []
-  private older: Held[] = []
+  private newer: QuarantinedEvidence[] = []
+  private older: QuarantinedEvidence[] = []
 
   get size(): number {
     return this.newer.length + this.older.length
   }
 
-  push(held: Held): void {
+  push(held: QuarantinedEvidence): void {
     this.newer.push(held)
   }
 
-  shift(): Held | undefined {
+  shift(): QuarantinedEvidence | undefined {
     if (this.older.length === 0) [this.older, this.newer] = [this.newer.reverse(), this.older]
     return this.older.pop()
   }
@@ -31,14 +31,14 @@ export class HoundQueue {
   }
 
   /** Returns false if the oldest of the lowest severity had to go. */
-  add(held: Held): boolean {
+  add(held: QuarantinedEvidence): boolean {
     this.lanes[held.rank]?.push(held)
     if (this.size < this.limit) return ++this.size > 0
     this.lanes.find((lane) => lane.size > 0)?.shift()
     return false
   }
 
-  next(): Held | undefined {
+  next(): QuarantinedEvidence | undefined {
     const held = this.lanes.findLast((lane) => lane.size > 0)?.shift()
     if (held) this.size--
     return held

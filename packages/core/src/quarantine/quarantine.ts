@@ -3,7 +3,7 @@
 import type { EvidenceFormat } from '../evidence/context.js'
 import { Arena, type Chunk } from './arena.js'
 
-export interface Held {
+export interface QuarantinedEvidence {
   readonly signature: string
   readonly traceId: string
   readonly serial: number
@@ -14,11 +14,14 @@ export interface Held {
   /** Undefined once it has left. */
   chunk: Chunk | undefined
   readonly offset: number
-  older: Held | undefined
-  newer: Held | undefined
+  older: QuarantinedEvidence | undefined
+  newer: QuarantinedEvidence | undefined
 }
 
-export type Newcomer = Pick<Held, 'signature' | 'traceId' | 'serial' | 'rank' | 'time' | 'format'>
+export type NewEvidence = Pick<
+  QuarantinedEvidence,
+  'signature' | 'traceId' | 'serial' | 'rank' | 'time' | 'format'
+>
 
 export interface QuarantineLimits {
   maxCount: number
@@ -26,20 +29,20 @@ export interface QuarantineLimits {
 }
 
 interface Lane {
-  oldest: Held | undefined
-  newest: Held | undefined
+  oldest: QuarantinedEvidence | undefined
+  newest: QuarantinedEvidence | undefined
   count: number
   bytes: number
 }
 
-export function bytesOf(held: Held): Buffer | undefined {
+export function bytesOf(held: QuarantinedEvidence): Buffer | undefined {
   return held.chunk?.bytes.subarray(held.offset, held.offset + held.size)
 }
 
 export class Quarantine {
   readonly limits: QuarantineLimits
   bytes = 0
-  private readonly bySignature = new Map<string, Held>()
+  private readonly bySignature = new Map<string, QuarantinedEvidence>()
   private readonly lanes: Lane[] = [0, 1, 2, 3].map(() => ({
     oldest: undefined,
     newest: undefined,
@@ -47,9 +50,12 @@ export class Quarantine {
     bytes: 0,
   }))
   private readonly arena = new Arena()
-  private readonly onLeft: (held: Held, how: 'evicted' | 'expired') => void
+  private readonly onLeft: (held: QuarantinedEvidence, how: 'evicted' | 'expired') => void
 
-  constructor(limits: QuarantineLimits, onLeft: (held: Held, how: 'evicted' | 'expired') => void) {
+  constructor(
+    limits: QuarantineLimits,
+    onLeft: (held: QuarantinedEvidence, how: 'evicted' | 'expired') => void,
+  ) {
     this.limits = limits
     this.onLeft = onLeft
   }
@@ -58,7 +64,7 @@ export class Quarantine {
     return this.bySignature.size
   }
 
-  find(signature: string): Held | undefined {
+  find(signature: string): QuarantinedEvidence | undefined {
     return this.bySignature.get(signature)
   }
 
@@ -74,7 +80,10 @@ export class Quarantine {
   }
 
   /** Evicts until the newcomer fits, and keeps a copy of its bytes. */
-  add({ signature, traceId, serial, rank, time, format }: Newcomer, bytes: Uint8Array): Held {
+  add(
+    { signature, traceId, serial, rank, time, format }: NewEvidence,
+    bytes: Uint8Array,
+  ): QuarantinedEvidence {
     const size = bytes.length
     for (const lane of this.lanes) {
       while (
@@ -85,7 +94,7 @@ export class Quarantine {
     }
     const lane = this.lanes[rank] as Lane
     const chunk = this.arena.store(rank, bytes)
-    const held: Held = {
+    const held: QuarantinedEvidence = {
       signature,
       traceId,
       serial,
@@ -130,12 +139,12 @@ export class Quarantine {
     for (const held of this.bySignature.values()) if (isErased(held.serial)) this.wipe(held)
   }
 
-  private wipe(held: Held): void {
+  private wipe(held: QuarantinedEvidence): void {
     bytesOf(held)?.fill(0)
     this.remove(held)
   }
 
-  private remove(held: Held): Held {
+  private remove(held: QuarantinedEvidence): QuarantinedEvidence {
     const lane = this.lanes[held.rank] as Lane
     if (held.older) held.older.newer = held.newer
     else lane.oldest = held.newer

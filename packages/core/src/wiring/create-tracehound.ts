@@ -11,9 +11,9 @@ import { Pool } from '../hounds/pool.js'
 import { Limiter, type RateLimiter } from '../limiter/limiter.js'
 import { limiterSettings } from '../limiter/options.js'
 import { startDecay } from '../quarantine/decay.js'
-import { type Held, Quarantine } from '../quarantine/quarantine.js'
+import { Quarantine, type QuarantinedEvidence } from '../quarantine/quarantine.js'
 import { randomId } from '../store/files/layout.js'
-import { Journal } from '../store/queue/write-queue.js'
+import { WriteQueue } from '../store/queue/write-queue.js'
 import { feedCheckpoints } from '../telemetry/checkpoint-feed.js'
 import type { EventPayloads } from '../telemetry/events.js'
 import { Faults } from '../telemetry/faults.js'
@@ -26,10 +26,10 @@ import { ThresholdWatcher } from '../telemetry/watcher.js'
 import { startWebhook } from '../telemetry/webhooks.js'
 import { VERSION } from '../version.js'
 import type { Tracehound } from './instance.js'
-import { measureAgent, measureHounds, measureJournal, measureLimiters } from './instruments.js'
+import { measureAgent, measureHounds, measureLimiters, measureWriteQueue } from './instruments.js'
 import { configOf, type TracehoundOptions } from './options.js'
-import { HOST, type Host } from './services.js'
-import { storeNews } from './store-events.js'
+import { SERVICES, type Services } from './services.js'
+import { storeEventHandler } from './store-events.js'
 
 const STALL_CHECK_MS = 1000
 /** Long enough for the application to have called `shareLimits`. */
@@ -46,7 +46,7 @@ const UNLIMITED: RateLimiter = {
 
 /** Of an analysis, the runtime sees numbers and fixed labels. */
 function summaryOf(
-  { traceId, signature }: Held,
+  { traceId, signature }: QuarantinedEvidence,
   analysis: Analysis,
 ): EventPayloads['hound.completed'] {
   if (analysis.status === 'failed') return { traceId, signature, ...analysis }
@@ -85,24 +85,24 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
     config.quarantine,
     ({ serial, traceId, signature, rank }, reason) => {
       left[reason].value++
-      journal?.left(serial, reason)
+      writeQueue?.left(serial, reason)
       if (events.wants('evidence.evicted'))
         events.emit('evidence.evicted', { traceId, signature, severity: severityAt(rank), reason })
     },
   )
-  const journal: Journal | undefined =
-    config.journal &&
-    new Journal(
-      config.journal,
+  const writeQueue: WriteQueue | undefined =
+    config.writeQueue &&
+    new WriteQueue(
+      config.writeQueue,
       clock,
-      storeNews({ faults, metrics, events, quarantine, wipe: () => journal?.wipe() }),
+      storeEventHandler({ faults, metrics, events, quarantine, wipe: () => writeQueue?.wipe() }),
     )
   const pool =
     config.hounds &&
     new Pool(config.hounds, faults, (held, analysis, record) => {
-      if (journal?.hasRoom(held.rank, record.length))
-        journal.analysis(held.rank, held.serial, record)
-      else if (journal)
+      if (writeQueue?.hasRoom(held.rank, record.length))
+        writeQueue.analysis(held.rank, held.serial, record)
+      else if (writeQueue)
         metrics.counter('analyses_shed', 'Analyses that found the backlog full.').value++
       if (events.wants('hound.completed')) events.emit('hound.completed', summaryOf(held, analysis))
     })
@@ -113,7 +113,7 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
     maxPayloadSize,
     limiter,
     quarantine,
-    journal,
+    writeQueue,
     events,
     faults,
     onCapture: (held) => pool?.add(held),
@@ -125,7 +125,7 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
 
   measureAgent(metrics, interceptor.stats, quarantine)
   measureLimiters(metrics, limiters)
-  if (journal) measureJournal(metrics, journal)
+  if (writeQueue) measureWriteQueue(metrics, writeQueue)
   if (pool && config.hounds)
     measureHounds(metrics, pool, config.hounds.poolSize, config.hounds.queueLimit)
   metrics.observe('events_dropped', 'Events that found a queue full.', () => events.dropped)
@@ -136,11 +136,11 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
   metrics.gauge(
     'limits_shared',
     '1 if rate limits are shared, 0 if each process counts alone.',
-    () => Number(host.onLimiter !== undefined),
+    () => Number(services.onLimiter !== undefined),
   )
 
   const snapshot = (): Snapshot => {
-    const latest = journal?.latest
+    const latest = writeQueue?.latest
     const checkpoint = latest
       ? { origin: latest.origin, size: latest.size, text: latest.checkpoint }
       : null
@@ -168,18 +168,18 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
     for (const task of [...beforeShutdown]) task()
     interceptor.stopped = true
     pool?.stop()
-    journal?.close()
+    writeQueue?.close()
     events.close()
     for (const stop of stoppers) stop()
     log.drain()
   }
 
-  const host: Host = {
+  const services: Services = {
     clock,
     maxPayloadSize,
     limiter,
     limiters,
-    journal,
+    writeQueue,
     metrics,
     faults,
     events,
@@ -188,7 +188,7 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
     createLimiter(name, limits) {
       const created = new Limiter(name, limiterSettings(name, limits), clock)
       limiters.push(created)
-      host.onLimiter?.(created)
+      services.onLimiter?.(created)
       return created
     },
     warnOnce: (code, message) => log.warnOnce(code, message),
@@ -209,19 +209,19 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
           log.write('info', payload, 'checkpoint.sealed'),
         ),
       )
-    journal?.start()
+    writeQueue?.start()
   } catch (error) {
     for (const stop of stoppers) stop()
     throw error
   }
-  if (journal)
+  if (writeQueue)
     stoppers.push(
       every(
         clock,
         STALL_CHECK_MS,
         () =>
-          journal.isStalled &&
-          journal.failure === undefined &&
+          writeQueue.isStalled &&
+          writeQueue.failure === undefined &&
           faults.raise('store_stalled', 'the disk has not finished a commit for 5 s'),
       ),
     )
@@ -233,7 +233,7 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
       clock.after(
         CLUSTER_WARNING_MS,
         () =>
-          host.onLimiter ??
+          services.onLimiter ??
           log.warnOnce(
             'limits_per_process',
             'each worker counts its own rate limits; tracehound/redis shares them',
@@ -248,7 +248,7 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
     getStats: () => ({ ...interceptor.stats }),
   }
   return {
-    agent: Object.defineProperty(agent, HOST, { value: host }),
+    agent: Object.defineProperty(agent, SERVICES, { value: services }),
     quarantine: {
       get count() {
         return quarantine.count
@@ -260,16 +260,16 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
     },
     auditChain: {
       get origin() {
-        return journal?.latest?.origin
+        return writeQueue?.latest?.origin
       },
       get size() {
-        return journal?.latest?.size
+        return writeQueue?.latest?.size
       },
       get checkpoint() {
-        return journal?.latest?.checkpoint
+        return writeQueue?.latest?.checkpoint
       },
       get verifierKey() {
-        return journal?.latest?.verifierKey
+        return writeQueue?.latest?.verifierKey
       },
     },
     rateLimiter: limiter ? { check: (ip, request) => limiter.check(ip, request) } : UNLIMITED,
@@ -293,7 +293,7 @@ export function createTracehound(options: TracehoundOptions = {}): Tracehound {
     },
     snapshot,
     metrics: () => metrics.prometheus(),
-    flush: async () => journal?.flush(),
+    flush: async () => writeQueue?.flush(),
     shutdown,
   }
 }

@@ -4,7 +4,7 @@ import type { AgentStats } from '../agent/agent.js'
 import type { Pool } from '../hounds/pool.js'
 import type { Limiter } from '../limiter/limiter.js'
 import type { Quarantine } from '../quarantine/quarantine.js'
-import type { Journal } from '../store/queue/write-queue.js'
+import type { WriteQueue } from '../store/queue/write-queue.js'
 import type { Metrics } from '../telemetry/metrics.js'
 
 const STATUSES = {
@@ -68,30 +68,30 @@ export function measureLimiters(metrics: Metrics, limiters: readonly Limiter[]):
   )
 }
 
-export function measureJournal(metrics: Metrics, journal: Journal): void {
-  const { settings, maxBacklogBytes } = journal.options
+export function measureWriteQueue(metrics: Metrics, writeQueue: WriteQueue): void {
+  const { settings, maxBacklogBytes } = writeQueue.options
   metrics.gauge(
     'backlog_bytes',
     'Bytes that wait for the disk.',
-    () => journal.backlogBytes,
+    () => writeQueue.backlogBytes,
     maxBacklogBytes,
   )
   metrics.gauge(
     'vault_bytes',
     "The size of this process's vault.",
-    () => journal.latest?.vaultBytes ?? 0,
+    () => writeQueue.latest?.vaultBytes ?? 0,
     settings.vaultMaxBytes,
   )
   metrics.gauge(
     'chain_bytes',
     "The size of this process's chain.",
-    () => journal.latest?.chainBytes ?? 0,
+    () => writeQueue.latest?.chainBytes ?? 0,
     settings.chainMaxBytes,
   )
   metrics.gauge(
     'chain_entries',
     'Entries under the latest checkpoint.',
-    () => journal.latest?.size ?? 0,
+    () => writeQueue.latest?.size ?? 0,
   )
 }
 

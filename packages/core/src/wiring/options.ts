@@ -17,7 +17,7 @@ import type { Disk } from '../store/files/disk.js'
 import { keySourceOf } from '../store/files/key-file.js'
 import { DEFAULT_DIR } from '../store/files/layout.js'
 import { DEFAULT_SETTINGS } from '../store/log/open-log.js'
-import type { JournalOptions } from '../store/queue/write-queue.js'
+import type { WriteQueueOptions } from '../store/queue/write-queue.js'
 import type { Logger } from '../telemetry/log.js'
 import type { SnapshotSettings } from '../telemetry/snapshot-writer.js'
 import type { Threshold } from '../telemetry/watcher.js'
@@ -73,7 +73,7 @@ export interface Config {
   maxPayloadSize: number
   quarantine: { maxCount: number; maxBytes: number; ttlMs: number }
   limiter: LimiterSettings | undefined
-  journal: JournalOptions | undefined
+  writeQueue: WriteQueueOptions | undefined
   hounds: HoundSettings | undefined
   snapshot: SnapshotSettings | undefined
   logCheckpointsMs: number
@@ -105,7 +105,7 @@ function retentionOf(
   ]
 }
 
-function journalOptions(store: StoreOptions, disk: Disk | undefined): JournalOptions {
+function writeQueueOptions(store: StoreOptions, disk: Disk | undefined): WriteQueueOptions {
   objectOption('store', store, [
     'dir',
     'vault',
@@ -204,7 +204,7 @@ export function configOf(options: TracehoundOptions): Config {
       ttlMs: integerOption('quarantine.ttlMs', quarantine.ttlMs, 0, 0),
     },
     limiter: rateLimit === false ? undefined : limiterSettings('rateLimit', rateLimit),
-    journal: store === false ? undefined : journalOptions(store, options.disk),
+    writeQueue: store === false ? undefined : writeQueueOptions(store, options.disk),
     hounds: houndPool === false ? undefined : houndSettings(houndPool),
     snapshot: options.snapshot === undefined ? undefined : snapshotSettings(options.snapshot),
     logCheckpointsMs: integerOption(

@@ -15,7 +15,7 @@ import {
   prepareStore,
   type Runs,
   randomId,
-  type Store,
+  type StoreDirectory,
   sidePath,
   subtreeFrame,
   TracehoundError,
@@ -98,7 +98,7 @@ async function finalState(archive: Archive, log: ArchivedLog): Promise<LogState>
 
 async function build(
   archive: Archive,
-  { disk }: Store,
+  { disk }: StoreDirectory,
   log: ArchivedLog,
   path: string,
   asStored: boolean,
@@ -147,7 +147,7 @@ async function build(
  */
 export async function pullLogs(
   archive: Archive,
-  store: Store,
+  store: StoreDirectory,
   logs: readonly ArchivedLog[],
   asStored = false,
 ): Promise<void> {

@@ -3,14 +3,14 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import {
   IntegrityError,
-  loadHead,
+  loadCommittedState,
   ownLogs,
   parseCheckpoint,
+  readArchivePosition,
   readCheckpointText,
-  readShipMark,
-  type Store,
+  type StoreDirectory,
   TracehoundError,
-  writeShipMark,
+  writeArchivePosition,
 } from '@tracehound/core/internal'
 import type { Archive } from './connection.js'
 import { stage } from './stage.js'
@@ -28,8 +28,8 @@ export interface Shipment {
   cause?: string
 }
 
-async function shipLocked(archive: Archive, store: Store, log: string): Promise<Shipment> {
-  let head = loadHead(store, log)
+async function shipLocked(archive: Archive, store: StoreDirectory, log: string): Promise<Shipment> {
+  let head = loadCommittedState(store, log)
   let size: number
   for (let round = 1; ; round++) {
     const [opened] = (await archive.query('SELECT * FROM tracehound.open_log($1, $2)', [
@@ -40,7 +40,7 @@ async function shipLocked(archive: Archive, store: Store, log: string): Promise<
     size = opened.size
     const hasMoved = (): boolean =>
       round < MAX_ROUNDS && readCheckpointText(store, log) !== head.checkpoint.text
-    writeShipMark(store, log, { sealed: size, resumeAt: [staged, head.checkpoint.size] })
+    writeArchivePosition(store, log, { accepted: size, resumeAt: [staged, head.checkpoint.size] })
     try {
       const sent = await stage(archive, store, head, staged)
       if (sent === undefined && staged === size)
@@ -53,18 +53,22 @@ async function shipLocked(archive: Archive, store: Store, log: string): Promise<
     } catch (error) {
       if (!(error instanceof IntegrityError) || !hasMoved()) throw error
     }
-    head = loadHead(store, log)
+    head = loadCommittedState(store, log)
   }
   const [sealed] = await archive.query<{ refusal: string | null }>(
     'SELECT tracehound.seal($1, $2) AS refusal',
     [log, head.checkpoint.text],
   )
   if (sealed?.refusal) return { log, entries: 0, outcome: 'refused', cause: sealed.refusal }
-  writeShipMark(store, log, { sealed: head.checkpoint.size, resumeAt: [] })
+  writeArchivePosition(store, log, { accepted: head.checkpoint.size, resumeAt: [] })
   return { log, entries: head.checkpoint.size - size, outcome: 'shipped' }
 }
 
-export async function shipLog(archive: Archive, store: Store, log: string): Promise<Shipment> {
+export async function shipLog(
+  archive: Archive,
+  store: StoreDirectory,
+  log: string,
+): Promise<Shipment> {
   // Two shippers with checkpoints of different ages would look like a rollback.
   const [lock] = await archive.query<{ taken: boolean }>(
     'SELECT pg_try_advisory_lock(7421, hashtext($1)) AS taken',
@@ -95,17 +99,17 @@ export async function retryWhileBusy(
 }
 
 /** From the first attempt on, retention knows that a log has a shipper, even if the archive was never reached. */
-export function markForShipping(store: Store): void {
+export function markForShipping(store: StoreDirectory): void {
   for (const log of ownLogs(store))
-    if (readShipMark(store, log) === undefined)
-      writeShipMark(store, log, { sealed: 0, resumeAt: [] })
+    if (readArchivePosition(store, log) === undefined)
+      writeArchivePosition(store, log, { accepted: 0, resumeAt: [] })
 }
 
 /** Committed entries that the archive is not known to have. */
-export function lagOf(store: Store, log: string): number {
+export function lagOf(store: StoreDirectory, log: string): number {
   return Math.max(
     0,
     parseCheckpoint(readCheckpointText(store, log) ?? '').size -
-      (readShipMark(store, log)?.sealed ?? 0),
+      (readArchivePosition(store, log)?.accepted ?? 0),
   )
 }

@@ -1,6 +1,6 @@
 // Ships a store round after round over one connection, and makes a new one when that fails.
 
-import { ownLogs, readCheckpointText, type Store } from '@tracehound/core/internal'
+import { ownLogs, readCheckpointText, type StoreDirectory } from '@tracehound/core/internal'
 import { Archive } from './connection.js'
 import { markForShipping, type Shipment, shipLog } from './ship.js'
 
@@ -9,7 +9,7 @@ const REFUSED_PAUSE_MS = 30_000
 
 export class Shipper {
   private readonly url: string
-  private readonly store: Store
+  private readonly store: StoreDirectory
   private readonly background: boolean
   private readonly last = new Map<
     string,
@@ -17,7 +17,7 @@ export class Shipper {
   >()
   private archive: Archive | undefined
 
-  constructor(url: string, store: Store, background: boolean) {
+  constructor(url: string, store: StoreDirectory, background: boolean) {
     this.url = url
     this.store = store
     this.background = background

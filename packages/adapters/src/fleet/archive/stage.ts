@@ -3,9 +3,9 @@
 import {
   type BlockEntry,
   blockBytes,
+  type CommittedState,
   decodeEntry,
   digestMatches,
-  type Head,
   hasBlock,
   IntegrityError,
   isBlank,
@@ -14,7 +14,7 @@ import {
   readFile,
   readFrame,
   readInto,
-  type Store,
+  type StoreDirectory,
   systemCode,
   vaultPath,
   withFile,
@@ -32,7 +32,7 @@ export interface Staged {
 }
 
 /** Undefined if retention has removed the file. */
-function readBlock(store: Store, log: string, entry: BlockEntry): Buffer | undefined {
+function readBlock(store: StoreDirectory, log: string, entry: BlockEntry): Buffer | undefined {
   try {
     return withFile(store.disk, logPath(store, log, vaultPath(entry.file)), 'read', (file) =>
       readInto(store.disk, file, Buffer.allocUnsafe(blockBytes(entry.block)), entry.block.offset),
@@ -60,8 +60,8 @@ function checkBlock(log: string, entry: BlockEntry, content: Buffer): boolean {
 /** Returns undefined, having sent nothing, if `from` lies inside a range that has been pruned. */
 export async function stage(
   archive: Archive,
-  store: Store,
-  { log, state }: Head,
+  store: StoreDirectory,
+  { log, state }: CommittedState,
   from: number,
 ): Promise<Staged | undefined> {
   const staged: Staged = { size: from, sawRemovals: false }

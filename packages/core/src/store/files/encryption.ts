@@ -33,7 +33,7 @@ export function newIv(): Buffer {
 }
 
 /** Wrapping is asynchronous and writing is not, so a few keys are wrapped ahead. */
-export class KeyStock {
+export class DataKeyPool {
   private readonly recipients: readonly string[]
   private readonly stock: DataKey[] = []
   private last: DataKey | undefined

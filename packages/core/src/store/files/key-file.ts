@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path'
 import { Signer } from '../../chain/signer.js'
 import { systemCode, TracehoundError } from '../../errors.js'
 import { createFile, readFile } from './files.js'
-import { randomId, type Store, sidePath } from './layout.js'
+import { randomId, type StoreDirectory, sidePath } from './layout.js'
 
 const MAX_KEY_FILE_BYTES = 65_536
 
@@ -22,12 +22,12 @@ export function keySourceOf(given: KeySource, env: NodeJS.ProcessEnv): KeySource
   return env.TRACEHOUND_KEY_FILE ? { keyFile: resolve(env.TRACEHOUND_KEY_FILE) } : {}
 }
 
-export function keyPath(store: Store, source: KeySource): string {
+export function keyPath(store: StoreDirectory, source: KeySource): string {
   return source.keyFile ?? join(store.dir, 'key')
 }
 
 /** Undefined if no key is configured and the store has none of its own. */
-export function findSigner(store: Store, source: KeySource): Signer | undefined {
+export function findSigner(store: StoreDirectory, source: KeySource): Signer | undefined {
   if (source.key !== undefined) return Signer.parse(source.key, 'store.key (or TRACEHOUND_KEY)')
   const path = keyPath(store, source)
   const text = readFile(store.disk, path, MAX_KEY_FILE_BYTES)?.toString()
@@ -41,11 +41,11 @@ export function findSigner(store: Store, source: KeySource): Signer | undefined 
 }
 
 /** Throws if a key that was given is bad. It writes nothing, so it can come before a store is made. */
-export function checkConfiguredKey(store: Store, source: KeySource): void {
+export function checkConfiguredKey(store: StoreDirectory, source: KeySource): void {
   if (source.key !== undefined || source.keyFile !== undefined) findSigner(store, source)
 }
 
-export function findOrMakeSigner(store: Store, source: KeySource): Signer {
+export function findOrMakeSigner(store: StoreDirectory, source: KeySource): Signer {
   const found = findSigner(store, source)
   if (found === undefined) {
     const temporary = sidePath(store, 'tmp', randomId())

@@ -6,7 +6,7 @@ import { LOG_ID } from '../../chain/checkpoint.js'
 import type { Disk } from './disk.js'
 import { listIfThere, replaceFile } from './files.js'
 
-export interface Store {
+export interface StoreDirectory {
   disk: Disk
   dir: string
 }
@@ -14,12 +14,12 @@ export interface Store {
 export const DEFAULT_DIR = '.tracehound'
 const MAX_TEMPORARY_AGE_MS = 3_600_000
 
-export function logPath(store: Store, log: string, file = ''): string {
+export function logPath(store: StoreDirectory, log: string, file = ''): string {
   return join(store.dir, 'logs', log, file)
 }
 
 export function sidePath(
-  store: Store,
+  store: StoreDirectory,
   kind: 'locks' | 'inbox' | 'aside' | 'shipped' | 'pulled' | 'follow' | 'tmp',
   ...rest: string[]
 ): string {
@@ -30,28 +30,28 @@ export function randomId(): string {
   return randomBytes(8).toString('hex')
 }
 
-export function listLogs(store: Store): string[] {
+export function listLogs(store: StoreDirectory): string[] {
   return listIfThere(store.disk, join(store.dir, 'logs')).filter((name) => LOG_ID.test(name))
 }
 
 /** A log pulled from an archive is a copy. No writer takes it, since that would fork the original. */
-export function isPulled(store: Store, log: string): boolean {
+export function isPulled(store: StoreDirectory, log: string): boolean {
   return store.disk.stat(sidePath(store, 'pulled', log)) !== undefined
 }
 
 /** The logs that were written here. */
-export function ownLogs(store: Store): string[] {
+export function ownLogs(store: StoreDirectory): string[] {
   return listLogs(store).filter((log) => !isPulled(store, log))
 }
 
 /** Replaces a small file outside logs/, atomically. */
-export function writeSideFile(store: Store, path: string, content: string): void {
+export function writeSideFile(store: StoreDirectory, path: string, content: string): void {
   store.disk.makeDirectory(dirname(path))
   store.disk.makeDirectory(sidePath(store, 'tmp'))
   replaceFile(store.disk, path, sidePath(store, 'tmp', randomId()), Buffer.from(content))
 }
 
-export function prepareStore(store: Store): void {
+export function prepareStore(store: StoreDirectory): void {
   const { disk, dir } = store
   const missing: string[] = []
   for (

@@ -4,7 +4,7 @@
 import { join } from 'node:path'
 import { systemCode, TracehoundError } from '../../errors.js'
 import { listIfThere, readFile, withFile, writeAll } from './files.js'
-import { type Store, sidePath } from './layout.js'
+import { type StoreDirectory, sidePath } from './layout.js'
 import { liveness, ownIdentity, type ProcessIdentity } from './process-identity.js'
 
 export const HEARTBEAT_MS = 2000
@@ -17,14 +17,14 @@ interface Owner extends ProcessIdentity {
   place: number
 }
 
-function generations(store: Store, log: string): number[] {
+function generations(store: StoreDirectory, log: string): number[] {
   return listIfThere(store.disk, sidePath(store, 'locks', log))
     .filter((name) => /^\d+$/.test(name))
     .map(Number)
     .sort((a, b) => a - b)
 }
 
-function isHeld(store: Store, log: string, generation: number): boolean {
+function isHeld(store: StoreDirectory, log: string, generation: number): boolean {
   const path = sidePath(store, 'locks', log, String(generation))
   const text = readFile(store.disk, path, 1024)?.toString()
   if (text?.startsWith(RELEASED)) return false
@@ -47,11 +47,11 @@ function isHeld(store: Store, log: string, generation: number): boolean {
 
 export class Lock {
   readonly log: string
-  private readonly store: Store
+  private readonly store: StoreDirectory
   private readonly generation: number
   private readonly path: string
 
-  private constructor(store: Store, log: string, generation: number) {
+  private constructor(store: StoreDirectory, log: string, generation: number) {
     this.store = store
     this.log = log
     this.generation = generation
@@ -59,7 +59,7 @@ export class Lock {
   }
 
   /** Undefined while another writer has the log. */
-  static take(store: Store, log: string): Lock | undefined {
+  static take(store: StoreDirectory, log: string): Lock | undefined {
     const { disk } = store
     const directory = sidePath(store, 'locks', log)
     disk.makeDirectory(directory)
@@ -89,7 +89,7 @@ export class Lock {
   }
 
   /** Frees a lock that a dead thread of this process left, which would otherwise count as held until the process ends. */
-  static releaseAbandoned(store: Store, log: string): void {
+  static releaseAbandoned(store: StoreDirectory, log: string): void {
     const lock = new Lock(store, log, generations(store, log).at(-1) ?? 0)
     const ownStart = JSON.stringify(ownIdentity()).slice(0, -1)
     if (readFile(store.disk, lock.path, 1024)?.toString().startsWith(ownStart)) lock.release()

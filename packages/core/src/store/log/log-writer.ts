@@ -18,9 +18,9 @@ import type { Signer } from '../../chain/signer.js'
 import { applyEntry, fileName, vaultPath } from '../../chain/state.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
 import { TracehoundError } from '../../errors.js'
-import { applyCipher, type KeyStock, newIv } from '../files/encryption.js'
+import { applyCipher, type DataKeyPool, newIv } from '../files/encryption.js'
 import { replaceFile, writeAll, zeroRanges } from '../files/files.js'
-import { type Store, sidePath } from '../files/layout.js'
+import { type StoreDirectory, sidePath } from '../files/layout.js'
 import type { Lock } from '../files/lock.js'
 
 const MAX_CHAIN_SEGMENT_BYTES = 4 * 1024 * 1024
@@ -61,7 +61,7 @@ export function recordsOf(parts: readonly Uint8Array[]): Records {
 }
 
 export interface WriterStart {
-  store: Store
+  store: StoreDirectory
   lock: Lock
   /** The log's directory. */
   path: string
@@ -73,7 +73,7 @@ export interface WriterStart {
 }
 
 export class LogWriter {
-  readonly store: Store
+  readonly store: StoreDirectory
   readonly lock: Lock
   readonly path: string
   readonly state: LogState
@@ -82,7 +82,7 @@ export class LogWriter {
   /** The time given to new entries. */
   time = 0
   /** Set when the vault is to be encrypted. */
-  keys: KeyStock | undefined
+  keys: DataKeyPool | undefined
   private readonly tree: Frontier
   private prev: Uint8Array
   private committedSize: number
@@ -116,7 +116,10 @@ export class LogWriter {
   }
 
   /** Writes records to the vault. The caller appends the entry that commits to them. */
-  keep(severity: Severity, { bytes, sizes, hashes }: Records): { file: number; block: Block } {
+  writeRecords(
+    severity: Severity,
+    { bytes, sizes, hashes }: Records,
+  ): { file: number; block: Block } {
     const file = this.vaultFileFor(severity)
     const block: Block = { offset: file.bytes, sizes, hashes }
     const key = this.keys && this.activeKeys.get(severity)

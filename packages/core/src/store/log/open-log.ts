@@ -8,10 +8,17 @@ import type { Signer } from '../../chain/signer.js'
 import { emptyState } from '../../chain/state.js'
 import type { Settings } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
-import { listLogs, logPath, ownLogs, randomId, type Store, sidePath } from '../files/layout.js'
+import {
+  listLogs,
+  logPath,
+  ownLogs,
+  randomId,
+  type StoreDirectory,
+  sidePath,
+} from '../files/layout.js'
 import { Lock } from '../files/lock.js'
 import { FIRST_PREV } from '../read/chain-scan.js'
-import { loadHead } from '../read/committed-state.js'
+import { loadCommittedState } from '../read/committed-state.js'
 import { LogWriter } from './log-writer.js'
 import { setTailsAside } from './recovery.js'
 
@@ -24,8 +31,8 @@ export const DEFAULT_SETTINGS: Settings = {
   recipients: [],
 }
 
-export interface Claim {
-  store: Store
+export interface LogOpening {
+  store: StoreDirectory
   signer: Signer
   time: number
   /** Fragments that an earlier attempt could not keep. */
@@ -33,7 +40,7 @@ export interface Claim {
 }
 
 /** Runs `use`, and closes the writer's files if it throws. */
-export function orAbandon<T>(writer: LogWriter, use: () => T): T {
+export function abandonOnError<T>(writer: LogWriter, use: () => T): T {
   try {
     return use()
   } catch (error) {
@@ -43,8 +50,11 @@ export function orAbandon<T>(writer: LogWriter, use: () => T): T {
 }
 
 /** Throws IntegrityError, before it has changed anything, if the log fails its check. */
-export function recoverLog({ store, signer, time, unkept = [] }: Claim, lock: Lock): LogWriter {
-  const head = loadHead(store, lock.log)
+export function recoverLog(
+  { store, signer, time, unkept = [] }: LogOpening,
+  lock: Lock,
+): LogWriter {
+  const head = loadCommittedState(store, lock.log)
   if (!signer.lineage.includes(head.state.key))
     throw new IntegrityError(`the log is signed by another key, ${head.state.key}`, {
       log: lock.log,
@@ -62,7 +72,7 @@ export function recoverLog({ store, signer, time, unkept = [] }: Claim, lock: Lo
     checkpoint: head.checkpoint.text,
   })
   writer.time = time
-  orAbandon(writer, () => {
+  abandonOnError(writer, () => {
     if (fragments.length > 0) writer.append({ type: 'recover', fragments })
     if (state.key !== signer.key.text) writer.append({ type: 'rotate', key: signer.key.text })
   })
@@ -70,8 +80,8 @@ export function recoverLog({ store, signer, time, unkept = [] }: Claim, lock: Lo
 }
 
 /** The log is built elsewhere and moved in whole, so a log without a checkpoint is never an accident. */
-export function startLog(claim: Claim, settings: Settings): LogWriter {
-  const { store, signer } = claim
+export function startLog(opening: LogOpening, settings: Settings): LogWriter {
+  const { store, signer } = opening
   const lock = Lock.take(store, randomId()) as Lock
   const path = sidePath(store, 'tmp', lock.log)
   try {
@@ -86,13 +96,13 @@ export function startLog(claim: Claim, settings: Settings): LogWriter {
       prev: FIRST_PREV,
       checkpoint: '',
     })
-    first.time = claim.time
-    orAbandon(first, () => {
+    first.time = opening.time
+    abandonOnError(first, () => {
       first.append({ type: 'open', settings })
       first.commit()
     })
     store.disk.rename(path, logPath(store, lock.log))
-    return recoverLog(claim, lock)
+    return recoverLog(opening, lock)
   } catch (error) {
     store.disk.remove(path)
     store.disk.remove(sidePath(store, 'locks', lock.log))
@@ -102,14 +112,14 @@ export function startLog(claim: Claim, settings: Settings): LogWriter {
 
 /** The first free log that passes its check. Those that fail are left untouched and passed to `onUnusable`. */
 export function takeFreeLog(
-  claim: Claim,
+  opening: LogOpening,
   onUnusable: (error: IntegrityError) => void,
 ): LogWriter | undefined {
-  for (const log of ownLogs(claim.store)) {
-    const lock = Lock.take(claim.store, log)
+  for (const log of ownLogs(opening.store)) {
+    const lock = Lock.take(opening.store, log)
     if (lock === undefined) continue
     try {
-      return recoverLog(claim, lock)
+      return recoverLog(opening, lock)
     } catch (error) {
       lock.release()
       if (!(error instanceof IntegrityError)) throw error
@@ -120,11 +130,11 @@ export function takeFreeLog(
 }
 
 /** The settings of the log opened last, so that a command keeps the application's caps and recipients. */
-export function storeSettings(store: Store): Settings {
+export function storeSettings(store: StoreDirectory): Settings {
   let newest = { time: -1, settings: DEFAULT_SETTINGS }
   for (const log of listLogs(store)) {
     try {
-      const { state } = loadHead(store, log)
+      const { state } = loadCommittedState(store, log)
       if (state.openedAt > newest.time) newest = { time: state.openedAt, settings: state.settings }
     } catch (error) {
       // The writer that passes over this log reports it.

@@ -5,9 +5,9 @@ import { join } from 'node:path'
 import type { Fragment } from '../../chain/entry.js'
 import { fileName } from '../../chain/state.js'
 import { listIfThere, readInto, withFile, writeAll } from '../files/files.js'
-import { logPath, type Store, sidePath } from '../files/layout.js'
-import type { Head } from '../read/committed-state.js'
-import { surveyLog, type Tail } from '../read/file-inventory.js'
+import { logPath, type StoreDirectory, sidePath } from '../files/layout.js'
+import type { CommittedState } from '../read/committed-state.js'
+import { inventoryOf, type Tail } from '../read/file-inventory.js'
 
 const MAX_ASIDE_FILES = 64
 const MAX_ASIDE_BYTES = 256 * 1024 * 1024
@@ -16,7 +16,7 @@ const CHUNK_BYTES = 1 << 20
 const FRAGMENT_NAME = /^(\d{16})\.(chain|vault)\.([\d-]+)\.(\d+)\.(\d+)\.([0-9a-f]{64})$/
 
 function eachChunk(
-  store: Store,
+  store: StoreDirectory,
   path: string,
   tail: Tail,
   use: (chunk: Buffer, position: number) => void,
@@ -28,7 +28,7 @@ function eachChunk(
   })
 }
 
-function keepCopy(store: Store, source: string, tail: Tail, target: string): boolean {
+function keepCopy(store: StoreDirectory, source: string, tail: Tail, target: string): boolean {
   const { disk } = store
   const partial = `${target}.partial`
   try {
@@ -52,13 +52,17 @@ function keepCopy(store: Store, source: string, tail: Tail, target: string): boo
  * Cuts the log back to its checkpoint, and returns the fragments that no entry records yet.
  * `unkept` collects those with no copy, and outlives a failed attempt.
  */
-export function setTailsAside(store: Store, head: Head, unkept: Fragment[]): Fragment[] {
+export function setTailsAside(
+  store: StoreDirectory,
+  head: CommittedState,
+  unkept: Fragment[],
+): Fragment[] {
   const { disk } = store
   const aside = sidePath(store, 'aside', head.log)
   const stamp = fileName(head.checkpoint.size)
   const unrecorded = (): string[] =>
     listIfThere(disk, aside).filter((name) => FRAGMENT_NAME.exec(name)?.[1] === stamp)
-  for (const tail of surveyLog(store, head).tails) {
+  for (const tail of inventoryOf(store, head).tails) {
     const path = logPath(store, head.log, tail.file)
     const hash = createHash('sha256')
     eachChunk(store, path, tail, (chunk) => hash.update(chunk))
@@ -96,7 +100,7 @@ export function setTailsAside(store: Store, head: Head, unkept: Fragment[]): Fra
   return [...kept, ...unkept]
 }
 
-function trimAside(store: Store, aside: string, stamp: string): void {
+function trimAside(store: StoreDirectory, aside: string, stamp: string): void {
   let bytes = 0
   for (const [position, name] of listIfThere(store.disk, aside).reverse().entries()) {
     bytes += store.disk.stat(join(aside, name))?.size ?? 0
@@ -107,7 +111,7 @@ function trimAside(store: Store, aside: string, stamp: string): void {
 }
 
 /** Fragments can hold anybody's data and cannot be searched, so every erasure removes them all. */
-export function removeFragments(store: Store, log: string): void {
+export function removeFragments(store: StoreDirectory, log: string): void {
   if (store.disk.stat(sidePath(store, 'aside', log)) === undefined) return
   store.disk.remove(sidePath(store, 'aside', log))
   store.disk.syncDirectory(sidePath(store, 'aside'))

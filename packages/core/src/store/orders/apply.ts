@@ -9,7 +9,7 @@ import { TracehoundError } from '../../errors.js'
 import type { Note } from '../../evidence/context.js'
 import { type LogWriter, recordsOf } from '../log/log-writer.js'
 import { removeFragments } from '../log/recovery.js'
-import { retire } from '../retention/retention.js'
+import { removeVaultFile } from '../retention/retention.js'
 
 /** Held ranges are part of the state that opens each chain file. */
 const MAX_HELD_RANGES = 100_000
@@ -27,7 +27,7 @@ export type Order = { time: number; note: Note } & (
   | { action: 'rotate' }
 )
 
-export interface Outcome {
+export interface Receipt {
   /** The indexes of the entries that record the order. */
   entries: number[]
   checkpoint: string
@@ -36,7 +36,10 @@ export interface Outcome {
 
 /** Returns the note entry's index. */
 export function appendNote(writer: LogWriter, note: Note): number {
-  return writer.append({ type: 'note', ...writer.keep('critical', recordsOf([pack(note)])) })
+  return writer.append({
+    type: 'note',
+    ...writer.writeRecords('critical', recordsOf([pack(note)])),
+  })
 }
 
 function* portions(ranges: Runs): Generator<Runs> {
@@ -60,7 +63,7 @@ export function checkOrder(writer: LogWriter, order: Order): void {
 }
 
 /** `currentSigner` reads the signing key again, for a rotation. */
-export function carryOut(writer: LogWriter, order: Order, currentSigner: () => Signer): Outcome {
+export function applyOrder(writer: LogWriter, order: Order, currentSigner: () => Signer): Receipt {
   const { state } = writer
   writer.time = order.time
   const first = writer.size
@@ -71,7 +74,7 @@ export function carryOut(writer: LogWriter, order: Order, currentSigner: () => S
       writer.signer = signer
     }
   } else if (order.action === 'clear') {
-    for (const file of [...state.vault]) retire(writer, file, 'clear')
+    for (const file of [...state.vault]) removeVaultFile(writer, file, 'clear')
     appendNote(writer, order.note)
   } else if (order.files.length > 0) {
     const note = appendNote(writer, order.note)
@@ -92,7 +95,7 @@ export function carryOut(writer: LogWriter, order: Order, currentSigner: () => S
             : { type: order.action, file: file.id, ranges, note },
         )
       }
-      if (file.emptied && file.held.length === 0) retire(writer, file, 'request', { note })
+      if (file.emptied && file.held.length === 0) removeVaultFile(writer, file, 'request', { note })
     }
   }
   if (order.action === 'erase' || order.action === 'clear')

@@ -4,15 +4,15 @@ import { join } from 'node:path'
 import { isRuns } from '../../chain/entry.js'
 import { isCount, isText, listOf, mapOf, oneOf, optional } from '../../chain/shape.js'
 import { listIfThere, readFile } from '../files/files.js'
-import { randomId, type Store, sidePath, writeSideFile } from '../files/layout.js'
-import type { Order, Outcome } from './apply.js'
+import { randomId, type StoreDirectory, sidePath, writeSideFile } from '../files/layout.js'
+import type { Order, Receipt } from './apply.js'
 
 export const INBOX_POLL_MS = 100
 /** An order whose sender has given up must not be carried out much later. */
 export const ORDER_LIFETIME_MS = 30_000
 const MAX_ORDER_BYTES = 256 * 1024 * 1024
 
-export type Answer = { outcome: Outcome } | { refused: string }
+export type Answer = { outcome: Receipt } | { refused: string }
 
 const isOrder = mapOf({
   time: isCount,
@@ -22,7 +22,7 @@ const isOrder = mapOf({
   serials: optional(isRuns),
 })
 
-function readJson(store: Store, path: string): unknown {
+function readJson(store: StoreDirectory, path: string): unknown {
   const text = readFile(store.disk, path, MAX_ORDER_BYTES)?.toString()
   try {
     return text === undefined ? undefined : JSON.parse(text)
@@ -36,7 +36,7 @@ export interface SentOrder {
   withdraw(): void
 }
 
-export function sendOrder(store: Store, log: string, order: Order): SentOrder {
+export function sendOrder(store: StoreDirectory, log: string, order: Order): SentOrder {
   const base = sidePath(store, 'inbox', log, randomId())
   writeSideFile(store, `${base}.order`, JSON.stringify(order))
   return {
@@ -49,7 +49,11 @@ export function sendOrder(store: Store, log: string, order: Order): SentOrder {
 }
 
 /** If `handle` throws, the order stays for the next round. */
-export function serveOrders(store: Store, log: string, handle: (order: Order) => Answer): void {
+export function serveOrders(
+  store: StoreDirectory,
+  log: string,
+  handle: (order: Order) => Answer,
+): void {
   const inbox = sidePath(store, 'inbox', log)
   for (const name of listIfThere(store.disk, inbox)) {
     const path = join(inbox, name)

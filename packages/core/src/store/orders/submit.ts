@@ -6,12 +6,18 @@ import type { EntryBody } from '../../chain/entry.js'
 import type { Signer } from '../../chain/signer.js'
 import { TracehoundError } from '../../errors.js'
 import type { Note } from '../../evidence/context.js'
-import { KeyStock } from '../files/encryption.js'
-import { prepareStore, randomId, type Store } from '../files/layout.js'
+import { DataKeyPool } from '../files/encryption.js'
+import { prepareStore, randomId, type StoreDirectory } from '../files/layout.js'
 import { Lock } from '../files/lock.js'
 import type { LogWriter } from '../log/log-writer.js'
-import { orAbandon, recoverLog, startLog, storeSettings, takeFreeLog } from '../log/open-log.js'
-import { appendNote, carryOut, checkOrder, type Order, type Outcome } from './apply.js'
+import {
+  abandonOnError,
+  recoverLog,
+  startLog,
+  storeSettings,
+  takeFreeLog,
+} from '../log/open-log.js'
+import { appendNote, applyOrder, checkOrder, type Order, type Receipt } from './apply.js'
 import { ORDER_LIFETIME_MS, sendOrder } from './inbox.js'
 
 const ANSWER_POLL_MS = 20
@@ -38,7 +44,7 @@ async function withWriter<T>(writer: LogWriter, use: () => T): Promise<T> {
   const { recipients } = writer.state.settings
   try {
     if (recipients.length > 0) {
-      writer.keys = new KeyStock(recipients)
+      writer.keys = new DataKeyPool(recipients)
       await writer.keys.refill()
     }
     return use()
@@ -49,12 +55,12 @@ async function withWriter<T>(writer: LogWriter, use: () => T): Promise<T> {
 }
 
 /** Carries out the order if the log is free, and otherwise has its running writer do so. */
-export async function giveOrder(
-  store: Store,
+export async function submitOrder(
+  store: StoreDirectory,
   signer: Signer,
   log: string,
   order: Order,
-): Promise<Outcome> {
+): Promise<Receipt> {
   prepareStore(store)
   const deadline = Date.now() + ORDER_LIFETIME_MS
   let lock = Lock.take(store, log)
@@ -81,7 +87,7 @@ export async function giveOrder(
     const writer = recoverLog({ store, signer, time: order.time }, lock)
     return await withWriter(writer, () => {
       checkOrder(writer, order)
-      return carryOut(writer, order, () => signer)
+      return applyOrder(writer, order, () => signer)
     })
   } finally {
     lock.release()
@@ -90,18 +96,18 @@ export async function giveOrder(
 
 /** Commits a note and the entries that refer to it, in a free log or a new one. */
 export async function recordInStore(
-  store: Store,
+  store: StoreDirectory,
   signer: Signer,
   note: Note,
   bodies: (note: number) => EntryBody[],
-): Promise<Outcome & { log: string }> {
+): Promise<Receipt & { log: string }> {
   prepareStore(store)
   const claim = { store, signer, time: Date.now() }
   // Logs that fail their check are verify's to report.
   const writer = takeFreeLog(claim, () => {}) ?? startLog(claim, storeSettings(store))
   try {
     return await withWriter(writer, () =>
-      orAbandon(writer, () => {
+      abandonOnError(writer, () => {
         const entries = bodies(appendNote(writer, note)).map((body) => writer.append(body))
         writer.commit()
         return {

@@ -4,13 +4,13 @@ import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_thread
 import { type Clock, every } from '../../clock.js'
 import type { Disk } from '../files/disk.js'
 import { INBOX_POLL_MS } from '../orders/inbox.js'
-import type { Report, Request, ScribeConfig } from '../thread/messages.js'
-import { Scribe } from '../thread/store-writer.js'
+import type { WriterConfig, WriterReport, WriterRequest } from '../thread/messages.js'
+import { StoreWriter } from '../thread/store-writer.js'
 import { source } from '../thread/thread.generated.js'
 
-export interface ScribeLink {
+export interface Transport {
   /** Never waits for the disk. */
-  send(request: Request): void
+  send(request: WriterRequest): void
   /** Delivers the reports that have arrived. */
   collect(): void
   /** Blocks until `done`, or until the scribe has been silent for `timeoutMs`. */
@@ -19,11 +19,11 @@ export interface ScribeLink {
   setAwaited(awaited: boolean): void
 }
 
-export function threadLink(
-  config: ScribeConfig,
-  onReport: (report: Report) => void,
+export function threadTransport(
+  config: WriterConfig,
+  onReport: (report: WriterReport) => void,
   onDeath: (cause: unknown) => void,
-): ScribeLink {
+): Transport {
   const { port1: port, port2 } = new MessageChannel()
   const reports = new Int32Array(new SharedArrayBuffer(4))
   // The application's flags and preloads are not the scribe's. A small young generation keeps memory flat.
@@ -38,7 +38,7 @@ export function threadLink(
   let cause: unknown = 'it exited'
   const collect = (): void => {
     for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port))
-      onReport(next.message as Report)
+      onReport(next.message as WriterReport)
   }
   worker.on('error', (error) => {
     cause = error
@@ -65,22 +65,22 @@ export function threadLink(
   }
 }
 
-export function inlineLink(
-  config: ScribeConfig,
+export function inlineTransport(
+  config: WriterConfig,
   disk: Disk,
   clock: Clock,
-  onReport: (report: Report) => void,
-): ScribeLink {
-  const scribe = new Scribe(config, disk, onReport)
+  onReport: (report: WriterReport) => void,
+): Transport {
+  const writer = new StoreWriter(config, disk, onReport)
   let queued = false
   const work = (): void => {
-    scribe.work(clock.now())
-    if (scribe.closed) stopPolling()
+    writer.work(clock.now())
+    if (writer.closed) stopPolling()
   }
   const workSoon = (): void => {
     if (queued) return
     queued = true
-    void Promise.resolve(scribe.prepare()).then(() => {
+    void Promise.resolve(writer.prepare()).then(() => {
       queued = false
       work()
     })
@@ -89,7 +89,7 @@ export function inlineLink(
   workSoon()
   return {
     send(request) {
-      scribe.receive(request)
+      writer.receive(request)
       workSoon()
     },
     collect() {},

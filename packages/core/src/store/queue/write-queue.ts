@@ -5,10 +5,10 @@ import { type Clock, every } from '../../clock.js'
 import { messageOf, TracehoundError } from '../../errors.js'
 import { type Disk, nodeDisk } from '../files/disk.js'
 import { ANALYSIS, CAPTURE, SIGHTING } from '../thread/batch.js'
-import type { Report, ScribeConfig, Sealed } from '../thread/messages.js'
+import type { Committed, WriterConfig, WriterReport } from '../thread/messages.js'
 import { BatchBuilder } from './batch-builder.js'
 import { GapTally } from './gap-tally.js'
-import { inlineLink, type ScribeLink, threadLink } from './transport.js'
+import { inlineTransport, type Transport, threadTransport } from './transport.js'
 
 /** With the scribe's commit, this keeps the promise of 100 ms. */
 const BATCH_DELAY_MS = 25
@@ -22,14 +22,14 @@ const BATCH_OVERHEAD_BYTES = 1024
 /** The share of the backlog that each severity may fill: a flood of low ones leaves room for the rest. */
 const BACKLOG_SHARES = [0.55, 0.7, 0.85, 1]
 
-export interface JournalOptions extends Omit<ScribeConfig, 'time' | 'abandonedLog'> {
+export interface WriteQueueOptions extends Omit<WriterConfig, 'time' | 'abandonedLog'> {
   disk: Disk | undefined
   maxBacklogBytes: number
 }
 
 /** What the journal learns. */
-export type JournalNews =
-  | Exclude<Report, { kind: 'closed' }>
+export type StoreEvent =
+  | Exclude<WriterReport, { kind: 'closed' }>
   /** Scents that were accepted can no longer be stored. */
   | { kind: 'lost'; scents: number; message: string }
   /** Another log or another scribe takes the writes, so new rows cannot refer to earlier captures. */
@@ -41,16 +41,16 @@ interface Waiter {
   reject(error: Error): void
 }
 
-export class Journal {
-  latest: Sealed | undefined
+export class WriteQueue {
+  latest: Committed | undefined
   /** Why the last attempt to write failed, until one succeeds. */
   failure: string | undefined
-  readonly options: JournalOptions
+  readonly options: WriteQueueOptions
   private readonly clock: Clock
-  private readonly onNews: (news: JournalNews) => void
+  private readonly onEvent: (news: StoreEvent) => void
   private readonly builder = new BatchBuilder()
   private readonly gaps = new GapTally()
-  private link: ScribeLink | undefined
+  private transport: Transport | undefined
   private inFlight: { id: number; bytes: number; scents: number; sentAt: number }[] = []
   private inFlightBytes = 0
   private nextId = 1
@@ -63,21 +63,24 @@ export class Journal {
   private log: string | undefined
   private phase: 'running' | 'closing' | 'closed' = 'running'
 
-  constructor(options: JournalOptions, clock: Clock, onNews: (news: JournalNews) => void) {
+  constructor(options: WriteQueueOptions, clock: Clock, onEvent: (news: StoreEvent) => void) {
     this.options = options
     this.clock = clock
-    this.onNews = onNews
+    this.onEvent = onEvent
   }
 
   /** Waits briefly for the log to open, so that bad options throw and health is known from the start. */
   start(): void {
-    const link = this.connect()
+    const transport = this.connect()
     const { vaultMaxAgeMs, chainMaxAgeMs, recipients } = this.options.settings
     if (this.options.disk === undefined || recipients.length === 0)
-      link.waitFor(() => this.latest !== undefined || this.failure !== undefined, START_WAIT_MS)
+      transport.waitFor(
+        () => this.latest !== undefined || this.failure !== undefined,
+        START_WAIT_MS,
+      )
     if (this.badOption !== undefined) {
       this.phase = 'closing'
-      this.stopScribe(link, START_WAIT_MS)
+      this.stopWriter(transport, START_WAIT_MS)
       throw new TracehoundError('invalid_option', this.badOption)
     }
     if (vaultMaxAgeMs + chainMaxAgeMs > 0)
@@ -96,7 +99,7 @@ export class Journal {
   get isStalled(): boolean {
     const isLate = (): boolean =>
       performance.now() - (this.inFlight[0]?.sentAt ?? Number.POSITIVE_INFINITY) > STALL_MS
-    if (isLate()) this.link?.collect()
+    if (isLate()) this.transport?.collect()
     return isLate()
   }
 
@@ -105,7 +108,7 @@ export class Journal {
     const share = this.options.maxBacklogBytes * (BACKLOG_SHARES[rank] as number)
     if (this.backlogBytes + bytes <= share) return true
     // The caller may be in a loop that never yields, so the scribe's progress is fetched, not awaited.
-    this.link?.collect()
+    this.transport?.collect()
     return this.backlogBytes + bytes <= share || this.backlogBytes === 0
   }
 
@@ -162,15 +165,15 @@ export class Journal {
     if (this.phase !== 'running') return
     this.phase = 'closing'
     this.stopTicks?.()
-    const link = this.link ?? this.connect()
-    link.collect()
+    const transport = this.transport ?? this.connect()
+    transport.collect()
     if (this.failure !== undefined) this.recordOutage()
     this.seal(true)
-    this.stopScribe(link, CLOSE_WAIT_MS)
+    this.stopWriter(transport, CLOSE_WAIT_MS)
     if (this.inFlight.length === 0) return
     this.failure ??= `the disk did not answer within ${CLOSE_WAIT_MS / 1000} s`
     this.settle(Number.POSITIVE_INFINITY, this.error())
-    this.onNews({
+    this.onEvent({
       kind: 'lost',
       scents: this.inFlight.reduce((sum, { scents }) => sum + scents, 0),
       message: this.failure,
@@ -178,9 +181,9 @@ export class Journal {
   }
 
   /** Waits for the scribe's last report, after which it no longer touches the store. */
-  private stopScribe(link: ScribeLink, timeoutMs: number): void {
-    link.send({ kind: 'close', time: this.now() })
-    link.waitFor(() => this.phase === 'closed', timeoutMs)
+  private stopWriter(transport: Transport, timeoutMs: number): void {
+    transport.send({ kind: 'close', time: this.now() })
+    transport.waitFor(() => this.phase === 'closed', timeoutMs)
     this.phase = 'closed'
   }
 
@@ -195,27 +198,27 @@ export class Journal {
     )
   }
 
-  private connect(): ScribeLink {
+  private connect(): Transport {
     const { disk, maxBacklogBytes: _, ...rest } = this.options
     const config = { ...rest, time: this.now(), abandonedLog: this.log }
     this.log = undefined
-    const onReport = (report: Report): void => this.receive(report)
+    const onReport = (report: WriterReport): void => this.receive(report)
     try {
-      this.link = disk
-        ? inlineLink(config, disk, this.clock, onReport)
-        : threadLink(config, onReport, (cause) => this.died(cause))
+      this.transport = disk
+        ? inlineTransport(config, disk, this.clock, onReport)
+        : threadTransport(config, onReport, (cause) => this.died(cause))
     } catch {
       // Node's permission model can forbid threads. Writing from this one is slower, and still safe.
-      this.link = inlineLink(config, nodeDisk, this.clock, onReport)
+      this.transport = inlineTransport(config, nodeDisk, this.clock, onReport)
     }
-    return this.link
+    return this.transport
   }
 
   private sealed(): Promise<void> {
     return new Promise((resolve, reject) => {
-      if (this.link === undefined) return reject(this.error())
+      if (this.transport === undefined) return reject(this.error())
       this.waiters.push({ id: this.nextId, resolve, reject })
-      this.link.setAwaited(true)
+      this.transport.setAwaited(true)
       this.seal(true)
     })
   }
@@ -242,7 +245,7 @@ export class Journal {
   private seal(urgent: boolean): void {
     this.cancelTimer?.()
     this.cancelTimer = undefined
-    const link = this.link ?? this.connect()
+    const transport = this.transport ?? this.connect()
     const withGaps = this.failure === undefined || this.phase !== 'running'
     const scents = this.builder.scents + (withGaps ? this.gaps.scents : 0)
     const batch = {
@@ -257,7 +260,7 @@ export class Journal {
       this.inFlight.push({ id: batch.id, bytes, scents, sentAt: performance.now() })
       this.inFlightBytes += bytes
     }
-    link.send({ kind: 'batch', batch })
+    transport.send({ kind: 'batch', batch })
   }
 
   /** An outage is a gap even if nothing was shed: its time span is part of the record. */
@@ -266,19 +269,19 @@ export class Journal {
     this.gaps.add('store_failed', 0, this.now(), undefined, 0)
   }
 
-  private receive(report: Report): void {
+  private receive(report: WriterReport): void {
     if (report.kind === 'closed') {
       this.phase = 'closed'
       return
     }
-    if (report.kind === 'sealed') {
+    if (report.kind === 'committed') {
       while ((this.inFlight[0]?.id ?? Number.POSITIVE_INFINITY) <= report.through)
         this.inFlightBytes -= this.inFlight.shift()?.bytes ?? 0
       for (const buffer of report.spent.splice(0)) this.builder.recycle(buffer)
       if (this.failure !== undefined && this.phase === 'running') this.recordOutage()
       this.failure = undefined
       this.latest = report
-      if ((this.log ?? report.log) !== report.log) this.onNews({ kind: 'moved' })
+      if ((this.log ?? report.log) !== report.log) this.onEvent({ kind: 'moved' })
       this.log = report.log
       if (!this.builder.isEmpty || !this.gaps.isEmpty) this.schedule()
       this.settle(report.through, undefined)
@@ -287,7 +290,7 @@ export class Journal {
       this.failed(report.message)
       this.settle(report.through, this.error())
     }
-    this.onNews(report)
+    this.onEvent(report)
   }
 
   private failed(message: string): void {
@@ -299,7 +302,7 @@ export class Journal {
     const due = this.waiters.filter(({ id }) => id <= through)
     if (due.length === 0) return
     this.waiters = this.waiters.slice(due.length)
-    if (this.waiters.length === 0) this.link?.setAwaited(false)
+    if (this.waiters.length === 0) this.transport?.setAwaited(false)
     for (const waiter of due) error ? waiter.reject(error) : waiter.resolve()
   }
 
@@ -312,13 +315,13 @@ export class Journal {
     this.inFlightBytes = 0
     this.gaps.add('store_failed', 0, this.now(), undefined, scents)
     this.settle(Number.POSITIVE_INFINITY, this.error())
-    this.link = undefined
-    this.onNews({ kind: 'failed', through: 0, message, badOption: false })
-    this.onNews({ kind: 'moved' })
-    if (scents > 0) this.onNews({ kind: 'lost', scents, message })
+    this.transport = undefined
+    this.onEvent({ kind: 'failed', through: 0, message, badOption: false })
+    this.onEvent({ kind: 'moved' })
+    if (scents > 0) this.onEvent({ kind: 'lost', scents, message })
     this.clock.after(
       RESTART_DELAY_MS,
-      () => this.phase === 'running' && this.link === undefined && this.connect(),
+      () => this.phase === 'running' && this.transport === undefined && this.connect(),
     )
   }
 }

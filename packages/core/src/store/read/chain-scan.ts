@@ -1,6 +1,6 @@
 // Reads the entries of one chain file, and checks each against the next one's `prev`.
 
-import { equal, HASH_BYTES } from '../../chain/bytes.js'
+import { bytesEqual, HASH_BYTES } from '../../chain/bytes.js'
 import { decodeEntry, type Entry } from '../../chain/entry.js'
 import { readFrame } from '../../chain/frames.js'
 import { type Frontier, leafHash } from '../../chain/merkle.js'
@@ -16,7 +16,7 @@ export interface Cursor {
 export const FIRST_PREV: Uint8Array = new Uint8Array(HASH_BYTES)
 
 /** An entry, or the hash that stands for 2^level pruned ones. `end` is its end in the file. */
-export type Link = { index: number; level: number; hash: Uint8Array; end: number } & (
+export type ChainLink = { index: number; level: number; hash: Uint8Array; end: number } & (
   | { entry: Entry; bytes: Uint8Array }
   | { entry?: undefined; bytes?: undefined }
 )
@@ -25,7 +25,7 @@ export type Link = { index: number; level: number; hash: Uint8Array; end: number
 function laterEntryChanged(content: Uint8Array, end: number, hash: Uint8Array): boolean {
   try {
     const { bytes } = readFrame(content, end)
-    return bytes !== undefined && !equal(decodeEntry(bytes).prev, hash)
+    return bytes !== undefined && !bytesEqual(decodeEntry(bytes).prev, hash)
   } catch {
     return false
   }
@@ -37,10 +37,10 @@ export function* scanChainFile(
   cursor: Cursor,
   until: number,
   pruned: boolean,
-): Generator<Link> {
+): Generator<ChainLink> {
   for (let offset = 0; cursor.tree.size < until; ) {
     const index = cursor.tree.size
-    const link = atPlace({ file, entry: index }, (): Link => {
+    const link = atPlace({ file, entry: index }, (): ChainLink => {
       const frame = readFrame(content, offset)
       if (frame.bytes === undefined) {
         if (!pruned) throw new IntegrityError('entries are missing, and no prune entry says so')
@@ -52,7 +52,7 @@ export function* scanChainFile(
       if (entry.index !== index)
         throw new IntegrityError(`entry ${entry.index} stands in its place`)
       const hash = leafHash(nodeSuite, frame.bytes)
-      if (cursor.prev && !equal(entry.prev, cursor.prev)) {
+      if (cursor.prev && !bytesEqual(entry.prev, cursor.prev)) {
         if (index === 0 || laterEntryChanged(content, frame.end, hash))
           throw new IntegrityError('the entry was changed: it does not link to the one before')
         throw new IntegrityError(

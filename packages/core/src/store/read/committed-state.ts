@@ -1,12 +1,12 @@
 // Loads a log's committed state from its checkpoint and its last chain file alone.
 
-import { equal } from '../../chain/bytes.js'
+import { bytesEqual } from '../../chain/bytes.js'
 import {
   type Checkpoint,
   checkCheckpoint,
-  claimedKey,
   MAX_CHECKPOINT_BYTES,
   parseCheckpoint,
+  parseRecordedKey,
 } from '../../chain/checkpoint.js'
 import { decodeEntry } from '../../chain/entry.js'
 import { readFrame } from '../../chain/frames.js'
@@ -16,13 +16,13 @@ import { applyEntry } from '../../chain/state.js'
 import type { LogState } from '../../chain/state-shape.js'
 import { atPlace, IntegrityError, TracehoundError } from '../../errors.js'
 import { listIfThere, readFile } from '../files/files.js'
-import { logPath, type Store } from '../files/layout.js'
+import { logPath, type StoreDirectory } from '../files/layout.js'
 import { type Cursor, scanChainFile } from './chain-scan.js'
 
 export const MAX_CHAIN_FILE_BYTES: number = 96 * 1024 * 1024
 const MAX_READ_ATTEMPTS = 20
 
-export interface Head extends Cursor {
+export interface CommittedState extends Cursor {
   log: string
   checkpoint: Checkpoint
   state: LogState
@@ -30,7 +30,7 @@ export interface Head extends Cursor {
   lineage: string[]
 }
 
-export function readCheckpointText(store: Store, log: string): string | undefined {
+export function readCheckpointText(store: StoreDirectory, log: string): string | undefined {
   return readFile(
     store.disk,
     logPath(store, log, 'checkpoint'),
@@ -41,7 +41,7 @@ export function readCheckpointText(store: Store, log: string): string | undefine
 function checkSignature(checkpoint: Checkpoint, key: string): string[] {
   let lineage: string[]
   try {
-    lineage = checkCheckpoint(nodeSuite, checkpoint, [claimedKey(nodeSuite, key)]).map(
+    lineage = checkCheckpoint(nodeSuite, checkpoint, [parseRecordedKey(nodeSuite, key)]).map(
       ({ text }) => text,
     )
   } catch (error) {
@@ -58,7 +58,11 @@ function checkSignature(checkpoint: Checkpoint, key: string): string[] {
   return lineage
 }
 
-function readHead(store: Store, log: string, text: string | undefined): Head {
+function readCommittedState(
+  store: StoreDirectory,
+  log: string,
+  text: string | undefined,
+): CommittedState {
   const checkpoint = atPlace({ file: 'checkpoint' }, () => {
     if (text === undefined) throw new IntegrityError('the checkpoint is missing')
     const parsed = parseCheckpoint(text)
@@ -95,7 +99,7 @@ function readHead(store: Store, log: string, text: string | undefined): Head {
     state.key,
   )
   const lineage = atPlace({ file: 'checkpoint' }, () => checkSignature(checkpoint, key))
-  if (!equal(cursor.tree.root(), checkpoint.root)) {
+  if (!bytesEqual(cursor.tree.root(), checkpoint.root)) {
     throw new IntegrityError('the entries do not add up to the signed root', {
       file,
       entry: checkpoint.size - 1,
@@ -110,11 +114,15 @@ function readHead(store: Store, log: string, text: string | undefined): Head {
 }
 
 /** Runs `read` on the head. If it fails while a writer has moved on, it runs again on the new head. */
-export function withHead<T>(store: Store, log: string, read: (head: Head) => T): T {
+export function withCommittedState<T>(
+  store: StoreDirectory,
+  log: string,
+  read: (head: CommittedState) => T,
+): T {
   for (let attempt = 1; ; attempt++) {
     const text = readCheckpointText(store, log)
     try {
-      return atPlace({ log }, () => read(readHead(store, log, text)))
+      return atPlace({ log }, () => read(readCommittedState(store, log, text)))
     } catch (error) {
       if (
         !(error instanceof IntegrityError) ||
@@ -126,6 +134,6 @@ export function withHead<T>(store: Store, log: string, read: (head: Head) => T):
   }
 }
 
-export function loadHead(store: Store, log: string): Head {
-  return withHead(store, log, (head) => head)
+export function loadCommittedState(store: StoreDirectory, log: string): CommittedState {
+  return withCommittedState(store, log, (head) => head)
 }

@@ -3,8 +3,8 @@
 import { vaultPath } from '../../chain/state.js'
 import { IntegrityError } from '../../errors.js'
 import { listIfThere } from '../files/files.js'
-import { logPath, type Store } from '../files/layout.js'
-import type { Head } from './committed-state.js'
+import { logPath, type StoreDirectory } from '../files/layout.js'
+import type { CommittedState } from './committed-state.js'
 
 /** Bytes past the checkpoint: a commit under way, or one that a crash cut off. */
 export interface Tail {
@@ -13,20 +13,20 @@ export interface Tail {
   length: number
 }
 
-export interface Survey {
+export interface FileInventory {
   tails: Tail[]
   /** Files that the state does not list, and that cannot be a commit under way. */
   strays: string[]
 }
 
-function isFuture(head: Head, file: string): boolean {
+function isFuture(head: CommittedState, file: string): boolean {
   const [, folder, first, second] = /^(chain|vault)\/(\d{16})(?:-(\d+))?$/.exec(file) ?? []
   if (folder === 'vault') return second === undefined && Number(first) >= head.state.nextFile
   return folder === 'chain' && Number(second ?? first) >= head.checkpoint.size
 }
 
 /** Throws if a committed file is missing or short, or has grown where no writer appends. */
-export function surveyLog(store: Store, head: Head): Survey {
+export function inventoryOf(store: StoreDirectory, head: CommittedState): FileInventory {
   const { state, log } = head
   const expected = new Map<string, { bytes: number; growing: boolean; entry: number }>()
   for (const file of state.chain)
@@ -43,7 +43,7 @@ export function surveyLog(store: Store, head: Head): Survey {
       entry: file.lastIndex,
     })
 
-  const survey: Survey = { tails: [], strays: [] }
+  const inventory: FileInventory = { tails: [], strays: [] }
   for (const [file, { bytes, growing, entry }] of expected) {
     const info = store.disk.stat(logPath(store, log, file))
     const place = { log, file, entry }
@@ -55,12 +55,12 @@ export function surveyLog(store: Store, head: Head): Survey {
     if (/^chain\/\d+-/.test(file)) continue
     if (info.size > bytes && !growing)
       throw new IntegrityError(`${info.size - bytes} bytes were added to a closed file`, place)
-    if (info.size > bytes) survey.tails.push({ file, offset: bytes, length: info.size - bytes })
+    if (info.size > bytes) inventory.tails.push({ file, offset: bytes, length: info.size - bytes })
   }
   for (const name of listIfThere(store.disk, logPath(store, log))) {
     if (name === 'checkpoint') continue
     if (name !== 'chain' && name !== 'vault') {
-      survey.strays.push(name)
+      inventory.strays.push(name)
       continue
     }
     for (const file of listIfThere(store.disk, logPath(store, log, name)).map(
@@ -68,9 +68,9 @@ export function surveyLog(store: Store, head: Head): Survey {
     )) {
       const info = expected.has(file) ? undefined : store.disk.stat(logPath(store, log, file))
       if (info?.kind === 'file' && isFuture(head, file))
-        survey.tails.push({ file, offset: 0, length: info.size })
-      else if (info) survey.strays.push(file)
+        inventory.tails.push({ file, offset: 0, length: info.size })
+      else if (info) inventory.strays.push(file)
     }
   }
-  return survey
+  return inventory
 }

@@ -5,11 +5,11 @@ import type { Settings } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
 import { ownLogs } from '../files/layout.js'
 import { Lock } from '../files/lock.js'
-import { type Claim, orAbandon, recoverLog } from '../log/open-log.js'
+import { abandonOnError, type LogOpening, recoverLog } from '../log/open-log.js'
 import { enforceRetention } from './retention.js'
 
-export function tendIdleLogs(
-  claim: Claim,
+export function enforceRetentionOnIdleLogs(
+  claim: LogOpening,
   settings: Settings,
   onUnusable: (error: IntegrityError) => void,
 ): void {
@@ -19,7 +19,7 @@ export function tendIdleLogs(
     if (lock === undefined) continue
     try {
       const writer = recoverLog({ ...claim, unkept: [] }, lock)
-      orAbandon(writer, () => {
+      abandonOnError(writer, () => {
         if (!isDeepStrictEqual(writer.state.settings, settings))
           writer.append({ type: 'open', settings })
         enforceRetention(writer, () => {})

@@ -1,12 +1,12 @@
 // Rewrites closed chain files so that only the entries that stored evidence needs remain.
 // The others give way to the hashes of their subtrees, which keeps the root and every proof.
 
-import { equal } from '../../chain/bytes.js'
+import { bytesEqual } from '../../chain/bytes.js'
 import { decodeEntry } from '../../chain/entry.js'
 import { readFrame, subtreeFrame } from '../../chain/frames.js'
 import { joinSubtrees, leafHash } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
-import { fileName, findVaultFile, neededBy } from '../../chain/state.js'
+import { fileName, findVaultFile, vaultFileNeeding } from '../../chain/state.js'
 import type { ChainFile } from '../../chain/state-shape.js'
 import { atPlace, IntegrityError } from '../../errors.js'
 import { readFile } from '../files/files.js'
@@ -42,7 +42,7 @@ function pushSubtree(stack: Subtree[], subtree: Subtree, keepSizes: readonly num
 function readChecked(writer: LogWriter, file: ChainFile): Buffer {
   const content = readFile(writer.store.disk, `${writer.path}/chain/${file.name}`, file.bytes)
   if (content?.length !== file.bytes) throw new IntegrityError('the file is missing or cut short')
-  if (file.sha256 && !equal(nodeSuite.sha256(content), file.sha256))
+  if (file.sha256 && !bytesEqual(nodeSuite.sha256(content), file.sha256))
     throw new IntegrityError('the pruned file was changed')
   return content
 }
@@ -73,10 +73,10 @@ export function pruneFiles(
           prev = undefined
         } else {
           const entry = decodeEntry(frame.bytes)
-          if (entry.index !== index || (prev && !equal(prev, entry.prev)))
+          if (entry.index !== index || (prev && !bytesEqual(prev, entry.prev)))
             throw new IntegrityError('the entry was changed', { entry: index })
           prev = leafHash(nodeSuite, frame.bytes)
-          const needed = neededBy(entry)
+          const needed = vaultFileNeeding(entry)
           if (needed !== undefined && findVaultFile(writer.state, needed)) {
             closeDropped()
             frames.push(content.subarray(offset, frame.end))

@@ -4,7 +4,7 @@ import type { RemovalReason } from '../../chain/entry.js'
 import { subtractRuns } from '../../chain/runs.js'
 import { rankOf } from '../../chain/severity.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
-import { readShipMark, type ShipMark } from '../files/archive-position.js'
+import { type ArchivePosition, readArchivePosition } from '../files/archive-position.js'
 import { chainSegmentBytes, type LogWriter } from '../log/log-writer.js'
 import { pruneFiles } from './prune.js'
 
@@ -12,7 +12,7 @@ import { pruneFiles } from './prune.js'
 const MAX_AGED_FILES_PER_PASS = 16
 const MAX_PRUNES_PER_PASS = 32
 
-export interface Retired {
+export interface RemovedFile {
   file: VaultFile
   unshipped: boolean
 }
@@ -29,7 +29,7 @@ const prunableBytes = (file: ChainFile): number =>
   file.bytes - neededBytes(file) - (file.sha256 ? file.headBytes : 0)
 
 /** Removes a vault file, or all of it that is not held. */
-export function retire(
+export function removeVaultFile(
   writer: LogWriter,
   file: VaultFile,
   reason: RemovalReason,
@@ -67,20 +67,23 @@ function choosePrune(state: LogState, isDue: (file: ChainFile) => boolean): Chai
 }
 
 /** Appends and commits the removals that are due at `writer.time`. Each retired file goes to `onRetired`. */
-export function enforceRetention(writer: LogWriter, onRetired: (retired: Retired) => void): void {
+export function enforceRetention(
+  writer: LogWriter,
+  onRetired: (retired: RemovedFile) => void,
+): void {
   const { state, time } = writer
   const { vaultMaxBytes, vaultMaxAgeMs, chainMaxBytes, chainMaxAgeMs } = state.settings
   const startSize = writer.size
-  let mark: { value: ShipMark | undefined } | undefined
-  const shipMark = (): ShipMark | undefined => {
-    mark ??= { value: readShipMark(writer.store, writer.lock.log) }
+  let mark: { value: ArchivePosition | undefined } | undefined
+  const shipMark = (): ArchivePosition | undefined => {
+    mark ??= { value: readArchivePosition(writer.store, writer.lock.log) }
     return mark.value
   }
   const isUnshipped = (file: VaultFile): boolean =>
-    file.lastIndex >= (shipMark()?.sealed ?? Number.POSITIVE_INFINITY)
+    file.lastIndex >= (shipMark()?.accepted ?? Number.POSITIVE_INFINITY)
   const remove = (file: VaultFile, reason: RemovalReason): void => {
     const unshipped = isUnshipped(file)
-    retire(writer, file, reason, unshipped ? { unshipped } : {})
+    removeVaultFile(writer, file, reason, unshipped ? { unshipped } : {})
     onRetired({ file, unshipped })
   }
   const removeLeast = (): boolean => {
@@ -108,7 +111,7 @@ export function enforceRetention(writer: LogWriter, onRetired: (retired: Retired
     const files = choosePrune(state, (file) => overCap || time - file.lastTime >= chainMaxAgeMs)
     if (files.length > 0) {
       const shipped = shipMark()
-      pruneFiles(writer, files, shipped ? [shipped.sealed, ...shipped.resumeAt] : [])
+      pruneFiles(writer, files, shipped ? [shipped.accepted, ...shipped.resumeAt] : [])
     } else if (!overCap || !removeLeast()) return
     commitRemovals()
   }

@@ -63,7 +63,7 @@ function writeGroup(writer: LogWriter, batch: Batch, rows: Row[], serialBase: nu
     }
   }
   const severity = severityAt(rank)
-  const kept = writer.keep(severity, { bytes: scratch.subarray(0, length), sizes, hashes })
+  const kept = writer.writeRecords(severity, { bytes: scratch.subarray(0, length), sizes, hashes })
   const serials = rows.map((row) => row.serial + serialBase)
   if (kind === CAPTURE)
     writer.append({
@@ -117,7 +117,9 @@ export function writeBatch(
     writer.append({
       type: 'gap',
       ...gap,
-      ...(sources.length > 0 ? writer.keep(gap.severity, recordsOf(sources.map(pack))) : {}),
+      ...(sources.length > 0
+        ? writer.writeRecords(gap.severity, recordsOf(sources.map(pack)))
+        : {}),
     })
   }
   const based = (runs: Runs): Runs => shiftRuns(normalizeRuns(runs), serialBase)

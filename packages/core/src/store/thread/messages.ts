@@ -5,7 +5,7 @@ import type { Settings } from '../../chain/state-shape.js'
 import type { KeySource } from '../files/key-file.js'
 import type { Batch } from './batch.js'
 
-export interface ScribeConfig {
+export interface WriterConfig {
   dir: string
   keySource: KeySource
   settings: Settings
@@ -14,10 +14,10 @@ export interface ScribeConfig {
   abandonedLog?: string | undefined
 }
 
-export type Request = { kind: 'batch'; batch: Batch } | { kind: 'close'; time: number }
+export type WriterRequest = { kind: 'batch'; batch: Batch } | { kind: 'close'; time: number }
 
-export interface Sealed {
-  kind: 'sealed'
+export interface Committed {
+  kind: 'committed'
   /** Every batch up to this id is durable. */
   through: number
   /** The buffers of those batches, to be used again. */
@@ -32,12 +32,12 @@ export interface Sealed {
   chainBytes: number
 }
 
-export type Report =
-  | Sealed
+export type WriterReport =
+  | Committed
   | { kind: 'failed'; through: number; message: string; badOption: boolean }
   | { kind: 'unusable'; message: string }
   /** A vault file has gone, with the captures of that rank whose serials are below `serialEnd`. */
-  | { kind: 'retired'; rank: number; serialEnd: number; unshipped: boolean }
+  | { kind: 'removed'; rank: number; serialEnd: number; unshipped: boolean }
   | { kind: 'erased'; serials: Runs }
   /** A shipper's mark says that the archive has this many of the log's entries. */
   | { kind: 'shipped'; size: number }

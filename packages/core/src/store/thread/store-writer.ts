@@ -7,21 +7,21 @@ import { rankOf } from '../../chain/severity.js'
 import type { Signer } from '../../chain/signer.js'
 import type { VaultFile } from '../../chain/state-shape.js'
 import { IntegrityError, messageOf, TracehoundError } from '../../errors.js'
-import { readShipMark } from '../files/archive-position.js'
+import { readArchivePosition } from '../files/archive-position.js'
 import type { Disk } from '../files/disk.js'
-import { KeyStock } from '../files/encryption.js'
+import { DataKeyPool } from '../files/encryption.js'
 import { checkConfiguredKey, findOrMakeSigner } from '../files/key-file.js'
-import { prepareStore, type Store } from '../files/layout.js'
+import { prepareStore, type StoreDirectory } from '../files/layout.js'
 import { HEARTBEAT_MS, Lock } from '../files/lock.js'
 import type { LogWriter } from '../log/log-writer.js'
-import { orAbandon, recoverLog, startLog, takeFreeLog } from '../log/open-log.js'
-import { carryOut, checkOrder, type Order } from '../orders/apply.js'
+import { abandonOnError, recoverLog, startLog, takeFreeLog } from '../log/open-log.js'
+import { applyOrder, checkOrder, type Order } from '../orders/apply.js'
 import { type Answer, serveOrders } from '../orders/inbox.js'
-import { tendIdleLogs } from '../retention/idle-logs.js'
+import { enforceRetentionOnIdleLogs } from '../retention/idle-logs.js'
 import { chainBytes, enforceRetention, vaultBytes } from '../retention/retention.js'
 import type { Batch } from './batch.js'
 import { wipeScratch, writeBatch } from './batch-writer.js'
-import type { Report, Request, ScribeConfig } from './messages.js'
+import type { WriterConfig, WriterReport, WriterRequest } from './messages.js'
 
 const RETRY_MS = 500
 const MAX_COMMIT_BYTES = 24_000_000
@@ -29,11 +29,11 @@ const IDLE_LOGS_INTERVAL_MS = 60_000
 /** Enough to cover the captures that hounds can be working on when they are erased. */
 const MAX_ERASED_RUNS = 100_000
 
-export class Scribe {
-  private readonly config: ScribeConfig
-  private readonly store: Store
-  private readonly report: (report: Report) => void
-  private readonly keys: KeyStock | undefined
+export class StoreWriter {
+  private readonly config: WriterConfig
+  private readonly store: StoreDirectory
+  private readonly report: (report: WriterReport) => void
+  private readonly keys: DataKeyPool | undefined
   /** Why data keys cannot be wrapped. Nothing is written meanwhile, so no log records bad recipients. */
   private wrapError: unknown
   private writer: LogWriter | undefined
@@ -56,14 +56,16 @@ export class Scribe {
   private closing = false
   closed = false
 
-  constructor(config: ScribeConfig, disk: Disk, report: (report: Report) => void) {
+  constructor(config: WriterConfig, disk: Disk, report: (report: WriterReport) => void) {
     this.config = config
     this.store = { disk, dir: config.dir }
     this.report = report
     this.time = config.time
     this.abandonedLog = config.abandonedLog
     this.keys =
-      config.settings.recipients.length > 0 ? new KeyStock(config.settings.recipients) : undefined
+      config.settings.recipients.length > 0
+        ? new DataKeyPool(config.settings.recipients)
+        : undefined
   }
 
   /** Wraps data keys ahead of the next `work`. Undefined when there is nothing to wait for. */
@@ -78,7 +80,7 @@ export class Scribe {
     )
   }
 
-  receive(request: Request): void {
+  receive(request: WriterRequest): void {
     if (request.kind === 'close') {
       this.closing = this.urgent = true
       this.time = request.time
@@ -151,12 +153,12 @@ export class Scribe {
     if (now >= this.beatAt) {
       writer.lock.beat()
       this.beatAt = now + HEARTBEAT_MS
-      const mark = readShipMark(this.store, writer.lock.log)
-      if (mark) this.report({ kind: 'shipped', size: mark.sealed })
+      const mark = readArchivePosition(this.store, writer.lock.log)
+      if (mark) this.report({ kind: 'shipped', size: mark.accepted })
     }
     if (!this.closing && now >= this.idleLogsAt) {
       this.idleLogsAt = now + IDLE_LOGS_INTERVAL_MS
-      tendIdleLogs(
+      enforceRetentionOnIdleLogs(
         { store: this.store, signer: writer.signer, time: this.time },
         this.config.settings,
         (error) => this.reportUnusable(error),
@@ -194,7 +196,7 @@ export class Scribe {
     this.lock = opened.lock
     this.serialBase ??= opened.state.nextSerial
     opened.keys = this.keys
-    orAbandon(opened, () => {
+    abandonOnError(opened, () => {
       if (!isNew) opened.append({ type: 'open', settings: this.config.settings })
       opened.commit()
     })
@@ -218,7 +220,7 @@ export class Scribe {
       return { refused: messageOf(error) }
     }
     const files = [...writer.state.vault]
-    const outcome = carryOut(writer, order, () => this.signer())
+    const outcome = applyOrder(writer, order, () => this.signer())
     if (order.action === 'erase' || order.action === 'clear') wipeScratch()
     if (order.action === 'clear') for (const file of files) this.retired(file, false)
     if (order.action === 'erase') {
@@ -234,7 +236,7 @@ export class Scribe {
     const rank = rankOf(file.severity)
     const serialEnd = file.serialEnd - (this.serialBase as number)
     this.retiredBelow[rank] = Math.max(this.retiredBelow[rank] as number, serialEnd)
-    this.report({ kind: 'retired', rank, serialEnd, unshipped })
+    this.report({ kind: 'removed', rank, serialEnd, unshipped })
   }
 
   private reportSealed(
@@ -244,7 +246,7 @@ export class Scribe {
     const origin = `${signer.key.name}/${lock.log}`
     const spent = this.spent.splice(0)
     this.report({
-      kind: 'sealed',
+      kind: 'committed',
       through,
       spent,
       checkpoint,
