@@ -17,12 +17,15 @@ export default defineConfig({
   define: { TRACEHOUND_VERSION: '"source"' },
   test: {
     maxWorkers: 2,
-    // The tests run the built package as Node loads it.
+    // The tests under test/ run the built package as Node loads it.
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      project('unit', 90_000),
+      project('unit', 90_000, {
+        include: ['test/unit/**/*.test.ts', 'packages/*/src/**/*.test.ts'],
+      }),
       project('conformance', 120_000),
-      // One file at a time: the bound on a shared limit assumes a Redis that is not waiting for the processor.
+      // One file at a time: the bound on a shared limit assumes a Redis that is not waiting for
+      // the processor.
       project('services', 120_000, { fileParallelism: false }),
       project('package', 400_000),
     ],

@@ -14,39 +14,12 @@ if (!existsSync('node_modules/esbuild'))
     env: { ...process.env, npm_config_dry_run: 'false', npm_config_json: 'false' },
   })
 const { build } = await import('esbuild')
+const { embedPrograms } = await import('./embed-programs.mjs')
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
-const { paths } = JSON.parse(readFileSync('tsconfig.json', 'utf8')).compilerOptions
 const filesUnder = (folder) =>
   readdirSync(folder, { recursive: true }).map((name) => join(folder, name))
 const define = { TRACEHOUND_VERSION: JSON.stringify(manifest.version) }
 const shared = { define, absWorkingDir: process.cwd(), bundle: true }
-
-/** A `.program.ts` file runs in a thread, a child process or a page. It becomes a string, which any bundler keeps. */
-async function embedPrograms() {
-  const libraries = new Set()
-  const programs = readdirSync('packages').flatMap((name) => filesUnder(`packages/${name}/src`))
-  for (const program of programs.filter((file) => file.endsWith('.program.ts'))) {
-    const target = program.endsWith('page.program.ts')
-      ? { platform: 'browser', format: 'iife', target: 'es2022' }
-      : { platform: 'node', format: 'cjs', target: 'node20' }
-    const { outputFiles, metafile } = await build({
-      entryPoints: [program],
-      write: false,
-      minify: true,
-      metafile: true,
-      legalComments: 'none',
-      ...shared,
-      ...target,
-    })
-    writeFileSync(
-      program.replace('.program.ts', '.generated.ts'),
-      `export const source: string = ${JSON.stringify(outputFiles[0].text)}\n`,
-    )
-    for (const input of Object.keys(metafile.inputs))
-      libraries.add(/^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0])
-  }
-  return [...libraries].filter(Boolean).sort()
-}
 
 function writeNotices(libraries) {
   const notices = libraries.map((folder) => {
@@ -82,12 +55,29 @@ async function bundleEntryPoints() {
   chmodSync('dist/bin.js', 0o755)
 }
 
+/** The source file that a name such as `@tracehound/core/format` stands for. */
+function sourceOf(name) {
+  const [, folder, ...subpath] = name.split('/')
+  const { exports } = JSON.parse(readFileSync(`packages/${folder}/package.json`, 'utf8'))
+  return join('packages', folder, exports[['.', ...subpath].join('/')])
+}
+
 /** The workspace's package names mean nothing once installed, so imports of them become relative. */
 function writeTypes() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
   execFileSync(
     process.execPath,
-    [tsc, '-p', '.', '--noCheck', '--emitDeclarationOnly', '--outDir', 'dist/types'],
+    [
+      tsc,
+      '-p',
+      '.',
+      '--noCheck',
+      '--noEmit',
+      'false',
+      '--emitDeclarationOnly',
+      '--outDir',
+      'dist/types',
+    ],
     {
       stdio: 'inherit',
     },
@@ -95,7 +85,7 @@ function writeTypes() {
   rmSync('dist/types/cli', { recursive: true })
   for (const file of filesUnder('dist/types').filter((name) => name.endsWith('.d.ts'))) {
     const text = readFileSync(file, 'utf8').replace(/'(@tracehound\/[\w/]+)'/g, (_, name) => {
-      const target = paths[name][0].replace('./packages', 'dist/types').replace(/\.ts$/, '.js')
+      const target = sourceOf(name).replace('packages', 'dist/types').replace(/\.ts$/, '.js')
       return `'./${relative(dirname(file), target).replaceAll('\\', '/')}'`
     })
     writeFileSync(file, text)

@@ -1,7 +1,7 @@
 // The flags of all commands, as commander gives them, and the checks of their values.
 
 import { readFileSync, statSync } from 'node:fs'
-import { integerOption, TracehoundError } from '@tracehound/core/internal'
+import { integerOption, TracehoundError } from '@tracehound/core/adapter'
 
 type Texts =
   | 'dir'

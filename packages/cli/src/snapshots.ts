@@ -1,17 +1,16 @@
 // Reads the snapshots of all workers that share a path, and adds them up.
 
 import { basename, dirname, join, resolve } from 'node:path'
-import type { Health, HealthReason } from '@tracehound/core'
+import type { Health, HealthReason, Snapshot } from '@tracehound/core'
+import { IntegrityError } from '@tracehound/core/format'
 import {
   checkSnapshot,
   type Gauge,
-  IntegrityError,
   listIfThere,
   MAX_SNAPSHOT_BYTES,
   nodeDisk,
   readFile,
-  type Snapshot,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import { badInput, EXIT, type Flags, integerFlag } from './flags.js'
 
 export interface Fleet {

@@ -7,12 +7,11 @@ import {
   keepingAlive,
   MAX_TIMER_MS,
   messageOf,
-  nodeDisk,
   objectOption,
-  ownLogs,
   servicesOf,
   TracehoundError,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
+import { nodeDisk, ownLogs } from '@tracehound/core/store'
 import { checkArchiveUrl, upgradeArchive } from './archive/connection.js'
 import { lagOf, retryWhileBusy } from './archive/ship.js'
 import { Shipper } from './archive/shipper.js'

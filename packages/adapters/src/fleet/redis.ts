@@ -12,7 +12,7 @@ import {
   type SourceKey,
   servicesOf,
   textOption,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
 import { RECONCILE } from './redis-script.js'
 
 /** Keys of one shard share a hash tag, so that a batch is one atomic script in Redis Cluster too. */

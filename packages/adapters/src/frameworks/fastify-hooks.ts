@@ -1,6 +1,6 @@
 // Adds the adapter's hooks to a Fastify instance. The plugin and Nest's Fastify platform share it.
 
-import { messageOf } from '@tracehound/core/internal'
+import { messageOf } from '@tracehound/core/adapter'
 import type {
   FastifyInstance,
   FastifyReply,

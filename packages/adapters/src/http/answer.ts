@@ -1,7 +1,7 @@
 // What an adapter sends for each result.
 
 import type { InterceptResult, RateLimitDecision } from '@tracehound/core'
-import type { Limiter } from '@tracehound/core/internal'
+import type { Limiter } from '@tracehound/core/adapter'
 import type { AnswerStatus, RouteOptions } from './options.js'
 
 export interface Outcome {

@@ -1,6 +1,6 @@
 // Collects the body of a flagged request, within limits of size, time and total memory.
 
-import { TRUNCATED_BYTES } from '@tracehound/core/internal'
+import { TRUNCATED_BYTES } from '@tracehound/core/adapter'
 import type { Body } from './message.js'
 
 /** Charged beside a chunk's bytes, so that a body sent a byte at a time is bounded too. */

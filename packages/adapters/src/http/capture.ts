@@ -6,7 +6,7 @@ import {
   generateSecureId,
   type InterceptOptions,
   type Services,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
 import { type BodyBudget, BodyCollector } from './body-collector.js'
 import type { Exchange } from './exchange.js'
 import { headBytes } from './message.js'

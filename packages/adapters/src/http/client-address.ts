@@ -1,6 +1,6 @@
 // Finds the client behind the proxies that the operator trusts, walking from the right.
 
-import { AddressSet, choiceOption, integerOption } from '@tracehound/core/internal'
+import { AddressSet, choiceOption, integerOption } from '@tracehound/core/adapter'
 import type { AdapterOptions } from './options.js'
 import { type Headers, headerOf } from './signal.js'
 

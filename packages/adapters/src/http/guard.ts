@@ -13,7 +13,7 @@ import {
   TracehoundError,
   textListOption,
   typeOption,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
 import { answerOf, blocks, limitHeaders, type Outcome, seconds } from './answer.js'
 import type { BodyBudget } from './body-collector.js'
 import { capture, scentOf } from './capture.js'

@@ -1,6 +1,6 @@
 // Matches request paths against patterns, in every spelling that a router may accept for them.
 
-import { badOption } from '@tracehound/core/internal'
+import { badOption } from '@tracehound/core/adapter'
 
 const NEEDS_NORMALIZING = /[%\\]|\/[./]|^[^/]/
 

@@ -8,7 +8,7 @@ import {
   objectOption,
   payloadSizeOption,
   typeOption,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
 import type { RouteOptions } from './options.js'
 import { type Mounting, mountSignal, type Signal, type SignalRequest } from './signal.js'
 

@@ -1,7 +1,7 @@
 // Asks signals in order until one has a threat. It stays synchronous for as long as they do.
 
 import type { Threat } from '@tracehound/core'
-import { kindOf, type Services, withDeadline } from '@tracehound/core/internal'
+import { kindOf, type Services, withDeadline } from '@tracehound/core/adapter'
 import { isThenable, type Signal, type SignalRequest, type Verdict } from './signal.js'
 
 const TIMED_OUT = Symbol('timed out')

@@ -1,6 +1,6 @@
 // The request as signals see it. What is costly to find is found only when asked for.
 
-import { kindOf, type Services } from '@tracehound/core/internal'
+import { kindOf, type Services } from '@tracehound/core/adapter'
 import type { ProxyTrust } from './client-address.js'
 import type { Exchange } from './exchange.js'
 import { type Headers, headerOf, type SignalRequest } from './signal.js'

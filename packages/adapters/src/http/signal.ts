@@ -1,7 +1,7 @@
 // Signals: the functions through which a detector's verdict reaches an adapter.
 
 import type { Threat } from '@tracehound/core'
-import type { Services } from '@tracehound/core/internal'
+import type { Services } from '@tracehound/core/adapter'
 
 export type Headers = Readonly<Record<string, string | string[] | undefined>>
 

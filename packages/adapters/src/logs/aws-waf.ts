@@ -1,6 +1,6 @@
 // AWS WAF's log records.
 
-import { isMap } from '@tracehound/core/internal'
+import { isMap } from '@tracehound/core/format'
 import { withBody } from './crs.js'
 import { type JsonFormat, mapAt, mapsAt, required, textAt, unique } from './format.js'
 import { timeOf } from './time.js'

@@ -1,6 +1,6 @@
 // Coraza's JSON audit records.
 
-import { isMap } from '@tracehound/core/internal'
+import { isMap } from '@tracehound/core/format'
 import { matchInMessage, type RuleMatch, threatOf, withBody } from './crs.js'
 import { type Json, type JsonFormat, listAt, mapAt, mapsAt, required, textAt } from './format.js'
 import { timeOf } from './time.js'

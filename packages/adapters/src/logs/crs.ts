@@ -1,7 +1,7 @@
 // Translates the rule matches of ModSecurity and Coraza into a threat.
 
 import type { Severity, Threat } from '@tracehound/core'
-import { rankOf } from '@tracehound/core/internal'
+import { rankOf } from '@tracehound/core/format'
 import { findHeader } from '../http/message.js'
 import { type LoggedRequest, unique } from './format.js'
 

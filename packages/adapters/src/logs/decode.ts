@@ -2,7 +2,7 @@
 
 import { pipeline, Readable } from 'node:stream'
 import { createGunzip } from 'node:zlib'
-import { systemCode } from '@tracehound/core/internal'
+import { systemCode } from '@tracehound/core/adapter'
 import { malformed } from './format.js'
 
 const MAX_GZIP_LAYERS = 2

@@ -1,7 +1,7 @@
 // Turns a finding into a scent. The trace id follows from the event, so a second import of it is known.
 
 import type { Scent } from '@tracehound/core'
-import { canonicalAddress, digestHex, nodeSuite, uuidV7 } from '@tracehound/core/internal'
+import { canonicalAddress, digestHex, nodeSuite, uuidV7 } from '@tracehound/core/adapter'
 import { findHeader, headBytes } from '../http/message.js'
 import type { Finding } from './format.js'
 

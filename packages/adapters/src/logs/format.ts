@@ -2,7 +2,8 @@
 // Strings from a log are Latin-1, one character for each byte, since logs often are not valid UTF-8.
 
 import type { Scent, Threat } from '@tracehound/core'
-import { isMap, TracehoundError } from '@tracehound/core/internal'
+import { TracehoundError } from '@tracehound/core/adapter'
+import { isMap } from '@tracehound/core/format'
 import type { RequestHead } from '../http/message.js'
 
 export type Json = Record<string, unknown>

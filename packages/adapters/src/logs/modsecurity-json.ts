@@ -1,6 +1,6 @@
 // The JSON audit records of ModSecurity 2 and 3.
 
-import { isMap } from '@tracehound/core/internal'
+import { isMap } from '@tracehound/core/format'
 import { matchInMessage, threatOf, withBody } from './crs.js'
 import {
   type Finding,

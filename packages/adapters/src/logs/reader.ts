@@ -1,7 +1,8 @@
 // The one reader behind `import`: bytes in, and for each record a scent, no threat, or a reason for refusing it.
 
 import type { Scent } from '@tracehound/core'
-import { isMap, kindOf, TracehoundError } from '@tracehound/core/internal'
+import { kindOf, TracehoundError } from '@tracehound/core/adapter'
+import { isMap } from '@tracehound/core/format'
 import { DEFAULT_REDACTED } from '../http/message.js'
 import { awsWaf } from './aws-waf.js'
 import { cloudflare } from './cloudflare.js'

@@ -1,7 +1,8 @@
 // Tracehound's own scents as data: JSON Lines in a file, or the body of a request to the collector.
 
 import type { Scent, Threat } from '@tracehound/core'
-import { isCategory, isMap, nodeSuite, SEVERITIES, uuidV7 } from '@tracehound/core/internal'
+import { nodeSuite, uuidV7 } from '@tracehound/core/adapter'
+import { isCategory, isMap, SEVERITIES } from '@tracehound/core/format'
 import { type JsonFormat, malformed, mapAt } from './format.js'
 
 /** Checks every field that the agent would refuse. `ingressBytes` is binary or base64. */

@@ -1,6 +1,6 @@
 // The ways that detectors write times.
 
-import { badOption } from '@tracehound/core/internal'
+import { badOption } from '@tracehound/core/adapter'
 import { malformed, type Reading } from './format.js'
 
 const MONTHS = 'JanFebMarAprMayJunJulAugSepOctNovDec'

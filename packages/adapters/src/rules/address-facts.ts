@@ -4,13 +4,13 @@ import { readFileSync } from 'node:fs'
 import {
   badOption,
   formatAddress,
-  isMap,
   messageOf,
   parseAddress,
   TracehoundError,
   textListOption,
   typeOption,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
+import { isMap } from '@tracehound/core/format'
 import { loadPeer } from './rule.js'
 
 export interface AddressFacts {

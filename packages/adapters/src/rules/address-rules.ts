@@ -1,6 +1,6 @@
 // Rules over lists of addresses, which can change while the application runs.
 
-import { AddressSet, badOption, typeOption } from '@tracehound/core/internal'
+import { AddressSet, badOption, typeOption } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
 import { defineRule, type RuleOptions } from './rule.js'
 

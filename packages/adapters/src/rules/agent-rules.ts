@@ -1,6 +1,6 @@
 // Rules over the User-Agent header.
 
-import { badOption, typeOption } from '@tracehound/core/internal'
+import { badOption, typeOption } from '@tracehound/core/adapter'
 import { headerOf, type Signal, type SignalRequest } from '../http/signal.js'
 import { defineRule, loadPeer, type RuleOptions } from './rule.js'
 

@@ -12,7 +12,7 @@ import {
   type Services,
   textOption,
   withDeadline,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
 import { listAt, mapAt, mapsAt } from '../logs/format.js'
 import { defineRule, type RuleOptions } from './rule.js'

@@ -6,7 +6,7 @@ import {
   objectOption,
   textListOption,
   typeOption,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
 import { pathMatcher, pathOf, rawPathOf } from '../http/paths.js'
 import { runSignals } from '../http/run-signals.js'
 import {

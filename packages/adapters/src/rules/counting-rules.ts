@@ -1,6 +1,6 @@
 // Rules that count for each source, on the core's limiter.
 
-import { badOption, integerOption, type Limiter, typeOption } from '@tracehound/core/internal'
+import { badOption, integerOption, type Limiter, typeOption } from '@tracehound/core/adapter'
 import type { Signal, SignalRequest } from '../http/signal.js'
 import { defineRule, type RuleOptions } from './rule.js'
 

@@ -2,15 +2,15 @@
 
 import { resolveMx } from 'node:dns/promises'
 import { domainToASCII } from 'node:url'
+import type { Clock } from '@tracehound/core'
 import {
-  type Clock,
   integerOption,
   systemClock,
   systemCode,
   textOption,
   typeOption,
   withDeadline,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
 import { defineRule, fieldOf, loadPeer, type RuleOptions } from './rule.js'
 

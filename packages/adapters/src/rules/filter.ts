@@ -1,7 +1,7 @@
 // Flags requests for which an expression in the Common Expression Language is true.
 
 import type * as Cel from '@marcbachmann/cel-js'
-import { canonicalAddress, TracehoundError, textOption } from '@tracehound/core/internal'
+import { canonicalAddress, TracehoundError, textOption } from '@tracehound/core/adapter'
 import { pathOf, rawPathOf } from '../http/paths.js'
 import { headerOf, type Signal } from '../http/signal.js'
 import { FACT_SOURCES, type FactSources, factFinder } from './address-facts.js'

@@ -1,7 +1,7 @@
 // Rules and limits by country and network.
 
 import type { RateLimitOptions } from '@tracehound/core'
-import { badOption, choiceOption, objectOption, textListOption } from '@tracehound/core/internal'
+import { badOption, choiceOption, objectOption, textListOption } from '@tracehound/core/adapter'
 import type { TieredLimit } from '../http/options.js'
 import type { Signal } from '../http/signal.js'
 import { FACT_SOURCES, type FactSources, factFinder } from './address-facts.js'

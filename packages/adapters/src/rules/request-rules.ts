@@ -1,6 +1,6 @@
 // Rules over the shape of a request: traps, and things that it must have.
 
-import { badOption, integerOption, textListOption, typeOption } from '@tracehound/core/internal'
+import { badOption, integerOption, textListOption, typeOption } from '@tracehound/core/adapter'
 import { pathMatcher, pathOf } from '../http/paths.js'
 import { headerOf, type Signal, type SignalRequest } from '../http/signal.js'
 import { defineRule, fieldOf, type Match, type RuleOptions } from './rule.js'

@@ -6,13 +6,13 @@ import type { Category, Severity } from '@tracehound/core'
 import {
   badOption,
   type Counter,
-  type Facts,
   kindOf,
   objectOption,
   type Services,
   TracehoundError,
   typeOption,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
+import type { Facts } from '@tracehound/core/format'
 import {
   isThenable,
   type Mounting,

@@ -1,13 +1,13 @@
 // Flags requests outside given hours.
 
+import type { Clock } from '@tracehound/core'
 import {
   badOption,
-  type Clock,
   choiceOption,
   systemClock,
   textListOption,
   textOption,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
 import { defineRule, type RuleOptions } from './rule.js'
 

@@ -1,6 +1,6 @@
 // The headers of Cloudflare's managed transforms. Nothing is a threat until the user sets a threshold.
 
-import { badOption, integerOption, objectOption, typeOption } from '@tracehound/core/internal'
+import { badOption, integerOption, objectOption, typeOption } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
 import { scoreOf } from './header-mapping.js'
 import { headerName, sourceSignal, type Trust } from './source.js'

@@ -1,6 +1,6 @@
 // The headers of Fastly's Next-Gen WAF. Its tags mix attacks with mere observations, so only listed ones count.
 
-import { objectOption } from '@tracehound/core/internal'
+import { objectOption } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
 import { scoreOf, splitList } from './header-mapping.js'
 import { checkLabel, type Label, sourceSignal, type Trust } from './source.js'

@@ -1,6 +1,6 @@
 // Verdicts in headers of the operator's choosing: from nginx, HAProxy, Envoy, or AWS WAF's custom headers.
 
-import { badOption, objectOption, textListOption, textOption } from '@tracehound/core/internal'
+import { badOption, objectOption, textListOption, textOption } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
 import { checkLabel, headerName, type Label, sourceSignal, type Trust } from './source.js'
 

@@ -5,12 +5,11 @@ import {
   AddressSet,
   badOption,
   choiceOption,
-  isCategory,
   objectOption,
-  SEVERITIES,
   secretMatcher,
   textOption,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
+import { isCategory, SEVERITIES } from '@tracehound/core/format'
 import { headerOf, type Signal, withMount } from '../http/signal.js'
 
 const MAPPING_VERSION = 1

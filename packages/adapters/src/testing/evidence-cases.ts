@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { gzipSync } from 'node:zlib'
-import { digestHex } from '@tracehound/core/internal'
+import { digestHex } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
 import { FLAG, flagSignal, type Harness, type Setup } from './harness.js'
 import { wire } from './wire.js'

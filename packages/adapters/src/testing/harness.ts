@@ -5,14 +5,9 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Severity, TracehoundOptions } from '@tracehound/core'
-import {
-  asBuffer,
-  Catalog,
-  type Context,
-  evidenceRef,
-  listItems,
-  nodeDisk,
-} from '@tracehound/core/internal'
+import { asBuffer } from '@tracehound/core/adapter'
+import type { Context } from '@tracehound/core/format'
+import { Catalog, evidenceRef, listItems, nodeDisk } from '@tracehound/core/store'
 import type { AdapterOptions, RouteOptions } from '../http/options.js'
 import type { Signal } from '../http/signal.js'
 import { createTestTracehound, type TestTracehound } from './instance.js'

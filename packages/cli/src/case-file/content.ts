@@ -34,7 +34,7 @@ import {
   toHex,
   utf8,
   type VerifierKey,
-} from '@tracehound/core/portable'
+} from '@tracehound/core/format'
 
 /** Lists and no maps, so that there is no room for a field that nothing checks. Bytes are base64. */
 export type CaseEntry = [

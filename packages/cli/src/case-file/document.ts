@@ -1,15 +1,9 @@
 // The HTML around a case file's data, and the check that it is unchanged.
 
-import {
-  digestHex,
-  IntegrityError,
-  nodeSuite,
-  toBase64,
-  utf8,
-  type VerifierKey,
-} from '@tracehound/core/internal'
+import { digestHex, nodeSuite } from '@tracehound/core/adapter'
+import { IntegrityError, toBase64, utf8, type VerifierKey } from '@tracehound/core/format'
 import { type Case, checkCase, parseCase } from './content.js'
-import { source } from './page.generated.js'
+import { source } from './page.embedded.js'
 import { STYLE } from './style.js'
 
 export const MAX_CASE_FILE_BYTES = 400_000_000

@@ -8,7 +8,7 @@ import {
   TracehoundError,
   toBase64,
   type VerifierKey,
-} from '@tracehound/core/portable'
+} from '@tracehound/core/format'
 import { count, plural, shortTime } from '../output/words.js'
 import { type Case, checkCase, parseCase } from './content.js'
 import { type Child, el, facts, quiet, section, table } from './dom.js'

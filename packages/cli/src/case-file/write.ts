@@ -1,20 +1,18 @@
 // Gathers the entries and records behind a selection, records the export, and writes the page.
 
+import { nodeSuite } from '@tracehound/core/adapter'
+import { type Entry, hasBlock, toBase64 } from '@tracehound/core/format'
 import {
   type Catalog,
-  type Entry,
   evidenceRef,
-  hasBlock,
   type Item,
   LogView,
-  nodeSuite,
   noteRef,
   type OpenLog,
   proveEntries,
   type RecordRef,
-  toBase64,
   VaultReader,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import { badInput, type Flags } from '../flags.js'
 import { bytesText, count } from '../output/words.js'
 import { Filters } from '../query/filters.js'

@@ -1,6 +1,7 @@
 // The collector's OpenAPI description.
 
-import { SEVERITIES, VERSION } from '@tracehound/core/internal'
+import { VERSION } from '@tracehound/core/adapter'
+import { SEVERITIES } from '@tracehound/core/format'
 
 export const MAX_BATCH_SCENTS = 1000
 

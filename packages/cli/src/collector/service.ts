@@ -7,10 +7,10 @@ import {
   messageOf,
   nodeSuite,
   secretMatcher,
-  unpack,
   uuidV7,
   withDeadline,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/adapter'
+import { unpack } from '@tracehound/core/format'
 import {
   type FastifyError,
   type FastifyInstance,

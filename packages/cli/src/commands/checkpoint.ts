@@ -1,11 +1,7 @@
 // `tracehound checkpoint`
 
-import {
-  type Checkpoint,
-  IntegrityError,
-  loadCommittedState,
-  toBase64,
-} from '@tracehound/core/internal'
+import { type Checkpoint, IntegrityError, toBase64 } from '@tracehound/core/format'
+import { loadCommittedState } from '@tracehound/core/store'
 import { EXIT, type Flags } from '../flags.js'
 import { reportFailure } from '../output/failure.js'
 import { print, printJson } from '../output/streams.js'

@@ -1,13 +1,13 @@
 // `tracehound disk clear`
 
+import { IntegrityError } from '@tracehound/core/format'
 import {
-  IntegrityError,
   listIfThere,
   loadCommittedState,
   logPath,
   noteOf,
   submitOrder,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import { EXIT, type Flags } from '../flags.js'
 import { reportFailure } from '../output/failure.js'
 import { confirm, report } from '../output/streams.js'

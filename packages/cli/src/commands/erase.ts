@@ -6,13 +6,12 @@ import {
   requireEraser,
   withArchive,
 } from '@tracehound/adapters/archive'
+import { canonicalAddress } from '@tracehound/core/adapter'
+import type { EntryOf, Note } from '@tracehound/core/format'
 import {
-  canonicalAddress,
-  type EntryOf,
   isPulled,
   listLogs,
   logPath,
-  type Note,
   noteOf,
   type OpenLog,
   type Receipt,
@@ -25,7 +24,7 @@ import {
   submitOrder,
   vaultPath,
   zeroRanges,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import { badInput, EXIT, type Flags } from '../flags.js'
 import { confirm, report, say } from '../output/streams.js'
 import { isoTime, plural } from '../output/words.js'

@@ -10,14 +10,9 @@ import {
   writeFileSync,
 } from 'node:fs'
 import { extname } from 'node:path'
-import {
-  asBuffer,
-  type Catalog,
-  eachRun,
-  evidenceRef,
-  type Item,
-  randomId,
-} from '@tracehound/core/internal'
+import { asBuffer } from '@tracehound/core/adapter'
+import { eachRun } from '@tracehound/core/format'
+import { type Catalog, evidenceRef, type Item, randomId } from '@tracehound/core/store'
 import { EXPORT_FORMATS, type ExportFormat } from '../exports/formats.js'
 import { badInput, EXIT, type Flags, timeFlag } from '../flags.js'
 import { endProgress, printJson, progress, say, write } from '../output/streams.js'

@@ -1,6 +1,6 @@
 // `tracehound history clear`
 
-import { loadCommittedState } from '@tracehound/core/internal'
+import { loadCommittedState } from '@tracehound/core/store'
 import { EXIT, type Flags } from '../flags.js'
 import { report } from '../output/streams.js'
 import { plural } from '../output/words.js'

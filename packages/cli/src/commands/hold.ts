@@ -8,7 +8,7 @@ import {
   type Selection,
   selectRecords,
   submitOrder,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import { EXIT, type Flags } from '../flags.js'
 import { report } from '../output/streams.js'
 import { plural } from '../output/words.js'

@@ -1,6 +1,6 @@
 // `tracehound inspect`
 
-import { type Catalog, contextAt, type Item, noteFor } from '@tracehound/core/internal'
+import { type Catalog, contextAt, type Item, noteFor } from '@tracehound/core/store'
 import { badInput, EXIT, type Flags } from '../flags.js'
 import { type Detailed, detailLines } from '../output/detail.js'
 import { safeJson } from '../output/escape.js'

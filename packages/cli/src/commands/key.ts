@@ -1,8 +1,8 @@
 // `tracehound key`, `key generate` and `key rotate`
 
 import { realpathSync, writeFileSync } from 'node:fs'
+import { IntegrityError } from '@tracehound/core/format'
 import {
-  IntegrityError,
   keyPath,
   keySourceOf,
   loadCommittedState,
@@ -11,7 +11,7 @@ import {
   replaceFile,
   Signer,
   submitOrder,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import { badInput, EXIT, type Flags } from '../flags.js'
 import { reportFailure } from '../output/failure.js'
 import { report, say, write } from '../output/streams.js'

@@ -1,12 +1,7 @@
 // `tracehound prove`
 
-import {
-  type Catalog,
-  formatProof,
-  proveConsistency,
-  proveEntries,
-  toBase64,
-} from '@tracehound/core/internal'
+import { formatProof, toBase64 } from '@tracehound/core/format'
+import { type Catalog, proveConsistency, proveEntries } from '@tracehound/core/store'
 import { badInput, EXIT, type Flags } from '../flags.js'
 import { write } from '../output/streams.js'
 import { checkpointsOf, nothing, withCatalog } from '../store/open.js'

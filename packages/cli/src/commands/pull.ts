@@ -1,7 +1,7 @@
 // `tracehound pull`
 
 import { archivedLogs, pullLogs, withArchive } from '@tracehound/adapters/archive'
-import { Catalog, logPath, vaultPath, zeroRanges } from '@tracehound/core/internal'
+import { Catalog, logPath, vaultPath, zeroRanges } from '@tracehound/core/store'
 import { EXIT, type Flags } from '../flags.js'
 import { reportFailure } from '../output/failure.js'
 import { endProgress, progress, report } from '../output/streams.js'

@@ -1,6 +1,7 @@
 // `tracehound reveal`
 
-import { asBuffer, evidenceRef } from '@tracehound/core/internal'
+import { asBuffer } from '@tracehound/core/adapter'
+import { evidenceRef } from '@tracehound/core/store'
 import { badInput, EXIT, type Flags } from '../flags.js'
 import { escapeBytes } from '../output/escape.js'
 import { say, write } from '../output/streams.js'

@@ -7,7 +7,7 @@ import {
   Shipper,
   upgradeArchive,
 } from '@tracehound/adapters/archive'
-import { messageOf, TracehoundError } from '@tracehound/core/internal'
+import { messageOf, TracehoundError } from '@tracehound/core/adapter'
 import { EXIT, type Flags, integerFlag } from '../flags.js'
 import { report, say, stopSignal } from '../output/streams.js'
 import { plural } from '../output/words.js'

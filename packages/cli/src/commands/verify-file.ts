@@ -1,14 +1,13 @@
 // `tracehound verify FILE`: a proof or a case file, with no store.
 
+import { nodeSuite, TracehoundError } from '@tracehound/core/adapter'
 import {
   checkProof,
   IntegrityError,
-  nodeSuite,
   PROOF_HEADER,
   signatureOf,
-  TracehoundError,
   type VerifierKey,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/format'
 import { checkCaseFile, MAX_CASE_FILE_BYTES } from '../case-file/document.js'
 import { badInput, EXIT, type Flags, readTextFile } from '../flags.js'
 import { placeText } from '../output/failure.js'

@@ -1,15 +1,13 @@
 // `tracehound verify`
 
+import { nodeSuite } from '@tracehound/core/adapter'
+import { parseCheckpoint, parseVerifierKey, type VerifierKey } from '@tracehound/core/format'
 import {
   listLogs,
-  nodeSuite,
-  parseCheckpoint,
-  parseVerifierKey,
   type StoreDirectory,
   type Verification,
-  type VerifierKey,
   verifyStore,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import { EXIT, type Flags } from '../flags.js'
 import { placeText } from '../output/failure.js'
 import { endProgress, progress, report, say } from '../output/streams.js'

@@ -1,7 +1,8 @@
 // The exports for other tools. Each turns one capture into its next piece of output.
 
 import { isIP } from 'node:net'
-import { digestHex, generateSecureId, SEVERITIES, VERSION } from '@tracehound/core/internal'
+import { digestHex, generateSecureId, VERSION } from '@tracehound/core/adapter'
+import { SEVERITIES } from '@tracehound/core/format'
 import { escapeText, safeJson } from '../output/escape.js'
 import { isoTime } from '../output/words.js'
 import type { Listing } from '../query/listing.js'

@@ -4,13 +4,8 @@
 import { readdirSync, statSync } from 'node:fs'
 import { basename, dirname, join, parse, resolve } from 'node:path'
 import type { ReaderOptions } from '@tracehound/adapters/logs'
-import {
-  digestHex,
-  readFile,
-  type StoreDirectory,
-  sidePath,
-  writeSideFile,
-} from '@tracehound/core/internal'
+import { digestHex } from '@tracehound/core/adapter'
+import { readFile, type StoreDirectory, sidePath, writeSideFile } from '@tracehound/core/store'
 import type { Importer } from './importer.js'
 import { importFile } from './read-file.js'
 import { type Position, Tail } from './tail.js'

@@ -6,16 +6,8 @@ import {
   type Scent,
   type Tracehound,
 } from '@tracehound/core'
-import {
-  asBuffer,
-  Catalog,
-  listLogs,
-  NAME_BYTES,
-  nameOf,
-  type Services,
-  servicesOf,
-  storeSettings,
-} from '@tracehound/core/internal'
+import { asBuffer, type Services, servicesOf } from '@tracehound/core/adapter'
+import { Catalog, listLogs, NAME_BYTES, nameOf, storeSettings } from '@tracehound/core/store'
 import type { Flags } from '../flags.js'
 import { say } from '../output/streams.js'
 import { requireSigner, storeOf } from '../store/open.js'

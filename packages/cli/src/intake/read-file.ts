@@ -3,7 +3,7 @@
 import { createReadStream, readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { decodeLog, LogReader, type ReaderOptions } from '@tracehound/adapters/logs'
-import { messageOf, systemCode, TracehoundError } from '@tracehound/core/internal'
+import { messageOf, systemCode, TracehoundError } from '@tracehound/core/adapter'
 import type { Importer } from './importer.js'
 
 const CHUNK_BYTES = 1 << 16

@@ -2,7 +2,7 @@
 
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
 import { isGzip, LogReader, type ReaderOptions, utf16Of } from '@tracehound/adapters/logs'
-import { digestHex } from '@tracehound/core/internal'
+import { digestHex } from '@tracehound/core/adapter'
 import { badInput } from '../flags.js'
 import type { Importer } from './importer.js'
 

@@ -1,12 +1,7 @@
 // Turns an error into a line and an exit code.
 
-import {
-  IntegrityError,
-  messageOf,
-  type Place,
-  systemCode,
-  TracehoundError,
-} from '@tracehound/core/internal'
+import { messageOf, systemCode, TracehoundError } from '@tracehound/core/adapter'
+import { IntegrityError, type Place } from '@tracehound/core/format'
 import { EXIT } from '../flags.js'
 import { say } from './streams.js'
 

@@ -2,7 +2,7 @@
 
 import { once } from 'node:events'
 import { createInterface } from 'node:readline/promises'
-import { systemCode } from '@tracehound/core/internal'
+import { systemCode } from '@tracehound/core/adapter'
 import { badInput, EXIT, type Flags } from '../flags.js'
 import { escapeText, safeJson } from './escape.js'
 

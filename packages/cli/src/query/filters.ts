@@ -1,24 +1,25 @@
 // The filters that `inspect` and `export` share.
 
 import type { Severity } from '@tracehound/core'
+import { canonicalAddress, choiceOption } from '@tracehound/core/adapter'
 import {
-  analysisOf,
   bytesEqual,
-  type Catalog,
   type Context,
-  canonicalAddress,
   cell,
-  choiceOption,
   type EntryOf,
-  type Item,
-  listItems,
-  NAME_BYTES,
-  nameOf,
   SEVERITIES,
   SIMILARITY_THRESHOLD,
   signatureOf,
   similarityOf,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/format'
+import {
+  analysisOf,
+  type Catalog,
+  type Item,
+  listItems,
+  NAME_BYTES,
+  nameOf,
+} from '@tracehound/core/store'
 import { badInput, type Flags, integerFlag, timeFlag } from '../flags.js'
 import { nothing } from '../store/open.js'
 

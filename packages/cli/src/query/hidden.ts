@@ -1,7 +1,7 @@
 // What `history clear` has hidden: for each log, the number of entries that listings pass over.
 
 import { join } from 'node:path'
-import { readFile, type StoreDirectory, writeSideFile } from '@tracehound/core/internal'
+import { readFile, type StoreDirectory, writeSideFile } from '@tracehound/core/store'
 
 const pathOf = ({ dir }: StoreDirectory): string => join(dir, 'hidden')
 

@@ -1,13 +1,7 @@
 // One capture as `inspect --json` and the exports give it.
 
-import {
-  type Analysis,
-  analysisOf,
-  type Context,
-  type EntryOf,
-  type Item,
-  signatureOf,
-} from '@tracehound/core/internal'
+import { type Analysis, type Context, type EntryOf, signatureOf } from '@tracehound/core/format'
+import { analysisOf, type Item } from '@tracehound/core/store'
 
 /** What the context would give is null once that is removed, or while it is encrypted. */
 export interface Listing {

@@ -1,21 +1,18 @@
 // Records a reveal or an export in a chain, before any byte leaves.
 
 import { join } from 'node:path'
+import { messageOf, systemCode } from '@tracehound/core/adapter'
+import { type EntryOf, normalizeRuns, type Runs } from '@tracehound/core/format'
 import {
-  type EntryOf,
   extendRuns,
   findOrMakeSigner,
   type Item,
-  messageOf,
-  normalizeRuns,
   noteOf,
   prepareStore,
   type Receipt,
-  type Runs,
   recordInStore,
   type StoreDirectory,
-  systemCode,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import { badInput, type Flags } from '../flags.js'
 import { say } from '../output/streams.js'
 import { signerOf, storeAt } from './open.js'

@@ -1,20 +1,18 @@
 // Finds the store, its keys and the archive from the flags and the environment.
 
 import { resolve } from 'node:path'
+import { TracehoundError } from '@tracehound/core/adapter'
+import { type Checkpoint, IntegrityError, parseCheckpoints } from '@tracehound/core/format'
 import {
   Catalog,
-  type Checkpoint,
   DEFAULT_DIR,
   findSigner,
-  IntegrityError,
   keySourceOf,
   listLogs,
   nodeDisk,
-  parseCheckpoints,
   type Signer,
   type StoreDirectory,
-  TracehoundError,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import { badInput, EXIT, type Flags, readTextFile } from '../flags.js'
 import { placeText } from '../output/failure.js'
 import { say } from '../output/streams.js'

@@ -12,21 +12,19 @@ import {
   retryWhileBusy,
   shipLog,
 } from '@tracehound/adapters/archive'
+import { type BlockEntry, IntegrityError, runsInclude } from '@tracehound/core/format'
 import {
-  type BlockEntry,
   Catalog,
   type FileRanges,
-  IntegrityError,
   isBlank,
   type LogView,
   type OpenLog,
   ownLogs,
   type Removal,
-  runsInclude,
   type Selector,
   type StoreDirectory,
   VaultReader,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import { badInput, type Flags, timeFlag } from '../flags.js'
 import { identitiesOf, storeAt } from './open.js'
 

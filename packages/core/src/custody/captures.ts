@@ -2,7 +2,7 @@
 
 import { bytesEqual, cell } from '../chain/bytes.js'
 import { type BlockEntry, type Entry, type EntryOf, hasBlock, NAME_BYTES } from '../chain/entry.js'
-import { asBuffer } from '../chain/node-suite.js'
+import { signatureOf } from '../chain/rows.js'
 import { eachRun, runsInclude } from '../chain/runs.js'
 import {
   type Analysis,
@@ -79,10 +79,6 @@ export const evidenceRef = ({ entry, row }: Item): RecordRef => ({
   entry,
   position: entry.serials.length + row,
 })
-
-export function signatureOf(entry: EntryOf<'capture'>, row: number): string {
-  return `${entry.category}:${asBuffer(cell(entry.block.hashes, entry.serials.length + row)).toString('hex')}`
-}
 
 const notesByLog = new WeakMap<OpenLog, Map<number, BlockEntry>>()
 

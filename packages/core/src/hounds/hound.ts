@@ -6,7 +6,7 @@ import type { Socket } from 'node:net'
 import { constants, setPriority } from 'node:os'
 import { packBorrowed, unpack } from '../chain/messagepack.js'
 import { FrameReader, frameOf } from './frames.js'
-import { source } from './hound.generated.js'
+import { source } from './hound.embedded.js'
 import type { HoundSettings } from './options.js'
 
 const TICK_MS = 100

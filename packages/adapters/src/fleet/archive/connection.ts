@@ -1,6 +1,6 @@
 // A connection to the archive, and its migrations. No message from here holds a password.
 
-import { messageOf, systemCode, TracehoundError } from '@tracehound/core/internal'
+import { messageOf, systemCode, TracehoundError } from '@tracehound/core/adapter'
 import type { Client } from 'pg'
 import { SCHEMA_1 } from './schema-1.js'
 

@@ -1,18 +1,16 @@
 // Erasure, holds and alerts in the archive. The first two need the eraser's role.
 
+import { TracehoundError } from '@tracehound/core/adapter'
 import {
   type BlockEntry,
   decodeEntry,
   eachRun,
-  type FileRanges,
-  isBlank,
   normalizeRuns,
   type Runs,
-  type Selector,
   shiftRuns,
   subtractRuns,
-  TracehoundError,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/format'
+import { type FileRanges, isBlank, type Selector } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 import { ENCRYPTED, indexOf, term } from './terms.js'
 

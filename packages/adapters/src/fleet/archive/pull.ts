@@ -1,30 +1,27 @@
 // Rebuilds logs from the archive. They keep what the host has since pruned or dropped for space.
 
 import { join } from 'node:path'
+import { TracehoundError } from '@tracehound/core/adapter'
+import { decodeEntry, hasBlock, IntegrityError, type Runs } from '@tracehound/core/format'
 import {
   applyEntry,
   createFile,
-  decodeEntry,
   entryFrame,
-  hasBlock,
-  IntegrityError,
   isPulled,
   LOG_ID,
   type LogState,
   logPath,
   prepareStore,
-  type Runs,
   randomId,
   type StoreDirectory,
   sidePath,
   subtreeFrame,
-  TracehoundError,
   vaultPath,
   withFile,
   writeAll,
   writeSideFile,
   zeroRanges,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 
 const PAGE_BYTES = 8 * 1024 * 1024

@@ -10,11 +10,9 @@ import {
   type EntryOf,
   hasBlock,
   IntegrityError,
-  isBlank,
-  keyOpener,
-  openRecord,
   recordOffsets,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/format'
+import { isBlank, keyOpener, openRecord } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 import { ENCRYPTED, OTHER_SPELLING, serialTerms, term } from './terms.js'
 

@@ -1,17 +1,16 @@
 // Brings the archive up to a log's checkpoint. Whatever interrupts it, running it again does the rest.
 
 import { setTimeout as sleep } from 'node:timers/promises'
+import { TracehoundError } from '@tracehound/core/adapter'
+import { IntegrityError, parseCheckpoint } from '@tracehound/core/format'
 import {
-  IntegrityError,
   loadCommittedState,
   ownLogs,
-  parseCheckpoint,
   readArchivePosition,
   readCheckpointText,
   type StoreDirectory,
-  TracehoundError,
   writeArchivePosition,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 import { stage } from './stage.js'
 

@@ -1,6 +1,6 @@
 // Ships a store round after round over one connection, and makes a new one when that fails.
 
-import { ownLogs, readCheckpointText, type StoreDirectory } from '@tracehound/core/internal'
+import { ownLogs, readCheckpointText, type StoreDirectory } from '@tracehound/core/store'
 import { Archive } from './connection.js'
 import { markForShipping, type Shipment, shipLog } from './ship.js'
 

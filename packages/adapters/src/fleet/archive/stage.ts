@@ -1,13 +1,11 @@
 // Sends a log's committed entries and records to the archive, a batch at a time.
 
+import { systemCode } from '@tracehound/core/adapter'
+import { type BlockEntry, decodeEntry, hasBlock, IntegrityError } from '@tracehound/core/format'
 import {
-  type BlockEntry,
   blockBytes,
   type CommittedState,
-  decodeEntry,
   digestMatches,
-  hasBlock,
-  IntegrityError,
   isBlank,
   logPath,
   MAX_CHAIN_FILE_BYTES,
@@ -15,10 +13,9 @@ import {
   readFrame,
   readInto,
   type StoreDirectory,
-  systemCode,
   vaultPath,
   withFile,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 import { indexOf, recordsIn } from './terms.js'
 

@@ -1,18 +1,14 @@
 // Search terms: numbers under which the archive's index finds an entry. A match is checked again by the reader.
 
+import { asBuffer, canonicalAddress, digestText } from '@tracehound/core/adapter'
 import {
-  asBuffer,
   type BlockEntry,
-  canonicalAddress,
   cell,
   decodeContext,
   decodeGapSource,
-  digestText,
-  isBlank,
-  NAME_BYTES,
-  nameOf,
   recordOffsets,
-} from '@tracehound/core/internal'
+} from '@tracehound/core/format'
+import { isBlank, NAME_BYTES, nameOf } from '@tracehound/core/store'
 
 const TERM_BYTES = 6
 /** Captures, sightings and analyses find each other through groups of this many serials. */

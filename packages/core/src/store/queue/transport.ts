@@ -6,7 +6,7 @@ import type { Disk } from '../files/disk.js'
 import { INBOX_POLL_MS } from '../orders/inbox.js'
 import type { WriterConfig, WriterReport, WriterRequest } from '../thread/messages.js'
 import { StoreWriter } from '../thread/store-writer.js'
-import { source } from '../thread/thread.generated.js'
+import { source } from '../thread/thread.embedded.js'
 
 export interface Transport {
   /** Never waits for the disk. */
