@@ -4,7 +4,11 @@ import { IntegrityError } from '../errors.js'
 import { concatBytes, HASH_BYTES } from './bytes.js'
 import { MAX_ENTRY_BYTES } from './entry.js'
 
+/** Every frame opens with its entry's length, as a big-endian 32-bit integer. */
 export const LENGTH_BYTES = 4
+const LEVEL_BYTES = 1
+/** The whole size of a frame that stands for pruned entries: a zero length, a level and a hash. */
+export const SUBTREE_FRAME_BYTES: number = LENGTH_BYTES + LEVEL_BYTES + HASH_BYTES
 const MAX_LEVEL = 52
 
 /** `end` is the offset after the frame. */
