@@ -103,7 +103,7 @@ command(
   program,
   'import <file...>',
   'Read detector logs into the store: files, directories, or - for stdin',
-  async () => (await import('./commands/import.js')).run,
+  async () => (await import('./commands/import/run.js')).run,
   json,
   writing,
 )
@@ -128,7 +128,7 @@ command(
   program,
   'inspect',
   'List evidence, or show one trace with its custody',
-  async () => (await import('./commands/inspect.js')).run,
+  async () => (await import('./commands/inspect/run.js')).run,
   filters,
   identity,
   archive('search the archive'),
@@ -138,7 +138,7 @@ command(
   program,
   'reveal',
   "Print a trace's bytes: exact to a pipe, escaped on a terminal",
-  async () => (await import('./commands/reveal.js')).run,
+  async () => (await import('./commands/reveal/run.js')).run,
   identity,
   access,
 ).requiredOption('--trace-id <id>', 'the trace')
@@ -146,7 +146,7 @@ command(
   program,
   'verify [file]',
   'Check the store, or a proof or case file',
-  async () => (await import('./commands/verify.js')).run,
+  async () => (await import('./commands/verify/run.js')).run,
   json,
   archive('check the archive, and the store against it'),
 )
@@ -157,33 +157,33 @@ const key = command(
   program,
   'key',
   'Print the verifier key',
-  async () => (await import('./commands/key.js')).print,
+  async () => (await import('./commands/key/run.js')).print,
   json,
 )
 command(
   key,
   'generate',
   'Print a new signing key',
-  async () => (await import('./commands/key.js')).generate,
+  async () => (await import('./commands/key/run.js')).generate,
 ).option('--name <name>', 'the name in checkpoints', 'tracehound')
 command(
   key,
   'rotate',
   'Hand over to a new signing key',
-  async () => (await import('./commands/key.js')).rotate,
+  async () => (await import('./commands/key/run.js')).rotate,
 ).option('--out <file>', 'write the new key here, and leave the old one in use')
 command(
   program,
   'checkpoint',
   "Print every log's checkpoint, to keep elsewhere",
-  async () => (await import('./commands/checkpoint.js')).run,
+  async () => (await import('./commands/checkpoint/run.js')).run,
   json,
 )
 command(
   program,
   'prove',
   "Print a trace's proof of inclusion",
-  async () => (await import('./commands/prove.js')).run,
+  async () => (await import('./commands/prove/run.js')).run,
 )
   .option('--trace-id <id>', 'the trace')
   .option(
@@ -195,7 +195,7 @@ command(
   program,
   'export',
   'Write a case file, or evidence for other tools',
-  async () => (await import('./commands/export.js')).run,
+  async () => (await import('./commands/export/run.js')).run,
   filters,
   identity,
   access,
@@ -216,7 +216,7 @@ command(
   program,
   'erase',
   "Remove a person's data, and record that",
-  async () => (await import('./commands/erase.js')).run,
+  async () => (await import('./commands/erase/run.js')).run,
   selector,
   identity,
   archive('erase there too'),
@@ -227,48 +227,48 @@ const hold = command(
   program,
   'hold',
   'Protect evidence from retention, erase and disk clear',
-  async () => (await import('./commands/hold.js')).hold,
+  async () => (await import('./commands/hold/run.js')).hold,
   selector,
   identity,
   archive('hold there too'),
   json,
 ).option('--reason <text>', 'why, for the record')
-command(hold, 'release', 'End a hold', async () => (await import('./commands/hold.js')).release)
+command(hold, 'release', 'End a hold', async () => (await import('./commands/hold/run.js')).release)
 // Taken so that scripts can pass it to every command that changes the store.
 hold.addOption(new Option('-y, --yes').hideHelp())
 command(
   program,
   'status',
   'Show the health of the running application',
-  async () => (await import('./commands/status.js')).status,
+  async () => (await import('./commands/status/run.js')).status,
   snapshot,
 )
 command(
   program,
   'stats',
   'Print its counters and gauges',
-  async () => (await import('./commands/status.js')).stats,
+  async () => (await import('./commands/status/run.js')).stats,
   snapshot,
 )
 command(
   program,
   'watch',
   'Follow it live',
-  async () => (await import('./commands/watch.js')).run,
+  async () => (await import('./commands/watch/run.js')).run,
   snapshot,
 ).option('--interval-ms <ms>', 'default: 1000')
 command(
   program.command('history').description('Manage what listings show'),
   'clear',
   'Hide all traces so far from listings; no evidence is deleted',
-  async () => (await import('./commands/history.js')).clear,
+  async () => (await import('./commands/history/run.js')).clear,
   json,
 ).addOption(new Option('-y, --yes').hideHelp())
 command(
   program.command('disk').description('Manage stored evidence'),
   'clear',
   'Delete all evidence and context that is not held',
-  async () => (await import('./commands/disk.js')).clear,
+  async () => (await import('./commands/disk/run.js')).clear,
   yes,
   json,
 ).option('--reason <text>', 'why, for the record')
@@ -276,7 +276,7 @@ command(
   program,
   'serve',
   'Take scents over HTTP, from applications in any language',
-  async () => (await import('./commands/serve.js')).run,
+  async () => (await import('./commands/serve/run.js')).run,
   writing,
 )
   .option('--host <address>', 'where to listen', '127.0.0.1')
@@ -288,14 +288,14 @@ command(
   program,
   'migrate',
   "Create or upgrade the archive's schema and roles",
-  async () => (await import('./commands/ship.js')).migrate,
+  async () => (await import('./commands/ship/run.js')).migrate,
   json,
 ).option('--to <url>', 'default: $TRACEHOUND_ARCHIVE_URL')
 command(
   program,
   'ship',
   'Copy the store to the PostgreSQL archive',
-  async () => (await import('./commands/ship.js')).ship,
+  async () => (await import('./commands/ship/run.js')).ship,
   json,
 )
   .option('--to <url>', 'default: $TRACEHOUND_ARCHIVE_URL')
@@ -305,7 +305,7 @@ command(
   program,
   'pull',
   'Rebuild a store from the archive',
-  async () => (await import('./commands/pull.js')).run,
+  async () => (await import('./commands/pull/run.js')).run,
   json,
 )
   .option('--from <url>', 'default: $TRACEHOUND_ARCHIVE_URL')

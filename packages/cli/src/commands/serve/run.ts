@@ -1,10 +1,10 @@
 // `tracehound serve`
 
 import { once } from 'node:events'
-import { collector } from '../collector/service.js'
-import { badInput, EXIT, type Flags, integerFlag, readTextFile } from '../flags.js'
-import { Intake } from '../intake/intake.js'
-import { say, stopSignal } from '../output/streams.js'
+import { collector } from '../../collector/service.js'
+import { badInput, EXIT, type Flags, integerFlag, readTextFile } from '../../flags.js'
+import { Intake } from '../../intake/intake.js'
+import { say, stopSignal } from '../../output/streams.js'
 
 const MIN_TOKEN_CHARACTERS = 16
 const STOP_WAIT_MS = 10_000

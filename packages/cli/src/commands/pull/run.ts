@@ -2,11 +2,11 @@
 
 import { archivedLogs, pullLogs, withArchive } from '@tracehound/adapters/archive'
 import { Catalog, logPath, vaultPath, zeroRanges } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../flags.js'
-import { reportFailure } from '../output/failure.js'
-import { endProgress, progress, report } from '../output/streams.js'
-import { plural } from '../output/words.js'
-import { archiveUrlOf, nothing, storeOf } from '../store/open.js'
+import { EXIT, type Flags } from '../../flags.js'
+import { reportFailure } from '../../output/failure.js'
+import { endProgress, progress, report } from '../../output/streams.js'
+import { plural } from '../../output/words.js'
+import { archiveUrlOf, nothing, storeOf } from '../../store/open.js'
 
 export function run(flags: Flags): Promise<number> {
   const store = storeOf(flags)

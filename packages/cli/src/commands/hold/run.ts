@@ -9,11 +9,11 @@ import {
   selectRecords,
   submitOrder,
 } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../flags.js'
-import { report } from '../output/streams.js'
-import { plural } from '../output/words.js'
-import { archiveUrlOf, nothing, requireSigner, storeOf, withCatalog } from '../store/open.js'
-import { selectorOf, shipAll, withArchivedLogs } from '../store/removal.js'
+import { EXIT, type Flags } from '../../flags.js'
+import { report } from '../../output/streams.js'
+import { plural } from '../../output/words.js'
+import { archiveUrlOf, nothing, requireSigner, storeOf, withCatalog } from '../../store/open.js'
+import { selectorOf, shipAll, withArchivedLogs } from '../../store/removal.js'
 
 async function change(flags: Flags, action: 'hold' | 'release'): Promise<number> {
   const selector = selectorOf(flags)

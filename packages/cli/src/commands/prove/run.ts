@@ -2,9 +2,9 @@
 
 import { formatProof, toBase64 } from '@tracehound/core/format'
 import { type Catalog, proveConsistency, proveEntries } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags } from '../flags.js'
-import { write } from '../output/streams.js'
-import { checkpointsOf, nothing, withCatalog } from '../store/open.js'
+import { badInput, EXIT, type Flags } from '../../flags.js'
+import { write } from '../../output/streams.js'
+import { checkpointsOf, nothing, withCatalog } from '../../store/open.js'
 
 async function inclusion({ logs }: Catalog, traceId: string): Promise<void> {
   const log = logs.find(({ namedIn }) => namedIn !== undefined)

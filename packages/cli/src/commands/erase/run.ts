@@ -25,9 +25,9 @@ import {
   vaultPath,
   zeroRanges,
 } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags } from '../flags.js'
-import { confirm, report, say } from '../output/streams.js'
-import { isoTime, plural } from '../output/words.js'
+import { badInput, EXIT, type Flags } from '../../flags.js'
+import { confirm, report, say } from '../../output/streams.js'
+import { isoTime, plural } from '../../output/words.js'
 import {
   archiveUrlOf,
   logsOf,
@@ -35,8 +35,8 @@ import {
   requireSigner,
   storeOf,
   withCatalog,
-} from '../store/open.js'
-import { selectorOf, shipAll, withArchivedLogs } from '../store/removal.js'
+} from '../../store/open.js'
+import { selectorOf, shipAll, withArchivedLogs } from '../../store/removal.js'
 
 /** A running application may store a repeat or an analysis while the first round is under way. */
 const MAX_ROUNDS = 3

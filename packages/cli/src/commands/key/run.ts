@@ -12,10 +12,10 @@ import {
   Signer,
   submitOrder,
 } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags } from '../flags.js'
-import { reportFailure } from '../output/failure.js'
-import { report, say, write } from '../output/streams.js'
-import { logsOf, requireSigner, signerOf, storeOf } from '../store/open.js'
+import { badInput, EXIT, type Flags } from '../../flags.js'
+import { reportFailure } from '../../output/failure.js'
+import { report, say, write } from '../../output/streams.js'
+import { logsOf, requireSigner, signerOf, storeOf } from '../../store/open.js'
 
 export async function print(flags: Flags): Promise<number> {
   const store = storeOf(flags)

@@ -3,13 +3,13 @@
 import { statSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { DEFAULT_REDACTED, type ReaderOptions, zoneOf } from '@tracehound/adapters/logs'
-import { badInput, EXIT, type Flags } from '../flags.js'
-import { Follower } from '../intake/follower.js'
-import { Importer } from '../intake/importer.js'
-import { filesIn, importFile } from '../intake/read-file.js'
-import { endProgress, report, say, stopSignal } from '../output/streams.js'
-import { count, plural } from '../output/words.js'
-import { storeOf } from '../store/open.js'
+import { badInput, EXIT, type Flags } from '../../flags.js'
+import { Follower } from '../../intake/follower.js'
+import { Importer } from '../../intake/importer.js'
+import { filesIn, importFile } from '../../intake/read-file.js'
+import { endProgress, report, say, stopSignal } from '../../output/streams.js'
+import { count, plural } from '../../output/words.js'
+import { storeOf } from '../../store/open.js'
 
 const POLL_MS = 100
 

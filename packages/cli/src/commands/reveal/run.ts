@@ -2,12 +2,12 @@
 
 import { asBuffer } from '@tracehound/core/adapter'
 import { evidenceRef } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags } from '../flags.js'
-import { escapeBytes } from '../output/escape.js'
-import { say, write } from '../output/streams.js'
-import { ENCRYPTED_HINT, namedItems } from '../query/filters.js'
-import { recordAccess, targetsOf } from '../store/access.js'
-import { nothing, withCatalog } from '../store/open.js'
+import { badInput, EXIT, type Flags } from '../../flags.js'
+import { escapeBytes } from '../../output/escape.js'
+import { say, write } from '../../output/streams.js'
+import { ENCRYPTED_HINT, namedItems } from '../../query/filters.js'
+import { recordAccess, targetsOf } from '../../store/access.js'
+import { nothing, withCatalog } from '../../store/open.js'
 
 export function run(flags: Flags): Promise<number> {
   return withCatalog(flags, async (catalog) => {

@@ -2,13 +2,13 @@
 
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Snapshot } from '@tracehound/core'
-import { EXIT, type Flags, integerFlag } from '../flags.js'
-import { dashboard, SPARK_CELLS, TRAFFIC } from '../output/dashboard.js'
-import { escapeText } from '../output/escape.js'
-import { print, printJson, stopSignal, write } from '../output/streams.js'
-import { isoTime } from '../output/words.js'
-import { type Absence, exitCodeOf, type Fleet, readFleet } from '../snapshots.js'
-import { status } from './status.js'
+import { EXIT, type Flags, integerFlag } from '../../flags.js'
+import { dashboard, SPARK_CELLS, TRAFFIC } from '../../output/dashboard.js'
+import { escapeText } from '../../output/escape.js'
+import { print, printJson, stopSignal, write } from '../../output/streams.js'
+import { isoTime } from '../../output/words.js'
+import { type Absence, exitCodeOf, type Fleet, readFleet } from '../../snapshots.js'
+import { status } from '../status/run.js'
 
 /** Rates are taken for each worker between two of its own snapshots, so a restart or a late one causes no spike. */
 class Rates {

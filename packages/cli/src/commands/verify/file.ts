@@ -8,11 +8,11 @@ import {
   signatureOf,
   type VerifierKey,
 } from '@tracehound/core/format'
-import { checkCaseFile, MAX_CASE_FILE_BYTES } from '../case-file/document.js'
-import { badInput, EXIT, type Flags, readTextFile } from '../flags.js'
-import { placeText } from '../output/failure.js'
-import { report } from '../output/streams.js'
-import { count, isoTime, plural } from '../output/words.js'
+import { checkCaseFile, MAX_CASE_FILE_BYTES } from '../../case-file/document.js'
+import { badInput, EXIT, type Flags, readTextFile } from '../../flags.js'
+import { placeText } from '../../output/failure.js'
+import { report } from '../../output/streams.js'
+import { count, isoTime, plural } from '../../output/words.js'
 
 type Checked = [value: object, ...lines: string[]]
 

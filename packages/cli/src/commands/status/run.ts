@@ -1,11 +1,11 @@
 // `tracehound status` and `tracehound stats`
 
-import { EXIT, type Flags } from '../flags.js'
-import { dashboard } from '../output/dashboard.js'
-import { printJson, report, say } from '../output/streams.js'
-import { tableLines } from '../output/table.js'
-import { count } from '../output/words.js'
-import { exitCodeOf, type Fleet, readFleet } from '../snapshots.js'
+import { EXIT, type Flags } from '../../flags.js'
+import { dashboard } from '../../output/dashboard.js'
+import { printJson, report, say } from '../../output/streams.js'
+import { tableLines } from '../../output/table.js'
+import { count } from '../../output/words.js'
+import { exitCodeOf, type Fleet, readFleet } from '../../snapshots.js'
 
 async function show(flags: Flags, linesOf: (fleet: Fleet) => string[]): Promise<number> {
   const fleet = readFleet(flags)

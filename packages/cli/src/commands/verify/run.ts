@@ -8,11 +8,11 @@ import {
   type Verification,
   verifyStore,
 } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../flags.js'
-import { placeText } from '../output/failure.js'
-import { endProgress, progress, report, say } from '../output/streams.js'
-import { bytesText, count, plural } from '../output/words.js'
-import { archiveUrlOf, checkpointsOf, nothing, signerOf, storeOf } from '../store/open.js'
+import { EXIT, type Flags } from '../../flags.js'
+import { placeText } from '../../output/failure.js'
+import { endProgress, progress, report, say } from '../../output/streams.js'
+import { bytesText, count, plural } from '../../output/words.js'
+import { archiveUrlOf, checkpointsOf, nothing, signerOf, storeOf } from '../../store/open.js'
 
 function ownKeys(store: StoreDirectory, flags: Flags): string[] | undefined {
   try {
@@ -81,7 +81,7 @@ async function inArchive(flags: Flags, keys: VerifierKey[]): Promise<Verificatio
   const { archiveAlerts, archivedLogs, pullLogs, withArchive } = await import(
     '@tracehound/adapters/archive'
   )
-  const { withTemporaryStore } = await import('../store/removal.js')
+  const { withTemporaryStore } = await import('../../store/removal.js')
   return withArchive(archiveUrlOf(flags.archive), false, (archive) =>
     withTemporaryStore(async (copy) => {
       const logs = await archivedLogs(archive, flags.log)
@@ -124,7 +124,7 @@ async function inArchive(flags: Flags, keys: VerifierKey[]): Promise<Verificatio
 
 export async function run(flags: Flags, file?: string): Promise<number> {
   const keys = (flags.key ?? []).map((key) => parseVerifierKey(nodeSuite, key.trim()))
-  if (file !== undefined) return (await import('./verify-file.js')).verifyFile(flags, file, keys)
+  if (file !== undefined) return (await import('./file.js')).verifyFile(flags, file, keys)
   const store = storeOf(flags)
   const verdict = flags.archive
     ? await inArchive(flags, keys)

@@ -1,11 +1,11 @@
 // `tracehound history clear`
 
 import { loadCommittedState } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../flags.js'
-import { report } from '../output/streams.js'
-import { plural } from '../output/words.js'
-import { writeHidden } from '../query/hidden.js'
-import { logsOf, storeOf } from '../store/open.js'
+import { EXIT, type Flags } from '../../flags.js'
+import { report } from '../../output/streams.js'
+import { plural } from '../../output/words.js'
+import { writeHidden } from '../../query/hidden.js'
+import { logsOf, storeOf } from '../../store/open.js'
 
 export async function clear(flags: Flags): Promise<number> {
   const store = storeOf(flags)

@@ -13,14 +13,14 @@ import { extname } from 'node:path'
 import { asBuffer } from '@tracehound/core/adapter'
 import { eachRun } from '@tracehound/core/format'
 import { type Catalog, evidenceRef, type Item, randomId } from '@tracehound/core/store'
-import { EXPORT_FORMATS, type ExportFormat } from '../exports/formats.js'
-import { badInput, EXIT, type Flags, timeFlag } from '../flags.js'
-import { endProgress, printJson, progress, say, write } from '../output/streams.js'
-import { count, plural } from '../output/words.js'
-import { ENCRYPTED_HINT, selectItems } from '../query/filters.js'
-import { listingOfItem } from '../query/listing.js'
-import { recordAccess, targetsOf } from '../store/access.js'
-import { nothing, withCatalog } from '../store/open.js'
+import { EXPORT_FORMATS, type ExportFormat } from '../../exports/formats.js'
+import { badInput, EXIT, type Flags, timeFlag } from '../../flags.js'
+import { endProgress, printJson, progress, say, write } from '../../output/streams.js'
+import { count, plural } from '../../output/words.js'
+import { ENCRYPTED_HINT, selectItems } from '../../query/filters.js'
+import { listingOfItem } from '../../query/listing.js'
+import { recordAccess, targetsOf } from '../../store/access.js'
+import { nothing, withCatalog } from '../../store/open.js'
 
 type Sink = (data: string | Uint8Array) => unknown
 
@@ -95,7 +95,7 @@ export function run(flags: Flags): Promise<number> {
   return withCatalog(fixed, async (catalog) => {
     const fill = async (sink: Sink): Promise<number> =>
       format === 'html'
-        ? (await import('../case-file/write.js')).writeCaseFile(
+        ? (await import('../../case-file/write.js')).writeCaseFile(
             catalog,
             fixed,
             readable(catalog, fixed, true),

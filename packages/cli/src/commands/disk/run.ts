@@ -8,11 +8,11 @@ import {
   noteOf,
   submitOrder,
 } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../flags.js'
-import { reportFailure } from '../output/failure.js'
-import { confirm, report } from '../output/streams.js'
-import { plural } from '../output/words.js'
-import { logsOf, requireSigner, storeOf } from '../store/open.js'
+import { EXIT, type Flags } from '../../flags.js'
+import { reportFailure } from '../../output/failure.js'
+import { confirm, report } from '../../output/streams.js'
+import { plural } from '../../output/words.js'
+import { logsOf, requireSigner, storeOf } from '../../store/open.js'
 
 export async function clear(flags: Flags): Promise<number> {
   const store = storeOf(flags)

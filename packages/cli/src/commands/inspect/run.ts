@@ -1,16 +1,16 @@
 // `tracehound inspect`
 
 import { type Catalog, contextAt, type Item, noteFor } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags } from '../flags.js'
-import { type Detailed, detailLines } from '../output/detail.js'
-import { safeJson } from '../output/escape.js'
-import { print, say, write } from '../output/streams.js'
-import { tableLines } from '../output/table.js'
-import { bytesText, shortTime } from '../output/words.js'
-import { ENCRYPTED_HINT, Filters, selectItems } from '../query/filters.js'
-import { readHidden } from '../query/hidden.js'
-import { type Listing, listingOf, listingOfItem } from '../query/listing.js'
-import { archiveUrlOf, identitiesOf, nothing, withCatalog } from '../store/open.js'
+import { badInput, EXIT, type Flags } from '../../flags.js'
+import { type Detailed, detailLines } from '../../output/detail.js'
+import { safeJson } from '../../output/escape.js'
+import { print, say, write } from '../../output/streams.js'
+import { tableLines } from '../../output/table.js'
+import { bytesText, shortTime } from '../../output/words.js'
+import { ENCRYPTED_HINT, Filters, selectItems } from '../../query/filters.js'
+import { readHidden } from '../../query/hidden.js'
+import { type Listing, listingOf, listingOfItem } from '../../query/listing.js'
+import { archiveUrlOf, identitiesOf, nothing, withCatalog } from '../../store/open.js'
 
 const PAGE_ROWS = 500
 const HEADINGS = ['TRACE ID', 'TIME (UTC)', 'SEVERITY', 'CATEGORY', 'SOURCE', 'SIZE', 'RULES']

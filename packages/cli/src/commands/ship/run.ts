@@ -8,10 +8,10 @@ import {
   upgradeArchive,
 } from '@tracehound/adapters/archive'
 import { messageOf, TracehoundError } from '@tracehound/core/adapter'
-import { EXIT, type Flags, integerFlag } from '../flags.js'
-import { report, say, stopSignal } from '../output/streams.js'
-import { plural } from '../output/words.js'
-import { archiveUrlOf, logsOf, storeOf } from '../store/open.js'
+import { EXIT, type Flags, integerFlag } from '../../flags.js'
+import { report, say, stopSignal } from '../../output/streams.js'
+import { plural } from '../../output/words.js'
+import { archiveUrlOf, logsOf, storeOf } from '../../store/open.js'
 
 export async function migrate(flags: Flags): Promise<number> {
   const version = await upgradeArchive(archiveUrlOf(flags.to))

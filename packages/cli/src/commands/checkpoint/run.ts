@@ -2,10 +2,10 @@
 
 import { type Checkpoint, IntegrityError, toBase64 } from '@tracehound/core/format'
 import { loadCommittedState } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../flags.js'
-import { reportFailure } from '../output/failure.js'
-import { print, printJson } from '../output/streams.js'
-import { logsOf, storeOf } from '../store/open.js'
+import { EXIT, type Flags } from '../../flags.js'
+import { reportFailure } from '../../output/failure.js'
+import { print, printJson } from '../../output/streams.js'
+import { logsOf, storeOf } from '../../store/open.js'
 
 export async function run(flags: Flags): Promise<number> {
   const store = storeOf(flags)
