@@ -1,99 +1,86 @@
-// The flags of all commands, as commander gives them, and the checks of their values.
+// Checks the text of a flag, and turns it into a number, a time or the content of a file.
 
 import { readFileSync, statSync } from 'node:fs'
-import { integerOption, TracehoundError } from '@tracehound/core/adapter'
+import { integerOption } from '@tracehound/core/adapter'
+import { badInput } from './exit.js'
 
-type Texts =
-  | 'dir'
-  | 'keyFile'
-  | 'format'
-  | 'timezone'
-  | 'traceId'
-  | 'until'
-  | 'ip'
-  | 'before'
-  | 'category'
-  | 'severity'
-  | 'signature'
-  | 'rule'
-  | 'similar'
-  | 'limit'
-  | 'reason'
-  | 'recordIn'
-  | 'out'
-  | 'name'
-  | 'snapshot'
-  | 'maxAgeMs'
-  | 'maxFutureSkewMs'
-  | 'intervalMs'
-  | 'host'
-  | 'port'
-  | 'tokenFile'
-  | 'maxBodyBytes'
-  | 'maxPayloadSize'
-  | 'to'
-  | 'from'
+export { EXIT } from './exit.js'
 
-export type Flags = Partial<
-  Record<Texts, string> &
-    Record<'json' | 'yes' | 'all' | 'follow' | 'hounds' | 'withPayloads', boolean> &
-    Record<'identity' | 'key' | 'log' | 'analyser' | 'recipient' | 'redactHeader', string[]>
-> & {
-  /** A time for the filters, and files for `verify` and `prove`. */
-  since?: string | string[]
-  archive?: string | true
+const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
+
+/** A count and a unit, as in `12h`. */
+const AGE = /^(\d+)([smhd])$/
+/** Milliseconds since the Unix epoch. A shorter number is more likely seconds, or a date. */
+const EPOCH_MS = /^\d{12,15}$/
+/** A date, and then optionally a time of day and a zone. */
+const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?))?(Z|[+-]\d\d:\d\d)?$/
+
+/** The values that an integer flag may have. */
+export interface IntegerRange {
+  /** The value when the flag is absent or empty. */
+  fallback: number
+  /** Default: 1. */
+  min?: number
+  /** Default: the highest safe integer. */
+  max?: number
 }
 
-export const EXIT = { fine: 0, integrity: 1, usage: 2, nothing: 3 } as const
-
-const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
-
-export const badInput = (message: string): TracehoundError =>
-  new TracehoundError('invalid_input', message)
-
-export function integerFlag(
-  name: string,
-  value: string | undefined,
-  fallback: number,
-  min = 1,
-  max?: number,
-): number {
-  return integerOption(
-    name,
-    value === undefined || value === '' ? undefined : Number(value),
-    fallback,
-    min,
-    max,
-  )
+/** Throws, with `name` in the message, unless the text is an integer in the range. */
+export function integerFlag(name: string, text: string | undefined, range: IntegerRange): number {
+  const { fallback, min = 1, max } = range
+  const value = text === undefined || text === '' ? undefined : Number(text)
+  return integerOption(name, value, fallback, min, max)
 }
 
-/** A date or time with no zone is UTC. */
-export function timeFlag(name: string, value: string | undefined): number | undefined {
-  if (value === undefined) return undefined
-  const [, count, unit = ''] = /^(\d+)([smhd])$/.exec(value) ?? []
-  if (count) return Date.now() - Number(count) * (UNIT_MS[unit] as number)
-  if (/^\d{12,15}$/.test(value)) return Number(value)
-  const [, date, clock = '00:00', zone = 'Z'] =
-    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?))?(Z|[+-]\d\d:\d\d)?$/.exec(value) ??
-    []
-  const time = Date.parse(`${date}T${clock}${zone}`)
-  // Date.parse takes 30 February as 2 March.
-  if (Number.isNaN(time) || !new Date(`${date}Z`).toISOString().startsWith(date as string))
+function parseIsoTime(text: string): number | undefined {
+  const match = ISO_TIME.exec(text)
+  if (match === null) return undefined
+
+  const [, date = '', timeOfDay = '00:00', zone = 'Z'] = match
+  const time = Date.parse(`${date}T${timeOfDay}${zone}`)
+  if (Number.isNaN(time)) return undefined
+
+  // Date.parse takes 30 February as 2 March, so the date must read back as it was given.
+  const dateExists = new Date(`${date}Z`).toISOString().startsWith(date)
+  return dateExists ? time : undefined
+}
+
+/**
+ * Reads an age, a date, an ISO time or a count of milliseconds, and returns milliseconds since the
+ * Unix epoch. A date or time with no zone is UTC.
+ */
+export function timeFlag(name: string, text: string): number
+export function timeFlag(name: string, text: string | undefined): number | undefined
+export function timeFlag(name: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined
+
+  const age = AGE.exec(text)
+  if (age !== null) {
+    const [, count, unit] = age
+    return Date.now() - Number(count) * UNIT_MS[unit as keyof typeof UNIT_MS]
+  }
+  if (EPOCH_MS.test(text)) return Number(text)
+
+  const time = parseIsoTime(text)
+  if (time === undefined) {
     throw badInput(
       `${name} must be a date such as 2026-03-01, an ISO time, or an age such as 12h or 7d`,
     )
+  }
   return time
 }
 
-/** The text of a small file, however an editor or shell has saved it. */
+/** Goes by the byte order mark, U+FEFF, which Windows PowerShell and Notepad write first. */
+function encodingOf(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le'
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be'
+  return 'utf-8'
+}
+
+/** The text of a small file, with Unix line ends, however an editor or a shell has saved it. */
 export function readTextFile(path: string, maxBytes: number): string {
   if (statSync(path).size > maxBytes) throw badInput(`${path} is larger than ${maxBytes} bytes`)
+
   const bytes = readFileSync(path)
-  const encoding =
-    bytes[0] === 0xff && bytes[1] === 0xfe
-      ? 'utf-16le'
-      : bytes[0] === 0xfe && bytes[1] === 0xff
-        ? 'utf-16be'
-        : 'utf-8'
-  return new TextDecoder(encoding).decode(bytes).replaceAll('\r\n', '\n')
+  return new TextDecoder(encodingOf(bytes)).decode(bytes).replaceAll('\r\n', '\n')
 }

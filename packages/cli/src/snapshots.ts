@@ -11,111 +11,154 @@ import {
   nodeDisk,
   readFile,
 } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags, integerFlag } from './flags.js'
+import type { SnapshotFlags } from './commands/flag-groups.js'
+import { badInput, EXIT } from './exit.js'
+import { integerFlag } from './flags.js'
 
+const DEFAULT_MAX_AGE_MS = 5000
+const DEFAULT_MAX_FUTURE_SKEW_MS = 5000
+const WORST_FIRST: readonly Health[] = ['critical', 'degraded', 'healthy']
+/** These gauges describe a process or a shared store, so the highest stands in for their sum. */
+const GAUGE_WITHOUT_SUM = /^(health|limits_shared|archive_lag_\w+)$/
+/** Each worker of a cluster adds a dot and a number to the snapshot's path. */
+const WORKER_SUFFIX = /\.\d+$/
+
+/** All running workers of an application, as one. */
 export interface Fleet {
+  /** That of the least healthy worker. */
   health: Health
   reasons: HealthReason[]
   counters: Record<string, number>
   gauges: Record<string, Gauge>
   instances: Snapshot[]
-  /** Files that no running worker keeps fresh. */
+  /** The number of snapshot files that no running worker keeps fresh. */
   stale: number
 }
 
+/** Why there is no fleet to show. */
 export interface Absence {
   error: 'NO_INSTANCE' | 'INTEGRITY_VIOLATION'
   message: string
 }
 
-/** These describe a process or a shared store, and have no sum. */
-const TAKE_HIGHEST = /^(health|limits_shared|archive_lag_\w+)$/
+/** How far a snapshot's time may lie from ours, in each direction. */
+interface Freshness {
+  maxAgeMs: number
+  maxFutureSkewMs: number
+}
 
-export const exitCodeOf = ({ error }: Absence): number =>
-  error === 'NO_INSTANCE' ? EXIT.nothing : EXIT.integrity
+/** The exit code of a command that found no fleet. */
+export function exitCodeOf({ error }: Absence): number {
+  return error === 'NO_INSTANCE' ? EXIT.nothing : EXIT.integrity
+}
 
-function addUp(instances: Snapshot[], stale: number): Fleet {
-  const counters = new Map<string, number>()
-  const gauges = new Map<string, Gauge>()
-  for (const instance of instances) {
-    for (const [name, value] of Object.entries(instance.counters))
-      counters.set(name, (counters.get(name) ?? 0) + value)
-    for (const [name, { value, limit }] of Object.entries(instance.gauges)) {
-      const sum = gauges.get(name) ?? { value: 0 }
-      gauges.set(name, {
-        value: TAKE_HIGHEST.test(name) ? Math.max(sum.value, value) : sum.value + value,
+function addUpCounters(instances: readonly Snapshot[]): Fleet['counters'] {
+  const sums = new Map<string, number>()
+  for (const { counters } of instances) {
+    for (const [name, value] of Object.entries(counters)) {
+      sums.set(name, (sums.get(name) ?? 0) + value)
+    }
+  }
+  return Object.fromEntries(sums)
+}
+
+function addUpGauges(instances: readonly Snapshot[]): Fleet['gauges'] {
+  const sums = new Map<string, Gauge>()
+  for (const { gauges } of instances) {
+    for (const [name, { value, limit }] of Object.entries(gauges)) {
+      const sum = sums.get(name) ?? { value: 0 }
+      sums.set(name, {
+        value: GAUGE_WITHOUT_SUM.test(name) ? Math.max(sum.value, value) : sum.value + value,
         limit: limit === undefined ? undefined : (sum.limit ?? 0) + limit,
       })
     }
   }
-  const health = (['critical', 'degraded', 'healthy'] as const).find((level) =>
-    instances.some((instance) => instance.health === level),
-  ) as Health
-  const reasons = [
-    ...new Map(
-      instances.flatMap((instance) => instance.reasons).map((reason) => [reason.code, reason]),
-    ).values(),
-  ]
+  return Object.fromEntries(sums)
+}
+
+/** There must be at least one instance. */
+function addUp(instances: Snapshot[], stale: number): Fleet {
+  const levels = instances.map(({ health }) => health)
+  const allReasons = instances.flatMap(({ reasons }) => reasons)
+  const reasonsByCode = new Map(allReasons.map((reason) => [reason.code, reason]))
   return {
-    health,
-    reasons,
-    counters: Object.fromEntries(counters),
-    gauges: Object.fromEntries(gauges),
+    health: WORST_FIRST.find((level) => levels.includes(level)) as Health,
+    reasons: [...reasonsByCode.values()],
+    counters: addUpCounters(instances),
+    gauges: addUpGauges(instances),
     instances,
     stale,
   }
 }
 
-export function readFleet(flags: Flags): Fleet | Absence {
-  const { env } = process
-  const maxAgeMs = integerFlag(
-    'the maximum age',
-    flags.maxAgeMs ?? env.TRACEHOUND_SNAPSHOT_MAX_AGE_MS,
-    5000,
-    0,
-  )
-  const maxSkewMs = integerFlag(
-    'the maximum future skew',
-    flags.maxFutureSkewMs ?? env.TRACEHOUND_SNAPSHOT_MAX_FUTURE_SKEW_MS,
-    5000,
-    0,
-  )
-  const given = flags.snapshot ?? env.TRACEHOUND_SYSTEM_SNAPSHOT_PATH
-  if (!given)
-    return {
-      error: 'NO_INSTANCE',
-      message: 'no snapshot is named; give --snapshot or set TRACEHOUND_SYSTEM_SNAPSHOT_PATH',
-    }
+function freshnessOf(flags: SnapshotFlags): Freshness {
+  const maxAge = flags.maxAgeMs ?? process.env.TRACEHOUND_SNAPSHOT_MAX_AGE_MS
+  const maxFutureSkew = flags.maxFutureSkewMs ?? process.env.TRACEHOUND_SNAPSHOT_MAX_FUTURE_SKEW_MS
+  return {
+    maxAgeMs: integerFlag('the maximum age', maxAge, { fallback: DEFAULT_MAX_AGE_MS, min: 0 }),
+    maxFutureSkewMs: integerFlag('the maximum future skew', maxFutureSkew, {
+      fallback: DEFAULT_MAX_FUTURE_SKEW_MS,
+      min: 0,
+    }),
+  }
+}
+
+/** The file at `path` and those of its workers. One that goes away meanwhile is left out. */
+function* snapshotFiles(path: string): Generator<{ name: string; bytes: Buffer }> {
+  const folder = dirname(path)
+  const wanted = basename(path)
+  for (const name of listIfThere(nodeDisk, folder)) {
+    if (name !== wanted && name.replace(WORKER_SUFFIX, '') !== wanted) continue
+    const bytes = readFile(nodeDisk, join(folder, name), MAX_SNAPSHOT_BYTES)
+    if (bytes !== undefined) yield { name, bytes }
+  }
+}
+
+/** Undefined if the snapshot is too old. Throws `IntegrityError` if it is forged or dated ahead. */
+function freshSnapshot(bytes: Buffer, freshness: Freshness): Snapshot | undefined {
+  const secret = process.env.TRACEHOUND_SNAPSHOT_SECRET
+  if (!secret) {
+    throw badInput('TRACEHOUND_SNAPSHOT_SECRET is not set, so the snapshot cannot be checked')
+  }
+
+  const snapshot = checkSnapshot(bytes, secret)
+  const ageMs = Date.now() - snapshot.generatedAt
+  if (-ageMs > freshness.maxFutureSkewMs) {
+    throw new IntegrityError(`the snapshot is dated ${Math.round(-ageMs)} ms ahead`)
+  }
+  return ageMs > freshness.maxAgeMs ? undefined : snapshot
+}
+
+function noInstance(message: string): Absence {
+  return { error: 'NO_INSTANCE', message }
+}
+
+/** Reads the snapshots that the flags or the environment name. One bad snapshot fails them all. */
+export function readFleet(flags: SnapshotFlags): Fleet | Absence {
+  const freshness = freshnessOf(flags)
+  const given = flags.snapshot ?? process.env.TRACEHOUND_SYSTEM_SNAPSHOT_PATH
+  if (!given) {
+    return noInstance(
+      'no snapshot is named; give --snapshot or set TRACEHOUND_SYSTEM_SNAPSHOT_PATH',
+    )
+  }
+
   const path = resolve(given)
-  const instances: Snapshot[] = []
+  // By instance, so that a copy of a snapshot file does not count twice.
+  const instances = new Map<string, Snapshot>()
   let stale = 0
-  for (const name of listIfThere(nodeDisk, dirname(path)).filter(
-    (each) => each === basename(path) || each.replace(/\.\d+$/, '') === basename(path),
-  )) {
-    const file = readFile(nodeDisk, join(dirname(path), name), MAX_SNAPSHOT_BYTES)
-    if (file === undefined) continue
-    if (!env.TRACEHOUND_SNAPSHOT_SECRET)
-      throw badInput('TRACEHOUND_SNAPSHOT_SECRET is not set, so the snapshot cannot be checked')
+  for (const { name, bytes } of snapshotFiles(path)) {
     try {
-      const snapshot = checkSnapshot(file, env.TRACEHOUND_SNAPSHOT_SECRET)
-      const ageMs = Date.now() - snapshot.generatedAt
-      if (-ageMs > maxSkewMs)
-        throw new IntegrityError(`the snapshot is dated ${Math.round(-ageMs)} ms ahead`)
-      if (ageMs > maxAgeMs) stale++
-      else if (!instances.some(({ instance }) => instance === snapshot.instance))
-        instances.push(snapshot)
+      const snapshot = freshSnapshot(bytes, freshness)
+      if (snapshot === undefined) stale++
+      else if (!instances.has(snapshot.instance)) instances.set(snapshot.instance, snapshot)
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error
       return { error: 'INTEGRITY_VIOLATION', message: `${name}: ${error.message}` }
     }
   }
-  return instances.length > 0
-    ? addUp(instances, stale)
-    : {
-        error: 'NO_INSTANCE',
-        message:
-          stale > 0
-            ? `the snapshot at ${path} is older than ${maxAgeMs} ms`
-            : `there is no snapshot at ${path}`,
-      }
+
+  if (instances.size > 0) return addUp([...instances.values()], stale)
+  if (stale > 0) return noInstance(`the snapshot at ${path} is older than ${freshness.maxAgeMs} ms`)
+  return noInstance(`there is no snapshot at ${path}`)
 }

@@ -13,7 +13,8 @@ import {
   type RecordRef,
   VaultReader,
 } from '@tracehound/core/store'
-import { badInput, type Flags } from '../flags.js'
+import type { ExportFlags } from '../commands/export/command.js'
+import { badInput } from '../exit.js'
 import { bytesText, count } from '../output/words.js'
 import { Filters } from '../query/filters.js'
 import { recordAccess, targetsOf } from '../store/access.js'
@@ -37,7 +38,7 @@ function recordsOf(gathered: Gathered, log: string, index: number): Map<number, 
   return entries.get(index) ?? entries.set(index, new Map()).get(index)
 }
 
-function gather(catalog: Catalog, flags: Flags, items: readonly Item[]): Gathered {
+function gather(catalog: Catalog, flags: ExportFlags, items: readonly Item[]): Gathered {
   const gathered: Gathered = new Map()
   let bytes = 0
   const add = (log: OpenLog, ref: RecordRef | undefined): void => {
@@ -85,7 +86,7 @@ function gather(catalog: Catalog, flags: Flags, items: readonly Item[]): Gathere
 
 export async function writeCaseFile(
   catalog: Catalog,
-  flags: Flags,
+  flags: ExportFlags,
   selection: Iterable<Item>,
   sink: (text: string) => unknown,
 ): Promise<number> {

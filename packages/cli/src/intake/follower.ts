@@ -1,102 +1,96 @@
 // Follows a log by its path, through rename and copy-truncate rotation, and across restarts.
-// Its saved position only spares work: the store knows its traces, so a record read twice is kept once.
 
-import { readdirSync, statSync } from 'node:fs'
-import { basename, dirname, join, parse, resolve } from 'node:path'
-import type { ReaderOptions } from '@tracehound/adapters/logs'
-import { digestHex } from '@tracehound/core/adapter'
-import { readFile, type StoreDirectory, sidePath, writeSideFile } from '@tracehound/core/store'
+import { statSync } from 'node:fs'
+import type { StoreDirectory } from '@tracehound/core/store'
+import { type Cursor, CursorFile } from './cursor.js'
 import type { Importer } from './importer.js'
 import { importFile } from './read-file.js'
+import { rotatedCopies } from './rotated-copies.js'
 import { type Position, Tail } from './tail.js'
 
-/** File times are coarser than the clock. */
-const SLACK_MS = 2000
-
-type Saved = Position & { time: number }
-
+/** Imports whatever is written under one path, whichever file is there at the time. */
 export class Follower {
   private readonly path: string
-  private readonly store: StoreDirectory
-  private readonly options: ReaderOptions
   private readonly importer: Importer
-  private readonly cursorPath: string
-  private saved: Saved | undefined
+  private readonly cursorFile: CursorFile
+  private saved: Cursor | undefined
+  /** The file at the path. Undefined until there is one. */
   private current: Tail | undefined
-  /** The file that was renamed away. Its writer may go on with it until told to reopen. */
-  private previous: Tail | undefined
+  /** The file that was renamed away. Its writer may go on with it until told to reopen the log. */
+  private renamed: Tail | undefined
 
-  constructor(path: string, store: StoreDirectory, options: ReaderOptions, importer: Importer) {
+  constructor(path: string, store: StoreDirectory, importer: Importer) {
     this.path = path
-    this.store = store
-    this.options = options
     this.importer = importer
-    this.cursorPath = sidePath(store, 'follow', digestHex(resolve(path)).slice(0, 32))
-    const [, offset, anchor, time] =
-      /^(\d+) (\w+) (\d+)$/.exec(readFile(store.disk, this.cursorPath, 256)?.toString() ?? '') ?? []
-    this.saved =
-      anchor === undefined ? undefined : { offset: Number(offset), anchor, time: Number(time) }
+    this.cursorFile = new CursorFile(store, path)
+    this.saved = this.cursorFile.read()
   }
 
-  /** Returns whether there is more to read at once. */
-  async turn(): Promise<boolean> {
+  /** Imports what is new. Returns whether there may be more to read at once. */
+  async poll(): Promise<boolean> {
     const startedAt = Date.now()
-    const readBefore = this.importer.totals.read
-    const inode = statSync(this.path, { throwIfNoEntry: false })?.ino
-    if (this.current === undefined && inode !== undefined) {
-      // The file may have been rotated while nothing followed it.
-      if (this.saved) await this.catchUp(this.saved)
-      this.current = new Tail(this.path, this.options, this.saved)
+    const recordsBefore = this.importer.totals.read
+    const inodeAtPath = statSync(this.path, { throwIfNoEntry: false })?.ino
+    if (this.current === undefined) {
+      if (inodeAtPath === undefined) return false
+      this.current = await this.resume()
     }
-    if (this.current === undefined) return false
-    const older = await this.previous?.turn(this.importer)
-    const state = await this.current.turn(this.importer)
-    const isRenamed = state === 'idle' && inode !== undefined && inode !== this.current.inode
-    if (state === 'truncated') {
-      this.current.close()
-      await this.catchUp({ ...this.current.done, time: this.saved?.time ?? startedAt })
-    } else if (isRenamed) {
-      await this.previous?.end(this.importer)
-      this.previous = this.current
-      await this.catchUp(
-        { ...this.current.done, time: this.saved?.time ?? startedAt },
-        this.previous.inode,
-      )
-    }
-    if (state === 'truncated' || isRenamed) this.current = new Tail(this.path, this.options)
-    const { offset, anchor } = this.current.done
-    if (
-      older !== 'more' &&
-      (anchor !== this.saved?.anchor ||
-        offset !== this.saved.offset ||
-        this.importer.totals.read > readBefore)
-    ) {
-      await this.importer.intake?.settle()
-      this.saved = { offset, anchor, time: startedAt }
-      writeSideFile(this.store, this.cursorPath, `${offset} ${anchor} ${startedAt}`)
-    }
-    return state !== 'idle' || isRenamed || older === 'more'
+
+    const renamedState = await this.renamed?.poll()
+    const state = await this.current.poll()
+    const hasSuccessor = inodeAtPath !== undefined && inodeAtPath !== this.current.inode
+    // A file that was renamed is read to its end before the one that took its place.
+    const movesOn = hasSuccessor && state === 'idle'
+    if (state === 'truncated') this.current = await this.afterTruncation(this.current, startedAt)
+    else if (movesOn) this.current = await this.afterRename(this.current, startedAt)
+
+    // After a restart, a newer cursor would pass over what is still unread in the renamed file.
+    if (renamedState === 'more') return true
+
+    const position = this.current.imported
+    const hasReadRecords = this.importer.totals.read > recordsBefore
+    if (hasReadRecords || !this.isSaved(position)) await this.save({ ...position, time: startedAt })
+    return state !== 'idle' || movesOn
   }
 
-  /** Reads the rotated copies, such as audit.log.1 and audit-20260101.log.gz, that changed since a position. */
-  private async catchUp(since: Saved, stillOpen?: number): Promise<void> {
-    const { name, ext, base } = parse(this.path)
-    const isCopy = (other: string): boolean =>
-      (other.startsWith(base) && /^[._-](\d|old|gz|bak)/.test(other.slice(base.length))) ||
-      (other.startsWith(name) && /^[._-]\d/.test(other.slice(name.length)) && other.includes(ext))
-    const copies = readdirSync(dirname(this.path))
-      .filter((other) => other !== basename(this.path) && isCopy(other))
-      .flatMap((other) => {
-        const path = join(dirname(this.path), other)
-        const info = statSync(path, { throwIfNoEntry: false })
-        return info?.isFile() && info.ino !== stillOpen && info.mtimeMs >= since.time - SLACK_MS
-          ? [{ path, time: info.mtimeMs }]
-          : []
-      })
-    for (const { path } of copies.sort((a, b) => a.time - b.time)) {
-      const probe = new Tail(path, this.options, since)
+  /** The log may have been rotated while nothing followed it, so its copies come first. */
+  private async resume(): Promise<Tail> {
+    if (this.saved) await this.importCopies(this.saved)
+    return new Tail(this.path, this.importer, this.saved)
+  }
+
+  /** Whatever was written between the last poll and the truncation is only in the copy. */
+  private async afterTruncation(old: Tail, now: number): Promise<Tail> {
+    old.close()
+    await this.importCopies({ ...old.imported, time: this.saved?.time ?? now })
+    return new Tail(this.path, this.importer)
+  }
+
+  /** The log may have been rotated more than once since the last poll, leaving files between. */
+  private async afterRename(old: Tail, now: number): Promise<Tail> {
+    await this.renamed?.end()
+    this.renamed = old
+    await this.importCopies({ ...old.imported, time: this.saved?.time ?? now }, old.inode)
+    return new Tail(this.path, this.importer)
+  }
+
+  /** Reads the copy that has the cursor's position from there on, and the other copies whole. */
+  private async importCopies(since: Cursor, exceptInode?: number): Promise<void> {
+    for (const path of rotatedCopies(this.path, since.time, exceptInode)) {
+      const probe = new Tail(path, this.importer, since)
       probe.close()
-      await importFile(this.importer, path, this.options, probe.done.offset)
+      await importFile(this.importer, path, probe.imported.offset)
     }
+  }
+
+  private isSaved({ offset, fingerprint }: Position): boolean {
+    return offset === this.saved?.offset && fingerprint === this.saved.fingerprint
+  }
+
+  /** The records become durable first, so that a crash cannot leave the cursor ahead of them. */
+  private async save(cursor: Cursor): Promise<void> {
+    await this.importer.intake?.settle()
+    this.saved = cursor
+    this.cursorFile.write(cursor)
   }
 }

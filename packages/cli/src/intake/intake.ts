@@ -8,7 +8,7 @@ import {
 } from '@tracehound/core'
 import { asBuffer, type Services, servicesOf } from '@tracehound/core/adapter'
 import { Catalog, listLogs, NAME_BYTES, nameOf, storeSettings } from '@tracehound/core/store'
-import type { Flags } from '../flags.js'
+import type { StoreFlags, WritingFlags } from '../commands/flag-groups.js'
 import { say } from '../output/streams.js'
 import { requireSigner, storeOf } from '../store/open.js'
 import { NameSet } from './name-set.js'
@@ -17,6 +17,8 @@ const QUARANTINE = { maxCount: 10_000, maxBytes: 48_000_000 }
 /** Hounds read from the quarantine, so they must catch up well before it evicts. */
 const UNANALYSED = { items: 4000, bytes: 12_000_000 }
 const MAX_WAITING_BYTES = 16_000_000
+
+export interface IntakeFlags extends StoreFlags, WritingFlags {}
 
 export class Intake {
   readonly th: Tracehound
@@ -31,7 +33,7 @@ export class Intake {
   }
 
   /** The store keeps the caps and recipients that it was last written with. */
-  static async open(flags: Flags, maxPayloadSize: number): Promise<Intake> {
+  static async open(flags: IntakeFlags, maxPayloadSize: number): Promise<Intake> {
     const store = storeOf(flags)
     const names = new NameSet()
     if (listLogs(store).length > 0) {

@@ -1,83 +1,114 @@
-// One open log file, read as it grows.
+// Reads one open log file as it grows, and notices when it is truncated.
 
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
-import { isGzip, LogReader, type ReaderOptions, utf16Of } from '@tracehound/adapters/logs'
+import { isGzip, LogReader, utf16Of } from '@tracehound/adapters/logs'
 import { digestHex } from '@tracehound/core/adapter'
-import { badInput } from '../flags.js'
+import { badInput } from '../exit.js'
 import type { Importer } from './importer.js'
+import { CHUNK_BYTES } from './read-file.js'
 
-const CHUNK_BYTES = 1 << 16
-const CHUNKS_PER_TURN = 256
-const ANCHOR_BYTES = 4096
+/** One poll reads at most 16 MiB, so that a busy file does not starve the others. */
+const MAX_CHUNKS_PER_POLL = 256
+const FINGERPRINT_BYTES = 4096
+/** After this long without growth, the reader is told that no more is coming for now. */
 const IDLE_MS = 2000
 
-/** A place in a log. The anchor is the hash of the bytes before it, which tells the file under any name. */
+/** A place in a log. */
 export interface Position {
   offset: number
-  anchor: string
+  /** The hash of the bytes just before the offset, which identifies the file under any name. */
+  fingerprint: string
 }
 
+/**
+ * How a poll ended: at the end of the file, with more left to read, or with what was read no
+ * longer there. A file counts as truncated even if it has grown past that point again.
+ */
+export type TailState = 'idle' | 'more' | 'truncated'
+
+/** An open file, which stays the same file when it is renamed. */
 export class Tail {
   readonly inode: number
   /** Every record before this has been given to the importer. */
-  done: Position
+  imported: Position
   private readonly path: string
-  private readonly file: number
+  private readonly importer: Importer
+  private readonly descriptor: number
   private readonly reader: LogReader
+  /** Every byte before this has been given to the reader, which may hold part of a record. */
   private read: Position
+  /** When the file last grew. Undefined once the reader has been told that it is idle. */
   private grewAt: number | undefined
 
-  /** Starts at `position` if this is the file that it was taken in, and otherwise at the beginning. */
-  constructor(path: string, options: ReaderOptions, position?: Position) {
+  /** Starts at `start` if this is the file that it was taken in, and otherwise at the beginning. */
+  constructor(path: string, importer: Importer, start?: Position) {
     this.path = path
-    this.file = openSync(path, 'r')
-    this.inode = fstatSync(this.file).ino
-    this.done = this.read = this.positionAt(position && this.has(position) ? position.offset : 0)
-    this.reader = new LogReader(path, options, this.read.offset)
+    this.importer = importer
+    this.descriptor = openSync(path, 'r')
+    this.inode = fstatSync(this.descriptor).ino
+
+    const canResume = start !== undefined && this.has(start)
+    this.read = this.positionAt(canResume ? start.offset : 0)
+    this.imported = this.read
+    this.reader = new LogReader(path, importer.readerOptions, this.read.offset)
   }
 
-  has({ offset, anchor }: Position): boolean {
-    return this.positionAt(offset).anchor === anchor
-  }
-
-  /** `truncated` means that what was read is no longer there, even if the file has grown past it again. */
-  async turn(importer: Importer): Promise<'idle' | 'more' | 'truncated'> {
-    for (let chunks = 0; chunks < CHUNKS_PER_TURN; chunks++) {
+  /** Imports what was added to the file since the last poll. */
+  async poll(): Promise<TailState> {
+    for (let chunks = 0; chunks < MAX_CHUNKS_PER_POLL; chunks++) {
       const chunk = this.bytesAt(this.read.offset, CHUNK_BYTES)
-      const read = this.positionAt(this.read.offset + chunk.length)
+      const afterChunk = this.positionAt(this.read.offset + chunk.length)
+      // The check follows the reads, so that a truncation during them is noticed too.
       if (!this.has(this.read)) return 'truncated'
-      if (this.read.offset === 0 && (isGzip(chunk) || utf16Of(chunk)))
-        throw badInput(`${this.path} is compressed or UTF-16, and cannot be followed`)
-      const isIdle =
-        chunk.length === 0 && this.grewAt !== undefined && Date.now() - this.grewAt > IDLE_MS
-      if (chunk.length === 0 && !isIdle) return 'idle'
-      this.grewAt = isIdle ? undefined : Date.now()
-      this.read = read
-      const records = this.reader.push(chunk, isIdle ? 'idle' : 'more')
-      const done = this.positionAt(this.reader.offset)
-      if (this.has(read)) this.done = done
-      await importer.take(this.path, records)
+      if (this.read.offset === 0) this.requirePlainText(chunk)
+
+      const hasGrown = chunk.length > 0
+      if (!hasGrown && !this.hasJustGoneIdle()) return 'idle'
+      this.grewAt = hasGrown ? Date.now() : undefined
+      this.read = afterChunk
+
+      const records = this.reader.push(chunk, hasGrown ? 'more' : 'idle')
+      const afterRecords = this.positionAt(this.reader.offset)
+      // If the file was truncated meanwhile, that fingerprint is of other bytes than were read.
+      if (this.has(afterChunk)) this.imported = afterRecords
+      await this.importer.take(this.path, records)
     }
     return 'more'
   }
 
-  /** Reports a last record that was never finished. */
-  async end(importer: Importer): Promise<void> {
-    await importer.take(this.path, this.reader.push(Buffer.alloc(0), 'end'))
+  /** Closes the file, after reporting a last record that was never finished. */
+  async end(): Promise<void> {
+    await this.importer.take(this.path, this.reader.push(Buffer.alloc(0), 'end'))
     this.close()
   }
 
   close(): void {
-    closeSync(this.file)
+    closeSync(this.descriptor)
+  }
+
+  private requirePlainText(firstChunk: Buffer): void {
+    if (isGzip(firstChunk) || utf16Of(firstChunk)) {
+      throw badInput(`${this.path} is compressed or UTF-16, and cannot be followed`)
+    }
+  }
+
+  private hasJustGoneIdle(): boolean {
+    return this.grewAt !== undefined && Date.now() - this.grewAt > IDLE_MS
+  }
+
+  /** Whether the file still has the bytes that were before this position. */
+  private has({ offset, fingerprint }: Position): boolean {
+    return this.positionAt(offset).fingerprint === fingerprint
+  }
+
+  private positionAt(offset: number): Position {
+    const length = Math.min(offset, FINGERPRINT_BYTES)
+    return { offset, fingerprint: digestHex(this.bytesAt(offset - length, length)) }
   }
 
   private bytesAt(offset: number, length: number): Buffer {
     const bytes = Buffer.allocUnsafe(length)
-    return bytes.subarray(0, readSync(this.file, bytes, 0, length, offset))
-  }
-
-  private positionAt(offset: number): Position {
-    const length = Math.min(offset, ANCHOR_BYTES)
-    return { offset, anchor: digestHex(this.bytesAt(offset - length, length)) }
+    const bytesRead = readSync(this.descriptor, bytes, 0, length, offset)
+    return bytes.subarray(0, bytesRead)
   }
 }

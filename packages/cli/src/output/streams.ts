@@ -1,73 +1,112 @@
-// Data goes to stdout, and all else to stderr.
+// The process's streams and signals. Data goes to stdout, and everything else to stderr.
 
 import { once } from 'node:events'
 import { createInterface } from 'node:readline/promises'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { systemCode } from '@tracehound/core/adapter'
-import { badInput, EXIT, type Flags } from '../flags.js'
+import type { ConfirmFlags, JsonFlags } from '../commands/flag-groups.js'
+import { badInput, EXIT } from '../exit.js'
 import { escapeText, safeJson } from './escape.js'
 
-const PROGRESS_MS = process.stderr.isTTY ? 200 : 5000
+/** A terminal redraws one line, while a log file gets a new line each time. */
+const PROGRESS_INTERVAL_MS = process.stderr.isTTY ? 200 : 5000
+/** Moves the cursor to the start of the line, and erases the line. */
+const CLEAR_LINE = '\r\x1b[K'
+const YES = /^y(es)?$/i
+
+/** The width to assume for a terminal that does not tell its own. */
+export const DEFAULT_COLUMNS = 80
 
 process.stdout.on('error', (error) => {
-  // A reader such as `head` has seen enough. A full disk is a failure.
-  if (systemCode(error) !== 'EPIPE')
-    say(`tracehound: the output cannot be written: ${error.message}`)
-  process.exit(systemCode(error) === 'EPIPE' ? process.exitCode : EXIT.usage)
+  // A closed pipe means that a reader such as `head` has seen enough, which is no failure.
+  if (systemCode(error) === 'EPIPE') process.exit(process.exitCode)
+
+  say(`tracehound: the output cannot be written: ${error.message}`)
+  process.exit(EXIT.usage)
 })
+// There is nowhere left to report that stderr has failed.
 process.stderr.on('error', () => {})
 
+/** Writes to stdout with no escaping, and waits if the reader is behind. */
 export async function write(data: string | Uint8Array): Promise<void> {
-  if (!process.stdout.write(data)) await once(process.stdout, 'drain')
+  const hasRoom = process.stdout.write(data)
+  if (!hasRoom) await once(process.stdout, 'drain')
 }
 
-export const print = (...lines: string[]): Promise<void> =>
-  write(lines.map((line) => `${escapeText(line)}\n`).join(''))
-export const printJson = (value: unknown): Promise<void> => write(`${safeJson(value)}\n`)
-export const report = ({ json }: Flags, value: unknown, ...lines: string[]): Promise<void> =>
-  json ? printJson(value) : print(...lines)
+/** Writes lines to stdout, escaped so that evidence cannot control the terminal. */
+export function print(...lines: string[]): Promise<void> {
+  return write(lines.map((line) => `${escapeText(line)}\n`).join(''))
+}
 
-let progressAt = performance.now()
+/** Writes one line of JSON to stdout. */
+export function printJson(value: unknown): Promise<void> {
+  return write(`${safeJson(value)}\n`)
+}
+
+/** Prints a command's result: `value` with `--json`, and otherwise `lines`. */
+export function report({ json }: JsonFlags, value: unknown, ...lines: string[]): Promise<void> {
+  return json ? printJson(value) : print(...lines)
+}
+
+let lastProgressAt = performance.now()
 let isShowingProgress = false
 
+/** Erases the progress line, if a terminal is showing one. */
 export function endProgress(): void {
-  if (isShowingProgress) process.stderr.write('\r\x1b[K')
+  if (isShowingProgress) process.stderr.write(CLEAR_LINE)
   isShowingProgress = false
 }
 
+/** Writes a line for the user to stderr. */
 export function say(message: string): void {
   endProgress()
   process.stderr.write(`${escapeText(message)}\n`)
 }
 
-/** Silent on short work. `line` is asked for only when one is due. */
+/** Shows how far long work has come. `line` is called only when one is due, so calls are cheap. */
 export function progress(line: () => string): void {
-  if (performance.now() - progressAt < PROGRESS_MS) return
-  progressAt = performance.now()
+  if (performance.now() - lastProgressAt < PROGRESS_INTERVAL_MS) return
+  lastProgressAt = performance.now()
+
+  const text = escapeText(line())
   isShowingProgress = process.stderr.isTTY === true
-  process.stderr.write(
-    isShowingProgress
-      ? `\r\x1b[K${escapeText(line()).slice(0, (process.stderr.columns || 80) - 1)}`
-      : `${escapeText(line())}\n`,
-  )
+  if (isShowingProgress) {
+    // A line that wrapped could not be erased.
+    const width = (process.stderr.columns || DEFAULT_COLUMNS) - 1
+    process.stderr.write(CLEAR_LINE + text.slice(0, width))
+  } else {
+    process.stderr.write(`${text}\n`)
+  }
 }
 
-/** Throws unless the user agrees. */
-export async function confirm({ yes }: Flags, question: string): Promise<void> {
+/** Throws unless the user agrees, on the terminal or with `--yes`. */
+export async function confirm({ yes }: ConfirmFlags, question: string): Promise<void> {
   if (yes) return
-  if (!process.stdin.isTTY)
+  if (!process.stdin.isTTY) {
     throw badInput(`${question} There is no terminal to ask on, so nothing was changed; add --yes.`)
+  }
+
   const terminal = createInterface({ input: process.stdin, output: process.stderr })
+  // Ctrl-C and Ctrl-D close the terminal with no answer, which counts as a refusal.
   const answer = await Promise.race([
     terminal.question(`${escapeText(question)} [y/N] `).catch(() => ''),
     once(terminal, 'close').then(() => ''),
   ])
   terminal.close()
-  if (!/^y(es)?$/i.test(answer.trim())) throw badInput('nothing was changed')
+  if (!YES.test(answer.trim())) throw badInput('nothing was changed')
 }
 
-/** Aborts at SIGINT or SIGTERM, so that a long-running command can finish its work. A second signal ends it. */
+/**
+ * Aborts at SIGINT or SIGTERM, so that a long-running command can finish its work. Each is caught
+ * only once, so sending it again ends the process.
+ */
 export function stopSignal(): AbortSignal {
   const controller = new AbortController()
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => controller.abort())
   return controller.signal
+}
+
+/** Waits for the time to pass or for `stop` to abort, whichever comes first. */
+export async function sleepUnlessStopped(ms: number, stop: AbortSignal): Promise<void> {
+  await sleep(ms, undefined, { signal: stop }).catch(() => {})
 }

@@ -20,8 +20,9 @@ import {
   NAME_BYTES,
   nameOf,
 } from '@tracehound/core/store'
-import { badInput, type Flags, integerFlag, timeFlag } from '../flags.js'
-import { nothing } from '../store/open.js'
+import type { FilterFlags } from '../commands/flag-groups.js'
+import { badInput, notFound } from '../exit.js'
+import { integerFlag, timeFlag } from '../flags.js'
 
 export class Filters {
   readonly since: number | undefined
@@ -30,14 +31,14 @@ export class Filters {
   readonly severities: Severity[] | undefined
   readonly hash: string | undefined
   readonly limit: number
-  private readonly flags: Flags
+  private readonly flags: FilterFlags
   private readonly name: Uint8Array | undefined
 
-  constructor(flags: Flags) {
+  constructor(flags: FilterFlags) {
     if (flags.traceId !== undefined && flags.similar !== undefined)
       throw badInput('give --trace-id or --similar, not both')
     this.flags = flags
-    this.since = timeFlag('--since', flags.since as string | undefined)
+    this.since = timeFlag('--since', flags.since)
     this.until = timeFlag('--until', flags.until)
     this.ip = flags.ip === undefined ? undefined : canonicalAddress(flags.ip)
     this.severities = flags.severity
@@ -46,7 +47,7 @@ export class Filters {
     this.hash = flags.signature?.replace(/^.*:/, '').toLowerCase()
     if (this.hash !== undefined && !/^[0-9a-f]{4,64}$/.test(this.hash))
       throw badInput('--signature must be a signature, or at least 4 hex digits of its hash')
-    this.limit = integerFlag('--limit', flags.limit, Number.MAX_SAFE_INTEGER)
+    this.limit = integerFlag('--limit', flags.limit, { fallback: Number.MAX_SAFE_INTEGER })
     this.name = flags.traceId === undefined ? undefined : nameOf(flags.traceId)
   }
 
@@ -106,7 +107,7 @@ function similarTo(catalog: Catalog, id: string): (item: Item) => boolean {
     throw badInput(ENCRYPTED_HINT)
   const digest = items.map(digestOf).find(Boolean)
   if (digest === undefined)
-    throw nothing(
+    throw notFound(
       items.length > 0 ? `trace ${id} has no analysis to compare` : `there is no trace ${id}`,
     )
   return (item) => similarityOf(digest, digestOf(item) ?? '') >= SIMILARITY_THRESHOLD
@@ -115,7 +116,7 @@ function similarTo(catalog: Catalog, id: string): (item: Item) => boolean {
 /** `hidden` gives, by log, the entries to pass over. */
 export function* selectItems(
   catalog: Catalog,
-  flags: Flags,
+  flags: FilterFlags,
   { hidden, custody = false }: { hidden?: ReadonlyMap<string, number>; custody?: boolean } = {},
 ): Generator<Item> {
   const filters = new Filters(flags)

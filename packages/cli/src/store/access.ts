@@ -13,7 +13,8 @@ import {
   recordInStore,
   type StoreDirectory,
 } from '@tracehound/core/store'
-import { badInput, type Flags } from '../flags.js'
+import type { AccessFlags, StoreFlags } from '../commands/flag-groups.js'
+import { badInput } from '../exit.js'
 import { say } from '../output/streams.js'
 import { signerOf, storeAt } from './open.js'
 
@@ -34,7 +35,7 @@ export function targetsOf(items: Iterable<Item>): Access['targets'] {
 /** Returns the record if it went into the store that was read. Without that store's key, it goes into one beside it. */
 export async function recordAccess(
   read: StoreDirectory,
-  flags: Flags,
+  flags: StoreFlags & AccessFlags,
   access: Access,
 ): Promise<(Receipt & { log: string }) | undefined> {
   const note = noteOf(flags.reason)

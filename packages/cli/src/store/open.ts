@@ -13,7 +13,9 @@ import {
   type Signer,
   type StoreDirectory,
 } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags, readTextFile } from '../flags.js'
+import type { FilterFlags, IdentityFlags, StoreFlags } from '../commands/flag-groups.js'
+import { badInput, EXIT, notFound } from '../exit.js'
+import { readTextFile } from '../flags.js'
 import { placeText } from '../output/failure.js'
 import { say } from '../output/streams.js'
 
@@ -21,24 +23,21 @@ const MAX_SMALL_FILE_BYTES = 16 * 1024 * 1024
 
 export const storeAt = (dir: string): StoreDirectory => ({ disk: nodeDisk, dir: resolve(dir) })
 
-export function storeOf({ dir }: Flags): StoreDirectory {
+export function storeOf({ dir }: StoreFlags): StoreDirectory {
   if (dir === '') throw badInput('--dir is empty')
   return storeAt(dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR))
 }
 
-export const nothing = (message: string): TracehoundError =>
-  new TracehoundError('not_found', message)
-
 export function logsOf(store: StoreDirectory): string[] {
   const logs = listLogs(store)
-  if (logs.length === 0) throw nothing(`there is no store in ${store.dir}`)
+  if (logs.length === 0) throw notFound(`there is no store in ${store.dir}`)
   return logs
 }
 
-export const signerOf = (store: StoreDirectory, { keyFile }: Flags): Signer | undefined =>
+export const signerOf = (store: StoreDirectory, { keyFile }: StoreFlags): Signer | undefined =>
   findSigner(store, keySourceOf({ keyFile }, process.env))
 
-export function requireSigner(store: StoreDirectory, flags: Flags): Signer {
+export function requireSigner(store: StoreDirectory, flags: StoreFlags): Signer {
   const signer = signerOf(store, flags)
   if (signer === undefined)
     throw badInput(
@@ -47,7 +46,7 @@ export function requireSigner(store: StoreDirectory, flags: Flags): Signer {
   return signer
 }
 
-export function identitiesOf({ identity = [] }: Flags): string[] {
+export function identitiesOf({ identity = [] }: IdentityFlags): string[] {
   return identity.flatMap((path) => {
     const keys = readTextFile(path, MAX_SMALL_FILE_BYTES).match(/AGE-SECRET-KEY-[A-Z0-9-]+/g)
     if (keys === null) throw badInput(`${path} holds no age identity (AGE-SECRET-KEY-1...)`)
@@ -55,8 +54,8 @@ export function identitiesOf({ identity = [] }: Flags): string[] {
   })
 }
 
-export function checkpointsOf({ since = [] }: Flags): Checkpoint[] {
-  return [since].flat().flatMap((path) => {
+export function checkpointsOf({ since = [] }: { since?: string[] }): Checkpoint[] {
+  return since.flatMap((path) => {
     try {
       const checkpoints = parseCheckpoints(readTextFile(path, MAX_SMALL_FILE_BYTES))
       if (checkpoints.length > 0) return checkpoints
@@ -80,7 +79,7 @@ export function archiveUrlOf(given: string | true | undefined): string {
 
 /** A log that fails its check is reported and left out, and the exit code is then 1, whatever the others gave. */
 export async function withCatalog(
-  flags: Flags,
+  flags: StoreFlags & IdentityFlags & Pick<FilterFlags, 'traceId' | 'similar'>,
   use: (catalog: Catalog) => Promise<number>,
 ): Promise<number> {
   const catalog = await Catalog.open(storeOf(flags), {

@@ -25,10 +25,12 @@ import {
   type StoreDirectory,
   VaultReader,
 } from '@tracehound/core/store'
-import { badInput, type Flags, timeFlag } from '../flags.js'
+import type { IdentityFlags, SelectorFlags } from '../commands/flag-groups.js'
+import { badInput } from '../exit.js'
+import { timeFlag } from '../flags.js'
 import { identitiesOf, storeAt } from './open.js'
 
-export function selectorOf({ traceId, ip, before }: Flags): Selector {
+export function selectorOf({ traceId, ip, before }: SelectorFlags & IdentityFlags): Selector {
   if ([traceId, ip, before].filter((given) => given !== undefined).length !== 1)
     throw badInput('give one of --trace-id, --ip and --before')
   return traceId !== undefined
@@ -101,7 +103,7 @@ export async function shipAll(archive: Archive, store: StoreDirectory): Promise<
 /** Opens a copy of the archived logs that may hold the selection. */
 export function withArchivedLogs<T>(
   archive: Archive,
-  flags: Flags,
+  flags: SelectorFlags & IdentityFlags,
   use: (logs: OpenLog[]) => Promise<T>,
 ): Promise<T> {
   return withTemporaryStore(async (store) => {

@@ -2,12 +2,13 @@
 
 import { type Checkpoint, IntegrityError, toBase64 } from '@tracehound/core/format'
 import { loadCommittedState } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../../flags.js'
+import { EXIT } from '../../exit.js'
 import { reportFailure } from '../../output/failure.js'
 import { print, printJson } from '../../output/streams.js'
 import { logsOf, storeOf } from '../../store/open.js'
+import type { CheckpointFlags } from './command.js'
 
-export async function run(flags: Flags): Promise<number> {
+export async function run(flags: CheckpointFlags): Promise<number> {
   const store = storeOf(flags)
   let code: number = EXIT.fine
   for (const log of logsOf(store)) {

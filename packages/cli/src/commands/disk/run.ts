@@ -8,13 +8,14 @@ import {
   noteOf,
   submitOrder,
 } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../../flags.js'
+import { EXIT } from '../../exit.js'
 import { reportFailure } from '../../output/failure.js'
 import { confirm, report } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
 import { logsOf, requireSigner, storeOf } from '../../store/open.js'
+import type { DiskClearFlags } from './command.js'
 
-export async function clear(flags: Flags): Promise<number> {
+export async function clear(flags: DiskClearFlags): Promise<number> {
   const store = storeOf(flags)
   const logs = logsOf(store)
   const signer = requireSigner(store, flags)

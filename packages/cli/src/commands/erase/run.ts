@@ -25,18 +25,12 @@ import {
   vaultPath,
   zeroRanges,
 } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags } from '../../flags.js'
+import { badInput, EXIT, notFound } from '../../exit.js'
 import { confirm, report, say } from '../../output/streams.js'
 import { isoTime, plural } from '../../output/words.js'
-import {
-  archiveUrlOf,
-  logsOf,
-  nothing,
-  requireSigner,
-  storeOf,
-  withCatalog,
-} from '../../store/open.js'
+import { archiveUrlOf, logsOf, requireSigner, storeOf, withCatalog } from '../../store/open.js'
 import { selectorOf, shipAll, withArchivedLogs } from '../../store/removal.js'
+import type { EraseFlags } from './command.js'
 
 /** A running application may store a repeat or an analysis while the first round is under way. */
 const MAX_ROUNDS = 3
@@ -65,7 +59,7 @@ class Erasure {
   readonly outcomes: Receipt[] = []
   /** Whether an earlier erasure was recorded and had not been carried out. */
   resumed = false
-  private readonly flags: Flags
+  private readonly flags: EraseFlags
   private readonly store: StoreDirectory
   private readonly selector: Selector
   private readonly signer: Signer
@@ -73,7 +67,7 @@ class Erasure {
   private readonly serials = new Map<string, Set<number>>()
   private isConfirmed = false
 
-  constructor(flags: Flags) {
+  constructor(flags: EraseFlags) {
     this.flags = flags
     this.store = storeOf(flags)
     this.selector = selectorOf(flags)
@@ -183,7 +177,7 @@ class Erasure {
   }
 }
 
-async function erase(flags: Flags, erasure: Erasure, archive?: Archive): Promise<number> {
+async function erase(flags: EraseFlags, erasure: Erasure, archive?: Archive): Promise<number> {
   if (archive) await requireEraser(archive)
   let code: number = EXIT.fine
   for (
@@ -200,7 +194,7 @@ async function erase(flags: Flags, erasure: Erasure, archive?: Archive): Promise
   return code
 }
 
-export async function run(flags: Flags): Promise<number> {
+export async function run(flags: EraseFlags): Promise<number> {
   const erasure = new Erasure(flags)
   const code = await (flags.archive
     ? withArchive(archiveUrlOf(flags.archive), false, (archive) => erase(flags, erasure, archive))
@@ -213,7 +207,7 @@ export async function run(flags: Flags): Promise<number> {
       throw badInput(
         `nothing was erased: all that matches is held (${plural(held, 'capture')}); "hold release" ends a hold`,
       )
-    if (code === EXIT.fine) throw nothing('no evidence matches')
+    if (code === EXIT.fine) throw notFound('no evidence matches')
   }
   if (held > 0) say(`${plural(held, 'capture')} under a hold stayed.`)
   if (local.sightingsOfOthers > 0)

@@ -13,29 +13,36 @@ import { extname } from 'node:path'
 import { asBuffer } from '@tracehound/core/adapter'
 import { eachRun } from '@tracehound/core/format'
 import { type Catalog, evidenceRef, type Item, randomId } from '@tracehound/core/store'
+import { badInput, EXIT, notFound } from '../../exit.js'
 import { EXPORT_FORMATS, type ExportFormat } from '../../exports/formats.js'
-import { badInput, EXIT, type Flags, timeFlag } from '../../flags.js'
+import { timeFlag } from '../../flags.js'
 import { endProgress, printJson, progress, say, write } from '../../output/streams.js'
 import { count, plural } from '../../output/words.js'
 import { ENCRYPTED_HINT, selectItems } from '../../query/filters.js'
 import { listingOfItem } from '../../query/listing.js'
 import { recordAccess, targetsOf } from '../../store/access.js'
-import { nothing, withCatalog } from '../../store/open.js'
+import { withCatalog } from '../../store/open.js'
+import type { ExportFlags } from './command.js'
 
 type Sink = (data: string | Uint8Array) => unknown
 
-function* readable(catalog: Catalog, flags: Flags, custody: boolean): Generator<Item> {
+function* readable(catalog: Catalog, flags: ExportFlags, custody: boolean): Generator<Item> {
   let found = false
   for (const item of selectItems(catalog, flags, { custody })) {
     if (item.state === 'stored' && item.context === undefined) throw badInput(ENCRYPTED_HINT)
     found = true
     yield item
   }
-  if (!found) throw nothing('no evidence matches')
+  if (!found) throw notFound('no evidence matches')
 }
 
 /** Two passes over one view of the store: the first for the record in the chain, the second for the output. */
-async function stream(catalog: Catalog, flags: Flags, name: string, sink: Sink): Promise<number> {
+async function stream(
+  catalog: Catalog,
+  flags: ExportFlags,
+  name: string,
+  sink: Sink,
+): Promise<number> {
   const format = EXPORT_FORMATS[name] as ExportFormat
   const payloads = name === 'warc' || flags.withPayloads === true
   const targets = targetsOf(readable(catalog, flags, false))
@@ -78,7 +85,7 @@ async function toFile(path: string, fill: (sink: Sink) => Promise<number>): Prom
   }
 }
 
-export function run(flags: Flags): Promise<number> {
+export function run(flags: ExportFlags): Promise<number> {
   const { out = '-' } = flags
   const extension = extname(out).slice(1).toLowerCase()
   const format = flags.format ?? (Object.hasOwn(EXPORT_FORMATS, extension) ? extension : 'html')
@@ -89,7 +96,7 @@ export function run(flags: Flags): Promise<number> {
   // An age such as 7d must mean the same in both passes.
   const fixed = {
     ...flags,
-    since: fixedTime('--since', flags.since as string | undefined),
+    since: fixedTime('--since', flags.since),
     until: fixedTime('--until', flags.until),
   }
   return withCatalog(fixed, async (catalog) => {

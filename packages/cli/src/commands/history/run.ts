@@ -1,13 +1,14 @@
 // `tracehound history clear`
 
 import { loadCommittedState } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../../flags.js'
+import { EXIT } from '../../exit.js'
 import { report } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
 import { writeHidden } from '../../query/hidden.js'
 import { logsOf, storeOf } from '../../store/open.js'
+import type { HistoryClearFlags } from './command.js'
 
-export async function clear(flags: Flags): Promise<number> {
+export async function clear(flags: HistoryClearFlags): Promise<number> {
   const store = storeOf(flags)
   const heads = logsOf(store).map((log) => loadCommittedState(store, log))
   writeHidden(store, new Map(heads.map(({ log, checkpoint }) => [log, checkpoint.size])))

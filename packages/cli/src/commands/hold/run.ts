@@ -9,13 +9,14 @@ import {
   selectRecords,
   submitOrder,
 } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../../flags.js'
+import { EXIT, notFound } from '../../exit.js'
 import { report } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
-import { archiveUrlOf, nothing, requireSigner, storeOf, withCatalog } from '../../store/open.js'
+import { archiveUrlOf, requireSigner, storeOf, withCatalog } from '../../store/open.js'
 import { selectorOf, shipAll, withArchivedLogs } from '../../store/removal.js'
+import type { HoldFlags } from './command.js'
 
-async function change(flags: Flags, action: 'hold' | 'release'): Promise<number> {
+async function change(flags: HoldFlags, action: 'hold' | 'release'): Promise<number> {
   const selector = selectorOf(flags)
   const store = storeOf(flags)
   const note = noteOf(flags.reason)
@@ -57,7 +58,7 @@ async function change(flags: Flags, action: 'hold' | 'release'): Promise<number>
         return local
       }))
   if (totals.captures + totals.archived === 0 && code === EXIT.fine)
-    throw nothing('no stored evidence matches')
+    throw notFound('no stored evidence matches')
   await report(
     flags,
     { action, ...totals },
@@ -66,5 +67,5 @@ async function change(flags: Flags, action: 'hold' | 'release'): Promise<number>
   return code
 }
 
-export const hold = (flags: Flags): Promise<number> => change(flags, 'hold')
-export const release = (flags: Flags): Promise<number> => change(flags, 'release')
+export const hold = (flags: HoldFlags): Promise<number> => change(flags, 'hold')
+export const release = (flags: HoldFlags): Promise<number> => change(flags, 'release')

@@ -1,7 +1,7 @@
 // `tracehound inspect`
 
 import { type Catalog, contextAt, type Item, noteFor } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags } from '../../flags.js'
+import { badInput, EXIT, notFound } from '../../exit.js'
 import { type Detailed, detailLines } from '../../output/detail.js'
 import { safeJson } from '../../output/escape.js'
 import { print, say, write } from '../../output/streams.js'
@@ -10,7 +10,8 @@ import { bytesText, shortTime } from '../../output/words.js'
 import { ENCRYPTED_HINT, Filters, selectItems } from '../../query/filters.js'
 import { readHidden } from '../../query/hidden.js'
 import { type Listing, listingOf, listingOfItem } from '../../query/listing.js'
-import { archiveUrlOf, identitiesOf, nothing, withCatalog } from '../../store/open.js'
+import { archiveUrlOf, identitiesOf, withCatalog } from '../../store/open.js'
+import type { InspectFlags } from './command.js'
 
 const PAGE_ROWS = 500
 const HEADINGS = ['TRACE ID', 'TIME (UTC)', 'SEVERITY', 'CATEGORY', 'SOURCE', 'SIZE', 'RULES']
@@ -46,7 +47,7 @@ function detailed(item: Item, knownId: string | undefined): Detailed {
   }
 }
 
-function* fromStore(catalog: Catalog, flags: Flags): Generator<Listing> {
+function* fromStore(catalog: Catalog, flags: InspectFlags): Generator<Listing> {
   const filters = new Filters(flags)
   for (const item of selectItems(catalog, flags, {
     hidden: readHidden(catalog.store),
@@ -74,7 +75,7 @@ function* fromStore(catalog: Catalog, flags: Flags): Generator<Listing> {
 }
 
 async function show(
-  flags: Flags,
+  flags: InspectFlags,
   listings: Iterable<Listing> | AsyncIterable<Listing>,
 ): Promise<number> {
   const page: Listing[] = []
@@ -117,7 +118,7 @@ async function show(
   if (page.length > 0) await flush()
   if (isLocked) say(`Sources and rules are not shown: ${ENCRYPTED_HINT}`)
   if (shown === 0)
-    throw nothing(
+    throw notFound(
       flags.traceId === undefined
         ? `no evidence matches${flags.all ? '' : '; --all adds what is hidden or removed'}`
         : `there is no trace ${flags.traceId}`,
@@ -125,7 +126,7 @@ async function show(
   return EXIT.fine
 }
 
-async function inArchive(flags: Flags): Promise<number> {
+async function inArchive(flags: InspectFlags): Promise<number> {
   if (flags.similar !== undefined)
     throw badInput('--similar needs a store; "tracehound pull" makes one from the archive')
   const { searchArchive, withArchive } = await import('@tracehound/adapters/archive')
@@ -165,7 +166,7 @@ async function inArchive(flags: Flags): Promise<number> {
   })
 }
 
-export const run = (flags: Flags): Promise<number> =>
+export const run = (flags: InspectFlags): Promise<number> =>
   flags.archive
     ? inArchive(flags)
     : withCatalog(flags, (catalog) => show(flags, fromStore(catalog, flags)))

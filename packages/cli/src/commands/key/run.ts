@@ -12,12 +12,13 @@ import {
   Signer,
   submitOrder,
 } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags } from '../../flags.js'
+import { badInput, EXIT } from '../../exit.js'
 import { reportFailure } from '../../output/failure.js'
 import { report, say, write } from '../../output/streams.js'
 import { logsOf, requireSigner, signerOf, storeOf } from '../../store/open.js'
+import type { GenerateFlags, KeyFlags, RotateFlags } from './command.js'
 
-export async function print(flags: Flags): Promise<number> {
+export async function print(flags: KeyFlags): Promise<number> {
   const store = storeOf(flags)
   const signer = signerOf(store, flags)
   const keys = signer
@@ -29,14 +30,14 @@ export async function print(flags: Flags): Promise<number> {
   return EXIT.fine
 }
 
-export async function generate(flags: Flags): Promise<number> {
+export async function generate(flags: GenerateFlags): Promise<number> {
   const signer = Signer.generate(flags.name)
   await write(signer.secretText())
   say(`Keep that secret. Its verifier key is ${signer.key.text}`)
   return EXIT.fine
 }
 
-export async function rotate(flags: Flags): Promise<number> {
+export async function rotate(flags: RotateFlags): Promise<number> {
   const store = storeOf(flags)
   if (signerOf(store, flags) === undefined) logsOf(store)
   const source = keySourceOf({ keyFile: flags.keyFile }, process.env)

@@ -2,22 +2,23 @@
 
 import { formatProof, toBase64 } from '@tracehound/core/format'
 import { type Catalog, proveConsistency, proveEntries } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags } from '../../flags.js'
+import { badInput, EXIT, notFound } from '../../exit.js'
 import { write } from '../../output/streams.js'
-import { checkpointsOf, nothing, withCatalog } from '../../store/open.js'
+import { checkpointsOf, withCatalog } from '../../store/open.js'
+import type { ProveFlags } from './command.js'
 
 async function inclusion({ logs }: Catalog, traceId: string): Promise<void> {
   const log = logs.find(({ namedIn }) => namedIn !== undefined)
   const [proof] = log ? proveEntries(log.view, new Set([log.namedIn as number])) : []
-  if (log === undefined || proof === undefined) throw nothing(`there is no trace ${traceId}`)
+  if (log === undefined || proof === undefined) throw notFound(`there is no trace ${traceId}`)
   await write(formatProof(proof.bytes, proof.index, proof.path, log.view.committed.checkpoint.text))
 }
 
 /** In the form of a c2sp.org/tlog-witness request: the old size, the path, a blank line and the checkpoint. */
-async function consistency({ logs }: Catalog, flags: Flags): Promise<void> {
+async function consistency({ logs }: Catalog, flags: ProveFlags): Promise<void> {
   for (const old of checkpointsOf(flags)) {
     const view = logs.find(({ id }) => id === old.log)?.view
-    if (view === undefined) throw nothing(`there is no log ${old.log}`)
+    if (view === undefined) throw notFound(`there is no log ${old.log}`)
     await write(
       [
         `old ${old.size}`,
@@ -29,7 +30,7 @@ async function consistency({ logs }: Catalog, flags: Flags): Promise<void> {
   }
 }
 
-export function run(flags: Flags): Promise<number> {
+export function run(flags: ProveFlags): Promise<number> {
   if ((flags.traceId === undefined) === (flags.since === undefined))
     throw badInput('give one of --trace-id and --since')
   return withCatalog(flags, async (catalog) => {

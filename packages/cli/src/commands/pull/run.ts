@@ -2,17 +2,18 @@
 
 import { archivedLogs, pullLogs, withArchive } from '@tracehound/adapters/archive'
 import { Catalog, logPath, vaultPath, zeroRanges } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../../flags.js'
+import { EXIT, notFound } from '../../exit.js'
 import { reportFailure } from '../../output/failure.js'
 import { endProgress, progress, report } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
-import { archiveUrlOf, nothing, storeOf } from '../../store/open.js'
+import { archiveUrlOf, storeOf } from '../../store/open.js'
+import type { PullFlags } from './command.js'
 
-export function run(flags: Flags): Promise<number> {
+export function run(flags: PullFlags): Promise<number> {
   const store = storeOf(flags)
   return withArchive(archiveUrlOf(flags.from), false, async (archive) => {
     const logs = await archivedLogs(archive, flags.log)
-    if (logs.length === 0) throw nothing('the archive has no such logs')
+    if (logs.length === 0) throw notFound('the archive has no such logs')
     for (const [at, log] of logs.entries()) {
       progress(() => `log ${at + 1} of ${logs.length}`)
       await pullLogs(archive, store, [log])

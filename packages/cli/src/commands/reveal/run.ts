@@ -2,14 +2,15 @@
 
 import { asBuffer } from '@tracehound/core/adapter'
 import { evidenceRef } from '@tracehound/core/store'
-import { badInput, EXIT, type Flags } from '../../flags.js'
+import { badInput, EXIT, notFound } from '../../exit.js'
 import { escapeBytes } from '../../output/escape.js'
 import { say, write } from '../../output/streams.js'
 import { ENCRYPTED_HINT, namedItems } from '../../query/filters.js'
 import { recordAccess, targetsOf } from '../../store/access.js'
-import { nothing, withCatalog } from '../../store/open.js'
+import { withCatalog } from '../../store/open.js'
+import type { RevealFlags } from './command.js'
 
-export function run(flags: Flags): Promise<number> {
+export function run(flags: RevealFlags): Promise<number> {
   return withCatalog(flags, async (catalog) => {
     const items = namedItems(catalog).map((item) => ({
       ...item,
@@ -18,14 +19,14 @@ export function run(flags: Flags): Promise<number> {
         item.state,
     }))
     const item = items.find(({ state }) => state === 'stored') ?? items[0]
-    if (item === undefined) throw nothing(`there is no trace ${flags.traceId}`)
+    if (item === undefined) throw notFound(`there is no trace ${flags.traceId}`)
     const bytes =
       item.state === 'stored'
         ? item.log.vault.read(item.entry, evidenceRef(item).position)
         : item.state
     if (bytes === 'encrypted') throw badInput(ENCRYPTED_HINT)
     if (typeof bytes === 'string')
-      throw nothing(`the evidence of trace ${flags.traceId} is ${bytes}`)
+      throw notFound(`the evidence of trace ${flags.traceId} is ${bytes}`)
     await recordAccess(catalog.store, flags, {
       type: 'reveal',
       targets: targetsOf([item]),

@@ -1,28 +1,22 @@
-// `tracehound ship` and `tracehound migrate`
+// `tracehound ship`
 
 import { setTimeout as sleep } from 'node:timers/promises'
-import {
-  retryWhileBusy,
-  type Shipment,
-  Shipper,
-  upgradeArchive,
-} from '@tracehound/adapters/archive'
+import { retryWhileBusy, type Shipment, Shipper } from '@tracehound/adapters/archive'
 import { messageOf, TracehoundError } from '@tracehound/core/adapter'
-import { EXIT, type Flags, integerFlag } from '../../flags.js'
+import { EXIT } from '../../exit.js'
+import { integerFlag } from '../../flags.js'
 import { report, say, stopSignal } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
 import { archiveUrlOf, logsOf, storeOf } from '../../store/open.js'
+import type { ShipFlags } from './command.js'
 
-export async function migrate(flags: Flags): Promise<number> {
-  const version = await upgradeArchive(archiveUrlOf(flags.to))
-  await report(flags, { version }, `The archive's schema is at version ${version}.`)
-  return EXIT.fine
-}
-
-export async function ship(flags: Flags): Promise<number> {
+export async function run(flags: ShipFlags): Promise<number> {
   const store = storeOf(flags)
   const shipper = new Shipper(archiveUrlOf(flags.to), store, false)
-  const intervalMs = integerFlag('--interval-ms', flags.intervalMs, 1000, 1, 3_600_000)
+  const intervalMs = integerFlag('--interval-ms', flags.intervalMs, {
+    fallback: 1000,
+    max: 3_600_000,
+  })
   let latest: Shipment[] = []
   let entries = 0
   let said = ''

@@ -9,10 +9,12 @@ import {
   type VerifierKey,
 } from '@tracehound/core/format'
 import { checkCaseFile, MAX_CASE_FILE_BYTES } from '../../case-file/document.js'
-import { badInput, EXIT, type Flags, readTextFile } from '../../flags.js'
+import { badInput, EXIT } from '../../exit.js'
+import { readTextFile } from '../../flags.js'
 import { placeText } from '../../output/failure.js'
 import { report } from '../../output/streams.js'
 import { count, isoTime, plural } from '../../output/words.js'
+import type { VerifyFlags } from './command.js'
 
 type Checked = [value: object, ...lines: string[]]
 
@@ -62,7 +64,7 @@ function caseFile(text: string, keys: readonly VerifierKey[]): Checked {
 }
 
 export async function verifyFile(
-  flags: Flags,
+  flags: VerifyFlags,
   path: string,
   keys: readonly VerifierKey[],
 ): Promise<number> {

@@ -8,13 +8,14 @@ import {
   type Verification,
   verifyStore,
 } from '@tracehound/core/store'
-import { EXIT, type Flags } from '../../flags.js'
+import { EXIT, notFound } from '../../exit.js'
 import { placeText } from '../../output/failure.js'
 import { endProgress, progress, report, say } from '../../output/streams.js'
 import { bytesText, count, plural } from '../../output/words.js'
-import { archiveUrlOf, checkpointsOf, nothing, signerOf, storeOf } from '../../store/open.js'
+import { archiveUrlOf, checkpointsOf, signerOf, storeOf } from '../../store/open.js'
+import type { VerifyFlags } from './command.js'
 
-function ownKeys(store: StoreDirectory, flags: Flags): string[] | undefined {
+function ownKeys(store: StoreDirectory, flags: VerifyFlags): string[] | undefined {
   try {
     return signerOf(store, flags)?.lineage
   } catch {
@@ -77,7 +78,7 @@ function linesOf(verdict: Verification, keys: readonly VerifierKey[]): string[] 
   ]
 }
 
-async function inArchive(flags: Flags, keys: VerifierKey[]): Promise<Verification> {
+async function inArchive(flags: VerifyFlags, keys: VerifierKey[]): Promise<Verification> {
   const { archiveAlerts, archivedLogs, pullLogs, withArchive } = await import(
     '@tracehound/adapters/archive'
   )
@@ -85,7 +86,7 @@ async function inArchive(flags: Flags, keys: VerifierKey[]): Promise<Verificatio
   return withArchive(archiveUrlOf(flags.archive), false, (archive) =>
     withTemporaryStore(async (copy) => {
       const logs = await archivedLogs(archive, flags.log)
-      if (logs.length === 0) throw nothing('the archive has no such logs')
+      if (logs.length === 0) throw notFound('the archive has no such logs')
       await pullLogs(archive, copy, logs)
       const verdict = check(copy, { keys, since: checkpointsOf(flags) })
       for (const problem of verdict.problems) problem.cause = `in the archive, ${problem.cause}`
@@ -122,7 +123,7 @@ async function inArchive(flags: Flags, keys: VerifierKey[]): Promise<Verificatio
   )
 }
 
-export async function run(flags: Flags, file?: string): Promise<number> {
+export async function run(flags: VerifyFlags, file?: string): Promise<number> {
   const keys = (flags.key ?? []).map((key) => parseVerifierKey(nodeSuite, key.trim()))
   if (file !== undefined) return (await import('./file.js')).verifyFile(flags, file, keys)
   const store = storeOf(flags)

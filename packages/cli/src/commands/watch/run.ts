@@ -1,108 +1,60 @@
-// `tracehound watch`
+// `tracehound watch` shows the running application's state again and again, with its rates.
 
-import { setTimeout as sleep } from 'node:timers/promises'
-import type { Snapshot } from '@tracehound/core'
-import { EXIT, type Flags, integerFlag } from '../../flags.js'
-import { dashboard, SPARK_CELLS, TRAFFIC } from '../../output/dashboard.js'
-import { escapeText } from '../../output/escape.js'
-import { print, printJson, stopSignal, write } from '../../output/streams.js'
+import { EXIT } from '../../exit.js'
+import { integerFlag } from '../../flags.js'
+import { dashboard, TRAFFIC } from '../../output/dashboard.js'
+import { print, printJson, sleepUnlessStopped, stopSignal } from '../../output/streams.js'
 import { isoTime } from '../../output/words.js'
 import { type Absence, exitCodeOf, type Fleet, readFleet } from '../../snapshots.js'
-import { status } from '../status/run.js'
+import { showFleet } from '../status/show-fleet.js'
+import type { WatchFlags } from './command.js'
+import { Rates } from './rates.js'
+import { drawScreen, takeScreen } from './screen.js'
 
-/** Rates are taken for each worker between two of its own snapshots, so a restart or a late one causes no spike. */
-class Rates {
-  readonly series: number[][] = TRAFFIC.map(() => [])
-  private workers = new Map<string, { snapshot: Snapshot; rates: number[] }>()
-
-  add(instances: readonly Snapshot[]): void {
-    this.workers = new Map(
-      instances.map((snapshot) => {
-        const last = this.workers.get(snapshot.instance)
-        const seconds =
-          (snapshot.generatedAt - (last?.snapshot.generatedAt ?? snapshot.generatedAt)) / 1000
-        const rates =
-          last && seconds > 0
-            ? TRAFFIC.map(
-                ([, name]) =>
-                  ((snapshot.counters[name] ?? 0) - (last.snapshot.counters[name] ?? 0)) / seconds,
-              )
-            : (last?.rates ?? [])
-        return [snapshot.instance, { snapshot, rates }]
-      }),
-    )
-    for (const [at, values] of this.series.entries())
-      if (
-        values.push(
-          [...this.workers.values()].reduce((sum, { rates }) => sum + (rates[at] ?? 0), 0),
-        ) > SPARK_CELLS
-      )
-        values.shift()
-  }
-}
-
-function takeScreen(): void {
-  const { stdin, stdout } = process
-  stdout.write('\x1b[?1049h\x1b[?25l')
-  process
-    .once('exit', () => stdout.write('\x1b[?25h\x1b[?1049l'))
-    .once('SIGHUP', () => process.exit(129))
-  if (!stdin.isTTY) return
-  // In raw mode Ctrl-C is a key like any other.
-  stdin
-    .setRawMode(true)
-    .on(
-      'data',
-      (keys: Buffer) => (keys.includes('q') || keys.includes(3)) && process.emit('SIGINT'),
-    )
-    .unref()
-}
+const INTERVAL_MS = { fallback: 1000, min: 10, max: 3_600_000 }
 
 function draw(fleet: Fleet | Absence, { series }: Rates): Promise<void> {
-  const { columns, rows } = process.stdout
   const lines =
     'error' in fleet ? [`Tracehound: ${fleet.error}`, '', fleet.message] : dashboard(fleet, series)
-  const shown = [
-    ...lines.slice(0, (rows || 24) - 1),
-    `${isoTime(Date.now()).slice(11, 19)} UTC, q quits`,
-  ]
-  return write(
-    `\x1b[H${shown.map((line) => `${escapeText(line).slice(0, (columns || 80) - 1)}\x1b[K`).join('\r\n')}\x1b[J`,
-  )
+  const timeOfDay = isoTime(Date.now()).slice('YYYY-MM-DDT'.length, -'.000Z'.length)
+  return drawScreen(lines, `${timeOfDay} UTC, q quits`)
 }
 
+/** One line for each reading, for a pipe or a terminal that cannot redraw. */
 function plainLine(fleet: Fleet | Absence, { series }: Rates): string {
-  if ('error' in fleet) return `${isoTime(Date.now())} ${fleet.error}: ${fleet.message}`
-  const traffic = TRAFFIC.map(
-    ([label, name], at) =>
-      `${label.replace(' ', '_')}=${fleet.counters[name] ?? 0} (${Math.round(series[at]?.at(-1) ?? 0)}/s)`,
-  )
-  return [
-    isoTime(Date.now()),
-    fleet.health,
-    ...traffic,
-    ...fleet.reasons.map(({ code }) => code),
-  ].join(' ')
+  const time = isoTime(Date.now())
+  if ('error' in fleet) return `${time} ${fleet.error}: ${fleet.message}`
+
+  const traffic = TRAFFIC.map(([label, counter], row) => {
+    const total = fleet.counters[counter] ?? 0
+    const rate = Math.round(series[row]?.at(-1) ?? 0)
+    return `${label.replace(' ', '_')}=${total} (${rate}/s)`
+  })
+  const reasons = fleet.reasons.map(({ code }) => code)
+  return [time, fleet.health, ...traffic, ...reasons].join(' ')
 }
 
-/** With nothing to watch at the start it exits. Later it waits for the application to come back. */
-export async function run(flags: Flags): Promise<number> {
-  const intervalMs = integerFlag('--interval-ms', flags.intervalMs, 1000, 10, 3_600_000)
+/**
+ * With nothing to watch at the start, it says why and exits as `status` does. If the application
+ * goes away later, it waits for it to come back.
+ */
+export async function run(flags: WatchFlags): Promise<number> {
+  const intervalMs = integerFlag('--interval-ms', flags.intervalMs, INTERVAL_MS)
   let fleet = readFleet(flags)
-  if ('error' in fleet) return status(flags)
+  if ('error' in fleet) return showFleet(flags, dashboard)
+
   const stop = stopSignal()
-  const isScreen = process.stdout.isTTY && !flags.json && process.env.TERM !== 'dumb'
   const rates = new Rates()
-  if (isScreen) takeScreen()
+  const isFullScreen = process.stdout.isTTY && !flags.json && process.env.TERM !== 'dumb'
+  if (isFullScreen) takeScreen()
+
   while (!stop.aborted) {
     fleet = readFleet(flags)
     rates.add('error' in fleet ? [] : fleet.instances)
-    await (isScreen
-      ? draw(fleet, rates)
-      : flags.json
-        ? printJson(fleet)
-        : print(plainLine(fleet, rates)))
-    await sleep(intervalMs, undefined, { signal: stop }).catch(() => {})
+    if (isFullScreen) await draw(fleet, rates)
+    else if (flags.json) await printJson(fleet)
+    else await print(plainLine(fleet, rates))
+    await sleepUnlessStopped(intervalMs, stop)
   }
   return 'error' in fleet ? exitCodeOf(fleet) : EXIT.fine
 }

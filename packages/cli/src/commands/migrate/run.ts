@@ -1,0 +1,13 @@
+// `tracehound migrate` creates or upgrades the archive's schema and roles.
+
+import { upgradeArchive } from '@tracehound/adapters/archive'
+import { EXIT } from '../../exit.js'
+import { report } from '../../output/streams.js'
+import { archiveUrlOf } from '../../store/open.js'
+import type { MigrateFlags } from './command.js'
+
+export async function run(flags: MigrateFlags): Promise<number> {
+  const version = await upgradeArchive(archiveUrlOf(flags.to))
+  await report(flags, { version }, `The archive's schema is at version ${version}.`)
+  return EXIT.fine
+}

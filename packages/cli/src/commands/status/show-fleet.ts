@@ -1,0 +1,22 @@
+// Prints the running application's state once, for `status`, `stats` and `watch`.
+
+import { EXIT } from '../../exit.js'
+import { printJson, report, say } from '../../output/streams.js'
+import { exitCodeOf, type Fleet, readFleet } from '../../snapshots.js'
+import type { JsonFlags, SnapshotFlags } from '../flag-groups.js'
+
+/** Prints the fleet as JSON or as `linesOf` gives it, or says why there is none. */
+export async function showFleet(
+  flags: JsonFlags & SnapshotFlags,
+  linesOf: (fleet: Fleet) => string[],
+): Promise<number> {
+  const fleet = readFleet(flags)
+  if ('error' in fleet) {
+    say(`tracehound: ${fleet.error}: ${fleet.message}`)
+    if (flags.json) await printJson(fleet)
+    return exitCodeOf(fleet)
+  }
+
+  await report(flags, fleet, ...linesOf(fleet))
+  return EXIT.fine
+}

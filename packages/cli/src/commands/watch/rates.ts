@@ -1,0 +1,50 @@
+// Turns successive snapshots into requests per second, for each kind of traffic.
+
+import type { Snapshot } from '@tracehound/core'
+import { SPARK_CELLS, TRAFFIC } from '../../output/dashboard.js'
+
+/** A worker's latest snapshot, and its rates in the order of `TRAFFIC`. */
+interface Worker {
+  snapshot: Snapshot
+  rates: number[]
+}
+
+function ratesSince(last: Worker | undefined, snapshot: Snapshot): number[] {
+  if (last === undefined) return []
+
+  const seconds = (snapshot.generatedAt - last.snapshot.generatedAt) / 1000
+  const isNewer = seconds > 0
+  if (!isNewer) return last.rates
+
+  return TRAFFIC.map(([, counter]) => {
+    const increase = (snapshot.counters[counter] ?? 0) - (last.snapshot.counters[counter] ?? 0)
+    return increase / seconds
+  })
+}
+
+/**
+ * Each worker's rates are taken between two of its own snapshots, so neither a restart nor a late
+ * snapshot causes a spike.
+ */
+export class Rates {
+  /** For each row of `TRAFFIC`, the latest rates of all workers together, oldest first. */
+  readonly series: number[][] = TRAFFIC.map(() => [])
+  private workers = new Map<string, Worker>()
+
+  /** Adds one point to each series, and forgets the workers that are not among `instances`. */
+  add(instances: readonly Snapshot[]): void {
+    const workers = new Map<string, Worker>()
+    for (const snapshot of instances) {
+      const rates = ratesSince(this.workers.get(snapshot.instance), snapshot)
+      workers.set(snapshot.instance, { snapshot, rates })
+    }
+    this.workers = workers
+
+    for (const [row, points] of this.series.entries()) {
+      let total = 0
+      for (const { rates } of workers.values()) total += rates[row] ?? 0
+      points.push(total)
+      if (points.length > SPARK_CELLS) points.shift()
+    }
+  }
+}
