@@ -3,7 +3,7 @@
 import type { Scent, Threat } from '@tracehound/core'
 import { nodeSuite, uuidV7 } from '@tracehound/core/adapter'
 import { isCategory, isMap, SEVERITIES } from '@tracehound/core/format'
-import { type JsonFormat, malformed, mapAt } from './format.js'
+import { type JsonFormat, malformed, mapAt } from '../format.js'
 
 /** Checks every field that the agent would refuse. `ingressBytes` is binary or base64. */
 export function scentFromData(data: unknown, defaultId?: (time: number) => string): Scent {

@@ -2,8 +2,8 @@
 
 import type { Severity, Threat } from '@tracehound/core'
 import { rankOf } from '@tracehound/core/format'
-import { findHeader } from '../http/message.js'
-import { type LoggedRequest, unique } from './format.js'
+import { findHeader } from '../../http/message.js'
+import { type LoggedRequest, unique } from '../format.js'
 
 export interface RuleMatch {
   id: string

@@ -1,7 +1,7 @@
 // Cloudflare's firewall events, from Logpush.
 
-import { type JsonFormat, presentHeaders, required, textAt, unique } from './format.js'
-import { timeOf } from './time.js'
+import { type JsonFormat, presentHeaders, required, textAt, unique } from '../format.js'
+import { timeOf } from '../time.js'
 
 const NO_THREAT = /^(allow|bypass|skip)$|(solved|bypassed|skipped)$/
 const CATEGORIES = new Map([

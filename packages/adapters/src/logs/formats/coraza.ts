@@ -1,9 +1,9 @@
 // Coraza's JSON audit records.
 
 import { isMap } from '@tracehound/core/format'
-import { matchInMessage, type RuleMatch, threatOf, withBody } from './crs.js'
-import { type Json, type JsonFormat, listAt, mapAt, mapsAt, required, textAt } from './format.js'
-import { timeOf } from './time.js'
+import { type Json, type JsonFormat, listAt, mapAt, mapsAt, required, textAt } from '../format.js'
+import { timeOf } from '../time.js'
+import { matchInMessage, type RuleMatch, threatOf, withBody } from './rule-matches.js'
 
 /** `data` needs part K. With part H alone there is only the text of the error log. */
 function matchOf({ data, error_message }: Json): RuleMatch[] {

@@ -1,7 +1,6 @@
 // The JSON audit records of ModSecurity 2 and 3.
 
 import { isMap } from '@tracehound/core/format'
-import { matchInMessage, threatOf, withBody } from './crs.js'
 import {
   type Finding,
   type Json,
@@ -12,9 +11,10 @@ import {
   type Reading,
   required,
   textAt,
-} from './format.js'
-import { parseBytes } from './json-splitter.js'
-import { timeOf } from './time.js'
+} from '../format.js'
+import { parseBytes } from '../json-splitter.js'
+import { timeOf } from '../time.js'
+import { matchInMessage, threatOf, withBody } from './rule-matches.js'
 
 const PAIR = /\s*("[^"\\]*(?:\\.[^"\\]*)*")\s*:\s*("[^"\\]*(?:\\.[^"\\]*)*")\s*([,}])/y
 

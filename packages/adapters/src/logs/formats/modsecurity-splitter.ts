@@ -1,6 +1,6 @@
 // Finds the records of a native ModSecurity or Coraza audit log, from an A marker to the Z marker of the same id.
 
-import { type Flow, MAX_RECORD_BYTES, type Piece, type Splitter, TOO_LONG } from './splitter.js'
+import { type Flow, MAX_RECORD_BYTES, type Piece, type Splitter, TOO_LONG } from '../splitter.js'
 
 /** `--id-A--` in version 2, and `---id---A--` in version 3. */
 export const NATIVE_START: RegExp = /^(?:--\w{4,40}-|---\w{4,40}---)A--\r?$/m

@@ -1,9 +1,9 @@
 // A native audit record of ModSecurity 2 or 3: sections under markers that carry the record's id.
 
-import { findHeader } from '../http/message.js'
-import { matchInMessage, threatOf, withBody } from './crs.js'
-import { type Finding, malformed, type Reading } from './format.js'
-import { timeOf } from './time.js'
+import { findHeader } from '../../http/message.js'
+import { type Finding, malformed, type Reading } from '../format.js'
+import { timeOf } from '../time.js'
+import { matchInMessage, threatOf, withBody } from './rule-matches.js'
 
 /** Splits `Name: value` lines. */
 export const headersOf = (lines: readonly string[]): string[] =>

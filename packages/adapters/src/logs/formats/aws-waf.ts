@@ -1,9 +1,9 @@
 // AWS WAF's log records.
 
 import { isMap } from '@tracehound/core/format'
-import { withBody } from './crs.js'
-import { type JsonFormat, mapAt, mapsAt, required, textAt, unique } from './format.js'
-import { timeOf } from './time.js'
+import { type JsonFormat, mapAt, mapsAt, required, textAt, unique } from '../format.js'
+import { timeOf } from '../time.js'
+import { withBody } from './rule-matches.js'
 
 const CATEGORIES: [RegExp, string][] = [
   [/SQL_?I|XSS|CrossSiteScripting|LFI|RFI|Log4J|SSRF/i, 'injection'],

@@ -1,7 +1,6 @@
 // Suricata's EVE records.
 
 import type { Severity } from '@tracehound/core'
-import { withBody } from './crs.js'
 import {
   type Json,
   type JsonFormat,
@@ -11,9 +10,10 @@ import {
   required,
   textAt,
   unique,
-} from './format.js'
+} from '../format.js'
+import { timeOf } from '../time.js'
 import { headersOf } from './modsecurity-native.js'
-import { timeOf } from './time.js'
+import { withBody } from './rule-matches.js'
 
 const SEVERITIES: Record<string, Severity> = { 1: 'high', 2: 'medium' }
 const CATEGORIES: [RegExp, string][] = [

@@ -8,8 +8,8 @@ import {
   required,
   textAt,
   unique,
-} from './format.js'
-import { timeOf } from './time.js'
+} from '../format.js'
+import { timeOf } from '../time.js'
 
 const CATEGORIES: [RegExp, string][] = [
   [/sqli|xss|traversal|cve|vpatch|injection/i, 'injection'],
