@@ -1,4 +1,6 @@
-// What a log's entries add up to. Each chain file opens with it, so that start-up reads one file.
+// The fields of a log's state, and the check of their shape. The state is what all the entries so
+// far add up to, and state.ts computes it. Each unpruned chain file opens with a copy, so that
+// start-up has to read only the last file. The field names are part of the stored format.
 
 import { SEVERITIES, type Severity } from './severity.js'
 import {
@@ -13,68 +15,110 @@ import {
   type Shape,
 } from './shape.js'
 
-/** An age of 0 means no limit. */
+/** The options that a log was last opened with. */
 export interface Settings {
+  /** Retention removes vault files to keep them under this size in all. */
   vaultMaxBytes: number
+  /** Retention removes vault files of this age. 0 means no limit. */
   vaultMaxAgeMs: number
+  /** Retention prunes chain files to keep them under this size in all. */
   chainMaxBytes: number
+  /** Retention prunes chain files of this age. 0 means no limit. */
   chainMaxAgeMs: number
+  /** The age public keys to which the vault is encrypted. With none, it is not encrypted. */
   recipients: string[]
 }
 
+/** A vault file that has not been dropped. */
 export interface VaultFile {
+  /** The number that names the file, and that entries give as their `file`. */
   id: number
+  /** Each file has one severity, so that retention can remove a low one by deleting files. */
   severity: Severity
+  /** The file's length, which is also the offset of its next block. */
   bytes: number
+  /** The time of the `vault` entry that began the file. */
   firstTime: number
+  /** The latest time of an entry that began the file or added a block to it. */
   lastTime: number
+  /** The index of the last such entry. */
   lastIndex: number
   /** One more than the highest serial captured into this file, or 0. */
   serialEnd: number
-  /** Byte ranges under a hold, as runs. */
+  /** The byte ranges under a legal hold, as runs. */
   held: number[]
   /** Set once everything but the held ranges has been erased. Nothing more is appended. */
   emptied: boolean
 }
 
+/** A chain file, which covers the entries from index `start` up to `end`, without `end` itself. */
 export interface ChainFile {
+  /** The file's name in the log's `chain` directory. */
   name: string
   start: number
   end: number
+  /** The file's length. */
   bytes: number
-  /** The bytes of the opening `segment` entry; in a pruned file, of the subtree hashes. */
+  /** The size of the opening `segment` frame, or in a pruned file that of all subtree frames. */
   headBytes: number
+  /** The time of the first entry. */
   firstTime: number
+  /** The latest time of any entry. */
   lastTime: number
-  /** Pairs of a vault file and the bytes of entries here that must last as long as it does. */
+  /**
+   * Pairs of a vault file's id and the total size of the frames here that name it. Pruning keeps
+   * those frames for as long as that vault file exists, so that its evidence stays provable.
+   */
   needs: [number, number][]
-  /** Only a pruned file has one. */
+  /** The hash of the whole file. Only a pruned file has one. */
   sha256?: Uint8Array
 }
 
+/** Counts of flagged requests over the log's whole life. Removals do not lower them. */
 export interface Totals {
   captured: number
   sightings: number
+  /** The requests that gaps count, and not the number of `gap` entries. */
   gaps: number
 }
 
+/** What a log's entries add up to. */
 export interface LogState {
+  /** The verifier key that must sign the log's checkpoint. */
   key: string
   settings: Settings
-  /** When the settings were last given. */
+  /** The time of the last `open` entry, which gave the settings. */
   openedAt: number
   totals: Totals
+  /** The serial for the next capture. */
   nextSerial: number
+  /** The id for the next vault file. */
   nextFile: number
+  /** Oldest first. */
   vault: VaultFile[]
+  /** Oldest first. New entries go into the last one. */
   chain: ChainFile[]
   /** Removals that are recorded, and not yet known to be done. A `swept` entry empties it. */
-  pending: { unlink: string[]; zero: { file: number; ranges: number[] }[] }
+  pending: {
+    /** The files to delete, as paths within the log's directory. */
+    unlink: string[]
+    /** The byte ranges of vault files to overwrite with zeros, as runs. */
+    zero: { file: number; ranges: number[] }[]
+  }
 }
 
-const counts = listOf(isCount)
-const isChainName: Shape = (name) => isText(name) && /^\d{16}(-\d+)?$/.test(name)
+// Files are opened and deleted by these names, so a forged state must not lead out of the log.
+/** The index of the first entry, and for a pruned file also the log's size when it was written. */
+const CHAIN_FILE_NAME = /^\d{16}(-\d+)?$/
+const REMOVABLE_PATH = /^(chain|vault)\/[\d-]+$/
 
+const isCountList = listOf(isCount)
+
+function isTextMatching(pattern: RegExp): Shape {
+  return (value) => isText(value) && pattern.test(value)
+}
+
+/** Whether a decoded value has the shape of `Settings`. */
 export const isSettings: Shape = mapOf({
   vaultMaxBytes: isCount,
   vaultMaxAgeMs: isCount,
@@ -83,18 +127,32 @@ export const isSettings: Shape = mapOf({
   recipients: listOf(isText),
 })
 
+const isVaultFile = mapOf({
+  id: isCount,
+  severity: oneOf(SEVERITIES),
+  bytes: isCount,
+  firstTime: isCount,
+  lastTime: isCount,
+  lastIndex: isCount,
+  serialEnd: isCount,
+  held: isCountList,
+  emptied: isFlag,
+})
+
+/** Whether a decoded value has the shape of a `ChainFile`. */
 export const isChainFile: Shape = mapOf({
-  name: isChainName,
+  name: isTextMatching(CHAIN_FILE_NAME),
   start: isCount,
   end: isCount,
   bytes: isCount,
   headBytes: isCount,
   firstTime: isCount,
   lastTime: isCount,
-  needs: listOf(counts),
+  needs: listOf(isCountList),
   sha256: optional(isHash),
 })
 
+/** Whether a decoded value has the shape of a `LogState`. */
 export const isState: Shape = mapOf({
   key: isText,
   settings: isSettings,
@@ -102,22 +160,10 @@ export const isState: Shape = mapOf({
   totals: mapOf({ captured: isCount, sightings: isCount, gaps: isCount }),
   nextSerial: isCount,
   nextFile: isCount,
-  vault: listOf(
-    mapOf({
-      id: isCount,
-      severity: oneOf(SEVERITIES),
-      bytes: isCount,
-      firstTime: isCount,
-      lastTime: isCount,
-      lastIndex: isCount,
-      serialEnd: isCount,
-      held: counts,
-      emptied: isFlag,
-    }),
-  ),
+  vault: listOf(isVaultFile),
   chain: listOf(isChainFile),
   pending: mapOf({
-    unlink: listOf((path) => isText(path) && /^(chain|vault)\/[\d-]+$/.test(path)),
-    zero: listOf(mapOf({ file: isCount, ranges: counts })),
+    unlink: listOf(isTextMatching(REMOVABLE_PATH)),
+    zero: listOf(mapOf({ file: isCount, ranges: isCountList })),
   }),
 })

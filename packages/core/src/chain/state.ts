@@ -1,19 +1,34 @@
-// Applies entries to a log's state. The writer and every reader share this one reducer.
+// Applies entries to a log's state. The writer and every reader share this one reducer, so they
+// cannot disagree about what the entries add up to. state-shape.ts describes the state's fields.
 
 import { IntegrityError } from '../errors.js'
-import { blockBytes, type Entry, hasBlock, MAX_ROWS } from './entry.js'
+import {
+  type BlockEntry,
+  blockBytes,
+  type Entry,
+  type EntryOf,
+  hasBlock,
+  MAX_ROWS,
+} from './entry.js'
 import { normalizeRuns, subtractRuns } from './runs.js'
 import type { ChainFile, LogState, Settings, VaultFile } from './state-shape.js'
 
-/** File names sort in the order of their numbers. */
+/** The largest safe integer has this many digits. */
+const FILE_NAME_DIGITS = 16
+
+type EntryWithFile = Entry & { file: number }
+
+/** Pads the number with zeros, so that file names sort in the order of their numbers. */
 export function fileName(number: number): string {
-  return String(number).padStart(16, '0')
+  return String(number).padStart(FILE_NAME_DIGITS, '0')
 }
 
+/** The path of a vault file within its log's directory. */
 export function vaultPath(file: number): string {
   return `vault/${fileName(file)}`
 }
 
+/** The state of a log that has no entries yet. */
 export function emptyState(key: string, settings: Settings): LogState {
   return {
     key,
@@ -28,108 +43,207 @@ export function emptyState(key: string, settings: Settings): LogState {
   }
 }
 
+/** The vault file with this id, unless it has been dropped or never began. */
 export function findVaultFile(state: LogState, id: number): VaultFile | undefined {
+  // Most entries name one of the newest files, so the search starts from the end.
   return state.vault.findLast((file) => file.id === id)
 }
 
-/** The vault file for whose sake an entry outlives pruning. */
+/**
+ * The id of the vault file that needs this entry, if any. Pruning keeps the entry for as long as
+ * that file exists. No file needs a `drop` entry, since the file that it names is gone.
+ */
 export function vaultFileNeeding(entry: Entry): number | undefined {
-  return entry.type === 'drop' || !('file' in entry) ? undefined : entry.file
+  if (entry.type === 'drop' || !namesVaultFile(entry)) return undefined
+  return entry.file
 }
 
-function applyToVault(state: LogState, entry: Entry & { file: number }, serialEnd: number): void {
-  if (entry.type === 'vault' && entry.file === state.nextFile) {
-    state.nextFile++
-    state.vault.push({
-      id: entry.file,
-      severity: entry.severity,
-      bytes: 0,
-      firstTime: entry.time,
-      lastTime: entry.time,
-      lastIndex: entry.index,
-      serialEnd: 0,
-      held: [],
-      emptied: false,
-    })
+/**
+ * Changes `state` in place to take in the next entry, whose frame takes `frameBytes` of its chain
+ * file. If the entry contradicts the state, this throws, and the state must not be used again.
+ */
+export function applyEntry(state: LogState, entry: Entry, frameBytes: number): void {
+  applyToChainFile(state, entry, frameBytes)
+
+  const serialEnd = serialEndOf(entry)
+  if (namesVaultFile(entry)) applyToVaultFile(state, entry, serialEnd)
+
+  // Every serial that an entry names is used up, not only those of captures. After a fault, a
+  // sighting can name a capture that was lost. If a later capture got that serial, the sighting
+  // would be taken for a repeat of the wrong bytes.
+  state.nextSerial = Math.max(state.nextSerial, serialEnd)
+
+  applyToLog(state, entry)
+}
+
+function namesVaultFile(entry: Entry): entry is EntryWithFile {
+  return (entry as EntryWithFile).file !== undefined
+}
+
+/** One more than the highest serial of this log that the entry names, or 0 if it names none. */
+function serialEndOf(entry: Entry): number {
+  switch (entry.type) {
+    case 'capture':
+    case 'sighting':
+    case 'analysis': {
+      // Only a forged entry has more rows, and spreading all of those could overflow the stack.
+      const serials = entry.serials.slice(0, MAX_ROWS)
+      return Math.max(-1, ...serials) + 1
+    }
+    case 'evict':
+    case 'expire': {
+      // These serials are runs, so the last run ends highest.
+      const lastStart = entry.serials.at(-2) ?? 0
+      const lastLength = entry.serials.at(-1) ?? 0
+      return lastStart + lastLength
+    }
+    default:
+      return 0
   }
+}
+
+/** Counts the entry into the last chain file. A `segment` entry first begins a new one. */
+function applyToChainFile(state: LogState, entry: Entry, frameBytes: number): void {
+  if (entry.type === 'segment') beginChainFile(state, entry, frameBytes)
+
+  const file = state.chain.at(-1) as ChainFile
+  file.end++
+  file.bytes += frameBytes
+  // The clock can be set back, so the last entry need not have the latest time.
+  file.lastTime = Math.max(file.lastTime, entry.time)
+
+  const vaultFile = vaultFileNeeding(entry)
+  if (vaultFile !== undefined) addNeed(file, vaultFile, frameBytes)
+}
+
+function beginChainFile(state: LogState, entry: EntryOf<'segment'>, frameBytes: number): void {
+  state.chain.push({
+    name: fileName(entry.index),
+    start: entry.index,
+    end: entry.index,
+    bytes: 0,
+    headBytes: frameBytes,
+    firstTime: entry.time,
+    lastTime: entry.time,
+    needs: [],
+  })
+}
+
+/** Notes that a vault file needs `frameBytes` more of this chain file. */
+function addNeed(file: ChainFile, vaultFile: number, frameBytes: number): void {
+  const need = file.needs.findLast(([id]) => id === vaultFile)
+  if (need === undefined) {
+    file.needs.push([vaultFile, frameBytes])
+  } else {
+    need[1] += frameBytes
+  }
+}
+
+/** Makes the changes that concern the vault file which the entry names. */
+function applyToVaultFile(state: LogState, entry: EntryWithFile, serialEnd: number): void {
+  // A `vault` entry for a file that exists only gives it a new data key, which is not in the state.
+  if (entry.type === 'vault' && entry.file === state.nextFile) beginVaultFile(state, entry)
+
   const file = findVaultFile(state, entry.file)
   if (file === undefined) throw new IntegrityError('the entry names a vault file that is not there')
-  if (hasBlock(entry)) {
-    if (entry.block.offset !== file.bytes)
-      throw new IntegrityError("the entry's records do not follow the ones before")
-    file.bytes += blockBytes(entry.block)
-    file.lastTime = Math.max(file.lastTime, entry.time)
-    file.lastIndex = entry.index
-  }
-  if (entry.type === 'capture') file.serialEnd = Math.max(file.serialEnd, serialEnd)
-  else if (entry.type === 'hold') file.held = normalizeRuns([...file.held, ...entry.ranges])
-  else if (entry.type === 'release') file.held = subtractRuns(file.held, entry.ranges)
-  else if (entry.type === 'erase') {
-    state.pending.zero.push({ file: file.id, ranges: entry.ranges })
-    if (entry.reason !== 'request') file.emptied = true
-  } else if (entry.type === 'drop') {
-    state.vault = state.vault.filter((other) => other !== file)
-    state.pending.unlink.push(vaultPath(file.id))
-    for (const chain of state.chain) chain.needs = chain.needs.filter(([id]) => id !== file.id)
+  if (hasBlock(entry)) appendBlock(file, entry)
+
+  switch (entry.type) {
+    case 'capture':
+      file.serialEnd = Math.max(file.serialEnd, serialEnd)
+      break
+    case 'hold':
+      file.held = normalizeRuns([...file.held, ...entry.ranges])
+      break
+    case 'release':
+      file.held = subtractRuns(file.held, entry.ranges)
+      break
+    case 'erase':
+      state.pending.zero.push({ file: file.id, ranges: entry.ranges })
+      // For every other reason, the whole file would have been dropped but for its held ranges.
+      if (entry.reason !== 'request') file.emptied = true
+      break
+    case 'drop':
+      dropVaultFile(state, file)
+      break
   }
 }
 
-/** One more than the highest serial of this log that the entry names. */
-function serialEndOf(entry: Entry): number {
-  if (entry.type === 'capture' || entry.type === 'sighting' || entry.type === 'analysis')
-    return Math.max(-1, ...entry.serials.slice(0, MAX_ROWS)) + 1
-  if (entry.type === 'evict' || entry.type === 'expire')
-    return (entry.serials.at(-2) ?? 0) + (entry.serials.at(-1) ?? 0)
-  return 0
+function beginVaultFile(state: LogState, entry: EntryOf<'vault'>): void {
+  state.nextFile++
+  state.vault.push({
+    id: entry.file,
+    severity: entry.severity,
+    bytes: 0,
+    firstTime: entry.time,
+    lastTime: entry.time,
+    lastIndex: entry.index,
+    serialEnd: 0,
+    held: [],
+    emptied: false,
+  })
 }
 
-/** `frameBytes` is the room that the entry takes in its chain file. */
-export function applyEntry(state: LogState, entry: Entry, frameBytes: number): void {
-  if (entry.type === 'segment') {
-    state.chain.push({
-      name: fileName(entry.index),
-      start: entry.index,
-      end: entry.index,
-      bytes: 0,
-      headBytes: frameBytes,
-      firstTime: entry.time,
-      lastTime: entry.time,
-      needs: [],
-    })
+/** Blocks must follow each other exactly, so that a signed hash covers every byte of the file. */
+function appendBlock(file: VaultFile, entry: BlockEntry): void {
+  if (entry.block.offset !== file.bytes) {
+    throw new IntegrityError("the entry's records do not follow the ones before")
   }
-  const chain = state.chain.at(-1) as ChainFile
-  chain.end++
-  chain.bytes += frameBytes
-  chain.lastTime = Math.max(chain.lastTime, entry.time)
-  const needed = vaultFileNeeding(entry)
-  if (needed !== undefined) {
-    const need = chain.needs.findLast(([id]) => id === needed)
-    if (need) need[1] += frameBytes
-    else chain.needs.push([needed, frameBytes])
-  }
-  const serialEnd = serialEndOf(entry)
-  if ('file' in entry && entry.file !== undefined)
-    applyToVault(state, entry as Entry & { file: number }, serialEnd)
+  file.bytes += blockBytes(entry.block)
+  file.lastTime = Math.max(file.lastTime, entry.time)
+  file.lastIndex = entry.index
+}
 
-  // A sighting whose capture was lost keeps its serial, so that it is never taken for a repeat of other bytes.
-  state.nextSerial = Math.max(state.nextSerial, serialEnd)
-  if (entry.type === 'capture') state.totals.captured += entry.serials.length
-  else if (entry.type === 'sighting') state.totals.sightings += entry.serials.length
-  else if (entry.type === 'gap') state.totals.gaps += entry.count
-  else if (entry.type === 'open')
-    Object.assign(state, { settings: entry.settings, openedAt: entry.time })
-  else if (entry.type === 'rotate') state.key = entry.key
-  else if (entry.type === 'swept') state.pending = { unlink: [], zero: [] }
-  else if (entry.type === 'prune') {
-    const replaced = state.chain.filter(
-      ({ start }) => start >= entry.chain.start && start < entry.chain.end,
-    )
-    if (replaced.length === 0 || replaced.includes(chain))
-      throw new IntegrityError('the entry prunes the wrong chain files')
-    state.chain.splice(state.chain.indexOf(replaced[0] as ChainFile), replaced.length, {
-      ...entry.chain,
-      needs: entry.chain.needs.map(([id, bytes]) => [id, bytes]),
-    })
-    state.pending.unlink.push(...replaced.map(({ name }) => `chain/${name}`))
+function dropVaultFile(state: LogState, file: VaultFile): void {
+  state.vault = state.vault.filter((other) => other !== file)
+  state.pending.unlink.push(vaultPath(file.id))
+
+  // From here on, the entries that name the file may be pruned.
+  for (const chainFile of state.chain) {
+    chainFile.needs = chainFile.needs.filter(([id]) => id !== file.id)
   }
+}
+
+/** Makes the changes that concern the log as a whole. */
+function applyToLog(state: LogState, entry: Entry): void {
+  switch (entry.type) {
+    case 'capture':
+      state.totals.captured += entry.serials.length
+      break
+    case 'sighting':
+      state.totals.sightings += entry.serials.length
+      break
+    case 'gap':
+      state.totals.gaps += entry.count
+      break
+    case 'open':
+      state.settings = entry.settings
+      state.openedAt = entry.time
+      break
+    case 'rotate':
+      state.key = entry.key
+      break
+    case 'swept':
+      state.pending = { unlink: [], zero: [] }
+      break
+    case 'prune':
+      replaceChainFiles(state, entry.chain)
+      break
+  }
+}
+
+/** Puts a pruned file in the place of the chain files that start within its range. */
+function replaceChainFiles(state: LogState, pruned: ChainFile): void {
+  const replaced = state.chain.filter(({ start }) => start >= pruned.start && start < pruned.end)
+  const firstReplaced = replaced[0]
+  const currentFile = state.chain.at(-1) as ChainFile
+  if (firstReplaced === undefined || replaced.includes(currentFile)) {
+    throw new IntegrityError('the entry prunes the wrong chain files')
+  }
+
+  // The state takes a copy, so that later changes to the state do not alter the entry.
+  const copy: ChainFile = { ...pruned, needs: pruned.needs.map(([id, bytes]) => [id, bytes]) }
+  state.chain.splice(state.chain.indexOf(firstReplaced), replaced.length, copy)
+
+  for (const { name } of replaced) state.pending.unlink.push(`chain/${name}`)
 }
