@@ -5,14 +5,18 @@ import { cell, toHex, utf8 } from './bytes.js'
 import { type EntryOf, NAME_BYTES } from './entry.js'
 import type { CryptoSuite } from './suite.js'
 
-/** A capture's block holds every row's context, at position `row`, and then every row's evidence. */
+/**
+ * The position of a row's evidence among the records of the block. A capture's block holds every
+ * row's context, at position `row`, and then every row's evidence.
+ */
 export function evidencePosition(entry: EntryOf<'capture'>, row: number): number {
   return entry.serials.length + row
 }
 
 /** The content id of a row's evidence: its category, a colon, and its SHA-256 in hex. */
 export function signatureOf(entry: EntryOf<'capture'>, row: number): string {
-  return `${entry.category}:${toHex(cell(entry.block.hashes, evidencePosition(entry, row)))}`
+  const hash = cell(entry.block.hashes, evidencePosition(entry, row))
+  return `${entry.category}:${toHex(hash)}`
 }
 
 /** The chain cannot be erased, so it lists a trace by this short hash of its id. */
