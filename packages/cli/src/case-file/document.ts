@@ -3,8 +3,8 @@
 import { digestHex, nodeSuite } from '@tracehound/core/adapter'
 import { IntegrityError, toBase64, utf8, type VerifierKey } from '@tracehound/core/format'
 import { type Case, checkCase, parseCase } from './content.js'
+import { STYLE } from './page/style.js'
 import { source } from './page.embedded.js'
-import { STYLE } from './style.js'
 
 export const MAX_CASE_FILE_BYTES = 400_000_000
 const OPENING = '<script type="application/json" id="case">'

@@ -11,10 +11,10 @@ import {
 } from '@tracehound/core/format'
 import { count, plural, shortTime } from '../output/words.js'
 import { type Case, checkCase, parseCase } from './content.js'
-import { type Child, el, facts, quiet, section, table } from './dom.js'
-import { itemList } from './item-list.js'
-import { gapTable, leaders } from './leaders.js'
-import { spanOf, timeline } from './timeline.js'
+import { type Child, el, facts, quiet, section, table } from './page/dom.js'
+import { itemList } from './page/item-list.js'
+import { gapTable, leaders } from './page/leaders.js'
+import { spanOf, timeline } from './page/timeline.js'
 
 const heading = el('header')
 const verdict = el('div', { id: 'verdict', role: 'status' })

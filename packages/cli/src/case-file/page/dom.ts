@@ -1,6 +1,6 @@
 // Builds the page's elements. A string only ever becomes a text node, with its controls spelt out.
 
-import { escapeText } from '../output/escape.js'
+import { escapeText } from '../../output/escape.js'
 
 export type Child = Node | string | false | undefined
 

@@ -1,8 +1,8 @@
 // One capture in full: context, analysis, sightings, custody, and its bytes as inert text or hex.
 
-import { escapeBytes } from '../output/escape.js'
-import { bytesText, isoTime } from '../output/words.js'
-import type { CaseItem } from './content.js'
+import { escapeBytes } from '../../output/escape.js'
+import { bytesText, isoTime } from '../../output/words.js'
+import type { CaseItem } from '../content.js'
 import { button, type Child, el, facts, quiet, table } from './dom.js'
 
 const MAX_SHOWN_BYTES = 65_536

@@ -1,8 +1,8 @@
 // What stands out in a case: sources, rules, clusters of similar evidence, and gaps.
 
 import { SIMILARITY_THRESHOLD, similarityOf } from '@tracehound/core/format'
-import { count, plural, shortTime } from '../output/words.js'
-import type { Case, CaseItem } from './content.js'
+import { count, plural, shortTime } from '../../output/words.js'
+import type { Case, CaseItem } from '../content.js'
 import { button, el, quiet, section, table } from './dom.js'
 
 const LISTED = 6

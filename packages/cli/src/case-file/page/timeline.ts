@@ -1,8 +1,8 @@
 // Captures over time, stacked by severity, with the gaps marked beneath.
 
 import { SEVERITIES } from '@tracehound/core/format'
-import { count, plural, shortTime } from '../output/words.js'
-import type { Case, CaseItem } from './content.js'
+import { count, plural, shortTime } from '../../output/words.js'
+import type { Case, CaseItem } from '../content.js'
 import { el, section, svg } from './dom.js'
 
 const BARS = 60

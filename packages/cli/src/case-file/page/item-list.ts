@@ -1,7 +1,7 @@
 // The searchable list of captures, a page at a time.
 
-import { bytesText, count, shortTime } from '../output/words.js'
-import type { Case, CaseItem } from './content.js'
+import { bytesText, count, shortTime } from '../../output/words.js'
+import type { Case, CaseItem } from '../content.js'
 import { button, el, section, table } from './dom.js'
 import { itemDetail } from './item-detail.js'
 import type { Show } from './leaders.js'
