@@ -1,82 +1,120 @@
-// One trace, with its sightings and custody, for people.
+// Describes one trace in full, with its sightings and custody, for a person to read.
 
 import type { Listing } from '../query/listing.js'
 import { tableLines } from './table.js'
 import { bytesText, isoTime, plural } from './words.js'
 
+interface Sighting {
+  traceId: string
+  time: number
+  ip: string
+}
+
+interface CustodyStep {
+  /** The type of the chain entry that records the step. */
+  type: string
+  time: number
+  origin: string
+  index: number
+  actor?: string | undefined
+  reason?: string | undefined
+}
+
+/** A listing, with the repeats of its evidence and what has been done with that evidence. */
 export interface Detailed extends Listing {
-  sightings?: { traceId: string; time: number; ip: string }[]
-  custody?: {
-    type: string
-    time: number
-    origin: string
-    index: number
-    actor?: string | undefined
-    reason?: string | undefined
-  }[]
+  sightings?: Sighting[]
+  custody?: CustodyStep[]
 }
 
-function analysisRows({ analysis }: Listing): [string, string | undefined][] {
-  if (analysis?.status !== 'completed')
-    return [['analysis', analysis ? `failed (${analysis.reason})` : 'none']]
-  const { sha256, entropy, contentType, layers, limited, indicators, custom } = analysis
-  return [
-    ['sha256', sha256],
-    ['entropy', `${entropy} bits a byte`],
-    [
-      'content',
-      `${contentType.detected}${contentType.mismatch ? `, declared as ${contentType.declared}` : ''}`,
-    ],
-    ['layers', [...layers, ...(limited ? ['(a limit was reached)'] : [])].join(', ')],
-    ...Object.entries(indicators).map(([name, list]): [string, string] => [name, list.join(' ')]),
-    ...Object.entries(custom ?? {}).map(([name, value]): [string, string] => [
-      name,
-      JSON.stringify(value),
-    ]),
+/** A fact whose value is missing or empty is not shown. */
+type Fact = [label: string, value: string | null | undefined]
+
+function stateText({ state, held, encrypted }: Listing): string {
+  const words: string[] = [state]
+  if (held) words.push('held')
+  if (encrypted) words.push('encrypted')
+  return words.join(', ')
+}
+
+function sizeText({ size, truncated }: Listing): string {
+  return truncated ? `${bytesText(size)}, truncated` : bytesText(size)
+}
+
+function sourceText({ source: { ip, peer } }: Listing): string | null {
+  return ip && peer ? `${ip} through ${peer}` : ip
+}
+
+function analysisFacts({ analysis }: Listing): Fact[] {
+  if (!analysis) return [['analysis', 'none']]
+  if (analysis.status !== 'completed') return [['analysis', `failed (${analysis.reason})`]]
+
+  const { detected, declared, mismatch } = analysis.contentType
+  const layers = [...analysis.layers]
+  if (analysis.limited) layers.push('(a limit was reached)')
+
+  const facts: Fact[] = [
+    ['sha256', analysis.sha256],
+    ['entropy', `${analysis.entropy} bits a byte`],
+    ['content', mismatch ? `${detected}, declared as ${declared}` : detected],
+    ['layers', layers.join(', ')],
   ]
+  for (const [kind, found] of Object.entries(analysis.indicators)) {
+    facts.push([kind, found.join(' ')])
+  }
+  for (const [analyser, result] of Object.entries(analysis.custom ?? {})) {
+    facts.push([analyser, JSON.stringify(result)])
+  }
+  return facts
 }
 
-export function detailLines(listing: Detailed): string[] {
-  const { source, sightings = [], custody = [], sightingCount } = listing
-  const facts: [string, string | null | undefined][] = [
+function factsOf(listing: Listing): Fact[] {
+  const provenance = Object.entries(listing.provenance ?? {})
+  return [
     ['trace id', listing.traceId],
     ['signature', listing.signature],
     ['time', isoTime(listing.time)],
     ['threat', `${listing.category}, ${listing.severity}`],
-    [
-      'state',
-      `${listing.state}${listing.held ? ', held' : ''}${listing.encrypted ? ', encrypted' : ''}`,
-    ],
-    ['size', `${bytesText(listing.size)}${listing.truncated ? ', truncated' : ''}`],
-    ...listing.notes.map((note): [string, string] => ['note', note]),
-    ['source', source.ip && `${source.ip}${source.peer ? ` through ${source.peer}` : ''}`],
-    ['user agent', source.userAgent],
+    ['state', stateText(listing)],
+    ['size', sizeText(listing)],
+    ...listing.notes.map((note): Fact => ['note', note]),
+    ['source', sourceText(listing)],
+    ['user agent', listing.source.userAgent],
     ['provider', listing.provider],
     ['rules', listing.ruleIds.join(', ')],
     ['request id', listing.requestId],
-    ...Object.entries(listing.provenance ?? {}).map(([name, value]): [string, string] => [
-      `  ${name}`,
-      String(value),
-    ]),
-    ...analysisRows(listing),
+    ...provenance.map(([name, value]): Fact => [`  ${name}`, String(value)]),
+    ...analysisFacts(listing),
     ['entry', `${listing.index} of ${listing.origin}`],
   ]
-  const section = (title: string, rows: string[][]): string[] =>
-    rows.length > 0 ? ['', title, ...tableLines(rows).map((line) => `  ${line}`)] : []
+}
+
+function hasValue(fact: Fact): fact is [string, string] {
+  return Boolean(fact[1])
+}
+
+function sightingRow({ time, ip, traceId }: Sighting): string[] {
+  return [isoTime(time), ip, traceId]
+}
+
+function custodyRow({ time, type, index, actor, reason }: CustodyStep): string[] {
+  const whoAndWhy: string[] = []
+  if (actor) whoAndWhy.push(`by ${actor}`)
+  if (reason) whoAndWhy.push(reason)
+  return [isoTime(time), type, `entry ${index}`, whoAndWhy.join(': ')]
+}
+
+/** An indented table under a title, or nothing if there are no rows. */
+function sectionLines(title: string, rows: string[][]): string[] {
+  if (rows.length === 0) return []
+  return ['', title, ...tableLines(rows).map((line) => `  ${line}`)]
+}
+
+/** The lines that `inspect` prints for a single trace. */
+export function detailLines(listing: Detailed): string[] {
+  const { sightings = [], custody = [], sightingCount = 0 } = listing
   return [
-    ...tableLines(facts.filter((fact): fact is [string, string] => Boolean(fact[1]))),
-    ...section(
-      plural(sightingCount ?? 0, 'sighting'),
-      sightings.map(({ time, ip, traceId }) => [isoTime(time), ip, traceId]),
-    ),
-    ...section(
-      'custody',
-      custody.map(({ time, type, index, actor, reason }) => [
-        isoTime(time),
-        type,
-        `entry ${index}`,
-        [actor && `by ${actor}`, reason].filter(Boolean).join(': '),
-      ]),
-    ),
+    ...tableLines(factsOf(listing).filter(hasValue)),
+    ...sectionLines(plural(sightingCount, 'sighting'), sightings.map(sightingRow)),
+    ...sectionLines('custody', custody.map(custodyRow)),
   ]
 }

@@ -1,30 +1,46 @@
-// Turns an error into a line and an exit code.
+// Turns an error into a line on stderr and an exit code.
 
 import { messageOf, systemCode, TracehoundError } from '@tracehound/core/adapter'
 import { IntegrityError, type Place } from '@tracehound/core/format'
 import { EXIT } from '../flags.js'
 import { say } from './streams.js'
 
+/** Puts what is known of a fault's place before its cause: `log 1a2b, entry 7: the cause`. */
 export function placeText({ log, file, entry }: Place, cause: string): string {
-  const place = [log && `log ${log}`, entry !== undefined && `entry ${entry}`, file]
-    .filter(Boolean)
-    .join(', ')
-  return place ? `${place}: ${cause}` : cause
+  const parts: string[] = []
+  if (log) parts.push(`log ${log}`)
+  if (entry !== undefined) parts.push(`entry ${entry}`)
+  if (file) parts.push(file)
+  return parts.length > 0 ? `${parts.join(', ')}: ${cause}` : cause
 }
 
+function describe(error: unknown): string {
+  return error instanceof IntegrityError ? placeText(error.place, error.message) : messageOf(error)
+}
+
+function exitCodeOf(error: unknown): number {
+  if (!(error instanceof TracehoundError)) return EXIT.usage
+  if (error.code === 'integrity' || error.code === 'unknown_key') return EXIT.integrity
+  if (error.code === 'not_found') return EXIT.nothing
+  return EXIT.usage
+}
+
+/** Leaves out the stack's first line, which repeats the message. */
+function stackFramesOf(error: unknown): string[] {
+  const stack = (error as Error | undefined)?.stack
+  return stack?.split('\n').slice(1) ?? []
+}
+
+/** Says on stderr what went wrong, and returns the exit code that goes with it. */
 export function reportFailure(error: unknown): number {
-  say(
-    `tracehound: ${error instanceof IntegrityError ? placeText(error.place, error.message) : messageOf(error)}`,
-  )
-  if (!(error instanceof TracehoundError)) {
-    // With no code it is our own fault, and the trace helps whoever reports it.
-    if (systemCode(error) === undefined)
-      for (const line of (error as Error)?.stack?.split('\n').slice(1) ?? []) say(line)
-    return EXIT.usage
+  say(`tracehound: ${describe(error)}`)
+
+  // Expected errors have a code, either ours or the system's. Any other error is a bug in
+  // Tracehound, and its stack helps whoever reports it.
+  const isExpected = error instanceof TracehoundError || systemCode(error) !== undefined
+  if (!isExpected) {
+    for (const frame of stackFramesOf(error)) say(frame)
   }
-  return error.code === 'integrity' || error.code === 'unknown_key'
-    ? EXIT.integrity
-    : error.code === 'not_found'
-      ? EXIT.nothing
-      : EXIT.usage
+
+  return exitCodeOf(error)
 }
