@@ -1,145 +1,108 @@
-// The collector's routes. It takes evidence and gives none out.
+// The HTTP server behind `tracehound serve`, to which other programs send their scents. It takes
+// evidence in, and has no route that gives any out.
 
-import { scentFromData } from '@tracehound/adapters/logs'
-import type { Scent } from '@tracehound/core'
-import {
-  CanonicalEncoder,
-  messageOf,
-  nodeSuite,
-  secretMatcher,
-  uuidV7,
-  withDeadline,
-} from '@tracehound/core/adapter'
-import { unpack } from '@tracehound/core/format'
-import {
-  type FastifyError,
-  type FastifyInstance,
-  type FastifyReply,
-  type FastifyRequest,
-  fastify,
-} from 'fastify'
+import type { InterceptResult, Tracehound } from '@tracehound/core'
+import { type Services, withDeadline } from '@tracehound/core/adapter'
+import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify'
 import type { Intake } from '../intake/intake.js'
-import { MAX_BATCH_SCENTS, openApi } from './openapi.js'
+import { requireToken, reserveRoom } from './admission.js'
+import { addBodyParsers, scentsIn } from './batch.js'
+import { openApi } from './openapi.js'
+import { Refusal, storeUnwritable } from './refusal.js'
 
+/** How long a client may take to send a request. */
 const REQUEST_TIMEOUT_MS = 15_000
+/** How often Node looks for requests that are past that time. Its default is 30 seconds. */
+const TIMEOUT_CHECK_INTERVAL_MS = 1000
+/** How long a request waits for its scents to become durable. */
 const COMMIT_TIMEOUT_MS = 10_000
+const RETRY_AFTER_SECONDS = 1
 const MAX_CONNECTIONS = 1024
-/** For the bodies of all requests that are being read or stored. */
-const MAX_OPEN_BYTES = 64_000_000
-const MAX_ID_SOURCE_BYTES = 1 << 20
 
-const refusal = (statusCode: number, message: string): Error =>
-  Object.assign(new Error(message), { statusCode })
+const PROMETHEUS_CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8'
 
-/** The whole batch is checked before any of it is taken. */
-function scentsIn(body: unknown): Scent[] {
-  const batch = Array.isArray(body) ? body : [body]
-  if (batch.length > MAX_BATCH_SCENTS)
-    throw refusal(413, `a batch holds at most ${MAX_BATCH_SCENTS} scents`)
-  return batch.map((data, at) => {
-    try {
-      return scentFromData(data, (time) =>
-        uuidV7(
-          time,
-          nodeSuite.sha256(
-            new CanonicalEncoder().encode([data.source, data.threat, data], MAX_ID_SOURCE_BYTES)
-              .bytes,
-          ),
-        ),
-      )
-    } catch (error) {
-      throw refusal(400, `scent ${at}: ${messageOf(error)}`)
-    }
-  })
-}
-
-export function collector(intake: Intake, token: string, maxBodyBytes: number): FastifyInstance {
-  const { th, host } = intake
+function createServer(maxBodyBytes: number): FastifyInstance {
   const app = fastify({
     bodyLimit: maxBodyBytes,
     requestTimeout: REQUEST_TIMEOUT_MS,
     connectionTimeout: 2 * REQUEST_TIMEOUT_MS,
-    http: { connectionsCheckingInterval: 1000, headersTimeout: REQUEST_TIMEOUT_MS },
+    http: {
+      connectionsCheckingInterval: TIMEOUT_CHECK_INTERVAL_MS,
+      headersTimeout: REQUEST_TIMEOUT_MS,
+    },
   })
   app.server.maxConnections = MAX_CONNECTIONS
-  const isToken = secretMatcher(token)
-  let openBytes = 0
+  return app
+}
 
-  const authorize = async ({ headers }: FastifyRequest, reply: FastifyReply): Promise<void> => {
-    if (isToken(/^bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '')) return
-    reply.header('www-authenticate', 'Bearer')
-    throw refusal(401, 'the bearer token is missing or wrong')
-  }
-  const admit = async ({ headers }: FastifyRequest, reply: FastifyReply): Promise<void> => {
-    const bytes = Math.min(maxBodyBytes, Number(headers['content-length'] ?? maxBodyBytes))
-    if (host.writeQueue?.failure !== undefined) throw refusal(503, 'the store cannot be written')
-    if (openBytes + bytes > MAX_OPEN_BYTES || !host.writeQueue?.hasRoom(0, bytes))
-      throw refusal(503, 'the collector is busy')
-    openBytes += bytes
-    reply.raw.once('close', () => {
-      openBytes -= bytes
-    })
-  }
-  const parser =
-    (name: string, parse: (bytes: Buffer) => unknown) =>
-    async (_: FastifyRequest, bytes: Buffer): Promise<unknown> => {
-      try {
-        return parse(bytes)
-      } catch {
-        throw refusal(400, `the body is not ${name}`)
-      }
-    }
+/** Counts a failed request, and answers it. An error that has no status is a fault of ours. */
+function sendError(services: Services, error: FastifyError, reply: FastifyReply): void {
+  const { statusCode = 500 } = error
+  const refusals = services.metrics.counter(
+    'collector_refusals',
+    'Requests that the collector refused, by status.',
+    ['status', String(statusCode)],
+  )
+  refusals.value++
 
-  app.removeAllContentTypeParsers()
-  // Fastify's own parser refuses __proto__, which is just what a hostile payload may hold.
-  app.addContentTypeParser(
-    'application/json',
-    { parseAs: 'buffer' },
-    parser('JSON', (bytes) => JSON.parse(new TextDecoder().decode(bytes))),
-  )
-  app.addContentTypeParser(
-    ['application/msgpack', 'application/x-msgpack', 'application/vnd.msgpack'],
-    { parseAs: 'buffer' },
-    parser('plain MessagePack', unpack),
-  )
-  app.setErrorHandler(({ statusCode = 500, message }: FastifyError, _, reply) => {
-    host.metrics.counter('collector_refusals', 'Requests that the collector refused, by status.', [
-      'status',
-      String(statusCode),
-    ]).value++
-    if (statusCode === 503) reply.header('retry-after', '1')
-    reply.code(statusCode).send({ error: statusCode === 500 ? 'internal error' : message })
-  })
+  if (statusCode === 503) reply.header('retry-after', String(RETRY_AFTER_SECONDS))
+  const message = statusCode === 500 ? 'internal error' : error.message
+  reply.code(statusCode).send({ error: message })
+}
+
+/** What the client is told about one scent. There is no `result` if the store had it already. */
+function describeResult(id: string, result: InterceptResult | undefined): object {
+  if (result === undefined) return { id, status: 'ignored', reason: 'retry' }
+  if (result.status === 'quarantined') {
+    return { id, status: result.status, signature: result.handle.signature }
+  }
+  if (result.status === 'error') return { id, status: result.status, error: result.error.message }
+  return { id, ...result }
+}
+
+async function waitUntilDurable(th: Tracehound): Promise<void> {
+  const flushed = th.flush().catch(() => Promise.reject(storeUnwritable()))
+  const tooSlow = (): Refusal => new Refusal(503, 'the disk is too slow; send the request again')
+  await withDeadline(flushed, COMMIT_TIMEOUT_MS, tooSlow)
+}
+
+/** The answer comes only once the scents are durable, so the client can then discard its copy. */
+async function storeBatch(intake: Intake, body: unknown): Promise<{ results: object[] }> {
+  const results: object[] = []
+  for (const scent of scentsIn(body)) {
+    const result = intake.take(scent)
+    results.push(describeResult(scent.id, result))
+  }
+
+  await waitUntilDurable(intake.th)
+  return { results }
+}
+
+/** This route needs no token, so it gives the reasons' codes without their messages. */
+function sendHealth(th: Tracehound, reply: FastifyReply): void {
+  const { health, reasons } = th.snapshot()
+  const codes = reasons.map(({ code }) => code)
+  reply.code(health === 'critical' ? 503 : 200).send({ health, reasons: codes })
+}
+
+function sendMetrics(th: Tracehound, reply: FastifyReply): void {
+  reply.type(PROMETHEUS_CONTENT_TYPE).send(th.metrics())
+}
+
+/** Builds the collector's server, which is not yet listening. openapi.ts describes its routes. */
+export function collector(intake: Intake, token: string, maxBodyBytes: number): FastifyInstance {
+  const { th, host: services } = intake
+  const authorize = requireToken(token)
+  const admit = reserveRoom(services, maxBodyBytes)
+
+  const app = createServer(maxBodyBytes)
+  addBodyParsers(app)
+  app.setErrorHandler((error: FastifyError, _, reply) => sendError(services, error, reply))
   app.setNotFoundHandler((_, reply) => reply.code(404).send({ error: 'there is no such route' }))
 
-  app.post('/v1/scents', { onRequest: [authorize, admit] }, async ({ body }) => {
-    const results = scentsIn(body).map((scent) => {
-      const result = intake.take(scent)
-      if (result?.status === 'quarantined')
-        return { id: scent.id, status: result.status, signature: result.handle.signature }
-      return result?.status === 'error'
-        ? { id: scent.id, status: result.status, error: result.error.message }
-        : { id: scent.id, ...(result ?? { status: 'ignored', reason: 'retry' }) }
-    })
-    const stored = th
-      .flush()
-      .catch(() => Promise.reject(refusal(503, 'the store cannot be written')))
-    await withDeadline(stored, COMMIT_TIMEOUT_MS, () =>
-      refusal(503, 'the disk is too slow; send the request again'),
-    )
-    return { results }
-  })
-  app.get('/healthz', (_, reply) => {
-    const { health, reasons } = th.snapshot()
-    reply
-      .code(health === 'critical' ? 503 : 200)
-      .send({ health, reasons: reasons.map(({ code }) => code) })
-  })
-  app.get(
-    '/metrics',
-    { onRequest: authorize },
-    (_, reply) => void reply.type('text/plain; version=0.0.4; charset=utf-8').send(th.metrics()),
-  )
+  app.post('/v1/scents', { onRequest: [authorize, admit] }, ({ body }) => storeBatch(intake, body))
+  app.get('/healthz', (_, reply) => sendHealth(th, reply))
+  app.get('/metrics', { onRequest: authorize }, (_, reply) => sendMetrics(th, reply))
   app.get('/openapi.json', async () => openApi)
   return app
 }
