@@ -1,12 +1,12 @@
-// One capture in full: context, analysis, sightings, custody, and its bytes as inert text or hex.
+// Shows one capture in full: its context, analysis, custody, sightings and bytes.
 
-import { escapeBytes } from '../../output/escape.js'
 import { bytesText, isoTime } from '../../output/words.js'
-import type { CaseItem } from '../content.js'
-import { button, type Child, el, facts, quiet, table } from './dom.js'
+import type { CaseItem, CustodyStep } from '../case.js'
+import { type Child, el, type Fact, facts, table } from './dom.js'
+import { evidenceView } from './evidence-view.js'
 
-const MAX_SHOWN_BYTES = 65_536
-const STEPS: Record<string, string> = {
+/** What a reader is told for each type of entry in a capture's custody. */
+const STEP_LABELS: Record<string, string> = {
   capture: 'Captured',
   evict: 'Left memory; still on disk',
   expire: 'Expired from memory; still on disk',
@@ -18,100 +18,61 @@ const STEPS: Record<string, string> = {
   drop: 'Removed from disk',
 }
 
-const latin1 = (bytes: Uint8Array): string =>
-  Array.from(bytes, (byte) => String.fromCharCode(byte)).join('')
-
-function hexDump(bytes: Uint8Array): string {
-  return Array.from({ length: Math.ceil(bytes.length / 16) }, (_, line) => {
-    const part = bytes.subarray(line * 16, line * 16 + 16)
-    return `${(line * 16).toString(16).padStart(6, '0')}  ${Array.from(part, (byte) =>
-      byte.toString(16).padStart(2, '0'),
-    )
-      .join(' ')
-      .padEnd(47)}  ${latin1(part).replace(/[^ -~]/g, '.')}`
-  }).join('\n')
-}
-
-function evidenceView(evidence: Uint8Array): Child[] {
-  const shown = evidence.subarray(0, MAX_SHOWN_BYTES)
-  const view = el('pre', { tabindex: 0 })
-  let isHex = true
-  const toggle = (): void => {
-    isHex = !isHex
-    view.textContent = isHex ? hexDump(shown) : escapeBytes(latin1(shown))
-    switcher.textContent = isHex ? 'Show as text' : 'Show as hex'
-  }
-  const switcher = button('', toggle)
-  toggle()
+function contextFacts({ context, signature, size }: CaseItem): Fact[] {
+  const sizeNote = context?.truncated ? ', not the whole request' : ''
+  const detector = [context?.provider, context?.requestId].filter(Boolean)
+  const provenance = Object.entries(context?.provenance ?? {}).map((pair) => pair.join(' '))
   return [
-    view,
-    switcher,
-    shown.length < evidence.length &&
-      quiet(`The first ${bytesText(shown.length)} are shown. All were checked.`),
+    ['Trace id', context?.id],
+    ['Signature', signature],
+    ['Size', bytesText(size) + sizeNote],
+    ['Notes', context?.notes?.join('; ')],
+    ['Through', context?.peer],
+    ['User agent', context?.userAgent],
+    ['Detector', detector.join(', request ')],
+    ['Provenance', provenance.join('; ')],
   ]
 }
 
-export function itemDetail({
-  context,
-  analysis,
-  signature,
-  size,
-  evidence,
-  sightings,
-  custody,
-}: CaseItem): HTMLElement {
-  const done = analysis?.status === 'completed' ? analysis : undefined
-  const steps = [...custody]
-    .sort((a, b) => a.entry.time - b.entry.time)
-    .map(({ origin, entry, note }) => [
-      isoTime(entry.time),
-      STEPS[entry.type],
-      [note?.actor, note?.reason].filter(Boolean).join(': '),
-      `${entry.index} of ${origin}`,
-    ])
+function analysisFacts({ analysis }: CaseItem): Fact[] {
+  if (analysis === undefined) return []
+  if (analysis.status === 'failed') return [['Analysis', `failed: ${analysis.reason}`]]
+
+  const { detected, declared, mismatch } = analysis.contentType
+  let contentType = detected === 'empty' ? 'no body' : detected
+  if (mismatch) contentType += `, declared as ${declared}`
+  return [
+    ['Content', `${contentType}; entropy ${analysis.entropy} bits a byte`],
+    ['Encodings', analysis.layers.join(', ')],
+    ['Indicators', Object.values(analysis.indicators).flat().join('  ')],
+  ]
+}
+
+function custodyRow({ origin, entry, note }: CustodyStep): Child[] {
+  const whoAndWhy = [note?.actor, note?.reason].filter(Boolean).join(': ')
+  return [isoTime(entry.time), STEP_LABELS[entry.type], whoAndWhy, `${entry.index} of ${origin}`]
+}
+
+function custodyPart({ custody }: CaseItem): HTMLElement[] {
+  const steps = [...custody].sort((a, b) => a.entry.time - b.entry.time)
+  return [el('h3', {}, 'Custody'), table(['Time', 'Step', 'By', 'Entry'], steps.map(custodyRow))]
+}
+
+function sightingsPart({ sightings }: CaseItem): HTMLElement[] {
+  if (sightings.length === 0) return []
+  const rows = sightings.map(({ time, ip, id }) => [isoTime(time), ip, id])
+  return [el('h3', {}, 'Seen again'), table(['Time', 'Source', 'Trace id'], rows)]
+}
+
+/** What appears under a capture's row in the list when the reader opens it. */
+export function itemDetail(item: CaseItem): HTMLElement {
   return el(
     'div',
     { class: 'detail' },
-    facts([
-      ['Trace id', context?.id],
-      ['Signature', signature],
-      ['Size', `${bytesText(size)}${context?.truncated ? ', not the whole request' : ''}`],
-      ['Notes', context?.notes?.join('; ')],
-      ['Through', context?.peer],
-      ['User agent', context?.userAgent],
-      ['Detector', [context?.provider, context?.requestId].filter(Boolean).join(', request ')],
-      [
-        'Provenance',
-        Object.entries(context?.provenance ?? {})
-          .map((pair) => pair.join(' '))
-          .join('; '),
-      ],
-      [
-        'Content',
-        done &&
-          `${done.contentType.detected.replace(/^empty$/, 'no body')}${done.contentType.mismatch ? `, declared as ${done.contentType.declared}` : ''}; entropy ${done.entropy} bits a byte`,
-      ],
-      ['Encodings', done?.layers.join(', ')],
-      ['Indicators', done && Object.values(done.indicators).flat().join('  ')],
-      ['Analysis', analysis?.status === 'failed' && `failed: ${analysis.reason}`],
-    ]),
-    el('h3', {}, 'Custody'),
-    table(['Time', 'Step', 'By', 'Entry'], steps),
-    sightings.length > 0 && el('h3', {}, 'Seen again'),
-    sightings.length > 0 &&
-      table(
-        ['Time', 'Source', 'Trace id'],
-        sightings.map(({ time, ip, id }) => [isoTime(time), ip, id]),
-      ),
+    facts([...contextFacts(item), ...analysisFacts(item)]),
+    ...custodyPart(item),
+    ...sightingsPart(item),
     el('h3', {}, 'Evidence'),
-    ...(evidence
-      ? evidenceView(evidence)
-      : [
-          quiet(
-            context
-              ? 'The bytes are not in this file. The signature holds their SHA-256.'
-              : 'The bytes and their context were removed before this export.',
-          ),
-        ]),
+    ...evidenceView(item),
   )
 }

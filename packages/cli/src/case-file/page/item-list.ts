@@ -1,129 +1,142 @@
-// The searchable list of captures, a page at a time.
+// The list of captures, with its search box, shown one page at a time.
 
 import { bytesText, count, shortTime } from '../../output/words.js'
-import type { Case, CaseItem } from '../content.js'
-import { button, el, section, table } from './dom.js'
+import { type CaseItem, timeOf } from '../case.js'
+import { button, type Child, el, section, table } from './dom.js'
+import type { Group } from './groups.js'
 import { itemDetail } from './item-detail.js'
-import type { Show } from './leaders.js'
-import { timeOf } from './timeline.js'
+import { search } from './search.js'
 
 const PAGE_ROWS = 50
 const MAX_PRINTED_ROWS = 2000
-const MAX_SEARCHED_BYTES = 16_384
 const HEADINGS = ['Time (UTC)', 'Severity', 'Category', 'Source', 'Rules', 'Size', 'Details']
 
-function searchText({
-  context,
-  signature,
-  entry,
-  analysis,
-  sightings,
-  evidence,
-}: CaseItem): string {
-  const indicators = analysis?.status === 'completed' ? Object.values(analysis.indicators) : []
-  const words = [
-    signature,
-    entry.severity,
-    context?.id,
-    context?.ip,
-    context?.userAgent,
-    context?.provider,
-    context?.requestId,
-    context?.ruleIds,
-    indicators,
-    sightings.map(({ id, ip }) => [id, ip]),
-  ]
-  return `${words.join(' ')} ${new TextDecoder().decode(evidence?.subarray(0, MAX_SEARCHED_BYTES))}`.toLowerCase()
+function oldestFirst(items: readonly CaseItem[]): CaseItem[] {
+  return [...items].sort((a, b) => timeOf(a) - timeOf(b))
 }
 
-export function itemList(content: Case): { element: HTMLElement; show: Show } {
-  const all = [...content.items].sort((a, b) => timeOf(a) - timeOf(b))
-  const texts = new Map<CaseItem, string>()
-  const opened = new Set<CaseItem>()
-  const search = el('input', {
+/** The page's "Evidence" section. */
+export class ItemList {
+  readonly element: HTMLElement
+
+  private readonly searchBox = el('input', {
     type: 'search',
     id: 'search',
     placeholder: 'Address, rule, trace id, or any text',
     'aria-label': 'Search the evidence',
   })
-  const status = el('span', { role: 'status', id: 'shown' })
-  const holder = el('div', { class: 'items' })
-  let scope = { label: '', items: all }
-  let found = all
-  let first = 0
+  /** While the list is narrowed to a group, this holds a button that widens it again. */
+  private readonly scopeChip = el('span')
+  private readonly status = el('span', { role: 'status', id: 'shown' })
+  private readonly previous = button('Previous', () => this.turnPage(-PAGE_ROWS))
+  private readonly next = button('Next', () => this.turnPage(PAGE_ROWS))
+  private readonly tableHolder = el('div', { class: 'items' })
 
-  const detailsButton = (item: CaseItem): HTMLElement => {
-    const toggle = button('Open', () => sync(!opened.delete(item)), {
-      class: 'link',
-      'aria-expanded': 'false',
-    })
-    const sync = (isOpen: boolean): void => {
-      const row = toggle.closest('tr') as HTMLElement
-      toggle.textContent = isOpen ? 'Close' : 'Open'
-      toggle.setAttribute('aria-expanded', String(isOpen))
-      if (isOpen) {
-        opened.add(item)
-        row.after(el('tr', {}, el('td', { colspan: HEADINGS.length }, itemDetail(item))))
-      } else row.nextElementSibling?.remove()
+  /** Every capture, as a group with no label. */
+  private readonly everything: Group
+  /** The captures that the search box looks in. */
+  private scope: Group
+  private matches: readonly CaseItem[]
+  /** The position in `matches` of the current page's first row. */
+  private firstRow = 0
+  /** The captures whose details are open. They stay open when the list is drawn again. */
+  private readonly opened = new Set<CaseItem>()
+
+  constructor(items: readonly CaseItem[]) {
+    this.everything = { label: '', items: oldestFirst(items) }
+    this.scope = this.everything
+    this.matches = this.everything.items
+
+    const controls = [this.searchBox, this.scopeChip, this.status, this.previous, this.next]
+    this.element = section('Evidence', el('div', { class: 'bar' }, ...controls), this.tableHolder)
+
+    this.searchBox.addEventListener('input', () => this.applySearch())
+    // Paper has no buttons, so a print gets one long page. These handlers are assigned and not
+    // added, so that they replace those of the list that an earlier check drew.
+    window.onbeforeprint = () => this.drawRows(0, MAX_PRINTED_ROWS)
+    window.onafterprint = () => this.drawPage()
+    this.drawPage()
+  }
+
+  /** Narrows the list to one group. Moving the focus also scrolls the list into view. */
+  showOnly({ label, items }: Group): void {
+    this.scope = { label, items: oldestFirst(items) }
+    this.applySearch()
+    this.searchBox.focus()
+  }
+
+  private applySearch(): void {
+    this.matches = search(this.scope.items, this.searchBox.value)
+    this.firstRow = 0
+    this.drawScopeChip()
+    this.drawPage()
+  }
+
+  private turnPage(rows: number): void {
+    this.firstRow += rows
+    this.drawPage()
+  }
+
+  private drawScopeChip(): void {
+    const { label } = this.scope
+    this.scopeChip.replaceChildren()
+    if (!label) return
+    this.scopeChip.append(button(`Only ${label} ×`, () => this.showOnly(this.everything)))
+  }
+
+  private drawPage(): void {
+    this.drawRows(this.firstRow, PAGE_ROWS)
+  }
+
+  private drawRows(from: number, maxRows: number): void {
+    const shown = this.matches.slice(from, from + maxRows)
+    const rows = shown.map((item) => this.cellsOf(item))
+    this.tableHolder.replaceChildren(table(HEADINGS, rows))
+
+    const total = this.matches.length
+    const range = `${count(from + 1)} to ${count(from + shown.length)} of ${count(total)}`
+    this.status.textContent = total === 0 ? 'Nothing matches' : range
+    this.previous.disabled = this.firstRow === 0
+    this.next.disabled = this.firstRow + PAGE_ROWS >= total
+  }
+
+  private cellsOf(item: CaseItem): Child[] {
+    const { entry, context } = item
+    return [
+      shortTime(timeOf(item)),
+      el('span', { class: `mark ${entry.severity}` }, entry.severity),
+      entry.category,
+      context?.ip ?? '(removed)',
+      context?.ruleIds?.join(', '),
+      bytesText(item.size),
+      this.detailsButton(item),
+    ]
+  }
+
+  private detailsButton(item: CaseItem): HTMLElement {
+    const onClick = (): void => {
+      if (this.opened.has(item)) this.closeDetails(item, toggle)
+      else this.openDetails(item, toggle)
     }
-    if (opened.has(item)) queueMicrotask(() => sync(true))
+    const toggle = button('Open', onClick, { class: 'link', 'aria-expanded': 'false' })
+
+    // The details go after the button's row, which does not exist until the table is built.
+    if (this.opened.has(item)) queueMicrotask(() => this.openDetails(item, toggle))
     return toggle
   }
-  const draw = (from = first, rows = PAGE_ROWS): void => {
-    const page = found.slice(from, from + rows)
-    holder.replaceChildren(
-      table(
-        HEADINGS,
-        page.map((item) => [
-          shortTime(timeOf(item)),
-          el('span', { class: `mark ${item.entry.severity}` }, item.entry.severity),
-          item.entry.category,
-          item.context?.ip ?? '(removed)',
-          item.context?.ruleIds?.join(', '),
-          bytesText(item.size),
-          detailsButton(item),
-        ]),
-      ),
-    )
-    status.textContent =
-      found.length === 0
-        ? 'Nothing matches'
-        : `${count(from + 1)} to ${count(from + page.length)} of ${count(found.length)}`
-    previous.disabled = first === 0
-    next.disabled = first + PAGE_ROWS >= found.length
+
+  private openDetails(item: CaseItem, toggle: HTMLElement): void {
+    this.opened.add(item)
+    toggle.textContent = 'Close'
+    toggle.setAttribute('aria-expanded', 'true')
+    const details = el('td', { colspan: HEADINGS.length }, itemDetail(item))
+    toggle.closest('tr')?.after(el('tr', {}, details))
   }
-  const turn = (rows: number) => (): void => {
-    first += rows
-    draw()
-  }
-  const [previous, next] = [button('Previous', turn(-PAGE_ROWS)), button('Next', turn(PAGE_ROWS))]
-  const filter = (): void => {
-    const words = search.value.toLowerCase().split(/\s+/).filter(Boolean)
-    found = scope.items.filter((item) =>
-      words.every((word) =>
-        (texts.get(item) ?? (texts.set(item, searchText(item)).get(item) as string)).includes(word),
-      ),
-    )
-    first = 0
-    chip.replaceChildren(scope.label ? button(`Only ${scope.label} ×`, () => show('', all)) : '')
-    draw()
-  }
-  const chip = el('span')
-  const show: Show = (label, items) => {
-    scope = { label, items: [...items].sort((a, b) => timeOf(a) - timeOf(b)) }
-    filter()
-    search.focus()
-  }
-  search.addEventListener('input', filter)
-  window.onbeforeprint = () => draw(0, MAX_PRINTED_ROWS)
-  window.onafterprint = () => draw()
-  draw()
-  return {
-    element: section(
-      'Evidence',
-      el('div', { class: 'bar' }, search, chip, status, previous, next),
-      holder,
-    ),
-    show,
+
+  private closeDetails(item: CaseItem, toggle: HTMLElement): void {
+    this.opened.delete(item)
+    toggle.textContent = 'Open'
+    toggle.setAttribute('aria-expanded', 'false')
+    toggle.closest('tr')?.nextElementSibling?.remove()
   }
 }

@@ -1,90 +1,156 @@
-// Captures over time, stacked by severity, with the gaps marked beneath.
+// Draws a bar chart of the captures over time, stacked by severity, with the gaps marked on it.
 
 import { SEVERITIES } from '@tracehound/core/format'
 import { count, plural, shortTime } from '../../output/words.js'
-import type { Case, CaseItem } from '../content.js'
+import { type Case, type CaseItem, spanOf, timeOf } from '../case.js'
 import { el, section, svg } from './dom.js'
 
-const BARS = 60
-const [LEFT, WIDTH, TOP, HEIGHT] = [48, 960, 8, 130]
+const BAR_COUNT = 60
 
-export const timeOf = ({ context, entry }: CaseItem): number => context?.time ?? entry.time
+// The plot's place in the SVG's own units, in which y grows downwards. The margins to its left and
+// below it hold the labels.
+const LEFT = 48
+const TOP = 8
+const WIDTH = 960
+const HEIGHT = 130
+const RIGHT = LEFT + WIDTH
+const BOTTOM = TOP + HEIGHT
+const BOTTOM_MARGIN = 30
 
-export function spanOf({ items, gaps }: Case): [from: number, to: number] {
-  const times = [...items.map(timeOf), ...gaps.flatMap(({ entry }) => [entry.from, entry.to])]
-  return [times.reduce((a, b) => Math.min(a, b)), times.reduce((a, b) => Math.max(a, b))]
+const BAR_WIDTH = WIDTH / BAR_COUNT
+/** The space on each side of a bar. */
+const BAR_INSET = 1
+const GAP_MARK_TOP = BOTTOM + 4
+const GAP_MARK_HEIGHT = 6
+
+const COUNT_LABEL_RIGHT = LEFT - 8
+// The baselines of the labels. Those of the counts lie a little below the lines that they name.
+const TOP_COUNT_BASELINE = TOP + 5
+const ZERO_BASELINE = BOTTOM + 3
+const TIME_BASELINE = BOTTOM + 26
+
+/** One slice of the case's span of time. */
+interface Bar {
+  startTime: number
+  items: CaseItem[]
+  /** Whether any gap overlaps this slice. */
+  hasGap: boolean
 }
 
-export function timeline(content: Case): HTMLElement {
-  const [from, to] = spanOf(content)
-  const step = Math.max(1, Math.ceil((to + 1 - from) / BARS))
-  const barOf = (time: number): number => Math.floor((time - from) / step)
-  const bars = Array.from({ length: BARS }, () => ({ counts: [0, 0, 0, 0], isGap: false }))
-  for (const item of content.items)
-    ((bars[barOf(timeOf(item))] as (typeof bars)[0]).counts[
-      SEVERITIES.indexOf(item.entry.severity)
-    ] as number)++
-  for (const { entry } of content.gaps)
-    for (const bar of bars.slice(barOf(entry.from), barOf(entry.to) + 1)) bar.isGap = true
-  const most = Math.max(1, ...bars.map(({ counts }) => counts.reduce((a, b) => a + b)))
-  const width = WIDTH / BARS
-  const floor = TOP + HEIGHT
-  const shapes = bars.flatMap(({ counts, isGap }, at) => {
-    const x = LEFT + at * width
-    let y = floor
-    const stack = counts.flatMap((value, rank) => {
-      const height = (value / most) * HEIGHT
-      y -= height
-      return value === 0
-        ? []
-        : svg(
-            'rect',
-            { class: SEVERITIES[rank] as string, x: x + 1, y, width: width - 2, height },
-            svg('title', {}, `${shortTime(from + at * step)}: ${count(value)} ${SEVERITIES[rank]}`),
-          )
-    })
-    return isGap
-      ? [
-          svg('rect', { class: 'gap-band', x, y: TOP, width, height: HEIGHT }),
-          ...stack,
-          svg('rect', { class: 'gap', x, y: floor + 4, width, height: 6 }),
-        ]
-      : stack
-  })
-  const label = (x: number, y: number, anchor: string, text: string): SVGElement =>
-    svg('text', { x, y, 'text-anchor': anchor }, text)
-  const chart = svg(
+interface Histogram {
+  from: number
+  to: number
+  barMs: number
+  bars: Bar[]
+  /** The number of captures in the tallest bar, and at least 1. */
+  tallest: number
+}
+
+function histogramOf(content: Case): Histogram {
+  const { from, to } = spanOf(content)
+  // The span is made one millisecond longer, so that the last time falls inside the last bar.
+  const barMs = Math.max(1, Math.ceil((to + 1 - from) / BAR_COUNT))
+  const positionOf = (time: number): number => Math.floor((time - from) / barMs)
+
+  const bars: Bar[] = []
+  for (let position = 0; position < BAR_COUNT; position++) {
+    bars.push({ startTime: from + position * barMs, items: [], hasGap: false })
+  }
+  for (const item of content.items) {
+    const bar = bars[positionOf(timeOf(item))] as Bar
+    bar.items.push(item)
+  }
+  for (const { entry } of content.gaps) {
+    const overlapped = bars.slice(positionOf(entry.from), positionOf(entry.to) + 1)
+    for (const bar of overlapped) bar.hasGap = true
+  }
+
+  const tallest = Math.max(1, ...bars.map(({ items }) => items.length))
+  return { from, to, barMs, bars, tallest }
+}
+
+function countWithSeverity(items: readonly CaseItem[], severity: string): number {
+  return items.filter(({ entry }) => entry.severity === severity).length
+}
+
+/** One rectangle for each severity that the bar has, with the lowest at the bottom. */
+function severityStack({ startTime, items }: Bar, x: number, tallest: number): SVGElement[] {
+  const stack: SVGElement[] = []
+  let y = BOTTOM
+  for (const severity of SEVERITIES) {
+    const captures = countWithSeverity(items, severity)
+    if (captures === 0) continue
+
+    const height = (captures / tallest) * HEIGHT
+    y -= height
+    const box = { x: x + BAR_INSET, y, width: BAR_WIDTH - 2 * BAR_INSET, height }
+    const tooltip = svg('title', {}, `${shortTime(startTime)}: ${count(captures)} ${severity}`)
+    stack.push(svg('rect', { class: severity, ...box }, tooltip))
+  }
+  return stack
+}
+
+/** A gap shows as a pale band behind the bar, and a mark below it. */
+function barShapes(bar: Bar, position: number, tallest: number): SVGElement[] {
+  const x = LEFT + position * BAR_WIDTH
+  const stack = severityStack(bar, x, tallest)
+  if (!bar.hasGap) return stack
+
+  return [
+    svg('rect', { class: 'gap-band', x, y: TOP, width: BAR_WIDTH, height: HEIGHT }),
+    ...stack,
+    svg('rect', { class: 'gap', x, y: GAP_MARK_TOP, width: BAR_WIDTH, height: GAP_MARK_HEIGHT }),
+  ]
+}
+
+function gridLine(y: number): SVGElement {
+  return svg('line', { x1: LEFT, x2: RIGHT, y1: y, y2: y })
+}
+
+function label(x: number, y: number, align: 'start' | 'middle' | 'end', text: string): SVGElement {
+  return svg('text', { x, y, 'text-anchor': align }, text)
+}
+
+function axisLabels({ from, barMs, tallest }: Histogram): SVGElement[] {
+  const spanMs = barMs * BAR_COUNT
+  return [
+    label(COUNT_LABEL_RIGHT, TOP_COUNT_BASELINE, 'end', count(tallest)),
+    label(COUNT_LABEL_RIGHT, ZERO_BASELINE, 'end', '0'),
+    label(LEFT, TIME_BASELINE, 'start', shortTime(from)),
+    label(LEFT + WIDTH / 2, TIME_BASELINE, 'middle', shortTime(from + spanMs / 2)),
+    label(RIGHT, TIME_BASELINE, 'end', `${shortTime(from + spanMs)} UTC`),
+  ]
+}
+
+function chart(content: Case): SVGElement {
+  const histogram = histogramOf(content)
+  const { from, to, bars, tallest } = histogram
+  const captures = plural(content.items.length, 'capture')
+  return svg(
     'svg',
     {
-      viewBox: `0 0 ${LEFT + WIDTH} ${floor + 30}`,
+      viewBox: `0 0 ${RIGHT} ${BOTTOM + BOTTOM_MARGIN}`,
       role: 'img',
-      'aria-label': `${plural(content.items.length, 'capture')} from ${shortTime(from)} to ${shortTime(to)} UTC`,
+      'aria-label': `${captures} from ${shortTime(from)} to ${shortTime(to)} UTC`,
     },
-    ...[TOP, floor].map((y) => svg('line', { x1: LEFT, x2: LEFT + WIDTH, y1: y, y2: y })),
-    ...shapes,
-    label(LEFT - 8, TOP + 5, 'end', count(most)),
-    label(LEFT - 8, floor + 3, 'end', '0'),
-    label(LEFT, floor + 26, 'start', shortTime(from)),
-    label(LEFT + WIDTH / 2, floor + 26, 'middle', shortTime(from + (step * BARS) / 2)),
-    label(LEFT + WIDTH, floor + 26, 'end', `${shortTime(from + step * BARS)} UTC`),
+    gridLine(TOP),
+    gridLine(BOTTOM),
+    ...bars.flatMap((bar, position) => barShapes(bar, position, tallest)),
+    ...axisLabels(histogram),
   )
-  const legend = [...SEVERITIES]
-    .reverse()
-    .map((severity) =>
-      el(
-        'span',
-        { class: `mark ${severity}` },
-        `${severity} ${count(content.items.filter(({ entry }) => entry.severity === severity).length)}`,
-      ),
-    )
-  return section(
-    'Timeline',
-    chart,
-    el(
-      'p',
-      { class: 'legend' },
-      ...legend,
-      el('span', { class: 'mark gap' }, 'gap: flagged, counted, not kept'),
-    ),
-  )
+}
+
+function legend({ items }: Case): HTMLElement {
+  const highestFirst = [...SEVERITIES].reverse()
+  const severityKeys = highestFirst.map((severity) => {
+    const total = count(countWithSeverity(items, severity))
+    return el('span', { class: `mark ${severity}` }, `${severity} ${total}`)
+  })
+  const gapKey = el('span', { class: 'mark gap' }, 'gap: flagged, counted, not kept')
+  return el('p', { class: 'legend' }, ...severityKeys, gapKey)
+}
+
+/** The page's "Timeline" section. */
+export function timeline(content: Case): HTMLElement {
+  return section('Timeline', chart(content), legend(content))
 }

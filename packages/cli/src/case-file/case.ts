@@ -1,0 +1,82 @@
+// A case file's content once it has passed its check. All of it is derived from entries and
+// records that a signed checkpoint covers, so the file has no summary that could be forged.
+
+import type {
+  Analysis,
+  Checkpoint,
+  Context,
+  Entry,
+  EntryOf,
+  GapSource,
+  Note,
+} from '@tracehound/core/format'
+
+/** The entry in which the chain records that evidence was read or exported. */
+export type AccessEntry = EntryOf<'reveal' | 'export'>
+
+/** One thing that was done with a capture, as the chain records it. */
+export interface CustodyStep {
+  origin: string
+  entry: Entry
+  /** Who did it and why, if a command did it. */
+  note: Note | undefined
+}
+
+/** One capture, with all that the file holds about it. */
+export interface CaseItem {
+  origin: string
+  entry: EntryOf<'capture'>
+  signature: string
+  /** The size of the evidence in bytes. */
+  size: number
+  /** Undefined if it was removed before the export. */
+  context: Context | undefined
+  /** Undefined if it was removed, or if the export is without payloads. */
+  evidence: Uint8Array | undefined
+  analysis: Analysis | undefined
+  sightings: Context[]
+  custody: CustodyStep[]
+}
+
+/** A count of flagged requests that were not kept, with any leading sources that the file holds. */
+export interface CaseGap {
+  entry: EntryOf<'gap'>
+  sources: GapSource[]
+}
+
+/** Everything that the page and `tracehound verify` show. */
+export interface Case {
+  /** One for each log. */
+  checkpoints: Checkpoint[]
+  /** The verifier keys that the file itself names, which the reader may or may not trust. */
+  keys: string[]
+  /** How many chain entries were proved. */
+  entries: number
+  items: CaseItem[]
+  gaps: CaseGap[]
+  /** The entry that records this export. Undefined if the file's seal is empty. */
+  sealedBy: AccessEntry | undefined
+  /** Who made the export, and why. */
+  sealNote: Note | undefined
+}
+
+/** When the request came. If its context is removed, the time of its entry is the nearest known. */
+export function timeOf({ context, entry }: CaseItem): number {
+  return context?.time ?? entry.time
+}
+
+/** The address of the capture and of each of its sightings, with any repeats. */
+export function sourcesOf({ context, sightings }: CaseItem): string[] {
+  const contexts = context ? [context, ...sightings] : sightings
+  return contexts.map(({ ip }) => ip)
+}
+
+/** The first and the last time of any capture or gap. */
+export function spanOf({ items, gaps }: Case): { from: number; to: number } {
+  const times = [...items.map(timeOf), ...gaps.flatMap(({ entry }) => [entry.from, entry.to])]
+  // A large case has more times than a call such as `Math.min(...times)` can take.
+  return {
+    from: times.reduce((a, b) => Math.min(a, b)),
+    to: times.reduce((a, b) => Math.max(a, b)),
+  }
+}

@@ -1,0 +1,76 @@
+// Lays out a case that passed its check, from the totals at the top to the checkpoints at the end.
+
+import { toBase64 } from '@tracehound/core/format'
+import { count, shortTime } from '../../output/words.js'
+import { type Case, sourcesOf, spanOf } from '../case.js'
+import { el, type Fact, facts, quiet, section, table } from './dom.js'
+import { gapTable } from './gap-table.js'
+import { ItemList } from './item-list.js'
+import { leaders } from './leaders.js'
+import { timeline } from './timeline.js'
+
+/** The line under the page's title: the case's span of time, and who exported it, when and why. */
+export function subtitle(content: Case): HTMLElement {
+  const { sealedBy, sealNote } = content
+  const { from, to } = spanOf(content)
+
+  let text = `${shortTime(from)} to ${shortTime(to)} UTC`
+  if (sealedBy) text += `. Exported ${shortTime(sealedBy.time)}`
+  if (sealNote) text += ` by ${sealNote.actor}`
+  if (sealNote?.reason) text += `: ${sealNote.reason}`
+  return el('p', {}, text)
+}
+
+function figure(value: number, label: string): HTMLElement {
+  return el('p', {}, el('strong', {}, count(value)), label)
+}
+
+function totals({ items, gaps }: Case): HTMLElement {
+  const sightings = items.reduce((sum, item) => sum + item.sightings.length, 0)
+  const inGaps = gaps.reduce((sum, gap) => sum + gap.entry.count, 0)
+  const sources = new Set(items.flatMap(sourcesOf))
+  return el(
+    'div',
+    { class: 'figures' },
+    figure(items.length, 'captured'),
+    figure(sightings, 'seen again'),
+    figure(inGaps, 'counted in gaps'),
+    figure(sources.size, 'sources'),
+  )
+}
+
+function whatWasChecked({ entries, checkpoints, keys }: Case): HTMLElement {
+  const explanation =
+    `Each of the ${count(entries)} entries is in the Merkle tree of a checkpoint below, ` +
+    'and each record has the hash that its entry gives. ' +
+    'That shows what the server recorded, not that a detector was right. ' +
+    'At most 100 repeats are listed for each capture.'
+  const logRows = checkpoints.map(({ origin, size, root }) => [
+    origin,
+    count(size),
+    el('code', {}, toBase64(root)),
+  ])
+  const keyFacts = keys.map((key): Fact => ['Key named by this file', el('code', {}, key)])
+
+  return section(
+    'What was checked',
+    quiet(explanation),
+    table(['Log', 'Entries', 'Root hash'], logRows),
+    facts(keyFacts),
+  )
+}
+
+/** All that the page shows below the result of the check. */
+export function caseReport(content: Case): HTMLElement {
+  const list = new ItemList(content.items)
+  return el(
+    'div',
+    {},
+    totals(content),
+    timeline(content),
+    leaders(content.items, (group) => list.showOnly(group)),
+    gapTable(content.gaps),
+    list.element,
+    whatWasChecked(content),
+  )
+}
