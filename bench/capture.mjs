@@ -18,25 +18,21 @@ import {
 
 const COUNT = 200_000
 
-/** A new instance each round, filled before the clock starts. */
-const capturing =
-  (options = {}, fill = 10_000, count = COUNT) =>
-  async () => {
+/** A case with a new instance each round, which takes `fill` scents before the clock starts. */
+function capturing(options = {}, fill = 10_000, count = COUNT) {
+  return async () => {
     const { th, close } = instance(options)
     await captureTime(th, fill)
     const time = await captureTime(th, count)
     close()
     return time
   }
+}
 
 function logging() {
   const dest = openSync(join(scratch(), 'log'), 'w')
   const logger = pino(pino.destination({ dest, sync: true }))
-  return timed(
-    COUNT / 2,
-    () => logger.warn(flagged()),
-    () => fsyncSync(dest),
-  )
+  return timed(COUNT / 2, () => logger.warn(flagged()), { end: () => fsyncSync(dest) })
 }
 
 const recipients = [await identityToRecipient(await generateIdentity())]
@@ -87,10 +83,9 @@ result(
 )
 
 const { th } = instance({ houndPool: {} })
-const [analysis] = await compare(
-  [() => timed(10_000, () => th.agent.intercept(flagged()), th.houndPool.drain)],
-  3,
-)
+const analysing = () =>
+  timed(10_000, () => th.agent.intercept(flagged()), { end: th.houndPool.drain })
+const [analysis] = await compare([analysing], 3)
 result(
   'analysis, two hounds',
   `${number(1e6 / analysis)} a second, ${th.houndPool.getStats().skipped} skipped`,

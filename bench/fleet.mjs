@@ -37,33 +37,44 @@ try {
   const start = performance.now()
   await postgres.query(
     url,
-    'SELECT tracehound.signer_of(checkpoint || left(n::text, 0), key) FROM tracehound.logs, generate_series(1, 100) AS n',
+    // `left(n::text, 0)` is empty, but it makes each row's argument depend on `n`.
+    'SELECT tracehound.signer_of(checkpoint || left(n::text, 0), key) ' +
+      'FROM tracehound.logs, generate_series(1, 100) AS n',
   )
   result("checking one checkpoint's signature", `${number((performance.now() - start) / 100)} ms`)
 
-  // As autovacuum would before long. Plans differ once the table has statistics.
+  // Query plans change once the table has statistics, which autovacuum would soon gather.
   await postgres.query(url, 'ANALYZE')
-  const inspect = async (flag, value, code = 0) => {
-    const { seconds, stdout } = await node(
-      [BIN, 'inspect', '--json', '--archive', url, flag, value],
-      { code },
-    )
+  const inspect = async (flag, value) => {
+    const { seconds, stdout } = await node([
+      BIN,
+      'inspect',
+      '--json',
+      '--archive',
+      url,
+      flag,
+      value,
+    ])
     return { ms: seconds * 1000, found: stdout.split('\n').length - 1 }
   }
-  const runs = { absent: [], 'trace id': [], address: [] }
+
+  // A migration with nothing to do measures the cost of starting and connecting.
+  const startUpsMs = []
+  const searches = { 'trace id': [], address: [] }
   for (const { id, source } of samples.slice(40, 55)) {
-    const empty = await node([BIN, 'migrate', '--to', url])
-    runs.absent.push({ ms: empty.seconds * 1000 })
-    runs['trace id'].push(await inspect('--trace-id', id))
-    runs.address.push(await inspect('--ip', source.ip))
+    const migration = await node([BIN, 'migrate', '--to', url])
+    startUpsMs.push(migration.seconds * 1000)
+    searches['trace id'].push(await inspect('--trace-id', id))
+    searches.address.push(await inspect('--ip', source.ip))
   }
-  const { absent, ...searches } = runs
-  const startUp = median(absent.map(({ ms }) => ms))
-  for (const [name, found] of Object.entries(searches)) {
-    const ms = median(found.map((run) => run.ms))
+
+  const startUp = median(startUpsMs)
+  for (const [name, runs] of Object.entries(searches)) {
+    const ms = median(runs.map((run) => run.ms))
     result(
-      `search by ${name}, ${found[0].found} found`,
-      `${number(ms)} ms for the whole command, of which ${number(startUp)} ms is starting and connecting`,
+      `search by ${name}, ${runs[0].found} found`,
+      `${number(ms)} ms for the whole command, ` +
+        `of which ${number(startUp)} ms is starting and connecting`,
       'search under 100',
       ms - startUp < 100,
     )

@@ -1,4 +1,5 @@
-// Imports ModSecurity 3 JSON logs of 100 MB and 1 GB, made of the sample's records with distinct ids and requests.
+// Imports ModSecurity 3 JSON logs of 100 MB and 1 GB, made of the sample's records with distinct
+// ids and requests.
 
 import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from 'node:fs'
 import { join } from 'node:path'
@@ -9,16 +10,15 @@ const records = readFileSync(
   'latin1',
 )
 
+/** Repeats the sample up to this size, with the round's number in each id and in one header. */
 function logOf(bytes) {
   const path = join(scratch(), 'audit.log')
   const file = openSync(path, 'w')
-  for (let written = 0, round = 0; written < bytes; round++)
-    written += writeSync(
-      file,
-      records.replace(/"(unique_id|X-Case)":"/g, `$&${round}-`),
-      null,
-      'latin1',
-    )
+  let written = 0
+  for (let round = 0; written < bytes; round++) {
+    const distinct = records.replace(/"(unique_id|X-Case)":"/g, `$&${round}-`)
+    written += writeSync(file, distinct, null, 'latin1')
+  }
   closeSync(file)
   return path
 }

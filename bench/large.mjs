@@ -1,4 +1,5 @@
-// Captures of 64 KB against SHA-256 of the same bytes, and against a bare write and fsync of them.
+// Captures of 64 KB against SHA-256 of the same bytes, and against a bare write and fsync of
+// them.
 
 import { hash, randomBytes } from 'node:crypto'
 import { closeSync, fsyncSync, openSync, rmSync, writeSync } from 'node:fs'
@@ -17,7 +18,14 @@ import {
 const COUNT = 8000
 const bytes = randomBytes(65_536)
 let stamp = 0
-const distinct = () => bytes.writeUInt32BE(++stamp) && bytes
+
+/** The same buffer each time, with a new number at its start, so that no scent is a repeat. */
+function distinct() {
+  stamp++
+  bytes.writeUInt32BE(stamp)
+  return bytes
+}
+
 const scent = () => flagged({ ingressBytes: distinct() })
 let shed = 0
 
@@ -34,11 +42,7 @@ async function capturing() {
 async function writing() {
   const path = join(scratch(), 'bytes')
   const file = openSync(path, 'w')
-  const time = await timed(
-    COUNT,
-    () => writeSync(file, distinct()),
-    () => fsyncSync(file),
-  )
+  const time = await timed(COUNT, () => writeSync(file, distinct()), { end: () => fsyncSync(file) })
   closeSync(file)
   rmSync(path)
   return time
@@ -49,9 +53,10 @@ const [digest, capture, disk] = await compare([
   capturing,
   writing,
 ])
+const comparison = `${number(capture)} µs, ${number(capture / digest)} times SHA-256`
 result(
   'capture, 64 KB of ingressBytes',
-  `${number(capture)} µs, ${number(capture / digest)} times SHA-256, with ${number(shed * 100)}% shed`,
+  `${comparison}, with ${number(shed * 100)}% shed`,
   'at most 2.5',
   capture / digest <= 2.5,
 )

@@ -7,6 +7,8 @@ import { presets } from 'tracehound/rules'
 import { ADDRESSES, addressAt, compare, number, result, timed } from './measure.mjs'
 
 const COUNT = 1_000_000
+const ADAPTER_REQUESTS = 250_000
+const burst = 1000
 const create = (maxRequests) =>
   createTracehound({ store: false, houndPool: false, rateLimit: { maxRequests } })
 
@@ -14,8 +16,8 @@ const { agent } = create(1e9)
 const scents = ADDRESSES.map((ip) => ({ id: 'id', timestamp: 0, source: { ip }, payload: {} }))
 const other = new RateLimiterMemory({ points: 1e9, duration: 60 })
 const [ours, theirs] = await compare([
-  () => timed(COUNT, (at) => agent.intercept(scents[at % 10_000]), undefined, 1000),
-  () => timed(COUNT, (at) => other.consume(ADDRESSES[at % 10_000]), undefined, 1000),
+  () => timed(COUNT, (at) => agent.intercept(scents[at % 10_000]), { burst }),
+  () => timed(COUNT, (at) => other.consume(ADDRESSES[at % 10_000]), { burst }),
 ])
 result(
   'clean scent, 10,000 sources',
@@ -26,7 +28,8 @@ result(
 
 const headers = {
   'user-agent':
-    'Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36',
+    'Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) ' +
+    'Chrome/140.0.0.0 Safari/537.36',
 }
 const requests = ADDRESSES.map((remoteAddress, at) => ({
   method: 'GET',
@@ -35,45 +38,53 @@ const requests = ADDRESSES.map((remoteAddress, at) => ({
   socket: { remoteAddress },
 }))
 const response = { statusCode: 200, once: (_, listener) => listener() }
-const guarded = (signalsOf) => async () => {
-  const th = create(1e9)
-  const listener = tracehound({ agent: th.agent, signals: signalsOf() })(() => {})
-  const time = await timed(
-    250_000,
-    (at) => listener(requests[at % 10_000], response),
-    undefined,
-    1000,
-  )
-  if (th.agent.getStats().clean !== 250_000) throw new Error('the requests were not all clean')
-  return time
+
+/** A case that times the Node adapter, with new signals from `signalsOf` in each round. */
+function guarded(signalsOf) {
+  return async () => {
+    const th = create(1e9)
+    const listener = tracehound({ agent: th.agent, signals: signalsOf() })(() => {})
+    const handle = (at) => listener(requests[at % 10_000], response)
+    const time = await timed(ADAPTER_REQUESTS, handle, { burst })
+    if (th.agent.getStats().clean !== ADAPTER_REQUESTS) {
+      throw new Error('the requests were not all clean')
+    }
+    return time
+  }
 }
+
 const [bare, ...withPresets] = await compare([
   guarded(() => []),
   ...Object.values(presets).map((preset) => guarded(() => [preset()])),
 ])
-for (const [at, name] of Object.keys(presets).entries())
+for (const [at, name] of Object.keys(presets).entries()) {
+  const added = withPresets[at] - bare
   result(
     `the ${name} preset`,
-    `adds ${number(withPresets[at] - bare)} µs to the adapter's ${number(bare)} µs`,
+    `adds ${number(added)} µs to the adapter's ${number(bare)} µs`,
     'under 5',
-    withPresets[at] - bare < 5,
+    added < 5,
   )
+}
 
-for (const [kind, sourceAt] of [
-  ['IPv4', addressAt],
-  ['IPv6', (at) => `2001:${(at >> 16).toString(16)}:${(at & 65_535).toString(16)}::1`],
-]) {
+const ipv6At = (at) => `2001:${(at >> 16).toString(16)}:${(at & 65_535).toString(16)}::1`
+for (const [kind, sourceAt] of Object.entries({ IPv4: addressAt, IPv6: ipv6At })) {
   const { rateLimiter } = create(1)
   const isBlocked = () => !rateLimiter.check('192.0.2.1').allowed
-  for (const _ of [1, 2]) isBlocked()
+  // The limit is one request, so the second one blocks the source.
+  isBlocked()
+  isBlocked()
+
   globalThis.gc()
   const before = process.memoryUsage().heapUsed
   for (let at = 0; at < 2_000_000; at++) rateLimiter.check(sourceAt(at))
   globalThis.gc()
   const grown = (process.memoryUsage().heapUsed - before) / 1e6
+
+  const state = isBlocked() ? 'still blocked' : 'free'
   result(
     `two million ${kind} sources`,
-    `the heap grows ${number(grown)} MB; the blocked source is ${isBlocked() ? 'still blocked' : 'free'}`,
+    `the heap grows ${number(grown)} MB; the blocked source is ${state}`,
     'under 64, still blocked',
     grown < 64 && isBlocked(),
   )

@@ -1,4 +1,5 @@
-// What the benchmarks share: payloads, instances on a real disk, and rounds that alternate with their baseline.
+// What the benchmarks share: payloads, instances on a real disk, and rounds that alternate with
+// their baseline.
 
 import { spawn } from 'node:child_process'
 import { hash } from 'node:crypto'
@@ -10,23 +11,30 @@ import { fileURLToPath } from 'node:url'
 import { createTracehound, generateSecureId } from 'tracehound'
 
 export const BIN = fileURLToPath(new URL('../dist/bin.js', import.meta.url))
-/** Beside the repository, since the system's temporary directory may be in memory. */
+/** Stores go inside the repository, since the system's temporary directory may be in memory. */
 const BASE = fileURLToPath(new URL('../.tracehound/', import.meta.url))
 mkdirSync(BASE, { recursive: true })
 const scratchRoot = mkdtempSync(`${BASE}bench-`)
 process.on('exit', () => rmSync(scratchRoot, { recursive: true, force: true }))
 
+/** A new, empty directory, which is removed when the process exits. */
 export const scratch = () => mkdtempSync(`${scratchRoot}/`)
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
 export const number = (value) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 })
 
-/** `met` is undefined where there is no target. */
-export function result(name, figure, target, met) {
-  console.log(
-    `${met === undefined ? '      ' : met ? 'met   ' : 'MISSED'} ${name}: ${figure}${target ? ` (target: ${target})` : ''}`,
-  )
+function statusOf(met) {
+  if (met === undefined) return ''
+  return met ? 'met' : 'MISSED'
 }
 
+/** Prints one line of results. `target` and `met` are undefined where there is no target. */
+export function result(name, figure, target, met) {
+  const status = statusOf(met).padEnd('MISSED'.length)
+  const targetNote = target ? ` (target: ${target})` : ''
+  console.log(`${status} ${name}: ${figure}${targetNote}`)
+}
+
+/** Its length is what brings a payload to 1 KB. */
 const FILLER = 'select name, price from products where id = 1 or 1 = 1; '.repeat(14).slice(0, 765)
 let serial = 1_000_000
 
@@ -49,8 +57,11 @@ export const payload = () => ({
   },
 })
 
+/** A different IPv4 address for each number below 2 ** 24. */
 export const addressAt = (at) => `10.${(at >> 16) & 255}.${(at >> 8) & 255}.${at & 255}`
 export const ADDRESSES = Array.from({ length: 10_000 }, (_, at) => addressAt(at))
+
+/** A scent with a verdict. `fields` gives its evidence. */
 export const flagged = (fields = { payload: payload() }) => ({
   id: generateSecureId(),
   timestamp: Date.now(),
@@ -58,9 +69,11 @@ export const flagged = (fields = { payload: payload() }) => ({
   threat: { category: 'injection', severity: 'high' },
   ...fields,
 })
+
+/** The least that any capture must do: serialise the payload, and hash it once. */
 export const floor = () => hash('sha256', JSON.stringify(payload()))
 
-/** The limiter runs, with a limit that is never reached. */
+/** An instance with a new store. Its limiter runs, with a limit that is never reached. */
 export function instance(options = {}) {
   const dir = scratch()
   const th = createTracehound({
@@ -69,11 +82,18 @@ export function instance(options = {}) {
     ...options,
     store: { dir, ...options.store },
   })
-  return { th, dir, close: () => th.shutdown() ?? rmSync(dir, { recursive: true }) }
+  const close = () => {
+    th.shutdown()
+    rmSync(dir, { recursive: true })
+  }
+  return { th, dir, close }
 }
 
-/** Microseconds for each call. The event loop turns after every `burst`, as it would in a server. */
-export async function timed(count, work, end = () => {}, burst = 100) {
+/**
+ * Microseconds for each call of `work`. The event loop turns after every `burst` calls, as it would
+ * in a server. `end` runs once after the last call, and its time counts too.
+ */
+export async function timed(count, work, { end = () => {}, burst = 100 } = {}) {
   const start = performance.now()
   for (let done = 0; done < count; done += burst) {
     for (let at = done; at < done + burst; at++) work(at)
@@ -86,22 +106,28 @@ export async function timed(count, work, end = () => {}, burst = 100) {
 /** Microseconds for each scent that was quarantined, the final flush included. */
 export async function captureTime(th, count, scent = flagged, burst = 100) {
   const before = th.agent.getStats().quarantined
-  const each = await timed(count, () => th.agent.intercept(scent()), th.flush, burst)
+  const each = await timed(count, () => th.agent.intercept(scent()), { end: th.flush, burst })
   return (each * count) / (th.agent.getStats().quarantined - before)
 }
 
-/** Runs the cases by turns, and gives the median of each. The first round warms up and does not count. */
+/**
+ * Runs the cases by turns, and gives the median of each. The first round warms up and does not
+ * count.
+ */
 export async function compare(cases, rounds = 5) {
   const times = cases.map(() => [])
-  for (let round = 0; round <= rounds; round++)
+  for (let round = 0; round <= rounds; round++) {
     for (const [at, run] of cases.entries()) times[at].push(await run())
+  }
   return times.map((values) => median(values.slice(1)))
 }
 
+/** A module that makes a process print its peak memory, in KiB, when it exits. */
 const REPORT_MEMORY =
-  'data:text/javascript,process.on("exit",()=>console.error("maxRSS",process.resourceUsage().maxRSS))'
+  'data:text/javascript,' +
+  'process.on("exit",()=>console.error("maxRSS",process.resourceUsage().maxRSS))'
 
-/** Runs node, and gives its time and, if asked, its peak memory. */
+/** Runs node, and gives its time and, if asked, its peak memory. It must exit with `code`. */
 export async function node(args, { memory = false, code = 0 } = {}) {
   const start = performance.now()
   const child = spawn(process.execPath, memory ? ['--import', REPORT_MEMORY, ...args] : args)
@@ -111,9 +137,8 @@ export async function node(args, { memory = false, code = 0 } = {}) {
     once(child, 'close'),
   ])
   if (exitCode !== code) throw new Error(`${args.join(' ')} ended with ${exitCode}: ${stderr}`)
-  return {
-    seconds: (performance.now() - start) / 1000,
-    megabytes: (/maxRSS (\d+)/.exec(stderr)?.[1] * 1024) / 1e6,
-    stdout,
-  }
+
+  const seconds = (performance.now() - start) / 1000
+  const peakKibibytes = Number(/maxRSS (\d+)/.exec(stderr)?.[1])
+  return { seconds, megabytes: (peakKibibytes * 1024) / 1e6, stdout }
 }

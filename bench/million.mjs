@@ -2,12 +2,14 @@
 
 import { captureTime, flagged, instance } from './measure.mjs'
 
+/** `samples` holds one of the stored scents in every ten thousand, to search for. */
 export async function storeOfAMillion() {
   const { th, dir } = instance({ store: { vault: { maxBytes: 2 ** 31 } } })
   const samples = []
   while (th.agent.getStats().captured < 1_000_000) {
-    samples.push(flagged())
-    th.agent.intercept(samples.at(-1))
+    const sample = flagged()
+    samples.push(sample)
+    th.agent.intercept(sample)
     await captureTime(th, 10_000)
   }
   th.shutdown()

@@ -1,5 +1,6 @@
-// A server for the socket benchmarks. Arguments: express or fastify, and bare, guarded or empty (a hook that does nothing).
-// A message from the parent gets what has been measured since the last one.
+// A server for the socket benchmarks. Its first argument is `express` or `fastify`. Its second is
+// `bare`, `guarded` or `empty`, which adds a hook that does nothing.
+// It answers any message from its parent with what it has measured since the last one.
 
 import { once } from 'node:events'
 import { monitorEventLoopDelay } from 'node:perf_hooks'
@@ -31,10 +32,14 @@ if (framework === 'express') {
   server = app.server
 }
 
-// The load's connections rest while other servers have their turn.
+// The connections are idle while other servers are measured, and must not be closed for that.
 server.keepAliveTimeout = 0
 
-const [delay, wholeDelay] = [1, 1].map((resolution) => monitorEventLoopDelay({ resolution }))
+// `delay` starts afresh at each report, and `wholeDelay` covers the whole run. Both count in
+// nanoseconds.
+const delay = monitorEventLoopDelay({ resolution: 1 })
+const wholeDelay = monitorEventLoopDelay({ resolution: 1 })
+
 process.on('disconnect', () => process.exit())
 process.on('message', () => {
   process.send({

@@ -5,23 +5,21 @@ import { BIN, compare, node, number, result } from './measure.mjs'
 import { storeOfAMillion } from './million.mjs'
 
 const { dir, samples, captured } = await storeOfAMillion()
-const seconds =
-  (...args) =>
-  async () =>
-    (await node(args)).seconds
+
+/** A case that runs node with these arguments, and gives the seconds that it took. */
+function running(...args) {
+  return async () => (await node(args)).seconds
+}
+
 const { id } = samples[50]
 
 let peak = 0
-const [verify] = await compare(
-  [
-    async () => {
-      const run = await node([BIN, 'verify', '--dir', dir], { memory: true })
-      peak = Math.max(peak, run.megabytes)
-      return run.seconds
-    },
-  ],
-  3,
-)
+async function verifying() {
+  const run = await node([BIN, 'verify', '--dir', dir], { memory: true })
+  peak = Math.max(peak, run.megabytes)
+  return run.seconds
+}
+const [verify] = await compare([verifying], 3)
 result(
   'verify',
   `${number(captured / verify)} captures a second, in ${number(peak)} MB`,
@@ -29,7 +27,7 @@ result(
   captured / verify >= 150_000 && peak < 200,
 )
 
-const opening = () => {
+function opening() {
   const start = performance.now()
   const th = createTracehound({ store: { dir, vault: { maxBytes: 2 ** 31 } } })
   const elapsed = (performance.now() - start) / 1000
@@ -38,14 +36,15 @@ const opening = () => {
   return elapsed
 }
 const times = await compare([
-  seconds(BIN, 'inspect', '--trace-id', id, '--dir', dir),
-  seconds(BIN, 'prove', '--trace-id', id, '--dir', dir),
+  running(BIN, 'inspect', '--trace-id', id, '--dir', dir),
+  running(BIN, 'prove', '--trace-id', id, '--dir', dir),
   opening,
 ])
-for (const [at, name] of ['inspect --trace-id', 'prove', 'opening the store'].entries())
+for (const [at, name] of ['inspect --trace-id', 'prove', 'opening the store'].entries()) {
   result(name, `${number(times[at])} s`, 'under 1', times[at] < 1)
+}
 
-const [help, bare] = await compare([seconds(BIN, '--help'), seconds('-e', '')], 21)
+const [help, bare] = await compare([running(BIN, '--help'), running('-e', '')], 21)
 result(
   '--help',
   `${number(help / bare)} times a bare node start of ${number(bare * 1000)} ms`,

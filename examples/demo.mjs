@@ -1,4 +1,5 @@
-// From a flagged request to evidence that verifies, and a changed byte that does not. Run it with `npm run demo`.
+// Follows flagged requests into a store that verifies, and then shows that one changed byte makes
+// it fail. Run it with `npm run demo`.
 
 import { spawnSync } from 'node:child_process'
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
@@ -13,8 +14,10 @@ import { presets } from 'tracehound/rules'
 const root = fileURLToPath(new URL('..', import.meta.url))
 const scratch = mkdtempSync(join(tmpdir(), 'tracehound-demo-'))
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }))
-const [store, copy] = [join(scratch, 'store'), join(scratch, 'copy')]
+const store = join(scratch, 'store')
+const copy = join(scratch, 'copy')
 
+/** Runs a command on the store in `dir`, shows what it printed, and returns that too. */
 function tracehound(dir, expectedCode, ...args) {
   console.log(`\n$ tracehound ${args.join(' ')}`)
   const { status, stdout } = spawnSync(process.execPath, ['dist/bin.js', ...args, '--dir', dir], {
@@ -38,14 +41,15 @@ app.get('/products', async () => [])
 const url = await app.listen({ port: 0, host: '127.0.0.1' })
 
 console.log(`A Fastify application on ${url}:`)
-for (const [path, agent] of [
+const requests = [
   ['/products', 'a browser'],
   ['/.env', 'a browser'],
   ["/products?id=1'--", 'sqlmap/1.8'],
   ['/.env', 'a browser'],
-]) {
-  const response = await fetch(url + path, { headers: { 'user-agent': agent } })
-  console.log(`  ${response.status} for ${path} from ${agent}`)
+]
+for (const [path, userAgent] of requests) {
+  const response = await fetch(url + path, { headers: { 'user-agent': userAgent } })
+  console.log(`  ${response.status} for ${path} from ${userAgent}`)
 }
 await app.close()
 await th.houndPool.drain()
@@ -56,6 +60,7 @@ tracehound(store, 0, 'inspect')
 const key = tracehound(store, 0, 'key')
 tracehound(store, 0, 'verify', '--key', key)
 
+// Flip one bit of the request for /.env, in the vault file that holds it.
 cpSync(store, copy, { recursive: true })
 const vault = readdirSync(copy, { recursive: true }).filter((name) => /vault.\d+$/.test(name))
 const file = vault

@@ -1,85 +1,121 @@
 // Lists every export of every entry point, the types that they mention, and every command's usage.
-// It compares that with api-report.txt, or with --write replaces the file.
+// It compares that with api-report.txt, or with --write replaces the file. It reads the built
+// package, so build first.
 
 import { execFileSync } from 'node:child_process'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import ts from 'typescript'
 
-const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
-  ([, { types }]) => types,
-)
+const REPORT_FILE = 'api-report.txt'
+
+const LEADING_KEYWORDS = /^(export )?(declare )?/
+// In help text, flags and commands are indented by two spaces, and two more end a flag's name.
+const USAGE_LINE = /tracehound.*/
+const FLAGS = /(?<=^ {2})-\S+(?: \S+)*/gm
+const SUBCOMMANDS = /(?<=^ {2})(?!help)[a-z]+/gm
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
+const entryPoints = Object.entries(manifest.exports)
+  .filter(([, { types }]) => types)
+  .map(([subpath, { types }]) => ({ name: `tracehound${subpath.slice(1)}`, types }))
+
 const program = ts.createProgram(
-  entries.map(([, { types }]) => types),
+  entryPoints.map(({ types }) => types),
   { module: ts.ModuleKind.NodeNext },
 )
 const checker = program.getTypeChecker()
 const printer = ts.createPrinter({ removeComments: true })
+
+/** The name and the text of each statement that the public API reaches. */
 const declarations = new Map()
 
+function followAlias(symbol) {
+  const isAlias = symbol.flags & ts.SymbolFlags.Alias
+  return isAlias ? checker.getAliasedSymbol(symbol) : symbol
+}
+
+/** A variable's declaration lies in a list, and the list lies in the statement. */
+function statementOf(declaration) {
+  return ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration
+}
+
+/** Records the package's own top-level declarations of a symbol, and of all that they mention. */
 function collect(found) {
-  const symbol =
-    found && found.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(found) : found
-  for (const declaration of symbol?.declarations ?? []) {
-    const statement = ts.isVariableDeclaration(declaration)
-      ? declaration.parent.parent
-      : declaration
+  if (!found) return
+  const symbol = followAlias(found)
+  for (const declaration of symbol.declarations ?? []) {
+    const statement = statementOf(declaration)
     const file = statement.getSourceFile()
-    if (
-      statement.parent !== file ||
-      !resolve(file.fileName).startsWith(resolve('dist')) ||
-      declarations.has(statement)
-    )
-      continue
-    declarations.set(
-      statement,
-      `${symbol.name}\0${printer.printNode(ts.EmitHint.Unspecified, statement, file).replace(/^(export )?(declare )?/, '')}`,
-    )
-    const visit = (node) =>
-      ts.isIdentifier(node)
-        ? collect(checker.getSymbolAtLocation(node))
-        : ts.forEachChild(node, visit)
-    visit(statement)
+    const isTopLevel = statement.parent === file
+    const isOurs = resolve(file.fileName).startsWith(resolve('dist'))
+    if (!isTopLevel || !isOurs || declarations.has(statement)) continue
+
+    const text = printer.printNode(ts.EmitHint.Unspecified, statement, file)
+    declarations.set(statement, { name: symbol.name, text: text.replace(LEADING_KEYWORDS, '') })
+    collectMentions(statement)
   }
 }
 
-const exported = entries.map(([name, { types }]) => {
-  const symbols = checker.getExportsOfModule(
-    checker.getSymbolAtLocation(program.getSourceFile(types)),
-  )
-  symbols.forEach(collect)
-  return `tracehound${name.slice(1)}\n${symbols
-    .map((symbol) => `  ${symbol.name}\n`)
-    .sort()
-    .join('')}`
-})
+function collectMentions(node) {
+  if (ts.isIdentifier(node)) collect(checker.getSymbolAtLocation(node))
+  else ts.forEachChild(node, collectMentions)
+}
 
-function usageOf(command) {
-  const help = execFileSync(process.execPath, ['dist/bin.js', ...command, '--help'], {
+function exportsOf({ types }) {
+  return checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)))
+}
+
+function describeEntryPoint(entryPoint) {
+  const lines = exportsOf(entryPoint).map((symbol) => `  ${symbol.name}\n`)
+  return `${entryPoint.name}\n${lines.sort().join('')}`
+}
+
+/** Compares by code unit, so that the order does not depend on the locale. */
+function compareText(a, b) {
+  if (a === b) return 0
+  return a < b ? -1 : 1
+}
+
+function describeDeclarations() {
+  for (const symbol of entryPoints.flatMap(exportsOf)) collect(symbol)
+  return [...declarations.values()]
+    .sort((a, b) => compareText(a.name, b.name) || compareText(a.text, b.text))
+    .map(({ text }) => `${text}\n`)
+}
+
+/** The usage line and the flags of a command, followed by those of each of its subcommands. */
+function describeCommand(words) {
+  const help = execFileSync(process.execPath, ['dist/bin.js', ...words, '--help'], {
     encoding: 'utf8',
   })
-  const [own] = help.split('Global Options:')
-  const flags = own.match(/(?<=^ {2})-\S+(?: \S+)*/gm).filter((flag) => flag !== '-h, --help')
-  const commands = help.split('Commands:')[1]?.match(/(?<=^ {2})(?!help)[a-z]+/gm) ?? []
+  const [usage] = USAGE_LINE.exec(help)
+  const [ownHelp] = help.split('Global Options:')
+  const flags = ownHelp.match(FLAGS).filter((flag) => flag !== '-h, --help')
+  const [, commandsHelp = ''] = help.split('Commands:')
+  const subcommands = commandsHelp.match(SUBCOMMANDS) ?? []
+
   return [
-    `${[/tracehound.*/.exec(help)[0], ...flags].join('\n  ')}\n`,
-    ...commands.flatMap((name) => usageOf([...command, name])),
+    `${[usage, ...flags].join('\n  ')}\n`,
+    ...subcommands.flatMap((name) => describeCommand([...words, name])),
   ]
 }
 
-const types = [...declarations.values()].sort().map((text) => `${text.split('\0')[1]}\n`)
 const report = [
   '# Exports\n',
-  ...exported,
+  ...entryPoints.map(describeEntryPoint),
   '# Declarations\n',
-  ...types,
+  ...describeDeclarations(),
   '# Commands\n',
-  ...usageOf([]),
+  ...describeCommand([]),
 ].join('\n')
-if (process.argv.includes('--write')) writeFileSync('api-report.txt', report)
-else if (report !== readFileSync('api-report.txt', 'utf8')) {
+
+if (process.argv.includes('--write')) {
+  writeFileSync(REPORT_FILE, report)
+} else if (report !== readFileSync(REPORT_FILE, 'utf8')) {
   console.error(
-    'The public API differs from api-report.txt. If that is meant, run: node scripts/api-report.mjs --write',
+    `The public API differs from ${REPORT_FILE}. ` +
+      'If that is meant, run: node scripts/api-report.mjs --write',
   )
   process.exitCode = 1
 }

@@ -1,5 +1,5 @@
-// Writes a plain and an encrypted store that each hold every type of entry, into the directory given.
-// Run it once for each new format version.
+// Writes a plain and an encrypted store that each hold every type of entry, into the directory
+// given. Run it once for each new format version.
 
 import { execFileSync } from 'node:child_process'
 import { appendFileSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
@@ -9,47 +9,58 @@ import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { createTracehound } from 'tracehound'
 import { flaggedScent } from 'tracehound/testing'
 
+const SMALL_CAP_BYTES = 65_536
+
 const root = process.argv[2]
-mkdirSync(root)
-const identity = await generateIdentity()
-writeFileSync(
-  join(root, 'identity.txt'),
-  `# A throwaway key, made for this fixture.\n${identity}\n`,
-)
+const identityFile = join(root, 'identity.txt')
+const withIdentity = ['--identity', identityFile]
 
-for (const [name, recipients] of [
-  ['plain'],
-  ['encrypted', [await identityToRecipient(identity)]],
-]) {
-  const dir = join(root, name)
-  const bin = (...args) =>
-    execFileSync(process.execPath, ['dist/bin.js', ...args, '--dir', dir], { encoding: 'utf8' })
-  const opening = ['--identity', join(root, 'identity.txt')]
-  const scent = (id, severity, payload = id) =>
-    flaggedScent({ id, payload, threat: { severity, provider: 'fixture', ruleIds: ['r1'] } })
+function scent(id, severity, payload = id) {
+  return flaggedScent({ id, payload, threat: { severity, provider: 'fixture', ruleIds: ['r1'] } })
+}
 
-  const filling = createTracehound({
+/** Runs a command on the store, and returns what it printed. */
+function run({ dir }, ...args) {
+  return execFileSync(process.execPath, ['dist/bin.js', ...args, '--dir', dir], {
+    encoding: 'utf8',
+  })
+}
+
+/** Writes a file beside the store, such as `plain.key.txt`. */
+function saveBeside({ dir }, suffix, text) {
+  writeFileSync(`${dir}.${suffix}`, text)
+}
+
+/** Overfills small caps, so that retention drops vault files and prunes the chain. */
+async function overfill({ dir, recipients }) {
+  const th = createTracehound({
     rateLimit: false,
     houndPool: false,
     store: {
       dir,
       recipients,
-      vault: { maxBytes: 65_536 },
-      chain: { maxBytes: 65_536, maxAgeMs: 1 },
+      vault: { maxBytes: SMALL_CAP_BYTES },
+      chain: { maxBytes: SMALL_CAP_BYTES, maxAgeMs: 1 },
     },
   })
-  filling.agent.intercept(scent('oldest', 'critical'))
+  th.agent.intercept(scent('oldest', 'critical'))
   for (let round = 0; round < 12; round++) {
-    filling.agent.intercept(scent(`dropped-${round}`, 'low', `${round}`.repeat(70_000)))
-    await filling.flush()
+    th.agent.intercept(scent(`dropped-${round}`, 'low', `${round}`.repeat(70_000)))
+    await th.flush()
     await sleep(2)
   }
-  filling.shutdown()
-  const [log] = readdirSync(join(dir, 'logs'))
-  const chain = join(dir, 'logs', log, 'chain')
-  appendFileSync(join(chain, readdirSync(chain).sort().at(-1)), 'torn')
-  writeFileSync(join(root, `${name}.key.txt`), bin('key'))
+  th.shutdown()
+}
 
+/** Leaves bytes past the checkpoint, as a crash would, so that the next start recovers the log. */
+function tearChain({ dir }, log) {
+  const chain = join(dir, 'logs', log, 'chain')
+  const newest = readdirSync(chain).sort().at(-1)
+  appendFileSync(join(chain, newest), 'torn')
+}
+
+/** Gives captures with their analyses, a sighting, a gap, an eviction and expiries. */
+async function takeTraffic({ dir, recipients }) {
   const th = createTracehound({
     rateLimit: { maxRequests: 5 },
     quarantine: { maxCount: 3, ttlMs: 1500 },
@@ -60,20 +71,49 @@ for (const [name, recipients] of [
   await th.houndPool.drain()
   await sleep(2000)
   th.shutdown()
-  writeFileSync(join(root, `${name}.checkpoint.txt`), bin('checkpoint'))
-
-  for (const id of ['held', 'erased']) bin('hold', '--trace-id', id, '--reason', 'a case')
-  bin('hold', 'release', '--trace-id', 'erased')
-  bin('erase', '--trace-id', 'erased', '--reason', 'a request', '--yes')
-  bin('key', 'rotate')
-  bin('reveal', '--trace-id', 'held', ...opening)
-  bin('export', '--with-payloads', '--out', join(root, `${name}.case.html`), ...opening)
-  writeFileSync(join(root, `${name}.proof.txt`), bin('prove', '--trace-id', 'oldest'))
-  // An erasure in a log that is marked as pulled is a purge, recorded in a second log.
-  mkdirSync(join(dir, 'pulled'))
-  writeFileSync(join(dir, 'pulled', log), '')
-  bin('erase', '--trace-id', 'purged', '--reason', 'a request', '--yes')
-  writeFileSync(join(root, `${name}.listing.jsonl`), bin('inspect', '--all', '--json', ...opening))
-  for (const extra of readdirSync(dir).filter((each) => each !== 'logs' && each !== 'key'))
-    rmSync(join(dir, extra), { recursive: true })
 }
+
+/** Runs each command that writes an entry of its own type. */
+function runCommands(store, log) {
+  for (const id of ['held', 'erased']) run(store, 'hold', '--trace-id', id, '--reason', 'a case')
+  run(store, 'hold', 'release', '--trace-id', 'erased')
+  run(store, 'erase', '--trace-id', 'erased', '--reason', 'a request', '--yes')
+  run(store, 'key', 'rotate')
+  run(store, 'reveal', '--trace-id', 'held', ...withIdentity)
+  run(store, 'export', '--with-payloads', '--out', `${store.dir}.case.html`, ...withIdentity)
+  saveBeside(store, 'proof.txt', run(store, 'prove', '--trace-id', 'oldest'))
+
+  // An erasure in a log that is marked as pulled is a purge, recorded in a second log.
+  mkdirSync(join(store.dir, 'pulled'))
+  writeFileSync(join(store.dir, 'pulled', log), '')
+  run(store, 'erase', '--trace-id', 'purged', '--reason', 'a request', '--yes')
+}
+
+function keepOnlyLogsAndKey({ dir }) {
+  for (const name of readdirSync(dir)) {
+    if (name !== 'logs' && name !== 'key') rmSync(join(dir, name), { recursive: true })
+  }
+}
+
+async function makeStore(name, recipients) {
+  const store = { dir: join(root, name), recipients }
+
+  await overfill(store)
+  const [log] = readdirSync(join(store.dir, 'logs'))
+  tearChain(store, log)
+  saveBeside(store, 'key.txt', run(store, 'key'))
+
+  await takeTraffic(store)
+  saveBeside(store, 'checkpoint.txt', run(store, 'checkpoint'))
+
+  runCommands(store, log)
+  saveBeside(store, 'listing.jsonl', run(store, 'inspect', '--all', '--json', ...withIdentity))
+  keepOnlyLogsAndKey(store)
+}
+
+mkdirSync(root)
+const identity = await generateIdentity()
+writeFileSync(identityFile, `# A throwaway key, made for this fixture.\n${identity}\n`)
+
+await makeStore('plain')
+await makeStore('encrypted', [await identityToRecipient(identity)])
