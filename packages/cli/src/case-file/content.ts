@@ -26,7 +26,7 @@ export type CaseLog = [checkpoint: string, key: string, entries: CaseEntry[]]
  * Points to the `export` entry whose digest covers the rest of the file. `log` is a position in the
  * file's list of logs. The list is empty if the export was made without the store's key.
  */
-export type Seal = [log: number, index: number] | []
+type Seal = [log: number, index: number] | []
 
 /** `page` is the SHA-256, in hex, of the HTML around the data. */
 export type CaseData = [version: 1, page: string, seal: Seal, logs: CaseLog[]]
