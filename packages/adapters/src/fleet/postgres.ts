@@ -1,137 +1,86 @@
-// The entry point `tracehound/postgres`: ships the instance's store to the archive, in the background.
+// The entry point `tracehound/postgres`: ships an instance's store to a PostgreSQL archive.
 
 import type { Agent } from '@tracehound/core'
 import {
   badOption,
   integerOption,
-  keepingAlive,
   MAX_TIMER_MS,
-  messageOf,
   objectOption,
   servicesOf,
-  TracehoundError,
 } from '@tracehound/core/adapter'
-import { nodeDisk, ownLogs } from '@tracehound/core/store'
-import { checkArchiveUrl, upgradeArchive } from './archive/connection.js'
-import { lagOf, retryWhileBusy } from './archive/ship.js'
-import { Shipper } from './archive/shipper.js'
+import { BackgroundShipper } from './archive/background-shipper.js'
+import { upgradeArchive } from './archive/migrations.js'
+import { isArchiveUrl } from './archive/url.js'
 
+const DEFAULT_INTERVAL_MS = 1000
+
+/** The options of `shipToArchive`. */
 export interface ArchiveOptions {
+  /** The agent of the instance whose store is shipped. That instance must have a store. */
   agent: Agent
-  /** Default: TRACEHOUND_ARCHIVE_URL. */
+  /** The archive's `postgres://` URL. Default: the variable TRACEHOUND_ARCHIVE_URL. */
   url?: string | undefined
-  /** Default 1,000. */
+  /** The pause between two rounds of shipping, in milliseconds. Default: 1,000. */
   intervalMs?: number
 }
 
+/** Controls the shipping that `shipToArchive` started. */
 export interface Shipping {
   /** Resolves once everything before it is in the archive. Rejects if the archive failed or refused. */
   flush(): Promise<void>
+  /** Starts no more rounds, and closes the connection. The instance's `shutdown` does this too. */
   stop(): void
 }
 
-/** Creates or upgrades the archive's schema and roles. Returns its version. */
-export function migrateArchive(url: string): Promise<number> {
-  return upgradeArchive(checkArchiveUrl('the URL', url))
+function archiveUrlOption(name: string, url: unknown): string {
+  if (isArchiveUrl(url)) return url
+  throw badOption(name, 'a URL that begins postgres://')
 }
 
+/**
+ * Creates or upgrades the archive's schema and roles, as `tracehound migrate` does, and resolves to
+ * the schema's version. The URL's role must be allowed to create schemas and roles.
+ */
+export function migrateArchive(url: string): Promise<number> {
+  return upgradeArchive(archiveUrlOption('the URL', url))
+}
+
+/**
+ * Copies an instance's store to a PostgreSQL archive in the background, off the request path. A
+ * failure shows in the instance's health, and the next round tries again. It needs the package `pg`.
+ *
+ * @example
+ * ```ts
+ * import { createTracehound } from 'tracehound'
+ * import { shipToArchive } from 'tracehound/postgres'
+ *
+ * const th = createTracehound()
+ * const shipping = shipToArchive({ agent: th.agent, url: process.env.TRACEHOUND_ARCHIVE_URL })
+ *
+ * // Before the process ends, wait until the archive has everything.
+ * await shipping.flush()
+ * th.shutdown()
+ * ```
+ */
 export function shipToArchive(options: ArchiveOptions): Shipping {
   objectOption('shipToArchive', options, ['agent', 'url', 'intervalMs'])
-  const { writeQueue, metrics, faults, onShutdown } = servicesOf(options.agent)
-  if (writeQueue === undefined)
+  const services = servicesOf(options.agent)
+  const { writeQueue } = services
+  if (writeQueue === undefined) {
     throw badOption('shipToArchive.agent', 'of an instance that has a store')
-  const url = checkArchiveUrl(
+  }
+  const url = archiveUrlOption(
     'shipToArchive.url (or TRACEHOUND_ARCHIVE_URL)',
     options.url ?? process.env.TRACEHOUND_ARCHIVE_URL,
   )
   const intervalMs = integerOption(
     'shipToArchive.intervalMs',
     options.intervalMs,
-    1000,
+    DEFAULT_INTERVAL_MS,
     1,
     MAX_TIMER_MS,
   )
-  const store = { disk: writeQueue.options.disk ?? nodeDisk, dir: writeQueue.options.dir }
-  const shipper = new Shipper(url, store, true)
-  const shipped = metrics.counter(
-    'archive_entries',
-    'Entries that the archive accepted from this process.',
-  )
-  let lag = { entries: 0, size: 0 }
-  let caughtUpAt = Date.now()
-  let rounds: Promise<unknown> = Promise.resolve()
-  let timer: NodeJS.Timeout | undefined
-  let stopped = false
-  const lagEntries = (): number =>
-    lag.entries + Math.max(0, (writeQueue.latest?.size ?? 0) - lag.size)
-  metrics.gauge('archive_lag_entries', 'Committed entries that the archive lacks.', lagEntries)
-  metrics.gauge('archive_lag_seconds', 'Time since the archive last had everything.', () =>
-    lagEntries() === 0 ? 0 : (Date.now() - caughtUpAt) / 1000,
-  )
 
-  /** Resolves to whether another shipper had one of the logs. */
-  async function round(): Promise<boolean> {
-    const startedAt = Date.now()
-    let damaged: string[] = []
-    try {
-      const shipments = await shipper.round().catch((error: unknown) => {
-        if (!stopped) faults.raise('archive_unavailable', messageOf(error))
-        throw error
-      })
-      faults.clear('archive_unavailable')
-      for (const { entries } of shipments) shipped.value += entries
-      damaged = shipments.filter(({ outcome }) => outcome === 'damaged').map(({ log }) => log)
-      const bad = shipments.find(({ cause }) => cause !== undefined)
-      if (bad) {
-        const message =
-          bad.outcome === 'refused'
-            ? `the archive refused log ${bad.log}: ${bad.cause}`
-            : `log ${bad.log} cannot be shipped: ${bad.cause}`
-        faults.raise('archive_refused', message, 'critical')
-        throw new TracehoundError('integrity', message)
-      }
-      faults.clear('archive_refused')
-      caughtUpAt = startedAt
-      return shipments.some(({ outcome }) => outcome === 'busy')
-    } finally {
-      lag = {
-        size: writeQueue?.latest?.size ?? 0,
-        entries: ownLogs(store).reduce(
-          (sum, log) => sum + (damaged.includes(log) ? 0 : lagOf(store, log)),
-          0,
-        ),
-      }
-      if (stopped) shipper.close()
-    }
-  }
-
-  function nextRound(): Promise<boolean> {
-    const result = rounds.then(round)
-    // Each failure is in health by now.
-    rounds = result.catch(() => {})
-    return result
-  }
-
-  async function tick(): Promise<void> {
-    void nextRound().catch(() => {})
-    await rounds
-    if (!stopped) timer = setTimeout(tick, intervalMs).unref()
-  }
-
-  const stop = (): void => {
-    stopped = true
-    clearTimeout(timer)
-    withdraw()
-    void rounds.then(() => shipper.close())
-  }
-  const withdraw = onShutdown(stop)
-  timer = setTimeout(tick, 0).unref()
-  return {
-    stop,
-    flush: () =>
-      keepingAlive(async () => {
-        await writeQueue.flush()
-        await retryWhileBusy(nextRound)
-      }),
-  }
+  const shipper = new BackgroundShipper({ services, writeQueue, url, intervalMs })
+  return { stop: () => shipper.stop(), flush: () => shipper.flush() }
 }

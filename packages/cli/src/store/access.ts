@@ -11,12 +11,11 @@ import {
   prepareStore,
   type Receipt,
   recordInStore,
-  type StoreDirectory,
 } from '@tracehound/core/store'
 import type { AccessFlags, StoreFlags } from '../commands/flag-groups.js'
 import { badInput } from '../exit.js'
 import { say } from '../output/streams.js'
-import { signerOf, storeAt } from './open.js'
+import { type StoreDirectory, signerOf, storeAt } from './open.js'
 
 type Access = Pick<
   EntryOf<'reveal' | 'export'>,

@@ -1,17 +1,17 @@
 // Finds the store, its keys and the archive from the flags and the environment.
 
-import { resolve } from 'node:path'
 import { TracehoundError } from '@tracehound/core/adapter'
 import { type Checkpoint, IntegrityError, parseCheckpoints } from '@tracehound/core/format'
 import {
   Catalog,
   DEFAULT_DIR,
+  type StoreDirectory as Directory,
   findSigner,
   keySourceOf,
   listLogs,
   nodeDisk,
   type Signer,
-  type StoreDirectory,
+  Store,
 } from '@tracehound/core/store'
 import type { FilterFlags, IdentityFlags, StoreFlags } from '../commands/flag-groups.js'
 import { badInput, EXIT, notFound } from '../exit.js'
@@ -21,7 +21,10 @@ import { say } from '../output/streams.js'
 
 const MAX_SMALL_FILE_BYTES = 16 * 1024 * 1024
 
-export const storeAt = (dir: string): StoreDirectory => ({ disk: nodeDisk, dir: resolve(dir) })
+export type StoreDirectory = Store & Directory
+
+export const storeAt = (dir: string): StoreDirectory =>
+  Object.assign(new Store(dir), { disk: nodeDisk })
 
 export function storeOf({ dir }: StoreFlags): StoreDirectory {
   if (dir === '') throw badInput('--dir is empty')

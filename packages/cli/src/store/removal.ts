@@ -9,26 +9,22 @@ import {
   holdsIn,
   logsWith,
   pullLogs,
-  retryWhileBusy,
-  shipLog,
 } from '@tracehound/adapters/archive'
-import { type BlockEntry, IntegrityError, runsInclude } from '@tracehound/core/format'
+import { type BlockEntry, runsInclude } from '@tracehound/core/format'
 import {
   Catalog,
   type FileRanges,
   isBlank,
   type LogView,
   type OpenLog,
-  ownLogs,
   type Removal,
   type Selector,
-  type StoreDirectory,
   VaultReader,
 } from '@tracehound/core/store'
 import type { IdentityFlags, SelectorFlags } from '../commands/flag-groups.js'
 import { badInput } from '../exit.js'
 import { timeFlag } from '../flags.js'
-import { identitiesOf, storeAt } from './open.js'
+import { identitiesOf, type StoreDirectory, storeAt } from './open.js'
 
 export function selectorOf({ traceId, ip, before }: SelectorFlags & IdentityFlags): Selector {
   if ([traceId, ip, before].filter((given) => given !== undefined).length !== 1)
@@ -88,17 +84,7 @@ export async function withTemporaryStore<T>(
   }
 }
 
-/** Waits for a log that another shipper has, since what follows relies on it. */
-export async function shipAll(archive: Archive, store: StoreDirectory): Promise<void> {
-  for (const log of ownLogs(store)) {
-    await retryWhileBusy(async () => {
-      const { outcome, cause } = await shipLog(archive, store, log)
-      if (cause !== undefined)
-        throw new IntegrityError(`the archive did not take the log: ${cause}`, { log })
-      return outcome === 'busy'
-    }, `log ${log}`)
-  }
-}
+export { shipAll } from '@tracehound/adapters/archive'
 
 /** Opens a copy of the archived logs that may hold the selection. */
 export function withArchivedLogs<T>(
@@ -109,7 +95,7 @@ export function withArchivedLogs<T>(
   return withTemporaryStore(async (store) => {
     const logs = await archivedLogs(archive, await logsWith(archive, selectorOf(flags)))
     if (logs.length === 0) return use([])
-    await pullLogs(archive, store, logs, true)
+    await pullLogs(archive, store, logs, { keepRemoved: true })
     const catalog = await Catalog.open(store, { identities: identitiesOf(flags) })
     try {
       if (catalog.damaged[0]) throw catalog.damaged[0]

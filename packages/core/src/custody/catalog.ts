@@ -21,8 +21,9 @@ export interface OpenLog {
 
 export interface CatalogOptions {
   identities?: readonly string[] | undefined
+  logIds?: readonly string[] | undefined
   traceId?: string | undefined
-  onEntry?(entry: Entry): void
+  onEntry?: ((entry: Entry) => void) | undefined
 }
 
 export function nameOf(traceId: string): Buffer {
@@ -45,9 +46,9 @@ export class Catalog {
 
   static async open(
     store: StoreDirectory,
-    { identities = [], traceId, onEntry }: CatalogOptions = {},
+    { identities = [], logIds, traceId, onEntry }: CatalogOptions = {},
   ): Promise<Catalog> {
-    const ids = listLogs(store)
+    const ids = logIds ?? listLogs(store)
     if (ids.length === 0)
       throw new TracehoundError('not_found', `there is no store in ${store.dir}`)
     const catalog = new Catalog(store)

@@ -1,16 +1,15 @@
 // Reads records from a log's vault. Nothing is returned that does not match its signed hash.
 
 import { type BlockEntry, type RemovalReason, type Runs, recordOffsets } from '../chain/entry.js'
-import { digestMatches } from '../chain/node-suite.js'
 import { normalizeRuns, runsInclude } from '../chain/runs.js'
 import { vaultPath } from '../chain/state.js'
 import type { VaultFile } from '../chain/state-shape.js'
 import { IntegrityError, systemCode } from '../errors.js'
-import { applyCipher } from '../store/files/encryption.js'
 import { readInto } from '../store/files/files.js'
 import { logPath } from '../store/files/layout.js'
 import { readCheckpointText } from '../store/read/committed-state.js'
 import { LogView } from './log-view.js'
+import { openRecord } from './records.js'
 
 const MAX_OPEN_FILES = 16
 
@@ -22,33 +21,6 @@ const REMOVALS: Record<RemovalReason, Removal> = {
   clear: 'cleared',
   cap: 'expired',
   age: 'expired',
-}
-
-/** Whether a record is all zeros, as an erased one is. */
-export function isBlank(bytes: Uint8Array): boolean {
-  return (
-    bytes.length === 0 ||
-    (bytes[0] === 0 && Buffer.compare(bytes.subarray(1), bytes.subarray(0, -1)) === 0)
-  )
-}
-
-export function openRecord(
-  entry: BlockEntry,
-  position: number,
-  stored: Uint8Array,
-  key: Uint8Array | undefined,
-): Uint8Array | 'encrypted' | 'damaged' {
-  const { block } = entry
-  if (!digestMatches(stored, block.sealed?.hashes ?? block.hashes, position)) return 'damaged'
-  if (block.sealed === undefined) return stored
-  if (key === undefined) return 'encrypted'
-  const plain = applyCipher(
-    key,
-    block.sealed.iv,
-    (recordOffsets(block)[position] as number) - block.offset,
-    stored,
-  )
-  return digestMatches(plain, block.hashes, position) ? plain : 'damaged'
 }
 
 export class VaultReader {

@@ -8,7 +8,8 @@ import { logPath } from '../store/files/layout.js'
 import { withCommittedState } from '../store/read/committed-state.js'
 import { inventoryOf, type Tail } from '../store/read/file-inventory.js'
 import type { LogView } from './log-view.js'
-import { isBlank, type VaultReader } from './vault-reader.js'
+import { isBlank } from './records.js'
+import type { VaultReader } from './vault-reader.js'
 
 export interface LogFindings {
   tails: Tail[]

@@ -6,6 +6,7 @@ export { bytesEqual, cell, fromBase64, HASH_BYTES, toBase64, toHex, utf8 } from 
 export {
   type Checkpoint,
   checkCheckpoint,
+  LOG_ID,
   parseCheckpoint,
   parseCheckpoints,
   parseRecordedKey,

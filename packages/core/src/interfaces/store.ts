@@ -1,10 +1,12 @@
-// `@tracehound/core/store`: reading a store, and acting on it.
+// `@tracehound/core/store`: reading a store, acting on it, and copying it to an archive and back.
+// Everything begins with `new Store(dir)`.
 
-export { LOG_ID } from '../chain/checkpoint.js'
+// The names below go once nothing imports them. Do not use them.
 export { blockBytes, NAME_BYTES } from '../chain/entry.js'
 export { entryFrame, readFrame, subtreeFrame } from '../chain/frames.js'
 export { digestMatches } from '../chain/node-suite.js'
 export { extendRuns } from '../chain/runs.js'
+// Acting: `store.operator(signer, note)`.
 export { Signer } from '../chain/signer.js'
 export { applyEntry, vaultPath } from '../chain/state.js'
 export type { LogState } from '../chain/state-shape.js'
@@ -16,14 +18,32 @@ export {
   listItems,
   noteFor,
   noteRef,
-  type RecordRef,
 } from '../custody/captures.js'
 export { Catalog, nameOf, type OpenLog } from '../custody/catalog.js'
+// Copying: `store.outgoingLinks()` and `store.restoreLogs()`, and reading an archive's records.
+export type { CopiedLink, OutgoingLink } from '../custody/copy/outgoing.js'
+export type { LogCopy, RestoreOptions } from '../custody/copy/restore.js'
 export { LogView } from '../custody/log-view.js'
+export { type Access, accessTargetsOf, type Operator } from '../custody/operator.js'
 export { proveConsistency, proveEntries } from '../custody/prove.js'
-export { type Selection, type Selector, selectRecords } from '../custody/selection.js'
-export { isBlank, openRecord, type Removal, VaultReader } from '../custody/vault-reader.js'
-export { type Verification, verifyStore } from '../custody/verify-store.js'
+// Reading: `store.read()` and `store.verify()`.
+export type {
+  Capture,
+  CaptureQuery,
+  CommittedLog,
+  RecordRef,
+  Removal,
+  Selection,
+  Selector,
+  StoredLog,
+  StoreReader,
+} from '../custody/reading.js'
+export { isBlank, openRecord, recordsIn } from '../custody/records.js'
+export { selectRecords } from '../custody/selection.js'
+export { Store } from '../custody/store.js'
+export { VaultReader } from '../custody/vault-reader.js'
+export type { Verification, VerifyOptions } from '../custody/verify-store.js'
+export { verifyStore } from '../custody/verify-store.js'
 export { readArchivePosition, writeArchivePosition } from '../store/files/archive-position.js'
 export { nodeDisk } from '../store/files/disk.js'
 export { keyOpener } from '../store/files/encryption.js'
@@ -59,5 +79,7 @@ export {
   MAX_CHAIN_FILE_BYTES,
   readCheckpointText,
 } from '../store/read/committed-state.js'
+// The status of the applications that write to it.
 export type { Gauge } from '../telemetry/metrics.js'
 export { checkSnapshot, MAX_SNAPSHOT_BYTES } from '../telemetry/snapshot.js'
+export { readSnapshotFiles } from '../telemetry/snapshot-files.js'

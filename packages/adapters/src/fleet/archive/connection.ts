@@ -1,73 +1,77 @@
-// A connection to the archive, and its migrations. No message from here holds a password.
+// A connection to the archive. No message from here holds a password.
 
 import { messageOf, systemCode, TracehoundError } from '@tracehound/core/adapter'
-import type { Client } from 'pg'
-import { SCHEMA_1 } from './schema-1.js'
+import type pg from 'pg'
 
-const MIGRATIONS: readonly string[] = [SCHEMA_1]
 const CONNECT_TIMEOUT_MS = 10_000
 const QUERY_TIMEOUT_MS = 120_000
-const INT8 = 20
+/** PostgreSQL's id for the type bigint. */
+const BIGINT_TYPE_ID = 20
 
-export function checkArchiveUrl(name: string, url: unknown): string {
-  if (typeof url === 'string' && /^postgres(ql)?:\/\//.test(url)) return url
-  throw new TracehoundError('invalid_option', `${name} must be a URL that begins postgres://`)
+/** How to connect. */
+export interface ConnectOptions {
+  /** In the background, the connection does not keep the process alive. Default: false. */
+  background?: boolean
 }
 
-export class Archive {
-  private readonly client: Client
+/** pg is an optional peer, so it is loaded only when an archive is used. */
+async function loadPg(): Promise<typeof pg> {
+  try {
+    return (await import('pg')).default
+  } catch (cause) {
+    const message = 'the archive needs the package pg: npm install pg'
+    throw new TracehoundError('invalid_option', message, { cause })
+  }
+}
 
-  private constructor(client: Client) {
+function createClient({ Client, types }: typeof pg, url: string): pg.Client {
+  // pg gives a bigint as a string. Ours are indexes, offsets and times, which all fit a number.
+  const getTypeParser = (id: number): unknown =>
+    id === BIGINT_TYPE_ID ? Number : types.getTypeParser(id)
+  try {
+    return new Client({
+      connectionString: url,
+      types: { getTypeParser },
+      keepAlive: true,
+      application_name: 'tracehound',
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    })
+  } catch {
+    // pg's own error would quote the URL, with its password.
+    throw new TracehoundError('invalid_option', "the archive's URL is malformed")
+  }
+}
+
+/** One connection. Its failures are TracehoundErrors. */
+export class Archive {
+  private readonly client: pg.Client
+
+  private constructor(client: pg.Client) {
     this.client = client
   }
 
-  /** In the `background` the connection does not keep the process alive. */
-  static async connect(url: string, background = false): Promise<Archive> {
-    const { default: pg } = await import('pg').catch((cause: unknown) => {
-      throw new TracehoundError(
-        'invalid_option',
-        'the archive needs the package pg: npm install pg',
-        { cause },
-      )
-    })
-    let client: Client
-    try {
-      const types = {
-        getTypeParser: (oid: number) => (oid === INT8 ? Number : pg.types.getTypeParser(oid)),
-      }
-      client = new pg.Client({
-        connectionString: url,
-        types,
-        keepAlive: true,
-        application_name: 'tracehound',
-        connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-      })
-    } catch {
-      throw new TracehoundError('invalid_option', "the archive's URL is malformed")
-    }
+  static async connect(url: string, { background = false }: ConnectOptions = {}): Promise<Archive> {
+    const client = createClient(await loadPg(), url)
     // A lost connection also fails the next query, which is where it is handled.
     client.on('error', () => {})
     try {
       await client.connect()
     } catch (error) {
-      throw new TracehoundError(
-        'store_failed',
-        `the archive cannot be reached: ${messageOf(error) || systemCode(error)}`,
-      )
+      const cause = messageOf(error) || systemCode(error)
+      throw new TracehoundError('store_failed', `the archive cannot be reached: ${cause}`)
     }
     if (background) (client as unknown as { unref(): void }).unref()
     return new Archive(client)
   }
 
+  /** A query that takes too long ends the connection, and so fails. */
   async query<Row>(text: string, values?: unknown[]): Promise<Row[]> {
     const timer = setTimeout(() => this.close(), QUERY_TIMEOUT_MS).unref()
     try {
       return (await this.client.query(text, values)).rows
     } catch (error) {
-      throw new TracehoundError(
-        'store_failed',
-        `the archive refused or failed: ${messageOf(error)}`,
-      )
+      const message = `the archive refused or failed: ${messageOf(error)}`
+      throw new TracehoundError('store_failed', message)
     } finally {
       clearTimeout(timer)
     }
@@ -76,64 +80,4 @@ export class Archive {
   close(): void {
     this.client.end().catch(() => {})
   }
-
-  /** Without `create`, a database without this version of the schema is `not_found`. */
-  async migrate(create: boolean): Promise<void> {
-    if ((await this.version()) < MIGRATIONS.length) {
-      if (!create)
-        throw new TracehoundError(
-          'not_found',
-          'the database holds no archive of this version; "tracehound migrate" makes one',
-        )
-      // The lock lets hosts that start together migrate once.
-      await this.query('SELECT pg_advisory_lock(7420, 0)')
-      await this.query(
-        'BEGIN; CREATE SCHEMA IF NOT EXISTS tracehound; CREATE TABLE IF NOT EXISTS tracehound.migrations (version integer PRIMARY KEY, applied_at timestamptz NOT NULL DEFAULT now())',
-      )
-      for (let version = await this.version(); version < MIGRATIONS.length; version++)
-        await this.query(
-          `${MIGRATIONS[version]}; INSERT INTO tracehound.migrations VALUES (${version + 1})`,
-        )
-      await this.query('COMMIT; SELECT pg_advisory_unlock(7420, 0)')
-    }
-  }
-
-  private async version(): Promise<number> {
-    if (
-      (
-        await this.query(
-          "SELECT FROM pg_tables WHERE schemaname = 'tracehound' AND tablename = 'migrations'",
-        )
-      ).length === 0
-    )
-      return 0
-    const [{ version } = { version: 0 }] = await this.query<{ version: number }>(
-      'SELECT coalesce(max(version), 0) AS version FROM tracehound.migrations',
-    )
-    if (version > MIGRATIONS.length)
-      throw new TracehoundError(
-        'invalid_input',
-        `the archive is of version ${version}; a later release made it`,
-      )
-    return version
-  }
-}
-
-export async function withArchive<T>(
-  url: string,
-  create: boolean,
-  use: (archive: Archive) => Promise<T>,
-): Promise<T> {
-  const archive = await Archive.connect(url)
-  try {
-    await archive.migrate(create)
-    return await use(archive)
-  } finally {
-    archive.close()
-  }
-}
-
-/** Returns the schema's version. */
-export function upgradeArchive(url: string): Promise<number> {
-  return withArchive(url, true, async () => MIGRATIONS.length)
 }

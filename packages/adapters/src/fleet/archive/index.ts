@@ -1,6 +1,7 @@
-// The archive, for the command line.
+// `@tracehound/adapters/archive`: the PostgreSQL archive, for the command line.
+// `@tracehound/adapters/archive-url` checks a URL without loading any of this.
 
-export { type Archive, upgradeArchive, withArchive } from './connection.js'
+export type { Archive } from './connection.js'
 export {
   archiveAlerts,
   blankInArchive,
@@ -9,7 +10,8 @@ export {
   logsWith,
   requireEraser,
 } from './custody.js'
+export { upgradeArchive, withArchive } from './migrations.js'
 export { archivedLogs, pullLogs } from './pull.js'
 export { searchArchive } from './search.js'
-export { retryWhileBusy, type Shipment, shipLog } from './ship.js'
+export { retryWhileBusy, type Shipment, shipAll } from './ship.js'
 export { Shipper } from './shipper.js'

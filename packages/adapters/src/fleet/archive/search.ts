@@ -1,42 +1,37 @@
-// Finds captures across the fleet through the archive's indexes.
+// Finds captures across the fleet. The index offers candidate entries, the caller decides on their
+// rows, and a second query fetches what belongs to the chosen ones.
 
 import {
   type Analysis,
-  type BlockEntry,
   type Context,
   decodeAnalysis,
   decodeContext,
-  decodeEntry,
   type EntryOf,
-  hasBlock,
-  IntegrityError,
-  recordOffsets,
 } from '@tracehound/core/format'
-import { isBlank, keyOpener, openRecord } from '@tracehound/core/store'
+import { EntryOpener, type EntryRow, type OpenedEntry } from './archived-entries.js'
 import type { Archive } from './connection.js'
-import { ENCRYPTED, OTHER_SPELLING, serialTerms, term } from './terms.js'
+import { conditionOf, type SearchFilters } from './search-conditions.js'
+import { OTHER_SPELLING, serialTerms } from './terms.js'
 
 const PAGE_ENTRIES = 100
 /** Of a capture's block only the contexts are fetched, so no evidence bytes leave the archive. */
-const COLUMNS =
-  'e.log, e.idx, split_part(l.checkpoint, chr(10), 1) AS origin, e.bytes, substring(e.block FOR e.listed_bytes) AS listed'
-const SEALED = 'JOIN tracehound.logs l ON l.id = e.log AND e.idx < l.size'
-/** Materialised, or the planner would follow the join and read each log whole instead of using the index. */
-const BY_TERMS = `WITH e AS MATERIALIZED (SELECT * FROM tracehound.entries WHERE type = ANY($1) AND terms && $2::bigint[]) SELECT ${COLUMNS} FROM e ${SEALED}`
+const COLUMNS = `e.log, e.idx, split_part(l.checkpoint, chr(10), 1) AS origin, e.bytes,
+  substring(e.block FOR e.listed_bytes) AS listed`
+/** Leaves out the staged entries, which no accepted checkpoint covers yet. */
+const ONLY_ACCEPTED = 'JOIN tracehound.logs l ON l.id = e.log AND e.idx < l.size'
+const ENTRIES_BY_PLACE = `SELECT ${OTHER_SPELLING} = ANY(e.terms) AS "hasOtherSpelling", ${COLUMNS}
+  FROM tracehound.entries e ${ONLY_ACCEPTED}
+  JOIN unnest($1::text[], $2::bigint[]) AS page(log, idx) ON page.log = e.log AND page.idx = e.idx
+  ORDER BY e.log, e.idx`
+/** Materialised, or the planner would follow the join and read each log whole, without the index. */
+const ENTRIES_BY_TERMS = `WITH e AS MATERIALIZED (
+    SELECT * FROM tracehound.entries WHERE type = ANY($1) AND terms && $2::bigint[]
+  )
+  SELECT ${COLUMNS} FROM e ${ONLY_ACCEPTED}`
 
-export interface ArchiveQuery {
-  traceId?: string | undefined
-  /** In its canonical spelling. */
-  ip?: string | undefined
-  rule?: string | undefined
-  category?: string | undefined
-  severities?: readonly string[] | undefined
-  /** A SHA-256 in hex, or at least its first 12 digits. */
-  hash?: string | undefined
-  since?: number | undefined
-  until?: number | undefined
-  identities: readonly string[]
-  /** Decides on a capture or sighting that the index offers, from its name and context. */
+/** What to search the archive for. */
+export interface ArchiveQuery extends SearchFilters {
+  /** Decides on a capture or sighting that the index offers. The context is absent if unreadable. */
   accepts(
     entry: EntryOf<'capture' | 'sighting'>,
     row: number,
@@ -44,6 +39,7 @@ export interface ArchiveQuery {
   ): boolean
 }
 
+/** A capture that matches, or that a matching sighting repeats. */
 export interface ArchivedCapture {
   origin: string
   entry: EntryOf<'capture'>
@@ -53,180 +49,145 @@ export interface ArchivedCapture {
   analysis: Analysis | undefined
 }
 
-interface Row {
-  log: string
-  idx: number
-  origin: string
-  bytes: Buffer
-  listed: Buffer | null
-  respelt?: boolean
+type EntryPlace = Pick<EntryRow, 'log' | 'idx'>
+type CandidateRow = EntryRow & { hasOtherSpelling: boolean }
+
+/** The captures that one page of candidates leads to. */
+interface Matches {
+  /** By `captureKey`. One that was found through a sighting is empty until its capture is fetched. */
+  captures: Map<string, Partial<ArchivedCapture>>
+  /** The terms under which their captures and analyses are found. */
+  terms: Set<number>
+  includesSightings: boolean
 }
 
-type Opened = {
-  entry: BlockEntry
-  read(position: number): Uint8Array | 'erased' | 'expired' | 'encrypted'
+const captureKey = (log: string, serial: number): string => `${log} ${serial}`
+
+function byLogAndIndex(a: EntryPlace, b: EntryPlace): number {
+  if (a.log === b.log) return a.idx - b.idx
+  return a.log < b.log ? -1 : 1
 }
 
-async function opener(
-  archive: Archive,
-  identities: readonly string[],
-): Promise<(row: Row) => Promise<Opened>> {
-  const unwrap = identities.length > 0 ? await keyOpener(identities) : undefined
-  const keys = new Map<string, Uint8Array | undefined>()
-  return async ({ log, idx, bytes, listed }) => {
-    const entry = decodeEntry(bytes)
-    if (!hasBlock(entry))
-      throw new IntegrityError('the archive lists an entry under another type', { log, entry: idx })
-    const name = `${log} ${entry.block.sealed?.key}`
-    if (unwrap && entry.block.sealed && !keys.has(name)) {
-      const [found] = await archive.query<Row>(
-        'SELECT bytes FROM tracehound.entries WHERE log = $1 AND idx = $2',
-        [log, entry.block.sealed.key],
-      )
-      const holder = found && decodeEntry(found.bytes)
-      keys.set(name, holder?.type === 'vault' && holder.key ? await unwrap(holder.key) : undefined)
+/** Adds what a row of a capture or an analysis entry says about a capture. */
+function addRow(capture: Partial<ArchivedCapture>, opened: OpenedEntry, row: number): void {
+  const { origin, entry } = opened
+  const record = opened.read(row)
+  const isReadable = record instanceof Uint8Array
+  if (entry.type === 'analysis' && isReadable) capture.analysis = decodeAnalysis(record)
+  if (entry.type !== 'capture') return
+  capture.origin = origin
+  capture.entry = entry
+  capture.row = row
+  capture.state = record === 'erased' || record === 'expired' ? record : 'stored'
+  capture.context = isReadable ? decodeContext(record) : undefined
+}
+
+/** The rows whose context has the address among its bytes. That costs far less than decoding. */
+function* rowsContaining(
+  entry: EntryOf<'capture' | 'sighting'>,
+  contexts: Buffer | null,
+  address: Buffer,
+): Generator<number> {
+  if (contexts === null) return
+  let nextMatch = contexts.indexOf(address)
+  let contextEnd = 0
+  for (let row = 0; row < entry.serials.length && nextMatch >= 0; row++) {
+    contextEnd += entry.block.sizes[row] as number
+    if (nextMatch >= contextEnd) continue
+    yield row
+    nextMatch = contexts.indexOf(address, contextEnd)
+  }
+}
+
+class Search {
+  private readonly archive: Archive
+  private readonly query: ArchiveQuery
+  private readonly opener: EntryOpener
+  /** Where sightings can match, many of them can lead to one capture, which is given only once. */
+  private readonly given: Set<string> | undefined
+
+  constructor(archive: Archive, query: ArchiveQuery, opener: EntryOpener) {
+    this.archive = archive
+    this.query = query
+    this.opener = opener
+    const matchesSightings = query.ip !== undefined || query.traceId !== undefined
+    this.given = matchesSightings ? new Set() : undefined
+  }
+
+  async capturesOf(page: readonly EntryPlace[]): Promise<ArchivedCapture[]> {
+    const matches: Matches = { captures: new Map(), terms: new Set(), includesSightings: false }
+    const places = [page.map(({ log }) => log), page.map(({ idx }) => idx)]
+    for (const candidate of await this.archive.query<CandidateRow>(ENTRIES_BY_PLACE, places)) {
+      this.addMatches(matches, candidate, await this.opener.open(candidate))
     }
-    const { offset, sizes } = entry.block
-    const offsets = recordOffsets(entry.block)
-    return {
-      entry,
-      read(position) {
-        const start = (offsets[position] as number) - offset
-        const stored = listed?.subarray(start, start + (sizes[position] as number))
-        if (stored === undefined) return 'expired'
-        const record = isBlank(stored)
-          ? 'erased'
-          : openRecord(entry, position, stored, keys.get(name))
-        if (record === 'damaged')
-          throw new IntegrityError('a record in the archive does not match its hash', {
-            log,
-            entry: idx,
-          })
-        return record
-      },
+    await this.addRelatedRows(matches)
+    // After a fault, a sighting can name a serial that has no capture.
+    return [...matches.captures.values()].filter(({ entry }) => entry) as ArchivedCapture[]
+  }
+
+  private addMatches(matches: Matches, candidate: CandidateRow, opened: OpenedEntry): void {
+    const entry = opened.entry as EntryOf<'capture' | 'sighting'>
+    for (const row of this.rowsToCheck(candidate, entry)) {
+      const serial = entry.serials[row] as number
+      const key = captureKey(candidate.log, serial)
+      const record = opened.read(row)
+      if (this.given?.has(key)) continue
+      const context = record instanceof Uint8Array ? decodeContext(record) : undefined
+      if (!this.query.accepts(entry, row, context)) continue
+
+      const capture = {}
+      addRow(capture, opened, row)
+      this.given?.add(key)
+      matches.captures.set(key, capture)
+      for (const term of serialTerms(candidate.log, [serial])) matches.terms.add(term)
+      if (entry.type === 'sighting') matches.includesSightings = true
+    }
+  }
+
+  private rowsToCheck(
+    { listed, hasOtherSpelling }: CandidateRow,
+    entry: EntryOf<'capture' | 'sighting'>,
+  ): Iterable<number> {
+    const { ip } = this.query
+    const isEncrypted = entry.block.sealed !== undefined
+    if (ip === undefined || hasOtherSpelling || isEncrypted) return entry.serials.keys()
+    return rowsContaining(entry, listed, Buffer.from(ip))
+  }
+
+  /** Fetches the analyses of the matches, and the captures that matching sightings repeat. */
+  private async addRelatedRows({ captures, terms, includesSightings }: Matches): Promise<void> {
+    const types = includesSightings ? ['analysis', 'capture'] : ['analysis']
+    for (const related of await this.archive.query<EntryRow>(ENTRIES_BY_TERMS, [
+      types,
+      [...terms],
+    ])) {
+      const opened = await this.opener.open(related)
+      const { serials } = opened.entry as EntryOf<'analysis' | 'capture'>
+      for (const [row, serial] of serials.entries()) {
+        const capture = captures.get(captureKey(related.log, serial))
+        if (capture) addRow(capture, opened, row)
+      }
     }
   }
 }
 
-function conditionsOf({
-  traceId,
-  ip,
-  rule,
-  category,
-  severities,
-  hash,
-  since,
-  until,
-  identities,
-}: ArchiveQuery): {
-  where: string
-  values: unknown[]
-} {
-  const values: unknown[] = []
-  const bind = (value: unknown): string => `$${values.push(value)}`
-  const anyOf = (...terms: number[]): string => `terms && ${bind(terms)}::bigint[]`
-  const encrypted = identities.length > 0 ? [ENCRYPTED] : []
-  // These two also match sightings, whose entries have no category, severity or hash.
-  if (traceId !== undefined || ip !== undefined)
-    return {
-      where: `type IN ('capture', 'sighting') AND ${traceId === undefined ? anyOf(term.ip(ip as string), ...encrypted) : anyOf(term.traceId(traceId))}`,
-      values,
-    }
-  const orEncrypted = (condition: string): string =>
-    encrypted.length > 0 ? `(${condition} OR ${anyOf(ENCRYPTED)})` : condition
-  const conditions = [
-    "type = 'capture'",
-    rule !== undefined && anyOf(term.rule(rule), ...encrypted),
-    category !== undefined && anyOf(term.category(category)),
-    severities && anyOf(...severities.map(term.severity)),
-    hash !== undefined && hash.length >= 12 && anyOf(term.hash(hash)),
-    since !== undefined && orEncrypted(`last_time >= ${bind(since)}`),
-    until !== undefined && orEncrypted(`first_time < ${bind(until)}`),
-  ]
-  return { where: conditions.filter(Boolean).join(' AND '), values }
-}
-
+/** Log by log, in the order of the entries that match. */
 export async function* searchArchive(
   archive: Archive,
   query: ArchiveQuery,
 ): AsyncGenerator<ArchivedCapture> {
-  const open = await opener(archive, query.identities)
-  // The planner cannot see that terms are rare, and would read the whole table for a long list of them.
+  const search = new Search(archive, query, await EntryOpener.create(archive, query.identities))
+  // The planner cannot see that terms are rare, and would read the whole table for a long list.
   await archive.query('SET enable_seqscan = off; SET jit = off')
-  const { where, values } = conditionsOf(query)
-  // Sorted here: with ORDER BY, the planner may walk the primary key instead of the index.
-  const keys = (
-    await archive.query<Row>(`SELECT log, idx FROM tracehound.entries WHERE ${where}`, values)
-  ).sort((a, b) => (a.log === b.log ? a.idx - b.idx : a.log < b.log ? -1 : 1))
-  // Decoding a context costs far more than looking for the address in its bytes.
-  const address = query.ip === undefined ? undefined : Buffer.from(query.ip)
-  const given =
-    query.ip === undefined && query.traceId === undefined ? undefined : new Set<string>()
-  for (let at = 0; at < keys.length; at += PAGE_ENTRIES) {
-    const page = keys.slice(at, at + PAGE_ENTRIES)
-    const wanted = new Map<string, Partial<ArchivedCapture>>()
-    const related = new Set<number>()
-    const fill = (
-      found: Partial<ArchivedCapture>,
-      { origin }: Row,
-      { entry, read }: Opened,
-      row: number,
-    ): void => {
-      const record = read(row)
-      if (entry.type === 'analysis' && typeof record !== 'string')
-        found.analysis = decodeAnalysis(record)
-      if (entry.type === 'capture')
-        Object.assign(found, {
-          origin,
-          entry,
-          row,
-          state: record === 'erased' || record === 'expired' ? record : 'stored',
-          context: typeof record === 'string' ? undefined : decodeContext(record),
-        })
-    }
-    const types = ['analysis']
-    for (const row of await archive.query<Row>(
-      `SELECT ${OTHER_SPELLING} = ANY(e.terms) AS respelt, ${COLUMNS} FROM tracehound.entries e ${SEALED} JOIN unnest($1::text[], $2::bigint[]) AS page(log, idx) ON page.log = e.log AND page.idx = e.idx ORDER BY e.log, e.idx`,
-      [page.map(({ log }) => log), page.map(({ idx }) => idx)],
-    )) {
-      const opened = await open(row)
-      const entry = opened.entry as EntryOf<'capture' | 'sighting'>
-      // Where the address next occurs, and where the record in hand ends.
-      let next = (address && row.listed?.indexOf(address)) ?? -1
-      let end = 0
-      for (const [position, serial] of entry.serials.entries()) {
-        end += entry.block.sizes[position] as number
-        if (address && !row.respelt && !entry.block.sealed) {
-          if (next < 0) break
-          if (next >= end) continue
-          next = row.listed?.indexOf(address, end) ?? -1
-        }
-        const record = opened.read(position)
-        const name = `${row.log} ${serial}`
-        if (
-          given?.has(name) ||
-          !query.accepts(
-            entry,
-            position,
-            typeof record === 'string' ? undefined : decodeContext(record),
-          )
-        )
-          continue
-        const found = {}
-        given?.add(name)
-        wanted.set(name, found)
-        fill(found, row, opened, position)
-        related.add(serialTerms(row.log, [serial])[0] as number)
-        if (entry.type === 'sighting') types[1] = 'capture'
-      }
-    }
-    for (const row of await archive.query<Row>(BY_TERMS, [types, [...related]])) {
-      const opened = await open(row)
-      for (const [position, serial] of (opened.entry as EntryOf<'analysis'>).serials.entries()) {
-        const found = wanted.get(`${row.log} ${serial}`)
-        if (found) fill(found, row, opened, position)
-      }
-    }
-    for (const found of wanted.values()) if (found.entry) yield found as ArchivedCapture
+
+  const { where, values } = conditionOf(query)
+  const candidates = await archive.query<EntryPlace>(
+    `SELECT log, idx FROM tracehound.entries WHERE ${where}`,
+    values,
+  )
+  // They are sorted here, because ORDER BY may make the planner walk the primary key instead.
+  candidates.sort(byLogAndIndex)
+  for (let start = 0; start < candidates.length; start += PAGE_ENTRIES) {
+    yield* await search.capturesOf(candidates.slice(start, start + PAGE_ENTRIES))
   }
 }

@@ -1,114 +1,163 @@
-// Brings the archive up to a log's checkpoint. Whatever interrupts it, running it again does the rest.
+// Brings the archive up to a log's checkpoint. If anything interrupts that, running it again does
+// the rest.
 
 import { setTimeout as sleep } from 'node:timers/promises'
-import { TracehoundError } from '@tracehound/core/adapter'
-import { IntegrityError, parseCheckpoint } from '@tracehound/core/format'
-import {
-  loadCommittedState,
-  ownLogs,
-  readArchivePosition,
-  readCheckpointText,
-  type StoreDirectory,
-  writeArchivePosition,
-} from '@tracehound/core/store'
+import { IntegrityError, parseCheckpoint, TracehoundError } from '@tracehound/core/format'
+import type { CommittedLog, Store } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 import { stage } from './stage.js'
 
-const MAX_ROUNDS = 20
+/** How often a shipment starts again on a newer checkpoint, while the log's writer moves on. */
+const MAX_ATTEMPTS = 20
 const BUSY_RETRY_MS = 100
 const MAX_BUSY_RETRIES = 300
+/** The first key of the advisory lock that a shipper takes. The second is a hash of the log's id. */
+const SHIPPER_LOCK = 7421
 
+/** What became of one attempt to ship a log. */
 export interface Shipment {
   log: string
   /** Entries that the archive gained. */
   entries: number
-  /** `busy`: another shipper has the log. `refused`: the archive raised an alert. `damaged`: the log fails its check. */
-  outcome: 'shipped' | 'busy' | 'refused' | 'damaged'
+  /**
+   * `busy`: another shipper has the log. `refused`: the archive raised an alert. `damaged`: the log
+   * fails its own check.
+   */
+  result: 'shipped' | 'busy' | 'refused' | 'damaged'
+  /** Why it was refused or is damaged. */
   cause?: string
 }
 
-async function shipLocked(archive: Archive, store: StoreDirectory, log: string): Promise<Shipment> {
-  let head = loadCommittedState(store, log)
-  let size: number
-  for (let round = 1; ; round++) {
-    const [opened] = (await archive.query('SELECT * FROM tracehound.open_log($1, $2)', [
-      log,
-      head.lineage[0],
-    ])) as [{ size: number; staged: number }]
-    const { staged } = opened
-    size = opened.size
-    const hasMoved = (): boolean =>
-      round < MAX_ROUNDS && readCheckpointText(store, log) !== head.checkpoint.text
-    writeArchivePosition(store, log, { accepted: size, resumeAt: [staged, head.checkpoint.size] })
-    try {
-      const sent = await stage(archive, store, head, staged)
-      if (sent === undefined && staged === size)
-        throw new IntegrityError(
-          `the archive has ${size} entries, and the log has pruned a range that they end in`,
-        )
-      if (sent === undefined) await archive.query('SELECT tracehound.unstage($1)', [log])
-      // An erasure or a removal that came after the checkpoint is shipped with it, so that the archive verifies.
-      else if (!sent.sawRemovals || !hasMoved()) break
-    } catch (error) {
-      if (!(error instanceof IntegrityError) || !hasMoved()) throw error
-    }
-    head = loadCommittedState(store, log)
-  }
-  const [sealed] = await archive.query<{ refusal: string | null }>(
-    'SELECT tracehound.seal($1, $2) AS refusal',
-    [log, head.checkpoint.text],
-  )
-  if (sealed?.refusal) return { log, entries: 0, outcome: 'refused', cause: sealed.refusal }
-  writeArchivePosition(store, log, { accepted: head.checkpoint.size, resumeAt: [] })
-  return { log, entries: head.checkpoint.size - size, outcome: 'shipped' }
+/** How many of a log's entries the archive has accepted, and how many with the staged ones. */
+interface ArchiveSizes {
+  size: number
+  staged: number
 }
 
-export async function shipLog(
+/** Registers the log if it is new, and tells retention where the shipment may have to resume. */
+async function openLog(
   archive: Archive,
-  store: StoreDirectory,
-  log: string,
+  store: Store,
+  { log, lineage, checkpoint }: CommittedLog,
+): Promise<ArchiveSizes> {
+  const [row] = await archive.query('SELECT * FROM tracehound.open_log($1, $2)', [log, lineage[0]])
+  const sizes = row as ArchiveSizes
+  store.setArchivePosition(log, { accepted: sizes.size, resumeAt: [sizes.staged, checkpoint.size] })
+  return sizes
+}
+
+/** Returns false if staging has to be tried again, on the log's latest checkpoint. */
+async function tryToStage(
+  archive: Archive,
+  store: Store,
+  attempt: { committed: CommittedLog; sizes: ArchiveSizes; isLast: boolean },
+): Promise<boolean> {
+  const { committed, sizes, isLast } = attempt
+  const hasNewerCheckpoint = (): boolean =>
+    !isLast && store.checkpointText(committed.log) !== committed.checkpoint.text
+  try {
+    const staged = await stage(archive, store, committed, sizes.staged)
+    // A removal that came after the checkpoint is shipped together with the entry that records it,
+    // because the archive would not verify otherwise.
+    if (staged) return !(staged.sawRemovals && hasNewerCheckpoint())
+
+    if (sizes.staged === sizes.size) {
+      throw new IntegrityError(
+        `the archive has ${sizes.size} entries, and the log has pruned a range that they end in`,
+      )
+    }
+    // The staged entries end inside a pruned range, so start again from the accepted ones.
+    await archive.query('SELECT tracehound.unstage($1)', [committed.log])
+    return false
+  } catch (error) {
+    // What looks like damage may be a file that the writer has replaced since the checkpoint.
+    if (error instanceof IntegrityError && hasNewerCheckpoint()) return false
+    throw error
+  }
+}
+
+/** Asks the archive to accept the staged entries under their checkpoint. */
+async function offerCheckpoint(
+  archive: Archive,
+  store: Store,
+  { log, checkpoint }: CommittedLog,
+  acceptedBefore: number,
 ): Promise<Shipment> {
+  const [answer] = await archive.query<{ refusal: string | null }>(
+    'SELECT tracehound.seal($1, $2) AS refusal',
+    [log, checkpoint.text],
+  )
+  if (answer?.refusal) return { log, entries: 0, result: 'refused', cause: answer.refusal }
+  store.setArchivePosition(log, { accepted: checkpoint.size, resumeAt: [] })
+  return { log, entries: checkpoint.size - acceptedBefore, result: 'shipped' }
+}
+
+async function shipUnderLock(archive: Archive, store: Store, log: string): Promise<Shipment> {
+  for (let attempt = 1; ; attempt++) {
+    const committed = store.committed(log)
+    const sizes = await openLog(archive, store, committed)
+    const isLast = attempt >= MAX_ATTEMPTS
+    const isStaged = await tryToStage(archive, store, { committed, sizes, isLast })
+    if (isStaged) return offerCheckpoint(archive, store, committed, sizes.size)
+  }
+}
+
+/** Throws if the archive fails. A fault of the log itself is in the result. */
+export async function shipLog(archive: Archive, store: Store, log: string): Promise<Shipment> {
   // Two shippers with checkpoints of different ages would look like a rollback.
   const [lock] = await archive.query<{ taken: boolean }>(
-    'SELECT pg_try_advisory_lock(7421, hashtext($1)) AS taken',
+    `SELECT pg_try_advisory_lock(${SHIPPER_LOCK}, hashtext($1)) AS taken`,
     [log],
   )
-  if (!lock?.taken) return { log, entries: 0, outcome: 'busy' }
+  if (!lock?.taken) return { log, entries: 0, result: 'busy' }
   try {
-    return await shipLocked(archive, store, log)
+    return await shipUnderLock(archive, store, log)
   } catch (error) {
-    if (error instanceof IntegrityError)
-      return { log, entries: 0, outcome: 'damaged', cause: error.message }
-    throw error
+    if (!(error instanceof IntegrityError)) throw error
+    return { log, entries: 0, result: 'damaged', cause: error.message }
   } finally {
-    await archive.query('SELECT pg_advisory_unlock(7421, hashtext($1))', [log])
+    await archive.query(`SELECT pg_advisory_unlock(${SHIPPER_LOCK}, hashtext($1))`, [log])
   }
 }
 
-/** Repeats `attempt` for as long as it resolves to true, which says that another shipper has `what`. */
+/** Repeats `attempt` while it resolves to true, which says that another shipper has `what`. */
 export async function retryWhileBusy(
   attempt: () => Promise<boolean>,
   what = 'a log of this store',
 ): Promise<void> {
-  for (let retries = 0; await attempt(); retries++) {
-    if (retries === MAX_BUSY_RETRIES)
+  for (let retries = 0; ; retries++) {
+    const isBusy = await attempt()
+    if (!isBusy) return
+    if (retries === MAX_BUSY_RETRIES) {
       throw new TracehoundError('store_failed', `another shipper keeps ${what}`)
+    }
     await sleep(BUSY_RETRY_MS)
   }
 }
 
-/** From the first attempt on, retention knows that a log has a shipper, even if the archive was never reached. */
-export function markForShipping(store: StoreDirectory): void {
-  for (const log of ownLogs(store))
-    if (readArchivePosition(store, log) === undefined)
-      writeArchivePosition(store, log, { accepted: 0, resumeAt: [] })
+/** Ships every log of the store, and waits for any that another shipper has. Throws on a refusal. */
+export async function shipAll(archive: Archive, store: Store): Promise<void> {
+  for (const log of store.ownLogIds()) {
+    await retryWhileBusy(async () => {
+      const { result, cause } = await shipLog(archive, store, log)
+      if (cause !== undefined) {
+        throw new IntegrityError(`the archive did not take the log: ${cause}`, { log })
+      }
+      return result === 'busy'
+    }, `log ${log}`)
+  }
 }
 
-/** Committed entries that the archive is not known to have. */
-export function lagOf(store: StoreDirectory, log: string): number {
-  return Math.max(
-    0,
-    parseCheckpoint(readCheckpointText(store, log) ?? '').size -
-      (readArchivePosition(store, log)?.accepted ?? 0),
-  )
+/** Tells retention that the logs have a shipper, even if the archive is then never reached. */
+export function markForShipping(store: Store): void {
+  for (const log of store.ownLogIds()) {
+    if (store.archivePosition(log) !== undefined) continue
+    store.setArchivePosition(log, { accepted: 0, resumeAt: [] })
+  }
+}
+
+/** The number of a log's committed entries that the archive is not known to have. */
+export function lagOf(store: Store, log: string): number {
+  const { size } = parseCheckpoint(store.checkpointText(log) ?? '')
+  return Math.max(0, size - (store.archivePosition(log)?.accepted ?? 0))
 }

@@ -1,26 +1,39 @@
 // Ships a store round after round over one connection, and makes a new one when that fails.
 
-import { ownLogs, readCheckpointText, type StoreDirectory } from '@tracehound/core/store'
-import { Archive } from './connection.js'
+import type { Store } from '@tracehound/core/store'
+import { Archive, type ConnectOptions } from './connection.js'
+import { migrate } from './migrations.js'
 import { markForShipping, type Shipment, shipLog } from './ship.js'
 
-/** A log that was refused is offered again only after this, since each offer sends its whole tail. */
+/** A refused log is offered again only after this, because each offer sends all that is unshipped. */
 const REFUSED_PAUSE_MS = 30_000
 
+interface LastShipment {
+  shipment: Shipment
+  /** The log's checkpoint when the shipment began. */
+  checkpoint: string | undefined
+  time: number
+}
+
+/** Whether shipping the log again now would only give the same result. */
+function stillApplies(last: LastShipment, checkpoint: string | undefined): boolean {
+  if (last.shipment.result === 'shipped') return last.checkpoint === checkpoint
+  if (last.shipment.result === 'busy') return false
+  return Date.now() - last.time < REFUSED_PAUSE_MS
+}
+
+/** It connects at its first round, and creates or upgrades the schema if that is needed. */
 export class Shipper {
   private readonly url: string
-  private readonly store: StoreDirectory
-  private readonly background: boolean
-  private readonly last = new Map<
-    string,
-    { checkpoint: string | undefined; shipment: Shipment; time: number }
-  >()
+  private readonly store: Store
+  private readonly options: ConnectOptions
+  private readonly lastByLog = new Map<string, LastShipment>()
   private archive: Archive | undefined
 
-  constructor(url: string, store: StoreDirectory, background: boolean) {
+  constructor(url: string, store: Store, options: ConnectOptions = {}) {
     this.url = url
     this.store = store
-    this.background = background
+    this.options = options
   }
 
   /** One shipment for each log. Throws if the archive cannot be reached. */
@@ -28,11 +41,11 @@ export class Shipper {
     markForShipping(this.store)
     try {
       if (this.archive === undefined) {
-        this.archive = await Archive.connect(this.url, this.background)
-        await this.archive.migrate(true)
+        this.archive = await Archive.connect(this.url, this.options)
+        await migrate(this.archive)
       }
       const shipments: Shipment[] = []
-      for (const log of ownLogs(this.store)) shipments.push(await this.ship(this.archive, log))
+      for (const log of this.store.ownLogIds()) shipments.push(await this.ship(this.archive, log))
       return shipments
     } catch (error) {
       this.close()
@@ -43,19 +56,16 @@ export class Shipper {
   close(): void {
     this.archive?.close()
     this.archive = undefined
-    this.last.clear()
+    this.lastByLog.clear()
   }
 
   private async ship(archive: Archive, log: string): Promise<Shipment> {
-    const checkpoint = readCheckpointText(this.store, log)
-    const last = this.last.get(log)
-    const isSettled =
-      last?.shipment.outcome === 'shipped'
-        ? last.checkpoint === checkpoint
-        : last?.shipment.cause !== undefined && Date.now() - last.time < REFUSED_PAUSE_MS
-    if (last && isSettled) return { ...last.shipment, entries: 0 }
+    const checkpoint = this.store.checkpointText(log)
+    const last = this.lastByLog.get(log)
+    if (last && stillApplies(last, checkpoint)) return { ...last.shipment, entries: 0 }
+
     const shipment = await shipLog(archive, this.store, log)
-    this.last.set(log, { checkpoint, shipment, time: Date.now() })
+    this.lastByLog.set(log, { checkpoint, shipment, time: Date.now() })
     return shipment
   }
 }

@@ -1,139 +1,106 @@
-// Sends a log's committed entries and records to the archive, a batch at a time.
+// Sends a log's committed entries and records to the archive, a batch at a time. The archive keeps
+// them staged, which is out of readers' sight, until it has accepted a checkpoint that covers them.
 
-import { systemCode } from '@tracehound/core/adapter'
-import { type BlockEntry, decodeEntry, hasBlock, IntegrityError } from '@tracehound/core/format'
-import {
-  blockBytes,
-  type CommittedState,
-  digestMatches,
-  isBlank,
-  logPath,
-  MAX_CHAIN_FILE_BYTES,
-  readFile,
-  readFrame,
-  readInto,
-  type StoreDirectory,
-  vaultPath,
-  withFile,
-} from '@tracehound/core/store'
+import { type BlockEntry, hasBlock } from '@tracehound/core/format'
+import type { CommittedLog, OutgoingLink, Store } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
-import { indexOf, recordsIn } from './terms.js'
+import { searchDataOf } from './terms.js'
 
 /** Small enough that building one does not hold up an application's event loop for long. */
 const BATCH_BYTES = 1 << 20
 
+/** What staging found. */
 export interface Staged {
-  size: number
   /** Whether records were blank or gone, which the checkpoint in hand may not explain yet. */
   sawRemovals: boolean
 }
 
-/** Undefined if retention has removed the file. */
-function readBlock(store: StoreDirectory, log: string, entry: BlockEntry): Buffer | undefined {
-  try {
-    return withFile(store.disk, logPath(store, log, vaultPath(entry.file)), 'read', (file) =>
-      readInto(store.disk, file, Buffer.allocUnsafe(blockBytes(entry.block)), entry.block.offset),
-    )
-  } catch (error) {
-    if (systemCode(error) === 'ENOENT') return undefined
-    throw error
+/** The bytes at the start of a block that a search may fetch: all but a capture's evidence. */
+function listedBytesOf(entry: BlockEntry): number {
+  const { sizes } = entry.block
+  const listed = entry.type === 'capture' ? sizes.slice(0, entry.serials.length) : sizes
+  return listed.reduce((sum, size) => sum + size, 0)
+}
+
+/** A link's description, with the field names that the SQL function `stage` reads. */
+function describe(log: string, { entry, level, bytes, block }: OutgoingLink): object {
+  const description = { type: entry?.type ?? 'pruned', level, length: bytes.length }
+  if (entry === undefined || !hasBlock(entry)) return description
+
+  const { terms, firstTime, lastTime } = searchDataOf(log, entry, block)
+  return {
+    ...description,
+    file: entry.file,
+    offset: entry.block.offset,
+    block: block?.length,
+    listed: listedBytesOf(entry),
+    terms: `{${terms.join()}}`,
+    first: firstTime,
+    last: lastTime,
   }
 }
 
-/** Returns whether a record is blank. Damage is thrown, so that it does not reach the archive. */
-function checkBlock(log: string, entry: BlockEntry, content: Buffer): boolean {
-  const unmatched = recordsIn(entry, content).filter(
-    (record, at) => !digestMatches(record, entry.block.sealed?.hashes ?? entry.block.hashes, at),
-  )
-  if (content.length < blockBytes(entry.block) || !unmatched.every(isBlank))
-    throw new IntegrityError('a record does not match its hash in the chain', {
-      log,
-      file: vaultPath(entry.file),
-      entry: entry.index,
-    })
-  return unmatched.length > 0
+/** Links that go to the archive in one call. */
+class Batch {
+  byteCount = 0
+  private readonly log: string
+  private readonly start: number
+  private readonly descriptions: object[] = []
+  private readonly links: Uint8Array[] = []
+  private readonly blocks: Uint8Array[] = []
+
+  /** `start` is the index of its first link. */
+  constructor(log: string, start: number) {
+    this.log = log
+    this.start = start
+  }
+
+  add(link: OutgoingLink): void {
+    this.descriptions.push(describe(this.log, link))
+    this.links.push(link.bytes)
+    if (link.block) this.blocks.push(link.block)
+    this.byteCount += link.bytes.length + (link.block?.length ?? 0)
+  }
+
+  /** The arguments of the SQL function `stage`. */
+  toValues(): unknown[] {
+    const descriptions = JSON.stringify(this.descriptions)
+    return [
+      this.log,
+      this.start,
+      descriptions,
+      Buffer.concat(this.links),
+      Buffer.concat(this.blocks),
+    ]
+  }
 }
 
 /** Returns undefined, having sent nothing, if `from` lies inside a range that has been pruned. */
 export async function stage(
   archive: Archive,
-  store: StoreDirectory,
-  { log, state }: CommittedState,
+  store: Store,
+  committed: CommittedLog,
   from: number,
 ): Promise<Staged | undefined> {
-  const staged: Staged = { size: from, sawRemovals: false }
-  const items: object[] = []
-  const links: Uint8Array[] = []
-  const blocks: Uint8Array[] = []
-  let batchBytes = 0
+  let sawRemovals = false
+  let batch = new Batch(committed.log, from)
   let sending: Promise<unknown> = Promise.resolve()
-  // The next batch is built while the archive works on this one.
-  const send = async (end: number): Promise<void> => {
-    const values = [
-      log,
-      staged.size,
-      JSON.stringify(items.splice(0)),
-      Buffer.concat(links.splice(0)),
-      Buffer.concat(blocks.splice(0)),
-    ]
+
+  for (const link of store.outgoingLinks(committed, from)) {
+    if (link.index < from) return undefined
+    batch.add(link)
+    sawRemovals ||= link.hasRemovals
+    const end = link.index + 2 ** link.level
+    if (batch.byteCount < BATCH_BYTES && end !== committed.checkpoint.size) continue
+
+    // Each batch is built while the archive works on the one before it.
+    const values = batch.toValues()
     await sending
     sending = archive.query('SELECT tracehound.stage($1, $2, $3, $4, $5)', values)
+    // If the next batch throws before this one is awaited, its failure must not go unhandled.
     sending.catch(() => {})
-    staged.size = end
-    batchBytes = 0
-  }
-  for (const file of state.chain.filter(({ end }) => end > from)) {
-    const content = readFile(
-      store.disk,
-      logPath(store, log, `chain/${file.name}`),
-      MAX_CHAIN_FILE_BYTES,
-    )
-    if (content === undefined)
-      throw new IntegrityError('the file is missing', { log, file: `chain/${file.name}` })
-    for (let index = file.start, offset = 0; index < file.end; ) {
-      const frame = readFrame(content, offset)
-      const start = index
-      offset = frame.end
-      index += frame.bytes === undefined ? 2 ** frame.level : 1
-      if (index <= from) continue
-      if (start < from) return undefined
-      const link = frame.bytes === undefined ? frame.hash : frame.bytes
-      const entry = frame.bytes && decodeEntry(frame.bytes)
-      const item = {
-        type: entry?.type ?? 'pruned',
-        level: frame.bytes === undefined ? frame.level : 0,
-        length: link.length,
-      }
-      links.push(link)
-      batchBytes += link.length
-      if (entry && hasBlock(entry)) {
-        const block = readBlock(store, log, entry)
-        if (
-          block === undefined
-            ? state.vault.some(({ id }) => id === entry.file)
-            : checkBlock(log, entry, block)
-        )
-          staged.sawRemovals = true
-        const { terms, first, last } = indexOf(log, entry, block)
-        const listed = entry.block.sizes
-          .slice(0, entry.type === 'capture' ? entry.serials.length : undefined)
-          .reduce((sum, size) => sum + size, 0)
-        items.push({
-          ...item,
-          file: entry.file,
-          offset: entry.block.offset,
-          block: block?.length,
-          listed,
-          terms: `{${terms.join()}}`,
-          first,
-          last,
-        })
-        if (block) blocks.push(block)
-        batchBytes += block?.length ?? 0
-      } else items.push(item)
-      if (batchBytes >= BATCH_BYTES || index === state.chain.at(-1)?.end) await send(index)
-    }
+    batch = new Batch(committed.log, end)
   }
   await sending
-  return staged
+  return { sawRemovals }
 }

@@ -1,94 +1,136 @@
-// Search terms: numbers under which the archive's index finds an entry. A match is checked again by the reader.
+// Search terms: the numbers under which the archive's index finds an entry. They are short hashes
+// that a host supplied, so a reader checks every match against the records.
 
-import { asBuffer, canonicalAddress, digestText } from '@tracehound/core/adapter'
+import { asBuffer, canonicalAddress, digestText, nodeSuite } from '@tracehound/core/adapter'
 import {
   type BlockEntry,
   cell,
   decodeContext,
   decodeGapSource,
-  recordOffsets,
+  type EntryOf,
+  evidencePosition,
+  traceNameAt,
+  traceNameOf,
 } from '@tracehound/core/format'
-import { isBlank, NAME_BYTES, nameOf } from '@tracehound/core/store'
+import { isBlank, recordsIn } from '@tracehound/core/store'
 
+/** Six bytes fit both a JavaScript number and a PostgreSQL bigint. */
 const TERM_BYTES = 6
+/** A shorter start of a hash gives no term. */
+export const TERM_HEX_DIGITS: number = TERM_BYTES * 2
 /** Captures, sightings and analyses find each other through groups of this many serials. */
 const SERIALS_PER_TERM = 64
 
-const fromBytes = (bytes: Uint8Array): number => asBuffer(bytes).readUIntBE(0, TERM_BYTES)
-
-function fromText(text: string): number {
-  const digest = digestText(text)
-  let value = 0
-  for (let at = 0; at < TERM_BYTES; at++) value = value * 256 + digest.charCodeAt(at)
-  return value
+function termOfHash(hash: Uint8Array): number {
+  return asBuffer(hash).readUIntBE(0, TERM_BYTES)
 }
 
-export const term: Record<
-  'traceId' | 'hash' | 'ip' | 'rule' | 'category' | 'severity',
-  (value: string) => number
-> = {
-  traceId: (id) => fromBytes(nameOf(id)),
-  hash: (hex) => Number.parseInt(hex.slice(0, TERM_BYTES * 2), 16),
-  ip: (ip) => fromText(`ip ${canonicalAddress(ip)}`),
-  rule: (rule) => fromText(`rule ${rule}`),
-  category: (category) => fromText(`category ${category}`),
-  severity: (severity) => fromText(`severity ${severity}`),
+function termOfText(text: string): number {
+  const digest = digestText(text)
+  let term = 0
+  for (let at = 0; at < TERM_BYTES; at++) term = term * 256 + digest.charCodeAt(at)
+  return term
+}
+
+type SearchField = 'traceId' | 'hash' | 'ip' | 'rule' | 'category' | 'severity'
+
+/** The term of each thing that can be searched for. Archives store these, so they never change. */
+export const termFor: Record<SearchField, (value: string) => number> = {
+  traceId: (id) => termOfHash(traceNameOf(nodeSuite, id)),
+  hash: (hex) => Number.parseInt(hex.slice(0, TERM_HEX_DIGITS), 16),
+  ip: (ip) => termOfText(`ip ${canonicalAddress(ip)}`),
+  rule: (rule) => termOfText(`rule ${rule}`),
+  category: (category) => termOfText(`category ${category}`),
+  severity: (severity) => termOfText(`severity ${severity}`),
 }
 
 /** Marks an entry whose addresses, rules and times the index cannot know. */
-export const ENCRYPTED: number = fromText('encrypted')
+export const ENCRYPTED: number = termOfText('encrypted')
 
-/** Marks an entry with an address that is not in its canonical spelling, and so cannot be found by its bytes. */
-export const OTHER_SPELLING: number = fromText('other spelling')
+/** Marks an entry with an address in another spelling, which a search of its bytes would miss. */
+export const OTHER_SPELLING: number = termOfText('other spelling')
 
-export const serialTerms = (log: string, serials: readonly number[]): number[] =>
-  [...new Set(serials.map((serial) => Math.floor(serial / SERIALS_PER_TERM)))].map((group) =>
-    fromText(`serial ${log} ${group}`),
-  )
-
-/** Each record of a block, or of as much of its start as is given. */
-export function recordsIn({ block }: BlockEntry, content: Uint8Array): Uint8Array[] {
-  return recordOffsets(block).map((offset, at) =>
-    content.subarray(offset - block.offset, offset - block.offset + (block.sizes[at] as number)),
-  )
+/** The terms under which all entries about these captures are found. */
+export function serialTerms(log: string, serials: readonly number[]): number[] {
+  const groups = new Set(serials.map((serial) => Math.floor(serial / SERIALS_PER_TERM)))
+  return [...groups].map((group) => termOfText(`serial ${log} ${group}`))
 }
 
-export function indexOf(
-  log: string,
-  entry: BlockEntry,
-  content: Uint8Array | undefined,
-): { terms: number[]; first: number | undefined; last: number | undefined } {
+/** What the archive keeps beside an entry in order to find it. */
+export interface SearchData {
+  terms: number[]
+  /** The span of its traces' times. Undefined for an entry that lists no trace. */
+  firstTime: number | undefined
+  lastTime: number | undefined
+}
+
+/** What the records of a block say, as far as they can be read. */
+interface RecordFacts {
+  addresses: Set<string>
+  rules: Set<string>
+  times: number[]
+}
+
+function listsTraces(entry: BlockEntry): entry is BlockEntry & EntryOf<'capture' | 'sighting'> {
+  return entry.type === 'capture' || entry.type === 'sighting'
+}
+
+/** The terms that come from the entry itself, and so outlast an erasure. */
+function termsOfEntry(log: string, entry: BlockEntry): number[] {
   const terms: number[] = []
-  const times: number[] = []
-  const [ips, rules] = [new Set<string>(), new Set<string>()]
-  const { sealed } = entry.block
-  const records = content && !sealed ? recordsIn(entry, content) : []
-  if (sealed && entry.type !== 'note') terms.push(ENCRYPTED)
-  if (entry.type === 'gap')
-    for (const record of records) if (!isBlank(record)) ips.add(decodeGapSource(record).ip)
-  if (entry.type === 'capture' || entry.type === 'sighting' || entry.type === 'analysis')
+  if (entry.block.sealed && entry.type !== 'note') terms.push(ENCRYPTED)
+  if (listsTraces(entry) || entry.type === 'analysis') {
     terms.push(...serialTerms(log, entry.serials))
-  if (entry.type === 'capture')
-    terms.push(
-      term.category(entry.category),
-      term.severity(entry.severity),
-      ...entry.serials.map((_, row) =>
-        fromBytes(cell(entry.block.hashes, entry.serials.length + row)),
-      ),
-    )
-  if (entry.type === 'capture' || entry.type === 'sighting') {
+  }
+  if (entry.type === 'capture') {
+    terms.push(termFor.category(entry.category), termFor.severity(entry.severity))
     for (const row of entry.serials.keys()) {
-      terms.push(fromBytes(cell(entry.names, row, NAME_BYTES)))
-      const record = records[row]
-      const context = record && !isBlank(record) ? decodeContext(record) : undefined
-      times.push(Math.floor(context?.time ?? entry.time))
-      if (context) ips.add(context.ip)
-      for (const rule of context?.ruleIds ?? []) rules.add(rule)
+      terms.push(termOfHash(cell(entry.block.hashes, evidencePosition(entry, row))))
     }
   }
-  if ([...ips].some((ip) => ip !== canonicalAddress(ip))) terms.push(OTHER_SPELLING)
-  terms.push(...[...ips].map(term.ip), ...[...rules].map(term.rule))
-  return times.length > 0
-    ? { terms, first: Math.min(...times), last: Math.max(...times) }
-    : { terms, first: undefined, last: undefined }
+  if (listsTraces(entry)) {
+    for (const row of entry.serials.keys()) terms.push(termOfHash(traceNameAt(entry, row)))
+  }
+  return terms
+}
+
+function factsOfRecords(entry: BlockEntry, records: readonly Uint8Array[]): RecordFacts {
+  const facts: RecordFacts = { addresses: new Set(), rules: new Set(), times: [] }
+  if (entry.type === 'gap') {
+    for (const record of records) {
+      if (!isBlank(record)) facts.addresses.add(decodeGapSource(record).ip)
+    }
+  }
+  if (!listsTraces(entry)) return facts
+
+  for (const row of entry.serials.keys()) {
+    const record = records[row]
+    const context = record && !isBlank(record) ? decodeContext(record) : undefined
+    facts.times.push(Math.floor(context?.time ?? entry.time))
+    if (context === undefined) continue
+    facts.addresses.add(context.ip)
+    for (const rule of context.ruleIds ?? []) facts.rules.add(rule)
+  }
+  return facts
+}
+
+/** `block` is the entry's records as stored, or undefined if their file is gone. */
+export function searchDataOf(
+  log: string,
+  entry: BlockEntry,
+  block: Uint8Array | undefined,
+): SearchData {
+  const isReadable = block !== undefined && entry.block.sealed === undefined
+  const { addresses, rules, times } = factsOfRecords(
+    entry,
+    isReadable ? recordsIn(entry, block) : [],
+  )
+
+  const terms = termsOfEntry(log, entry)
+  if ([...addresses].some((ip) => ip !== canonicalAddress(ip))) terms.push(OTHER_SPELLING)
+  for (const ip of addresses) terms.push(termFor.ip(ip))
+  for (const rule of rules) terms.push(termFor.rule(rule))
+
+  if (times.length === 0) return { terms, firstTime: undefined, lastTime: undefined }
+  return { terms, firstTime: Math.min(...times), lastTime: Math.max(...times) }
 }

@@ -19,7 +19,6 @@ import {
   type Selection,
   type Selector,
   type Signer,
-  type StoreDirectory,
   selectRecords,
   submitOrder,
   vaultPath,
@@ -28,7 +27,14 @@ import {
 import { badInput, EXIT, notFound } from '../../exit.js'
 import { confirm, report, say } from '../../output/streams.js'
 import { isoTime, plural } from '../../output/words.js'
-import { archiveUrlOf, logsOf, requireSigner, storeOf, withCatalog } from '../../store/open.js'
+import {
+  archiveUrlOf,
+  logsOf,
+  requireSigner,
+  type StoreDirectory,
+  storeOf,
+  withCatalog,
+} from '../../store/open.js'
 import { selectorOf, shipAll, withArchivedLogs } from '../../store/removal.js'
 import type { EraseFlags } from './command.js'
 
@@ -145,9 +151,7 @@ class Erasure {
     // The archive has the signed record before it loses a byte, so that it verifies at every moment.
     await this.recordPurge(targets)
     await shipAll(archive, this.store)
-    await archive.query('BEGIN')
-    for (const { log, file, ranges } of targets) await blankInArchive(archive, log, file, ranges)
-    await archive.query('COMMIT')
+    await blankInArchive(archive, targets)
   }
 
   private async ask(selections: readonly Selection[]): Promise<void> {
@@ -197,7 +201,7 @@ async function erase(flags: EraseFlags, erasure: Erasure, archive?: Archive): Pr
 export async function run(flags: EraseFlags): Promise<number> {
   const erasure = new Erasure(flags)
   const code = await (flags.archive
-    ? withArchive(archiveUrlOf(flags.archive), false, (archive) => erase(flags, erasure, archive))
+    ? withArchive(archiveUrlOf(flags.archive), (archive) => erase(flags, erasure, archive))
     : erase(flags, erasure))
   const { local, archived, outcomes } = erasure
   const held = Math.max(local.held, archived.held)

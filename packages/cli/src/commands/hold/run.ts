@@ -44,7 +44,7 @@ async function change(flags: HoldFlags, action: 'hold' | 'release'): Promise<num
     })
   const code = await (!flags.archive
     ? inStore()
-    : withArchive(archiveUrlOf(flags.archive), false, async (archive) => {
+    : withArchive(archiveUrlOf(flags.archive), async (archive) => {
         await requireEraser(archive)
         const local = listLogs(store).length > 0 ? await inStore() : EXIT.fine
         await shipAll(archive, store)

@@ -132,7 +132,7 @@ async function inArchive(flags: InspectFlags): Promise<number> {
   const { searchArchive, withArchive } = await import('@tracehound/adapters/archive')
   const filters = new Filters(flags)
   const { traceId, rule, category } = flags
-  return withArchive(archiveUrlOf(flags.archive), false, (archive) => {
+  return withArchive(archiveUrlOf(flags.archive), (archive) => {
     async function* listings(): AsyncGenerator<Listing> {
       let left = filters.limit
       const { ip, severities, hash, since, until } = filters

@@ -11,7 +11,7 @@ import type { PullFlags } from './command.js'
 
 export function run(flags: PullFlags): Promise<number> {
   const store = storeOf(flags)
-  return withArchive(archiveUrlOf(flags.from), false, async (archive) => {
+  return withArchive(archiveUrlOf(flags.from), async (archive) => {
     const logs = await archivedLogs(archive, flags.log)
     if (logs.length === 0) throw notFound('the archive has no such logs')
     for (const [at, log] of logs.entries()) {

@@ -12,7 +12,7 @@ import type { ShipFlags } from './command.js'
 
 export async function run(flags: ShipFlags): Promise<number> {
   const store = storeOf(flags)
-  const shipper = new Shipper(archiveUrlOf(flags.to), store, false)
+  const shipper = new Shipper(archiveUrlOf(flags.to), store)
   const intervalMs = integerFlag('--interval-ms', flags.intervalMs, {
     fallback: 1000,
     max: 3_600_000,
@@ -29,8 +29,8 @@ export async function run(flags: ShipFlags): Promise<number> {
     entries += latest.reduce((sum, shipment) => sum + shipment.entries, 0)
     sayChange(
       latest
-        .flatMap(({ log, outcome, cause }) =>
-          cause === undefined ? [] : `tracehound: log ${log} is ${outcome}: ${cause}`,
+        .flatMap(({ log, result, cause }) =>
+          cause === undefined ? [] : `tracehound: log ${log} is ${result}: ${cause}`,
         )
         .join('; '),
     )
@@ -51,7 +51,7 @@ export async function run(flags: ShipFlags): Promise<number> {
     // After a signal too, so that a container's last commits leave it.
     await retryWhileBusy(async () => {
       await round()
-      return latest.some(({ outcome }) => outcome === 'busy')
+      return latest.some(({ result }) => result === 'busy')
     })
   } finally {
     shipper.close()

@@ -2,17 +2,18 @@
 
 import { nodeSuite } from '@tracehound/core/adapter'
 import { parseCheckpoint, parseVerifierKey, type VerifierKey } from '@tracehound/core/format'
-import {
-  listLogs,
-  type StoreDirectory,
-  type Verification,
-  verifyStore,
-} from '@tracehound/core/store'
+import { listLogs, type Verification, verifyStore } from '@tracehound/core/store'
 import { EXIT, notFound } from '../../exit.js'
 import { placeText } from '../../output/failure.js'
 import { endProgress, progress, report, say } from '../../output/streams.js'
 import { bytesText, count, plural } from '../../output/words.js'
-import { archiveUrlOf, checkpointsOf, signerOf, storeOf } from '../../store/open.js'
+import {
+  archiveUrlOf,
+  checkpointsOf,
+  type StoreDirectory,
+  signerOf,
+  storeOf,
+} from '../../store/open.js'
 import type { VerifyFlags } from './command.js'
 
 function ownKeys(store: StoreDirectory, flags: VerifyFlags): string[] | undefined {
@@ -83,7 +84,7 @@ async function inArchive(flags: VerifyFlags, keys: VerifierKey[]): Promise<Verif
     '@tracehound/adapters/archive'
   )
   const { withTemporaryStore } = await import('../../store/removal.js')
-  return withArchive(archiveUrlOf(flags.archive), false, (archive) =>
+  return withArchive(archiveUrlOf(flags.archive), (archive) =>
     withTemporaryStore(async (copy) => {
       const logs = await archivedLogs(archive, flags.log)
       if (logs.length === 0) throw notFound('the archive has no such logs')

@@ -1,0 +1,149 @@
+// Ships an instance's store on a timer, and reports how that goes in its health and metrics.
+
+import {
+  type Counter,
+  keepingAlive,
+  messageOf,
+  type Services,
+  TracehoundError,
+} from '@tracehound/core/adapter'
+import { Store } from '@tracehound/core/store'
+import { lagOf, retryWhileBusy, type Shipment } from './ship.js'
+import { Shipper } from './shipper.js'
+
+type WriteQueue = NonNullable<Services['writeQueue']>
+
+/** The checked options of `shipToArchive`. */
+export interface BackgroundShipperOptions {
+  services: Services
+  writeQueue: WriteQueue
+  url: string
+  intervalMs: number
+}
+
+/** It starts when it is made. Neither its timer nor its connection keeps the process alive. */
+export class BackgroundShipper {
+  private readonly faults: Services['faults']
+  private readonly writeQueue: WriteQueue
+  private readonly intervalMs: number
+  private readonly store: Store
+  private readonly shipper: Shipper
+  private readonly shippedEntries: Counter
+  private readonly withdrawFromShutdown: () => void
+  /** The lag of all logs after the last round, and the size that this process's log had then. */
+  private lastRound = { lagEntries: 0, ownLogSize: 0 }
+  private caughtUpAt = Date.now()
+  /** Resolves when the rounds asked for so far have ended. They run one at a time. */
+  private rounds: Promise<unknown> = Promise.resolve()
+  private timer: NodeJS.Timeout
+  private stopped = false
+
+  constructor({ services, writeQueue, url, intervalMs }: BackgroundShipperOptions) {
+    const { metrics } = services
+    this.faults = services.faults
+    this.writeQueue = writeQueue
+    this.intervalMs = intervalMs
+    this.store = new Store(writeQueue.options.dir, writeQueue.options.disk)
+    this.shipper = new Shipper(url, this.store, { background: true })
+
+    this.shippedEntries = metrics.counter(
+      'archive_entries',
+      'Entries that the archive accepted from this process.',
+    )
+    metrics.gauge('archive_lag_entries', 'Committed entries that the archive lacks.', () =>
+      this.lagEntries(),
+    )
+    metrics.gauge('archive_lag_seconds', 'Time since the archive last had everything.', () =>
+      this.lagEntries() === 0 ? 0 : (Date.now() - this.caughtUpAt) / 1000,
+    )
+
+    this.withdrawFromShutdown = services.onShutdown(() => this.stop())
+    this.timer = setTimeout(() => this.tick(), 0).unref()
+  }
+
+  flush(): Promise<void> {
+    return keepingAlive(async () => {
+      await this.writeQueue.flush()
+      await retryWhileBusy(() => this.queueRound())
+    })
+  }
+
+  stop(): void {
+    this.stopped = true
+    clearTimeout(this.timer)
+    this.withdrawFromShutdown()
+    void this.rounds.then(() => this.shipper.close())
+  }
+
+  private ownLogSize(): number {
+    return this.writeQueue.latest?.size ?? 0
+  }
+
+  private lagEntries(): number {
+    const committedSince = Math.max(0, this.ownLogSize() - this.lastRound.ownLogSize)
+    return this.lastRound.lagEntries + committedSince
+  }
+
+  private async tick(): Promise<void> {
+    // A round reports its own failure in health, so there is nothing more to do about one here.
+    await this.queueRound().catch(() => {})
+    if (!this.stopped) this.timer = setTimeout(() => this.tick(), this.intervalMs).unref()
+  }
+
+  /** Resolves to whether another shipper had one of the logs. */
+  private queueRound(): Promise<boolean> {
+    const round = this.rounds.then(() => this.runRound())
+    this.rounds = round.catch(() => {})
+    return round
+  }
+
+  private async runRound(): Promise<boolean> {
+    const startedAt = Date.now()
+    let shipments: Shipment[] = []
+    try {
+      shipments = await this.shipAllLogs()
+      for (const { entries } of shipments) this.shippedEntries.value += entries
+      this.throwIfRefused(shipments)
+      this.caughtUpAt = startedAt
+      return shipments.some(({ result }) => result === 'busy')
+    } finally {
+      this.measureLag(shipments)
+      if (this.stopped) this.shipper.close()
+    }
+  }
+
+  private async shipAllLogs(): Promise<Shipment[]> {
+    try {
+      const shipments = await this.shipper.round()
+      this.faults.clear('archive_unavailable')
+      return shipments
+    } catch (error) {
+      if (!this.stopped) this.faults.raise('archive_unavailable', messageOf(error))
+      throw error
+    }
+  }
+
+  private throwIfRefused(shipments: readonly Shipment[]): void {
+    const failed = shipments.find(({ cause }) => cause !== undefined)
+    if (failed === undefined) {
+      this.faults.clear('archive_refused')
+      return
+    }
+    const message =
+      failed.result === 'refused'
+        ? `the archive refused log ${failed.log}: ${failed.cause}`
+        : `log ${failed.log} cannot be shipped: ${failed.cause}`
+    this.faults.raise('archive_refused', message, 'critical')
+    throw new TracehoundError('integrity', message)
+  }
+
+  /** A damaged log is left out, because its checkpoint may not be readable. */
+  private measureLag(shipments: readonly Shipment[]): void {
+    const damaged = shipments.filter(({ result }) => result === 'damaged').map(({ log }) => log)
+    const sound = this.store.ownLogIds().filter((log) => !damaged.includes(log))
+    this.lastRound = {
+      ownLogSize: this.ownLogSize(),
+      lagEntries: sound.reduce((sum, log) => sum + lagOf(this.store, log), 0),
+    }
+  }
+}

@@ -1,0 +1,151 @@
+// A store directory, as commands and shippers see it. Reading it, acting on it and copying it all
+// begin here, so no other package needs to know where its files lie.
+
+import { realpathSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import type { Signer } from '../chain/signer.js'
+import type { Settings } from '../chain/state-shape.js'
+import type { Note } from '../evidence/context.js'
+import {
+  type ArchivePosition,
+  readArchivePosition,
+  writeArchivePosition,
+} from '../store/files/archive-position.js'
+import { type Disk, nodeDisk } from '../store/files/disk.js'
+import { readFile, replaceFile } from '../store/files/files.js'
+import { findOrMakeSigner, findSigner, type KeySource, keyPath } from '../store/files/key-file.js'
+import {
+  DEFAULT_DIR,
+  listLogs,
+  ownLogs,
+  prepareStore,
+  type StoreDirectory,
+  writeSideFile,
+} from '../store/files/layout.js'
+import { storeSettings } from '../store/log/open-log.js'
+import { loadCommittedState, readCheckpointText } from '../store/read/committed-state.js'
+import { type OutgoingLink, readOutgoingLinks } from './copy/outgoing.js'
+import {
+  blankPurgedRanges,
+  type LogCopy,
+  type RestoreOptions,
+  restoreLogs,
+} from './copy/restore.js'
+import { Operator } from './operator.js'
+import type { CommittedLog, ReadOptions, StoredLog, StoreReader } from './reading.js'
+import { openStoreReader } from './store-reader.js'
+import { type Verification, type VerifyOptions, verifyStore } from './verify-store.js'
+
+/** Making one touches no file. Every method is safe while an application writes to the store. */
+export class Store {
+  /** An absolute path. */
+  readonly dir: string
+  private readonly directory: StoreDirectory
+
+  /** `dir` defaults to TRACEHOUND_DIR, else `.tracehound`. */
+  constructor(dir?: string, disk: Disk = nodeDisk) {
+    this.dir = resolve(dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR))
+    this.directory = { disk, dir: this.dir }
+  }
+
+  // Reading
+
+  /** Empty if there is no store. */
+  logIds(): string[] {
+    return listLogs(this.directory)
+  }
+
+  /** The logs that were written here, and not pulled from an archive. */
+  ownLogIds(): string[] {
+    return ownLogs(this.directory)
+  }
+
+  /** A log's checkpoint, unchecked. It is the cheap way to see whether a log has moved on. */
+  checkpointText(logId: string): string | undefined {
+    return readCheckpointText(this.directory, logId)
+  }
+
+  /** Checks the log's last chain file only. Throws an IntegrityError if that fails. */
+  committed(logId: string): CommittedLog {
+    return loadCommittedState(this.directory, logId)
+  }
+
+  /** The caps and recipients with which the store was last opened for writing, else the defaults. */
+  settings(): Settings {
+    return storeSettings(this.directory)
+  }
+
+  /** Checks every chain, and opens the store. Throws `not_found` if there is none. Close it after. */
+  read(options: ReadOptions = {}): Promise<StoreReader> {
+    return openStoreReader(this.directory, options)
+  }
+
+  /** Checks every byte of the store. */
+  verify(options: VerifyOptions = {}): Verification {
+    return verifyStore(this.directory, options)
+  }
+
+  // Acting
+
+  /** Changes the store under `signer`'s key. `note` says who asked and why; see `noteOf`. */
+  operator(signer: Signer, note: Note): Operator {
+    return new Operator(this.directory, signer, note)
+  }
+
+  /** Undefined if `source` names no key and the store has none of its own. */
+  findSigner(source: KeySource): Signer | undefined {
+    return findSigner(this.directory, source)
+  }
+
+  /** The store's own key. The store and the key are made if they are not there. */
+  findOrMakeSigner(): Signer {
+    prepareStore(this.directory)
+    return findOrMakeSigner(this.directory, {})
+  }
+
+  /** Replaces the key file atomically. If that is a symbolic link, its target is replaced. */
+  replaceKeyFile(source: KeySource, signer: Signer): void {
+    const path = realpathSync(keyPath(this.directory, source))
+    replaceFile(this.directory.disk, path, `${path}.next`, Buffer.from(signer.secretText()))
+  }
+
+  /** Reads a small unsigned file that a command keeps beside the logs, such as `hidden`. */
+  readSideFile(name: string, maxBytes: number): string | undefined {
+    return readFile(this.directory.disk, join(this.dir, name), maxBytes)?.toString()
+  }
+
+  /** Replaces such a file atomically. */
+  writeSideFile(name: string, content: string): void {
+    writeSideFile(this.directory, join(this.dir, name), content)
+  }
+
+  // Copying to an archive and back
+
+  /** How much of a log an archive has. Undefined if the log has never had a shipper. */
+  archivePosition(logId: string): ArchivePosition | undefined {
+    return readArchivePosition(this.directory, logId)
+  }
+
+  /** Retention reads this, so that it first removes what the archive has. */
+  setArchivePosition(logId: string, position: ArchivePosition): void {
+    writeArchivePosition(this.directory, logId, position)
+  }
+
+  /**
+   * A log's links from index `from` to its checkpoint, each with its records. If `from` lies inside
+   * a pruned range, the first link stands for that whole range, and so begins before `from`.
+   */
+  outgoingLinks(log: CommittedLog, from: number): Iterable<OutgoingLink> {
+    return readOutgoingLinks(this.directory, log, from)
+  }
+
+  /** Rebuilds logs from an archive's copies. It refuses to replace a log that was written here. */
+  restoreLogs(copies: readonly LogCopy[], options: RestoreOptions = {}): Promise<void> {
+    return restoreLogs(this.directory, copies, options)
+  }
+
+  /** Erases again, in a log that has just been restored, what was erased in an earlier copy. */
+  blankPurgedRanges(log: StoredLog): void {
+    blankPurgedRanges(this.directory, log)
+  }
+}
