@@ -1,33 +1,40 @@
 // Checks one Express request. The Express adapter and Nest's Express platform share it.
 
 import type { Request, Response } from 'express'
-import type { Outcome } from '../http/answer.js'
 import type { Guard } from '../http/guard.js'
-import { applyOutcome, type Framework, NodeExchange } from '../http/node-exchange.js'
+import { applyPlan, type Framework, NodeExchange } from '../http/node-exchange.js'
 import type { Policy } from '../http/policy.js'
+import type { ResponsePlan } from '../http/response-plan.js'
 
-const EXPRESS: Framework<Request> = {
+type ExpressExchange = NodeExchange<Request, Response>
+
+const EXPRESS: Framework<Request, Response> = {
+  nodeRequest: (request) => request,
+  nodeResponse: (_request, response) => response,
+  originalUrl: (request) => request.originalUrl,
   forwardedClient: (request) => (request.app?.get('trust proxy') ? request.ip : undefined),
-  parsed: (request) => request,
+  parserResults: (request) => request,
 }
 
-function finish(outcome: Outcome, request: Request, response: Response, next: () => void): void {
-  request.tracehound = outcome.result
-  if (applyOutcome(response, outcome)) next()
+/** Presents an Express request to a guard. */
+export function expressExchange(request: Request, response: Response): ExpressExchange {
+  return new NodeExchange(EXPRESS, request, response)
 }
 
+/** Answers the request or calls `next`. Without a policy, the guard picks one by the path. */
 export function checkExpress(
   guard: Guard<Request, Response>,
   policy: Policy<Request> | undefined,
-  request: Request,
-  response: Response,
+  exchange: ExpressExchange,
   next: (error?: unknown) => void,
 ): void {
-  const outcome = guard.check(
-    new NodeExchange(EXPRESS, request, response, request, response, request.originalUrl),
-    policy,
-  )
-  if (outcome instanceof Promise)
-    outcome.then((settled) => finish(settled, request, response, next)).catch(next)
-  else finish(outcome, request, response, next)
+  const plan = guard.check(exchange, policy)
+  if (plan instanceof Promise) plan.then((settled) => finish(settled, exchange, next)).catch(next)
+  else finish(plan, exchange, next)
+}
+
+function finish(plan: ResponsePlan, exchange: ExpressExchange, next: () => void): void {
+  exchange.native.tracehound = plan.result
+  const passes = applyPlan(exchange.reply, plan)
+  if (passes) next()
 }

@@ -1,74 +1,110 @@
 // Looks ahead in an Express router for the options of the route that a request will reach.
-// Without that, an adapter mounted for the whole application would have acted before the route could speak.
+//
+// A guard that is mounted for the whole application runs before any route. If it did not look
+// ahead, it would block or count a request before the route's own options could apply.
 
 import { rawPathOf } from '../http/paths.js'
 
+/** An entry in a router's stack: middleware, a nested router or a route. It is not public API. */
 interface Layer {
   /** The part of the path that the last `match` took. From Express 5.3 on, `match` returns it. */
   path?: string
+  /** Within a route, the handler's method in lower case. Undefined if it takes every method. */
   method?: string
+  /** The middleware or handler. If it has a stack, it is a nested router. */
   handle: { stack?: Layer[] }
   route?: { stack: Layer[] }
   match(path: string): boolean | { path: string }
 }
 
-const REACHED = Symbol('a route without options')
-
-function search<T>(
-  stack: Layer[],
-  method: string,
-  path: string,
-  optionsOf: (handler: object) => T | undefined,
-): T | typeof REACHED | undefined {
-  let mounted: T | undefined
-  for (const layer of stack) {
-    const match = layer.match(path)
-    if (!match) continue
-    let found: T | typeof REACHED | undefined
-    if (layer.route) {
-      const handlers = layer.route.stack.filter(
-        (each) =>
-          each.method === undefined ||
-          each.method === method ||
-          (method === 'head' && each.method === 'get'),
-      )
-      // `app.all` and Nest's middleware are routes too, and usually pass the request on.
-      const passesOn =
-        layer.route.stack.length > 20 || handlers.every((each) => each.method === undefined)
-      found =
-        handlers.map(({ handle }) => optionsOf(handle)).find((each) => each !== undefined) ??
-        (passesOn ? undefined : REACHED)
-    } else if (layer.handle.stack)
-      found = search(
-        layer.handle.stack,
-        method,
-        path.slice((match === true ? layer : match).path?.length).replace(/^\/?/, '/'),
-        optionsOf,
-      )
-    else mounted = optionsOf(layer.handle) ?? mounted
-    if (found !== undefined) return found === REACHED ? (mounted ?? REACHED) : found
-  }
-  return mounted
+/** Express 4 keeps its router in `_router`, and throws if `router` is read. */
+interface Application {
+  _router?: { stack: Layer[] }
+  router: { stack: Layer[] }
 }
 
+/** Returns the options that a handler carries, if it carries any. */
+type OptionsOf<T> = (handler: object) => T | undefined
+
+/** The request ends at a route that has no options, so later routes must not be searched. */
+const ROUTE_WITHOUT_OPTIONS = Symbol('a route without options')
+
+/** Undefined means that the search goes on. */
+type Found<T> = T | typeof ROUTE_WITHOUT_OPTIONS | undefined
+
+/** `app.all` adds its handler once for each HTTP method, and Node knows more than 30 of those. */
+const MAX_ORDINARY_ROUTE_HANDLERS = 20
+
+const SCHEME_AND_HOST = /^[a-z]+:\/\/[^/]*/i
+const OPTIONAL_LEADING_SLASH = /^\/?/
+
+/** The options of the route that the request will reach, or else of the last middleware before. */
 export function optionsAhead<T>(
   app: unknown,
   method: string,
   url: string,
-  optionsOf: (handler: object) => T | undefined,
+  optionsOf: OptionsOf<T>,
 ): T | undefined {
-  // Express 4 has `_router`, and throws on `router`.
-  const routers = app as { _router?: { stack: Layer[] }; router: { stack: Layer[] } }
+  const application = app as Application
   try {
-    const found = search(
-      (routers._router ?? routers.router).stack,
-      method.toLowerCase(),
-      rawPathOf(url).replace(/^[a-z]+:\/\/[^/]*/i, ''),
-      optionsOf,
-    )
-    return found === REACHED ? undefined : found
+    const { stack } = application._router ?? application.router
+    const path = rawPathOf(url).replace(SCHEME_AND_HOST, '')
+    const found = searchRouter(stack, method.toLowerCase(), path, optionsOf)
+    return found === ROUTE_WITHOUT_OPTIONS ? undefined : found
   } catch {
-    // A malformed escape in a parameter. Express answers 400, and the adapter's own options apply until then.
+    // `match` throws on a malformed escape in a parameter. Express will answer such a request with
+    // 400, and until then the adapter's own options apply.
     return undefined
   }
+}
+
+function searchRouter<T>(
+  stack: Layer[],
+  method: string,
+  path: string,
+  optionsOf: OptionsOf<T>,
+): Found<T> {
+  let fromMiddleware: T | undefined
+  for (const layer of stack) {
+    const match = layer.match(path)
+    if (!match) continue
+
+    let found: Found<T>
+    if (layer.route) {
+      found = searchRoute(layer.route.stack, method, optionsOf)
+    } else if (layer.handle.stack) {
+      found = searchRouter(layer.handle.stack, method, pathBelow(layer, match, path), optionsOf)
+    } else {
+      fromMiddleware = optionsOf(layer.handle) ?? fromMiddleware
+    }
+
+    if (found === ROUTE_WITHOUT_OPTIONS) return fromMiddleware ?? ROUTE_WITHOUT_OPTIONS
+    if (found !== undefined) return found
+  }
+  return fromMiddleware
+}
+
+function searchRoute<T>(stack: Layer[], method: string, optionsOf: OptionsOf<T>): Found<T> {
+  const handlers = stack.filter((layer) => takesMethod(layer, method))
+  for (const { handle } of handlers) {
+    const options = optionsOf(handle)
+    if (options !== undefined) return options
+  }
+
+  // `app.all` and Nest's middleware are routes too, and they usually pass the request on.
+  const isAppAll = stack.length > MAX_ORDINARY_ROUTE_HANDLERS
+  const hasHandlerForMethod = handlers.some((layer) => layer.method !== undefined)
+  return hasHandlerForMethod && !isAppAll ? ROUTE_WITHOUT_OPTIONS : undefined
+}
+
+function takesMethod(layer: Layer, method: string): boolean {
+  if (layer.method === undefined || layer.method === method) return true
+  // Express answers a HEAD request with the handler for GET.
+  return method === 'head' && layer.method === 'get'
+}
+
+/** The path as a nested router sees it: without the part that the router is mounted on. */
+function pathBelow(layer: Layer, match: true | { path: string }, path: string): string {
+  const mountPath = match === true ? layer.path : match.path
+  return path.slice(mountPath?.length).replace(OPTIONAL_LEADING_SLASH, '/')
 }

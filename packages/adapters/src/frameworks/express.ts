@@ -5,7 +5,7 @@ import type { Request, RequestHandler, Response } from 'express'
 import { Guard } from '../http/guard.js'
 import type { AdapterOptions, RouteOptions } from '../http/options.js'
 import type { Policy } from '../http/policy.js'
-import { checkExpress } from './express-check.js'
+import { checkExpress, expressExchange } from './express-check.js'
 import { optionsAhead } from './express-routes.js'
 
 export type { AdapterOptions, RouteOptions } from '../http/options.js'
@@ -14,45 +14,85 @@ export type { Signal, SignalRequest } from '../http/signal.js'
 declare global {
   namespace Express {
     interface Request {
-      /** Undefined on a route that is skipped. */
+      /** What Tracehound did with the request. Undefined on a route that is skipped. */
       tracehound?: InterceptResult | undefined
     }
   }
 }
 
+/** Express middleware that checks every request that reaches it. */
 export interface ExpressGuard extends RequestHandler {
-  /** Middleware for one route or router, whose options beat the application-wide ones. */
+  /**
+   * Makes middleware for one route or router, whose options replace the application-wide ones.
+   * It is not found inside a mounted sub-application, so use the `routes` option there.
+   */
   route(options: RouteOptions<Request>): RequestHandler
 }
 
+/**
+ * Makes Express middleware that applies the rate limit, asks the signals, and keeps and answers
+ * flagged requests. Mount it before the body parser. Handlers find the result in `req.tracehound`.
+ *
+ * @throws A `TracehoundError` with the code `invalid_option` if an option is not valid.
+ *
+ * @example
+ * ```ts
+ * import express from 'express'
+ * import { createTracehound } from 'tracehound'
+ * import { tracehound } from 'tracehound/express'
+ * import { presets } from 'tracehound/rules'
+ *
+ * const th = createTracehound()
+ * const guard = tracehound({ agent: th.agent, signals: [presets.api()], blockIgnored: true })
+ *
+ * export const app = express()
+ * app.use(guard)
+ * app.use(express.json())
+ * app.post('/login', guard.route({ rateLimit: { maxRequests: 5 } }), (request, response) => {
+ *   response.json({ status: request.tracehound?.status })
+ * })
+ * ```
+ */
 export function tracehound(options: AdapterOptions<Request, Response>): ExpressGuard {
-  const guard = new Guard(options, true)
-  const policies = new Map<object, Policy<Request>>()
-  const applied = new WeakMap<Request, Policy<Request>>()
-  const everywhere: RequestHandler = (request, response, next) => {
-    const ahead =
-      policies.size > 0
-        ? optionsAhead(request.app, request.method, request.originalUrl, (handler) =>
-            policies.get(handler),
-          )
+  const guard = new Guard(options, { canParse: true })
+  const policiesByMiddleware = new Map<object, Policy<Request>>()
+  const foundAhead = new WeakMap<Request, Policy<Request>>()
+
+  const policyOfHandler = (handler: object): Policy<Request> | undefined =>
+    policiesByMiddleware.get(handler)
+
+  /** A route that reads the parsed body checks the request itself, once the parser has run. */
+  const isLeftToRoute = (policy: Policy<Request>): boolean =>
+    policy.afterParser === true && !guard.policy.afterParser
+
+  const applicationMiddleware: RequestHandler = (request, response, next) => {
+    const policy =
+      policiesByMiddleware.size > 0
+        ? optionsAhead(request.app, request.method, request.originalUrl, policyOfHandler)
         : undefined
-    if (ahead) applied.set(request, ahead)
-    // A route that reads the parsed body checks the request itself, where it stands.
-    if (ahead?.afterParser && !guard.policy.afterParser) next()
-    else checkExpress(guard, ahead, request, response, next)
+    if (policy) foundAhead.set(request, policy)
+
+    if (policy && isLeftToRoute(policy)) next()
+    else checkExpress(guard, policy, expressExchange(request, response), next)
   }
+
+  const routeMustCheck = (request: Request, policy: Policy<Request>): boolean => {
+    const ahead = foundAhead.get(request)
+    if (ahead) return ahead === policy && isLeftToRoute(policy)
+    // The look-ahead did not find this route, so it checks now. An earlier result that is not
+    // clean stands, because a second check would record a flagged request twice.
+    return (request.tracehound?.status ?? 'clean') === 'clean'
+  }
+
   const route = (routeOptions: RouteOptions<Request>): RequestHandler => {
     const policy = guard.route(routeOptions)
-    const here: RequestHandler = (request, response, next) => {
-      const ahead = applied.get(request)
-      const isSettled = ahead
-        ? ahead !== policy || !policy.afterParser || guard.policy.afterParser
-        : (request.tracehound?.status ?? 'clean') !== 'clean'
-      if (isSettled) next()
-      else checkExpress(guard, policy, request, response, next)
+    const routeMiddleware: RequestHandler = (request, response, next) => {
+      if (!routeMustCheck(request, policy)) next()
+      else checkExpress(guard, policy, expressExchange(request, response), next)
     }
-    policies.set(here, policy)
-    return here
+    policiesByMiddleware.set(routeMiddleware, policy)
+    return routeMiddleware
   }
-  return Object.assign(everywhere, { route })
+
+  return Object.assign(applicationMiddleware, { route })
 }

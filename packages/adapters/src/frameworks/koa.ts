@@ -1,4 +1,4 @@
-// The entry point `tracehound/koa`.
+// The entry point `tracehound/koa`, for Koa 2 and 3.
 
 import type { InterceptResult } from '@tracehound/core'
 import type { Context, Middleware } from 'koa'
@@ -12,48 +12,83 @@ export type { Signal, SignalRequest } from '../http/signal.js'
 
 declare module 'koa' {
   interface DefaultState {
-    /** Undefined on a route that is skipped. */
+    /** What Tracehound did with the request. Undefined on a route that is skipped. */
     tracehound?: InterceptResult | undefined
   }
 }
 
+/** Koa middleware that checks every request that reaches it. */
 export interface KoaGuard extends Middleware {
-  /** Middleware for one route of a router. Koa shows no routes ahead, so beside an application-wide guard use `routes`. */
+  /**
+   * Makes middleware for one route of a router, with options of its own. Koa does not show which
+   * route a request will reach, so an application-wide guard would act before these options could
+   * apply. If you have one, use its `routes` option instead.
+   */
   route(options: RouteOptions<Context>): Middleware
 }
 
-const KOA: Framework<Context> = {
+const KOA: Framework<Context, Context['response']> = {
+  nodeRequest: (context) => context.req,
+  nodeResponse: (context) => context.res,
+  originalUrl: (context) => context.originalUrl,
   forwardedClient: (context) => (context.app.proxy ? context.ip : undefined),
-  parsed: (context) => context.request as object,
+  parserResults: (context) => context.request as object,
 }
 
+/**
+ * Makes Koa middleware that applies the rate limit, asks the signals, and keeps and answers flagged
+ * requests. Mount it before the body parser. Handlers find the result in `ctx.state.tracehound`.
+ *
+ * @throws A `TracehoundError` with the code `invalid_option` if an option is not valid.
+ *
+ * @example
+ * ```ts
+ * import Koa from 'koa'
+ * import { createTracehound } from 'tracehound'
+ * import { tracehound } from 'tracehound/koa'
+ * import { presets } from 'tracehound/rules'
+ *
+ * const th = createTracehound()
+ * const guard = tracehound({
+ *   agent: th.agent,
+ *   signals: [presets.api()],
+ *   blockIgnored: true,
+ *   routes: { 'POST /login': { rateLimit: { maxRequests: 5 } } },
+ * })
+ *
+ * export const app = new Koa()
+ * app.use(guard)
+ * app.use((context) => {
+ *   context.body = { status: context.state.tracehound?.status }
+ * })
+ * ```
+ */
 export function tracehound(options: AdapterOptions<Context, Context['response']>): KoaGuard {
-  const guard = new Guard(options, true)
-  const middleware =
-    (policy?: Policy<Context>): Middleware =>
-    async (context, next) => {
-      if ((context.state.tracehound?.status ?? 'clean') !== 'clean') return next()
-      const before = context.body
-      const { result, headers, answer } = await guard.check(
-        new NodeExchange(
-          KOA,
-          context.req,
-          context.res,
-          context as Context,
-          context.response,
-          context.originalUrl,
-        ),
-        policy,
-      )
+  const guard = new Guard(options, { canParse: true })
+
+  const middlewareFor = (policy?: Policy<Context>): Middleware => {
+    return async (context, next) => {
+      // A second check would record a flagged request twice, so a result that is not clean stands.
+      const earlierStatus = context.state.tracehound?.status ?? 'clean'
+      if (earlierStatus !== 'clean') return next()
+
+      const bodyBefore = context.body
+      const exchange = new NodeExchange(KOA, context as Context, context.response)
+      const { result, headers, answer } = await guard.check(exchange, policy)
       context.state.tracehound = result
       if (headers) context.set(headers)
-      if (context.body !== before) return
+
+      const onInterceptAnswered = context.body !== bodyBefore
+      if (onInterceptAnswered) return
       if (answer === undefined) return next()
+
       context.status = answer.status
-      context.type = answer.type
+      context.type = answer.contentType
       context.body = answer.body
     }
-  return Object.assign(middleware(), {
-    route: (route: RouteOptions<Context>) => middleware(guard.route(route)),
-  })
+  }
+  const route = (routeOptions: RouteOptions<Context>): Middleware =>
+    middlewareFor(guard.route(routeOptions))
+
+  return Object.assign(middlewareFor(), { route })
 }

@@ -1,4 +1,4 @@
-// The entry point `tracehound/nest`. It mounts on the platform itself, ahead of Nest's body parser.
+// The entry point `tracehound/nest`: a module and two decorators, for Nest on Express or Fastify.
 
 import {
   createParamDecorator,
@@ -7,119 +7,75 @@ import {
   type ModuleMetadata,
 } from '@nestjs/common'
 import { DiscoveryModule, DiscoveryService, HttpAdapterHost } from '@nestjs/core'
-import type { Express } from 'express'
-import type { FastifyInstance } from 'fastify'
-import { Guard } from '../http/guard.js'
 import type { AdapterOptions, RouteOptions } from '../http/options.js'
-import type { Policy } from '../http/policy.js'
-import { checkExpress } from './express-check.js'
-import { optionsAhead } from './express-routes.js'
-import { addHooks } from './fastify-hooks.js'
+import { mountWhenReady } from './nest-platforms.js'
+import { addRouteOptions, methodsOf } from './nest-routes.js'
 
 export type { AdapterOptions, RouteOptions } from '../http/options.js'
 export type { Signal, SignalRequest } from '../http/signal.js'
 
-const ROUTE = 'tracehound:route'
-const OPTIONS = 'tracehound:options'
+const OPTIONS_TOKEN = 'tracehound:options'
+const MOUNT_TOKEN = 'tracehound:mount'
 
-type Prototype = Record<string, unknown>
-
-const optionsOn = (handler: object): RouteOptions | undefined => Reflect.getMetadata(ROUTE, handler)
-
-function handlersOf(prototype: Prototype | null | undefined): [name: string, handler: object][] {
-  if (!prototype || prototype === Object.prototype) return []
-  const own = Object.entries(Object.getOwnPropertyDescriptors(prototype)).filter(
-    ([name, { value }]) => name !== 'constructor' && typeof value === 'function',
-  )
-  return [
-    ...own.map(([name, { value }]): [string, object] => [name, value]),
-    ...handlersOf(Object.getPrototypeOf(prototype)),
-  ]
-}
-
-/** Options for a route, or for each route of a controller. A route's own beat its controller's. */
+/**
+ * A decorator that sets options for one route, or for each route of a controller, as in
+ * `@TracehoundRoute({ skip: true })`. A route's own options take precedence over its controller's.
+ */
 export function TracehoundRoute(
   options: Omit<RouteOptions, 'afterParser'>,
 ): ClassDecorator & MethodDecorator {
-  return (target: object, _?: string | symbol, descriptor?: PropertyDescriptor): void => {
-    const handlers = descriptor
-      ? [descriptor.value]
-      : handlersOf((target as { prototype: Prototype }).prototype).map(([, handler]) => handler)
-    // Nest copies a method's metadata to the handler that it gives the platform.
-    for (const handler of handlers)
-      Reflect.defineMetadata(ROUTE, { ...options, ...optionsOn(handler) }, handler)
+  return (target: object, _name?: string | symbol, descriptor?: PropertyDescriptor): void => {
+    // Only the decorator of a method is given a descriptor.
+    if (descriptor) {
+      addRouteOptions(descriptor.value, options)
+      return
+    }
+
+    const controller = target as { prototype: object }
+    for (const { handler } of methodsOf(controller.prototype)) addRouteOptions(handler, options)
   }
 }
 
-/** Gives a handler's parameter the request's InterceptResult. */
+/**
+ * A decorator that gives a handler's parameter the request's `InterceptResult`, as in
+ * `@TracehoundResult() result`. The value is undefined on a route that is skipped.
+ */
 export const TracehoundResult: () => ParameterDecorator = createParamDecorator(
-  (_, context) => context.switchToHttp().getRequest().tracehound,
+  (_data, context) => context.switchToHttp().getRequest().tracehound,
 )
 
-function mount(
-  options: AdapterOptions,
-  { httpAdapter }: HttpAdapterHost,
-  discovery: DiscoveryService,
-): void {
-  const guard = new Guard<never, never>(options, false)
-  if (httpAdapter.getType() === 'fastify') {
-    const app = httpAdapter.getInstance<FastifyInstance>()
-    app.addHook('onRoute', (route) => {
-      route.config = {
-        ...route.config,
-        tracehound: optionsOn(route.handler) ?? route.config?.tracehound,
-      }
-    })
-    addHooks(app, guard as never)
-    return
-  }
-  const policies = new Map<RouteOptions | undefined, Policy<never>>()
-  for (const { metatype } of discovery.getControllers()) {
-    for (const [name, handler] of handlersOf(metatype?.prototype)) {
-      const route = optionsOn(handler)
-      if (route) policies.set(route, guard.route(route, `${metatype?.name}.${name}`))
-    }
-  }
-  const app = httpAdapter.getInstance<Express>()
-  app.use((request, response, next) => {
-    const policy =
-      policies.size > 0
-        ? policies.get(optionsAhead(app, request.method, request.originalUrl, optionsOn))
-        : undefined
-    checkExpress(guard as never, policy as never, request, response, next)
-  })
-}
-
-function moduleOf(
-  options: Omit<FactoryProvider<AdapterOptions>, 'provide'>,
-  imports: ModuleMetadata['imports'] = [],
-): DynamicModule {
-  const useFactory = (
-    given: AdapterOptions,
-    platform: HttpAdapterHost,
-    discovery: DiscoveryService,
-  ): void => {
-    // A testing module gets its platform only later.
-    if (platform.httpAdapter) mount(given, platform, discovery)
-    else platform.init$.subscribe(() => platform.httpAdapter && mount(given, platform, discovery))
-  }
-  const providers = [
-    { provide: OPTIONS, ...options },
-    {
-      provide: 'tracehound:mount',
-      useFactory,
-      inject: [OPTIONS, HttpAdapterHost, DiscoveryService],
-    },
-  ]
-  return { module: TracehoundModule, imports: [DiscoveryModule, ...imports], providers }
-}
-
+/**
+ * A Nest module that applies the rate limit, asks the signals, and keeps and answers flagged
+ * requests. It mounts on Express or Fastify itself, so it runs before Nest's body parser. The
+ * application fails to start if an option is not valid.
+ *
+ * @example
+ * ```ts
+ * import { createTracehound } from 'tracehound'
+ * import { TracehoundModule } from 'tracehound/nest'
+ * import { presets } from 'tracehound/rules'
+ *
+ * const th = createTracehound()
+ *
+ * // List this in the `imports` of the application's root module.
+ * export const tracehoundModule = TracehoundModule.forRoot({
+ *   agent: th.agent,
+ *   signals: [presets.api()],
+ *   blockIgnored: true,
+ * })
+ * ```
+ */
 // biome-ignore lint/complexity/noStaticOnlyClass: a Nest module has to be a class
 export class TracehoundModule {
+  /** Makes the module from options that are known already. Import it once, in the root module. */
   static forRoot(options: AdapterOptions): DynamicModule {
     return moduleOf({ useFactory: () => options })
   }
 
+  /**
+   * Makes the module from options that depend on other providers. `useFactory` returns the options,
+   * `inject` lists the providers that it takes, and `imports` lists the modules that export those.
+   */
   static forRootAsync({
     imports,
     ...factory
@@ -127,4 +83,21 @@ export class TracehoundModule {
     Pick<FactoryProvider<AdapterOptions>, 'useFactory' | 'inject'>): DynamicModule {
     return moduleOf(factory, imports)
   }
+}
+
+function moduleOf(
+  optionsFactory: Omit<FactoryProvider<AdapterOptions>, 'provide'>,
+  imports: ModuleMetadata['imports'] = [],
+): DynamicModule {
+  const providers = [
+    { provide: OPTIONS_TOKEN, ...optionsFactory },
+    // Nothing injects this provider. Nest runs its factory before adding the body parser and the
+    // routes, which is when the guard has to be mounted.
+    {
+      provide: MOUNT_TOKEN,
+      useFactory: mountWhenReady,
+      inject: [OPTIONS_TOKEN, HttpAdapterHost, DiscoveryService],
+    },
+  ]
+  return { module: TracehoundModule, imports: [DiscoveryModule, ...imports], providers }
 }

@@ -1,72 +1,99 @@
-// What an adapter sends for each result.
+// The status, body and headers that an adapter sends for each result.
 
 import type { InterceptResult, RateLimitDecision } from '@tracehound/core'
 import type { Limiter } from '@tracehound/core/adapter'
 import type { AnswerStatus, RouteOptions } from './options.js'
 
-export interface Outcome {
-  /** Undefined on a route that is skipped. */
-  result: InterceptResult | undefined
-  /** Set on the response, whoever writes it. */
-  headers: Record<string, string> | undefined
-  answer: { status: number; type: string; body: string } | undefined
-  /** What `onIntercept` returned. */
-  returned?: unknown
+/** A response that the adapter sends in place of the application's. */
+export interface Answer {
+  status: number
+  contentType: string
+  body: string
 }
 
-const DEFAULTS: Record<AnswerStatus, [status: number, error: string]> = {
-  rate_limited: [429, 'Too Many Requests'],
-  payload_too_large: [413, 'Payload Too Large'],
-  quarantined: [403, 'Forbidden'],
-  ignored: [403, 'Forbidden'],
-  error: [503, 'Service Unavailable'],
+/** A result that an adapter can answer for. */
+export type NotCleanResult = Exclude<InterceptResult, { status: 'clean' }>
+
+interface BodyOptions {
+  /** Replaces the default body. A string is sent as text, and anything else as JSON. */
+  customBody?: string | object | undefined
+  /** Whether the default body names the evidence's signature. */
+  withSignature?: boolean
 }
 
-export const seconds = (ms: number): number => Math.ceil(ms / 1000)
+const HTTP_ERRORS: Record<AnswerStatus, { status: number; phrase: string }> = {
+  rate_limited: { status: 429, phrase: 'Too Many Requests' },
+  payload_too_large: { status: 413, phrase: 'Payload Too Large' },
+  quarantined: { status: 403, phrase: 'Forbidden' },
+  ignored: { status: 403, phrase: 'Forbidden' },
+  error: { status: 503, phrase: 'Service Unavailable' },
+}
 
+const TEXT_TYPE = 'text/plain; charset=utf-8'
+const JSON_TYPE = 'application/json; charset=utf-8'
+
+/** Whether the adapter answers the request itself, so that the application never sees it. */
 export function blocks(
   result: InterceptResult,
-  { mode, blockIgnored, failClosed }: Omit<RouteOptions<never>, 'signals' | 'rateLimit'>,
+  { mode, blockIgnored, failClosed }: Pick<RouteOptions, 'mode' | 'blockIgnored' | 'failClosed'>,
 ): boolean {
   if (mode === 'observe' || result.status === 'clean') return false
-  return result.status === 'ignored'
-    ? blockIgnored === true
-    : result.status !== 'error' || failClosed === true
+  if (result.status === 'ignored') return blockIgnored === true
+  if (result.status === 'error') return failClosed === true
+  return true
 }
 
+/** The response for a request that is blocked. */
 export function answerOf(
-  result: InterceptResult,
-  withSignature: boolean,
-  custom: string | object | undefined,
-): Outcome['answer'] {
-  const [status, error] = DEFAULTS[result.status as AnswerStatus]
-  if (typeof custom === 'string') return { status, type: 'text/plain; charset=utf-8', body: custom }
-  const body: Record<string, unknown> = { error }
-  if (result.status === 'rate_limited') body.retryAfter = result.retryAfter
-  if (result.status === 'payload_too_large') body.limit = result.limit
-  if (withSignature)
-    body.signature =
-      result.status === 'quarantined'
-        ? result.handle.signature
-        : result.status === 'ignored'
-          ? result.signature
-          : undefined
-  return { status, type: 'application/json; charset=utf-8', body: JSON.stringify(custom ?? body) }
+  result: NotCleanResult,
+  { customBody, withSignature }: BodyOptions = {},
+): Answer {
+  const { status, phrase } = HTTP_ERRORS[result.status]
+  if (typeof customBody === 'string') return { status, contentType: TEXT_TYPE, body: customBody }
+
+  const defaultBody: Record<string, unknown> = { error: phrase }
+  if (result.status === 'rate_limited') defaultBody.retryAfter = result.retryAfter
+  if (result.status === 'payload_too_large') defaultBody.limit = result.limit
+  if (withSignature) defaultBody.signature = signatureOf(result)
+
+  return { status, contentType: JSON_TYPE, body: JSON.stringify(customBody ?? defaultBody) }
 }
 
-/** The fields of draft-ietf-httpapi-ratelimit-headers, and the older X- ones, whose reset is a Unix time. */
+function signatureOf(result: InterceptResult): string | undefined {
+  if (result.status === 'quarantined') return result.handle.signature
+  if (result.status === 'ignored') return result.signature
+  return undefined
+}
+
+/** The value of Retry-After. It is at least 1, because 0 would invite a retry at once. */
+export function retryAfterHeader(retryAfterMs: number): string {
+  return String(Math.max(1, wholeSeconds(retryAfterMs)))
+}
+
+/**
+ * The fields of draft-ietf-httpapi-ratelimit-headers, and the older X-RateLimit ones. The draft
+ * gives the reset as a delay, while X-RateLimit-Reset is a Unix time.
+ */
 export function limitHeaders(
-  { meter: { shape } }: Limiter,
+  limiter: Limiter,
   { limit, remaining, resetMs }: RateLimitDecision,
-  now: number,
+  nowMs: number,
 ): Record<string, string> {
+  const { shape } = limiter.meter
+  // A bucket has no window, so it reports the time that it takes to refill from empty.
   const windowMs =
     shape.kind === 'window' ? shape.periodMs : (shape.limit * shape.periodMs) / shape.rate
+
   return {
-    'ratelimit-policy': `"default";q=${limit};w=${seconds(windowMs)}`,
-    ratelimit: `"default";r=${remaining};t=${seconds(resetMs)}`,
+    'ratelimit-policy': `"default";q=${limit};w=${wholeSeconds(windowMs)}`,
+    ratelimit: `"default";r=${remaining};t=${wholeSeconds(resetMs)}`,
     'x-ratelimit-limit': String(limit),
     'x-ratelimit-remaining': String(remaining),
-    'x-ratelimit-reset': String(seconds(now + resetMs)),
+    'x-ratelimit-reset': String(wholeSeconds(nowMs + resetMs)),
   }
+}
+
+/** Rounds up, so that a client that waits this long does not come back too early. */
+function wholeSeconds(ms: number): number {
+  return Math.ceil(ms / 1000)
 }

@@ -1,53 +1,91 @@
-// Finds the client behind the proxies that the operator trusts, walking from the right.
+// Finds the client's address behind the proxies that the operator trusts.
+//
+// Each proxy appends the address of its own peer to the forwarded header. The list is therefore
+// read from the right, and only as far as the proxies are trusted: the client can forge the rest.
 
 import { AddressSet, choiceOption, integerOption } from '@tracehound/core/adapter'
 import type { AdapterOptions } from './options.js'
 import { type Headers, headerOf } from './signal.js'
 
+/** Stands in for an address that is not known, as it does in RFC 7239, section 6.2. */
+export const UNKNOWN_ADDRESS = 'unknown'
+
+/** The most proxies that can be trusted, and the most entries of a header that are looked at. */
 const MAX_HOPS = 32
 
+/** The value of `for` in one element of a Forwarded header, without its quotes. */
+const FOR_PARAMETER = /(?:^|;) *for="?([^";]*)/i
+
+type ProxyOptions = Pick<AdapterOptions, 'trustProxy' | 'proxyHeader'>
+
+/** Whether an address is a trusted proxy. Hop 0 is the socket's peer, and hop 1 is next to it. */
+type IsTrusted = (address: string, hop: number) => boolean
+
+/** What follows from the options `trustProxy` and `proxyHeader`. */
 export interface ProxyTrust {
+  /** The nearest address that is not a trusted proxy, or the furthest if all of them are. */
   clientOf(peer: string, headers: Headers): string
+  /** Whether the other end of the socket is a trusted proxy. */
   trustsPeer(peer: string): boolean
 }
 
-/** Commas are split without regard to quotes: an open quote from the client must not swallow the proxy's element. */
-function hopsOf(headers: Headers, only: string | undefined): string[] {
-  const listed = only === 'forwarded' ? undefined : headerOf(headers, 'x-forwarded-for')
-  if (listed !== undefined)
-    return listed
-      .split(',')
-      .slice(-MAX_HOPS)
-      .map((hop) => hop.trim())
-  const elements =
-    only === 'x-forwarded-for'
-      ? undefined
-      : headerOf(headers, 'forwarded')?.split(',').slice(-MAX_HOPS)
-  return (
-    elements?.map((element) => /(?:^|;) *for="?([^";]*)/i.exec(element)?.[1]?.trim() ?? '') ?? []
-  )
-}
-
-export function proxyTrust({
-  trustProxy,
-  proxyHeader,
-}: Pick<AdapterOptions, 'trustProxy' | 'proxyHeader'>): ProxyTrust | undefined {
-  if (proxyHeader !== undefined)
+/** Checks the two options. Returns undefined if `trustProxy` is not set. */
+export function proxyTrust({ trustProxy, proxyHeader }: ProxyOptions): ProxyTrust | undefined {
+  if (proxyHeader !== undefined) {
     choiceOption('proxyHeader', proxyHeader, ['x-forwarded-for', 'forwarded'])
+  }
   if (trustProxy === undefined) return undefined
-  const ranges = Array.isArray(trustProxy) ? new AddressSet('trustProxy', trustProxy) : undefined
-  const count = ranges
-    ? 0
-    : integerOption('trustProxy (or a list of CIDR ranges)', trustProxy, undefined, 0, MAX_HOPS)
-  const trusts = (address: string, hop: number): boolean => ranges?.has(address) ?? hop < count
+
+  const isTrusted = trustTest(trustProxy)
   return {
-    trustsPeer: (peer) => trusts(peer, 0),
+    trustsPeer: (peer) => isTrusted(peer, 0),
     clientOf(peer, headers) {
-      if (!trusts(peer, 0)) return peer
-      const hops = hopsOf(headers, proxyHeader)
+      if (!isTrusted(peer, 0)) return peer
+
+      const addresses = forwardedAddresses(headers, proxyHeader)
       let client = peer
-      for (let hop = 0; hops.at(-1) && trusts(client, hop); hop++) client = hops.pop() as string
+      for (let hop = 0; hop < addresses.length; hop++) {
+        const reported = addresses[addresses.length - 1 - hop]
+        if (!reported || !isTrusted(client, hop)) break
+        client = reported
+      }
       return client
     },
   }
+}
+
+function trustTest(trustProxy: number | readonly string[]): IsTrusted {
+  if (Array.isArray(trustProxy)) {
+    const ranges = new AddressSet('trustProxy', trustProxy)
+    return (address) => ranges.has(address)
+  }
+
+  const name = 'trustProxy (or a list of CIDR ranges)'
+  const proxyCount = integerOption(name, trustProxy, undefined, 0, MAX_HOPS)
+  return (_address, hop) => hop < proxyCount
+}
+
+/** The addresses in the forwarded header, furthest first. An entry without one is empty. */
+function forwardedAddresses(headers: Headers, proxyHeader: ProxyOptions['proxyHeader']): string[] {
+  if (proxyHeader !== 'forwarded') {
+    const list = headerOf(headers, 'x-forwarded-for')
+    if (list !== undefined) return lastEntries(list).map((entry) => entry.trim())
+  }
+  if (proxyHeader !== 'x-forwarded-for') {
+    const list = headerOf(headers, 'forwarded')
+    if (list !== undefined) return lastEntries(list).map(forParameterOf)
+  }
+  return []
+}
+
+/**
+ * Splits at every comma, even inside quotes. If quotes were respected, a client could leave one
+ * open, and so hide the entry that the proxy appends.
+ */
+function lastEntries(list: string): string[] {
+  return list.split(',').slice(-MAX_HOPS)
+}
+
+function forParameterOf(element: string): string {
+  return FOR_PARAMETER.exec(element)?.[1]?.trim() ?? ''
 }

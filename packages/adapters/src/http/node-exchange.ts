@@ -1,124 +1,36 @@
-// An exchange over node:http or node:http2, on which Express, Fastify, Koa and Nest all stand.
+// An exchange over node:http or node:http2, on which Express, Fastify, Koa and Nest are all built.
 
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
-import type { Readable } from 'node:stream'
 import type { TLSSocket } from 'node:tls'
 import type { ScentSource } from '@tracehound/core'
-import { CanonicalEncoder } from '@tracehound/core/adapter'
-import type { Outcome } from './answer.js'
 import type { BodyCollector } from './body-collector.js'
-import type { Exchange } from './exchange.js'
-import { type Body, NO_BODY, type RequestHead } from './message.js'
+import { UNKNOWN_ADDRESS } from './client-address.js'
+import { declaresBody, type Exchange } from './exchange.js'
+import { NO_BODY, type RequestHead } from './message.js'
+import { observeBody } from './observe-body.js'
+import { type ParserResults, recoverBody } from './parsed-body.js'
+import type { ResponsePlan } from './response-plan.js'
 import type { Headers } from './signal.js'
 
+/** A request from node:http or node:https, or from the compatibility API of node:http2. */
 export type NodeRequest = IncomingMessage | Http2ServerRequest
+
+/** A response from node:http or node:https, or from the compatibility API of node:http2. */
 export type NodeResponse = ServerResponse | Http2ServerResponse
 
-/** What differs between frameworks. */
-export interface Framework<Native> {
+/** Where a framework keeps the things that an exchange needs. */
+export interface Framework<Native, Reply> {
+  nodeRequest(native: Native): NodeRequest
+  nodeResponse(native: Native, reply: Reply): NodeResponse
+  /** The URL as it was received, before a router or a rewrite changed `request.url`. */
+  originalUrl(native: Native): string | undefined
+  /** The client according to the framework's own proxy setting. Undefined if that is off. */
   forwardedClient(native: Native): string | undefined
-  /** Where its body parsers leave their results. */
-  parsed(native: Native): { body?: unknown; rawBody?: unknown }
+  parserResults(native: Native): ParserResults
 }
 
-const MAX_REBUILT_BYTES = 16 * 1024 * 1024
-const ABORTED = 'the client aborted the request'
-
-export function headOf(request: NodeRequest, url: string): RequestHead {
-  const line = `${request.method} ${url} HTTP/${request.httpVersion}`
-  // Test doubles and serverless shims often have no raw headers.
-  const raw = request.rawHeaders?.length
-    ? request.rawHeaders
-    : Object.entries(request.headers).flatMap(([name, value]) => [name, String(value)])
-  if (request.httpVersionMajor !== 2) return { line, headers: raw }
-  return {
-    line,
-    headers: raw.flatMap((name, at) =>
-      at % 2 === 1 || (name.startsWith(':') && name !== ':authority')
-        ? []
-        : [name === ':authority' ? 'host' : name, raw[at + 1] as string],
-    ),
-  }
-}
-
-export function tlsOf(request: NodeRequest): ScentSource['tls'] {
-  const socket = request.socket as TLSSocket | undefined
-  return socket?.encrypted
-    ? { version: socket.getProtocol() ?? '', cipherSuite: socket.getCipher()?.name ?? '' }
-    : undefined
-}
-
-function afterParser(
-  { body, rawBody }: { body?: unknown; rawBody?: unknown },
-  compressed: boolean,
-): Body {
-  if (rawBody instanceof Uint8Array)
-    return {
-      chunks: [rawBody],
-      truncated: false,
-      note: compressed ? 'the body is from rawBody, which the parser may have inflated' : undefined,
-    }
-  if (typeof rawBody === 'string')
-    return {
-      chunks: [Buffer.from(rawBody)],
-      truncated: false,
-      note: 'the body is rebuilt from the decoded text in rawBody',
-    }
-  const note = 'the body is rebuilt from its parsed form, because a parser had read the request'
-  if (body instanceof Uint8Array || typeof body === 'string')
-    return { chunks: [Buffer.from(body as string)], truncated: false, note }
-  try {
-    const { bytes, exceeded } = new CanonicalEncoder().encode(body, MAX_REBUILT_BYTES)
-    return { chunks: [bytes], truncated: exceeded !== undefined, note }
-  } catch {
-    return {
-      chunks: [],
-      truncated: true,
-      note: 'the body is missing: the request had been read, and no usable parsed form was left',
-    }
-  }
-}
-
-/**
- * Watches the chunks enter the stream's own buffer. Nothing is read from it or put in its place,
- * so parsers and multipart plugins later find the request untouched.
- */
-function observe(request: NodeRequest, response: NodeResponse, collector: BodyCollector): void {
-  const stream = request as unknown as Readable & {
-    readableBuffer: Iterable<Buffer | string | null>
-    _readableState: { ended: boolean }
-  }
-  for (const chunk of stream.readableBuffer)
-    if (chunk) collector.add(typeof chunk === 'string' ? Buffer.from(chunk) : chunk)
-  if (stream._readableState.ended && !request.aborted) collector.end()
-  else if (stream.destroyed || request.aborted) collector.cut(ABORTED)
-  if (collector.isDone) return
-  const { push } = stream
-  const aborted = (): void => collector.cut(ABORTED)
-  stream.push = (chunk: Buffer | string | null, encoding) => {
-    const hasRoom = push.call(stream, chunk, encoding)
-    if (chunk !== null)
-      collector.add(typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk)
-    else if (request.aborted) aborted()
-    else collector.end()
-    return collector.isDone ? hasRoom : true
-  }
-  stream.on('close', aborted)
-  collector.detach = () => {
-    stream.push = push
-    stream.off('close', aborted)
-  }
-  collector.wait()
-  // Node discards an unread body only if nobody has asked for it, and the next lines ask.
-  ;(response as ServerResponse).once(
-    'finish',
-    () => stream.readableFlowing === null && stream.resume(),
-  )
-  if (stream.readableLength < stream.readableHighWaterMark) stream.read(0)
-  else stream._read(stream.readableHighWaterMark)
-}
-
+/** The exchange of the Express, Fastify, Koa, Nest and node adapters. */
 export class NodeExchange<Native, Reply> implements Exchange<Native, Reply> {
   readonly native: Native
   readonly reply: Reply
@@ -126,27 +38,19 @@ export class NodeExchange<Native, Reply> implements Exchange<Native, Reply> {
   readonly url: string
   readonly headers: Headers
   readonly peer: string
-  private readonly framework: Framework<Native>
+  private readonly framework: Framework<Native, Reply>
   private readonly request: NodeRequest
-  private readonly response: NodeResponse
 
-  constructor(
-    framework: Framework<Native>,
-    request: NodeRequest,
-    response: NodeResponse,
-    native: Native,
-    reply: Reply,
-    url: string = request.url ?? '/',
-  ) {
+  constructor(framework: Framework<Native, Reply>, native: Native, reply: Reply) {
+    const request = framework.nodeRequest(native)
     this.framework = framework
     this.request = request
-    this.response = response
     this.native = native
     this.reply = reply
     this.method = request.method ?? 'GET'
-    this.url = url
+    this.url = framework.originalUrl(native) ?? request.url ?? '/'
     this.headers = request.headers
-    this.peer = request.socket?.remoteAddress ?? 'unknown'
+    this.peer = request.socket?.remoteAddress ?? UNKNOWN_ADDRESS
   }
 
   forwardedClient(): string | undefined {
@@ -162,39 +66,84 @@ export class NodeExchange<Native, Reply> implements Exchange<Native, Reply> {
   }
 
   readBody(collector: BodyCollector): void {
-    const { request, headers } = this
-    const hasBody =
-      'stream' in request && request.httpVersionMajor === 2
-        ? !request.stream.endAfterHeaders
-        : headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0
-    if (!hasBody) collector.finish(NO_BODY)
-    else if (request.readableDidRead || request.readableEnded)
-      collector.finish(
-        afterParser(this.framework.parsed(this.native), headers['content-encoding'] !== undefined),
-      )
-    else observe(request, this.response, collector)
+    const { request } = this
+    if (!this.hasBody()) {
+      collector.finish(NO_BODY)
+    } else if (request.readableDidRead || request.readableEnded) {
+      collector.finish(recoverBody(this.framework.parserResults(this.native), this.headers))
+    } else {
+      observeBody(request, this.response(), collector)
+    }
   }
 
   parsedBody(): unknown {
-    return this.framework.parsed(this.native).body
+    return this.framework.parserResults(this.native).body
   }
 
   onResponse(listener: (status: number) => void): void {
-    ;(this.response as ServerResponse).once('close', () => listener(this.response.statusCode))
+    const response = this.response() as ServerResponse
+    response.once('close', () => listener(response.statusCode))
+  }
+
+  private response(): NodeResponse {
+    return this.framework.nodeResponse(this.native, this.reply)
+  }
+
+  private hasBody(): boolean {
+    const { request } = this
+    // An HTTP/2 body needs no header to announce it: the stream just stays open after the head.
+    if ('stream' in request && request.httpVersionMajor === 2) {
+      return !request.stream.endAfterHeaders
+    }
+    return declaresBody(this.headers)
   }
 }
 
-/** Returns whether the application is to go on. */
-export function applyOutcome(
+/** The request line, and the headers in the order, case and number received. */
+export function headOf(request: NodeRequest, url: string): RequestHead {
+  const line = `${request.method} ${url} HTTP/${request.httpVersion}`
+  // Test doubles and serverless shims often have no raw headers.
+  const headers = request.rawHeaders?.length
+    ? request.rawHeaders
+    : Object.entries(request.headers).flatMap(([name, value]) => [name, String(value)])
+
+  return { line, headers: request.httpVersionMajor === 2 ? asHttp1Headers(headers) : headers }
+}
+
+/** Evidence is written as HTTP/1.1, so `:authority` becomes `host` and other pseudo-headers go. */
+function asHttp1Headers(rawHeaders: readonly string[]): string[] {
+  const headers: string[] = []
+  for (let at = 0; at < rawHeaders.length; at += 2) {
+    const name = rawHeaders[at] as string
+    const value = rawHeaders[at + 1] as string
+    if (name === ':authority') headers.push('host', value)
+    else if (!name.startsWith(':')) headers.push(name, value)
+  }
+  return headers
+}
+
+/** The version and cipher of the request's connection. Undefined on a plain one. */
+export function tlsOf(request: NodeRequest): ScentSource['tls'] {
+  const socket = request.socket as TLSSocket | undefined
+  if (!socket?.encrypted) return undefined
+  return { version: socket.getProtocol() ?? '', cipherSuite: socket.getCipher()?.name ?? '' }
+}
+
+/** Sets the plan's headers and sends its answer. Returns whether the application is to go on. */
+export function applyPlan(
   response: NodeResponse,
-  { result, headers, answer }: Outcome,
+  { result, headers, answer }: ResponsePlan,
 ): boolean {
   if (headers === undefined && result?.status === 'clean') return true
+
+  // `onIntercept` or earlier middleware has begun the response, so nothing can be added to it.
   if (response.headersSent) return answer === undefined && !response.writableEnded
+
   for (const [name, value] of Object.entries(headers ?? {})) response.setHeader(name, value)
   if (answer === undefined) return true
+
   response.statusCode = answer.status
-  response.setHeader('content-type', answer.type)
+  response.setHeader('content-type', answer.contentType)
   response.end(answer.body)
   return false
 }

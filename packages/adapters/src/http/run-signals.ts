@@ -6,44 +6,86 @@ import { isThenable, type Signal, type SignalRequest, type Verdict } from './sig
 
 const TIMED_OUT = Symbol('timed out')
 
-/** A signal that throws or hangs is counted, and the next one is asked. */
+/** The arguments of `runSignals`, gathered only once a signal has returned a promise. */
+interface Run<Native> {
+  services: Services
+  signals: readonly Signal<Native>[]
+  request: SignalRequest<Native>
+  timeoutMs: number
+}
+
+/** Returns the first threat. A signal that throws or hangs is counted, and the next is asked. */
 export function runSignals<Native>(
-  host: Services,
+  services: Services,
   signals: readonly Signal<Native>[],
   request: SignalRequest<Native>,
   timeoutMs: number,
-  from = 0,
 ): Threat | undefined | Promise<Threat | undefined> {
-  for (let at = from; at < signals.length; at++) {
-    try {
-      const verdict = (signals[at] as Signal<Native>)(request)
-      if (isThenable(verdict))
-        return awaitVerdict(host, verdict as PromiseLike<Verdict>, timeoutMs, at).then(
-          (threat) => threat ?? runSignals(host, signals, request, timeoutMs, at + 1),
-        )
-      if (verdict) return verdict
-    } catch (error) {
-      host.faults.note('signal_errors', `signal ${at} threw ${kindOf(error)}`)
+  for (let position = 0; position < signals.length; position++) {
+    const verdict = ask(services, signals, position, request)
+    if (verdict === undefined) continue
+    if (verdict instanceof Promise) {
+      return continueAsync({ services, signals, request, timeoutMs }, position, verdict)
     }
+    return verdict
   }
   return undefined
 }
 
-async function awaitVerdict(
-  host: Services,
-  verdict: PromiseLike<Verdict>,
-  timeoutMs: number,
-  position: number,
+/** Waits for the signal at `pendingPosition`, and asks the later ones if it has no threat. */
+async function continueAsync<Native>(
+  run: Run<Native>,
+  pendingPosition: number,
+  pending: Promise<Verdict>,
 ): Promise<Threat | undefined> {
+  const { services, signals, request } = run
+  const first = await awaitVerdict(run, pendingPosition, pending)
+  if (first) return first
+
+  for (let position = pendingPosition + 1; position < signals.length; position++) {
+    const verdict = ask(services, signals, position, request)
+    const threat = verdict instanceof Promise ? await awaitVerdict(run, position, verdict) : verdict
+    if (threat) return threat
+  }
+  return undefined
+}
+
+/** Calls one signal. Whatever kind of promise it returns comes back as a native one. */
+function ask<Native>(
+  services: Services,
+  signals: readonly Signal<Native>[],
+  position: number,
+  request: SignalRequest<Native>,
+): Threat | undefined | Promise<Verdict> {
   try {
-    return (await withDeadline(verdict, timeoutMs, () => TIMED_OUT)) || undefined
+    const verdict = (signals[position] as Signal<Native>)(request)
+    if (isThenable(verdict)) return Promise.resolve(verdict as PromiseLike<Verdict>)
+    return verdict || undefined
   } catch (error) {
-    if (error === TIMED_OUT)
-      host.faults.note(
-        'signal_timeouts',
-        `signal ${position} gave no verdict within ${timeoutMs} ms`,
-      )
-    else host.faults.note('signal_errors', `signal ${position} threw ${kindOf(error)}`)
+    noteSignalError(services, position, error)
     return undefined
   }
+}
+
+async function awaitVerdict<Native>(
+  { services, timeoutMs }: Run<Native>,
+  position: number,
+  pending: Promise<Verdict>,
+): Promise<Threat | undefined> {
+  try {
+    const verdict = await withDeadline(pending, timeoutMs, () => TIMED_OUT)
+    return verdict || undefined
+  } catch (error) {
+    if (error === TIMED_OUT) {
+      const message = `signal ${position} gave no verdict within ${timeoutMs} ms`
+      services.faults.note('signal_timeouts', message)
+    } else {
+      noteSignalError(services, position, error)
+    }
+    return undefined
+  }
+}
+
+function noteSignalError(services: Services, position: number, error: unknown): void {
+  services.faults.note('signal_errors', `signal ${position} threw ${kindOf(error)}`)
 }
