@@ -1,4 +1,4 @@
-// The entry point `tracehound/signals`.
+// The entry point `tracehound/signals`: signals that read a detector's verdict from headers.
 
 export type { Signal, SignalRequest } from '../http/signal.js'
 export { type CloudflareOptions, cloudflare } from './cloudflare.js'
