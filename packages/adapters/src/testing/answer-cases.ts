@@ -1,80 +1,109 @@
-// Conformance: what the client is told.
+// The conformance cases for what an adapter tells the client, and which options it applies.
 
 import assert from 'node:assert/strict'
-import type { Cases } from './evidence-cases.js'
+import type { Case } from './case.js'
 import { FLAG, flagSignal, type Harness } from './harness.js'
 import type { WireRequest } from './wire.js'
 
-const client = { resolveSourceIp: (): string => '192.0.2.1' }
-const flagged = { headers: [FLAG] }
-const invalid = { headers: ['X-Threat: no-such-severity'] }
+/** Rate limits count by address, and an adapter over the Fetch API has none of its own. */
+const FIXED_ADDRESS = { resolveSourceIp: (): string => '192.0.2.1' }
 
-async function statuses({ send }: Harness, ...requests: WireRequest[]): Promise<number[]> {
-  const found: number[] = []
-  for (const request of requests) found.push((await send(request)).status)
-  return found
+const CLEAN: WireRequest = {}
+const FLAGGED: WireRequest = { headers: [FLAG] }
+/** The agent refuses this request's threat, so its status is `error`. */
+const INVALID: WireRequest = { headers: ['X-Threat: no-such-severity'] }
+
+/** Sends the requests one after another, and returns the HTTP status of each. */
+async function httpStatuses({ send }: Harness, requests: WireRequest[]): Promise<number[]> {
+  const statuses: number[] = []
+  for (const request of requests) {
+    const response = await send(request)
+    statuses.push(response.status)
+  }
+  return statuses
 }
 
-export const ANSWER_CASES: Cases = {
-  'answers 403 once, and lets a repeat through': [
-    { adapter: { emitTraceIdHeader: true } },
-    async (harness) => {
-      const { status, headers, body } = await harness.send(flagged)
+/** Sends a request, and returns the status of the result that the application's handler saw. */
+async function resultStatus({ send }: Harness, request: WireRequest): Promise<string | null> {
+  const response = await send(request)
+  return JSON.parse(response.body).status
+}
+
+/** The cases, in the order in which they are listed to a test runner. */
+export const ANSWER_CASES: readonly Case[] = [
+  {
+    name: 'answers 403 once, and lets a repeat through',
+    setup: { adapter: { emitTraceIdHeader: true } },
+    async run(harness) {
+      const { status, headers, body } = await harness.send(FLAGGED)
       assert.deepEqual([status, JSON.parse(body)], [403, { error: 'Forbidden' }])
-      assert.equal(headers['x-tracehound-trace-id'], (await harness.evidence())[0]?.context.id)
-      assert.equal(JSON.parse((await harness.send(flagged)).body).status, 'ignored')
+
+      const [kept] = await harness.evidence()
+      assert.equal(headers['x-tracehound-trace-id'], kept?.context.id)
+      assert.equal(await resultStatus(harness, FLAGGED), 'ignored')
     },
-  ],
-  'blocks repeats with blockIgnored': [
-    { adapter: { blockIgnored: true } },
-    async (harness) => {
-      assert.deepEqual(await statuses(harness, flagged, flagged, {}), [403, 403, 200])
-      assert.equal((await harness.send(flagged)).headers['x-tracehound-trace-id'], undefined)
+  },
+  {
+    name: 'blocks repeats with blockIgnored',
+    setup: { adapter: { blockIgnored: true } },
+    async run(harness) {
+      assert.deepEqual(await httpStatuses(harness, [FLAGGED, FLAGGED, CLEAN]), [403, 403, 200])
+
+      const { headers } = await harness.send(FLAGGED)
+      assert.equal(headers['x-tracehound-trace-id'], undefined)
     },
-  ],
-  'answers 429 with Retry-After, and counts a flagged request in a gap': [
-    {
+  },
+  {
+    name: 'answers 429 with Retry-After, and counts a flagged request in a gap',
+    setup: {
       instance: { rateLimit: { maxRequests: 2, windowMs: 10_000 } },
-      adapter: { ...client, rateLimitHeaders: true },
+      adapter: { ...FIXED_ADDRESS, rateLimitHeaders: true },
     },
-    async ({ send, th }) => {
-      const { headers } = await send({})
+    async run({ send, th }) {
+      const { headers } = await send(CLEAN)
       assert.deepEqual(
         [headers.ratelimit, headers['ratelimit-policy'], headers['x-ratelimit-remaining']],
         ['"default";r=1;t=10', '"default";q=2;w=10', '1'],
       )
-      await send({})
-      const refused = await send(flagged)
+
+      await send(CLEAN)
+      const refused = await send(FLAGGED)
       assert.deepEqual(
         [refused.status, refused.headers['retry-after'], th.agent.getStats().gaps],
         [429, '10', 1],
       )
+
       th.clock.advance(10_000)
-      assert.equal((await send({})).status, 200)
+      const afterWindow = await send(CLEAN)
+      assert.equal(afterWindow.status, 200)
     },
-  ],
-  'counts by key and cost': [
-    {
+  },
+  {
+    name: 'counts by key and cost',
+    setup: {
       instance: { rateLimit: { maxRequests: 4 } },
       adapter: { rateLimitCost: 2, rateLimitKey: ({ headers }) => String(headers['x-user']) },
     },
-    async (harness) => {
-      const [one, other] = [{ headers: ['X-User: 1'] }, { headers: ['X-User: 2'] }]
-      assert.deepEqual(await statuses(harness, one, one, one, other), [200, 200, 429, 200])
+    async run(harness) {
+      const one = { headers: ['X-User: 1'] }
+      const other = { headers: ['X-User: 2'] }
+      assert.deepEqual(await httpStatuses(harness, [one, one, one, other]), [200, 200, 429, 200])
     },
-  ],
-  'never answers in observe mode': [
-    {
+  },
+  {
+    name: 'never answers in observe mode',
+    setup: {
       instance: { rateLimit: { maxRequests: 1 } },
-      adapter: { ...client, mode: 'observe', failClosed: true },
+      adapter: { ...FIXED_ADDRESS, mode: 'observe', failClosed: true },
     },
-    async (harness) => {
-      assert.deepEqual(await statuses(harness, flagged, flagged), [200, 200])
+    async run(harness) {
+      assert.deepEqual(await httpStatuses(harness, [FLAGGED, FLAGGED]), [200, 200])
       assert.equal(harness.th.agent.getStats().captured, 1)
     },
-  ],
-  'lets a request pass when a signal throws, rejects or hangs, and counts it': [
-    {
+  },
+  {
+    name: 'lets a request pass when a signal throws, rejects or hangs, and counts it',
+    setup: {
       adapter: {
         signalTimeoutMs: 30,
         signals: [
@@ -85,66 +114,66 @@ export const ANSWER_CASES: Cases = {
         ],
       },
     },
-    async (harness) => {
-      assert.deepEqual(await statuses(harness, {}, flagged), [200, 403])
+    async run(harness) {
+      assert.deepEqual(await httpStatuses(harness, [CLEAN, FLAGGED]), [200, 403])
+
       const { health, counters } = harness.th.snapshot()
       assert.deepEqual(
         [health, counters['faults.signal_errors'], counters['faults.signal_timeouts']],
         ['degraded', 4, 2],
       )
     },
-  ],
-  'fails open, or closed where a route asks': [
-    { route: { failClosed: true } },
-    async (harness) => {
-      assert.deepEqual(await statuses(harness, invalid, { ...invalid, path: '/route' }), [200, 503])
+  },
+  {
+    name: 'fails open, or closed where a route asks',
+    setup: { route: { failClosed: true } },
+    async run(harness) {
+      const onRoute = { ...INVALID, path: '/route' }
+      assert.deepEqual(await httpStatuses(harness, [INVALID, onRoute]), [200, 503])
     },
-  ],
-  'sends custom bodies': [
-    {
+  },
+  {
+    name: 'sends custom bodies',
+    setup: {
       adapter: {
         blockIgnored: true,
         responses: { quarantined: 'no', ignored: ({ status }) => ({ status }) },
       },
     },
-    async ({ send }) => {
-      assert.deepEqual(
-        [(await send(flagged)).body, (await send(flagged)).body],
-        ['no', '{"status":"ignored"}'],
-      )
+    async run({ send }) {
+      const first = await send(FLAGGED)
+      const repeat = await send(FLAGGED)
+      assert.deepEqual([first.body, repeat.body], ['no', '{"status":"ignored"}'])
     },
-  ],
-  'goes on when onIntercept throws': [
-    { adapter: { onIntercept: () => assert.fail() } },
-    async (harness) => {
-      assert.deepEqual(await statuses(harness, {}, flagged), [200, 403])
+  },
+  {
+    name: 'goes on when onIntercept throws',
+    setup: { adapter: { onIntercept: () => assert.fail() } },
+    async run(harness) {
+      assert.deepEqual(await httpStatuses(harness, [CLEAN, FLAGGED]), [200, 403])
       assert.equal(harness.th.snapshot().counters['faults.adapter_errors'], 1)
     },
-  ],
-  'leaves excluded paths alone': [
-    { adapter: { exclude: ['/health', '/static/*'] } },
-    async (harness) => {
-      assert.deepEqual(
-        await statuses(
-          harness,
-          ...['/health?x', '/static/a.js', '/healthy', '/static/../admin'].map((path) => ({
-            ...flagged,
-            path,
-          })),
-        ),
-        [200, 200, 403, 403],
-      )
+  },
+  {
+    name: 'leaves excluded paths alone',
+    setup: { adapter: { exclude: ['/health', '/static/*'] } },
+    async run(harness) {
+      const paths = ['/health?x', '/static/a.js', '/healthy', '/static/../admin']
+      const requests = paths.map((path) => ({ ...FLAGGED, path }))
+      assert.deepEqual(await httpStatuses(harness, requests), [200, 200, 403, 403])
     },
-  ],
-  'lets a route skip': [
-    { route: { skip: true } },
-    async ({ send, th }) => {
-      assert.equal(JSON.parse((await send({ ...flagged, path: '/route' })).body).status, null)
-      assert.equal(th.agent.getStats().total, 0)
+  },
+  {
+    name: 'lets a route skip',
+    setup: { route: { skip: true } },
+    async run(harness) {
+      assert.equal(await resultStatus(harness, { ...FLAGGED, path: '/route' }), null)
+      assert.equal(harness.th.agent.getStats().total, 0)
     },
-  ],
-  "prefers a route's mode, cap and signals": [
-    {
+  },
+  {
+    name: "prefers a route's mode, cap and signals",
+    setup: {
       adapter: { maxPayloadSize: 200 },
       route: {
         mode: 'observe',
@@ -152,48 +181,41 @@ export const ANSWER_CASES: Cases = {
         signals: [() => ({ category: 'spam', severity: 'low' })],
       },
     },
-    async ({ send, th }) => {
+    async run(harness) {
       const request = {
         headers: ['Content-Type: application/octet-stream'],
         body: 'x'.repeat(1000),
       }
-      assert.equal(
-        JSON.parse((await send({ ...request, path: '/route' })).body).status,
-        'quarantined',
-      )
-      assert.deepEqual(
-        [JSON.parse((await send(request)).body).status, th.agent.getStats().total],
-        ['clean', 2],
-      )
+      assert.equal(await resultStatus(harness, { ...request, path: '/route' }), 'quarantined')
+
+      const elsewhere = await resultStatus(harness, request)
+      assert.deepEqual([elsewhere, harness.th.agent.getStats().total], ['clean', 2])
     },
-  ],
-  "prefers a route's rate limit": [
-    {
+  },
+  {
+    name: "prefers a route's rate limit",
+    setup: {
       instance: { rateLimit: { maxRequests: 1 } },
-      adapter: client,
+      adapter: FIXED_ADDRESS,
       route: { rateLimit: { maxRequests: 2 } },
     },
-    async (harness) => {
-      const route = { path: '/route' }
-      assert.deepEqual(
-        await statuses(harness, route, route, route, {}, {}),
-        [200, 200, 429, 200, 429],
-      )
+    async run(harness) {
+      const onRoute = { path: '/route' }
+      const requests = [onRoute, onRoute, onRoute, CLEAN, CLEAN]
+      assert.deepEqual(await httpStatuses(harness, requests), [200, 200, 429, 200, 429])
     },
-  ],
-  'applies the routes table to every spelling of a path': [
-    { adapter: { ...client, routes: { 'GET /users/:id': { rateLimit: { maxRequests: 1 } } } } },
-    async (harness) => {
-      assert.deepEqual(
-        await statuses(
-          harness,
-          { path: '/users/1' },
-          { path: '/USERS/2/' },
-          { path: '/%75sers/3' },
-          { path: '/users' },
-        ),
-        [200, 429, 429, 200],
-      )
+  },
+  {
+    name: 'applies the routes table to every spelling of a path',
+    setup: {
+      adapter: {
+        ...FIXED_ADDRESS,
+        routes: { 'GET /users/:id': { rateLimit: { maxRequests: 1 } } },
+      },
     },
-  ],
-}
+    async run(harness) {
+      const requests = ['/users/1', '/USERS/2/', '/%75sers/3', '/users'].map((path) => ({ path }))
+      assert.deepEqual(await httpStatuses(harness, requests), [200, 429, 429, 200])
+    },
+  },
+]

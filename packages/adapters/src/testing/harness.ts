@@ -11,7 +11,7 @@ import { Catalog, evidenceRef, listItems, nodeDisk } from '@tracehound/core/stor
 import type { AdapterOptions, RouteOptions } from '../http/options.js'
 import type { Signal } from '../http/signal.js'
 import { createTestTracehound, type TestTracehound } from './instance.js'
-import { exchange, type WireRequest, type WireResponse, wire } from './wire.js'
+import { sendRequest, type WireRequest, type WireResponse } from './wire.js'
 
 /**
  * Starts a server on 127.0.0.1 with the adapter ahead of any body parser, and `route` set on the path /route.
@@ -75,7 +75,7 @@ export async function withHarness(
     await run({
       th,
       evidence,
-      send: (request, abortAfterMs) => exchange(port, wire(request), abortAfterMs),
+      send: (request, abortAfterMs) => sendRequest(port, request, abortAfterMs),
     })
   } finally {
     await server?.close()

@@ -1,90 +1,63 @@
-// An instance for tests: in memory, quiet, on a clock that moves only when told to.
+// An instance for tests: in memory, quiet, and on a clock that moves only when it is told to.
 
 import {
-  type Clock,
   createTracehound,
-  generateSecureId,
-  type Scent,
-  type Threat,
+  type Logger,
   type Tracehound,
   type TracehoundOptions,
 } from '@tracehound/core'
+import { type ManualClock, manualClock } from './manual-clock.js'
 
-export interface ManualClock extends Clock {
-  /** Moves time on, and runs the timers that fall due, in order. */
-  advance(ms: number): void
-  /** Sets the time, forwards or back, and runs nothing. */
-  set(timeMs: number): void
-}
-
-export function manualClock(startMs: number = Date.UTC(2026, 0, 1)): ManualClock {
-  let now = startMs
-  const timers = new Set<{ due: number; task: () => void }>()
-  return {
-    now: () => now,
-    set(timeMs) {
-      now = timeMs
-    },
-    after(delayMs, task) {
-      const timer = { due: now + Math.max(1, delayMs), task }
-      timers.add(timer)
-      return () => void timers.delete(timer)
-    },
-    advance(ms) {
-      const end = now + ms
-      for (;;) {
-        const [next] = [...timers].filter(({ due }) => due <= end).sort((a, b) => a.due - b.due)
-        if (next === undefined) break
-        timers.delete(next)
-        now = Math.max(now, next.due)
-        next.task()
-      }
-      now = end
-    },
-  }
-}
-
+/** An instance, with the clock that it runs on and the messages that it has logged. */
 export type TestTracehound = Tracehound & {
+  /** The instance's clock. Advance it to let rate limits and quarantined evidence expire. */
   clock: ManualClock
-  logged: { level: string; message: string }[]
+  /** What the instance has logged, oldest first. */
+  logged: {
+    /** `info`, `warn` or `error`. */
+    level: string
+    /** The message, without the fields that were logged beside it. */
+    message: string
+  }[]
 }
 
+/**
+ * Makes an instance for tests. It runs on a manual clock, and it collects its log messages instead
+ * of printing them.
+ *
+ * @param options As for `createTracehound`. Default: `store` and `houndPool` are false, so the
+ * instance writes no files and starts no processes.
+ *
+ * @example
+ * ```ts
+ * import assert from 'node:assert/strict'
+ * import { cleanScent, createTestTracehound, flaggedScent } from 'tracehound/testing'
+ *
+ * const th = createTestTracehound({ rateLimit: { maxRequests: 1, windowMs: 1000 } })
+ * assert.equal(th.agent.intercept(flaggedScent()).status, 'quarantined')
+ * assert.equal(th.agent.intercept(cleanScent()).status, 'rate_limited')
+ *
+ * th.clock.advance(1000)
+ * assert.equal(th.agent.intercept(cleanScent()).status, 'clean')
+ * th.shutdown()
+ * ```
+ */
 export function createTestTracehound(
   options: Omit<TracehoundOptions, 'clock' | 'logger'> = {},
 ): TestTracehound {
   const clock = manualClock()
   const logged: TestTracehound['logged'] = []
-  const at =
-    (level: string) =>
-    (_: object, message: string): void =>
-      void logged.push({ level, message })
-  const logger = { info: at('info'), warn: at('warn'), error: at('error') }
-  return Object.assign(
-    createTracehound({ store: false, houndPool: false, ...options, clock, logger }),
-    {
-      clock,
-      logged,
-    },
-  )
+  const logger = collectingLogger(logged)
+
+  const instance = createTracehound({ store: false, houndPool: false, ...options, clock, logger })
+  return Object.assign(instance, { clock, logged })
 }
 
-export function cleanScent(fields: Partial<Scent> = {}): Scent {
-  return {
-    id: generateSecureId(),
-    timestamp: Date.now(),
-    source: { ip: '192.0.2.1' },
-    payload: { method: 'GET', path: '/' },
-    ...fields,
+function collectingLogger(logged: TestTracehound['logged']): Logger {
+  const collectAs = (level: string): Logger['info'] => {
+    return (_fields, message) => {
+      logged.push({ level, message })
+    }
   }
-}
-
-/** Each has a payload of its own unless one is given, so that it is no repeat. */
-export function flaggedScent(
-  fields: Partial<Omit<Scent, 'threat'>> & { threat?: Partial<Threat> } = {},
-): Scent {
-  return cleanScent({
-    payload: { method: 'POST', path: '/', body: generateSecureId() },
-    ...fields,
-    threat: { category: 'injection', severity: 'high', ...fields.threat },
-  })
+  return { info: collectAs('info'), warn: collectAs('warn'), error: collectAs('error') }
 }
