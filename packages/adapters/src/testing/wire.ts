@@ -26,7 +26,8 @@ export interface WireRequest {
 
 const ANSWER_TIMEOUT_MS = 10_000
 
-const END_OF_HEAD = '\r\n\r\n'
+/** The blank line between a message's head and its body. */
+export const END_OF_HEAD = '\r\n\r\n'
 const LAST_CHUNK = '0\r\n\r\n'
 /** A header line that says where the body ends. */
 const FRAMING_HEADER = /^(content-length|transfer-encoding):/i
