@@ -1,34 +1,40 @@
 // How much of a log an archive has. The shipper writes it and retention reads it.
+//
+// The file is one line of decimal numbers: `accepted`, and then each size in `resumeAt`.
 
 import { readFile } from './files.js'
 import { type StoreDirectory, sidePath, writeSideFile } from './layout.js'
 
+const MAX_POSITION_FILE_BYTES = 256
+/** A number of up to 15 digits is always a safe integer. */
+const DECIMAL_NUMBERS = /\d{1,15}/g
+
+/** How far the shipping of one log has come. */
 export interface ArchivePosition {
-  /** Entries that the archive has accepted under a checkpoint. */
+  /** The number of entries that the archive has accepted under a checkpoint. */
   accepted: number
-  /** Where the shipper may resume. Pruning keeps the tree's hashes at these sizes. */
+  /** The log sizes at which the shipper may resume. Pruning keeps the tree's hashes for them. */
   resumeAt: number[]
 }
 
-/** Undefined if the log has never had a shipper. */
+/** Returns undefined if the log has never had a shipper. */
 export function readArchivePosition(
   store: StoreDirectory,
   log: string,
 ): ArchivePosition | undefined {
-  const text = readFile(store.disk, sidePath(store, 'shipped', log), 256)?.toString()
-  if (text === undefined) return undefined
-  const [accepted = 0, ...resumeAt] = text.match(/\d{1,15}/g)?.map(Number) ?? []
-  return { accepted, resumeAt }
+  const content = readFile(store.disk, sidePath(store, 'shipped', log), MAX_POSITION_FILE_BYTES)
+  if (content === undefined) return undefined
+
+  const numbers = content.toString().match(DECIMAL_NUMBERS)?.map(Number) ?? []
+  return { accepted: numbers[0] ?? 0, resumeAt: numbers.slice(1) }
 }
 
+/** Replaces the log's archive position, atomically and durably. */
 export function writeArchivePosition(
   store: StoreDirectory,
   log: string,
-  mark: ArchivePosition,
+  position: ArchivePosition,
 ): void {
-  writeSideFile(
-    store,
-    sidePath(store, 'shipped', log),
-    `${[mark.accepted, ...mark.resumeAt].join(' ')}\n`,
-  )
+  const numbers = [position.accepted, ...position.resumeAt]
+  writeSideFile(store, sidePath(store, 'shipped', log), `${numbers.join(' ')}\n`)
 }

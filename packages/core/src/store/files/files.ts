@@ -1,12 +1,16 @@
-// Whole and durable file operations, built on a Disk.
+// Reads and writes whole files, and makes them durable, with the single operations of a Disk.
 
 import { dirname } from 'node:path'
 import { eachRun } from '../../chain/runs.js'
 import { systemCode, TracehoundError } from '../../errors.js'
 import type { Disk } from './disk.js'
 
-const ZEROS_BYTES = 1 << 20
+/** The most zeros in one write. */
+const ZEROS_BYTES = 1024 * 1024
+/** How much longer than its measured size a file may turn out to be, and still be read whole. */
+const READ_MARGIN_BYTES = 4096
 
+/** Opens a file, passes its descriptor to `use`, and closes it whatever happens. */
 export function withFile<T>(
   disk: Disk,
   path: string,
@@ -21,42 +25,53 @@ export function withFile<T>(
   }
 }
 
+/** Writes all the bytes, in as many calls as the disk needs. */
 export function writeAll(disk: Disk, file: number, bytes: Uint8Array, position: number): void {
-  for (let done = 0; done < bytes.length; ) {
+  let done = 0
+  while (done < bytes.length) {
     const written = disk.write(file, bytes.subarray(done), position + done)
     if (written <= 0) throw new TracehoundError('store_failed', 'the disk accepted no bytes')
     done += written
   }
 }
 
-/** Fills `into`, or as much of it as the file has. */
+/** Fills `into`, or as much of it as the file has bytes for. Returns the part that was filled. */
 export function readInto(disk: Disk, file: number, into: Buffer, position: number): Buffer {
   let done = 0
-  for (let read = 1; read > 0 && done < into.length; done += read)
-    read = disk.read(file, into.subarray(done), position + done)
+  while (done < into.length) {
+    const read = disk.read(file, into.subarray(done), position + done)
+    if (read <= 0) break
+    done += read
+  }
   return into.subarray(0, done)
 }
 
-/** The first `maxBytes` of a file, or undefined if there is no file. */
+/** Returns the first `maxBytes` of a file, or undefined if no regular file lies at the path. */
 export function readFile(disk: Disk, path: string, maxBytes: number): Buffer | undefined {
   try {
-    // Opened before it is measured, and read past the measure, since it may be replaced in between.
+    // A writer may replace the file at any moment. Opening it first fixes the version that is read.
+    // The size may still be that of the next version, so the read goes a little past it.
     return withFile(disk, path, 'read', (file) => {
       const info = disk.stat(path)
       if (info?.kind !== 'file') return undefined
-      return readInto(disk, file, Buffer.allocUnsafe(Math.min(maxBytes, info.size + 4096)), 0)
+
+      const buffer = Buffer.allocUnsafe(Math.min(maxBytes, info.size + READ_MARGIN_BYTES))
+      return readInto(disk, file, buffer, 0)
     })
   } catch (error) {
-    if (systemCode(error) === 'ENOENT' || systemCode(error) === 'ENOTDIR') return undefined
+    const code = systemCode(error)
+    if (code === 'ENOENT' || code === 'ENOTDIR') return undefined
     throw error
   }
 }
 
+/** Returns the sorted names in a directory, or none if there is no such directory. */
 export function listIfThere(disk: Disk, directory: string): string[] {
-  return disk.stat(directory)?.kind === 'directory' ? disk.list(directory).sort() : []
+  if (disk.stat(directory)?.kind !== 'directory') return []
+  return disk.list(directory).sort()
 }
 
-/** Writes a new file and syncs its content. The caller syncs the directory. */
+/** Writes a new file in place of any old one, and syncs it. The caller syncs the directory. */
 export function createFile(disk: Disk, path: string, bytes: Uint8Array): void {
   disk.remove(path)
   withFile(disk, path, 'create', (file) => {
@@ -65,22 +80,28 @@ export function createFile(disk: Disk, path: string, bytes: Uint8Array): void {
   })
 }
 
-/** A reader, and a restart after power loss, sees the old content or the new. */
+/**
+ * Replaces a file atomically: a reader, and a restart after a power loss, sees the old content or
+ * the new. `temporary` is a path on the same file system, where the new content is written first.
+ */
 export function replaceFile(disk: Disk, path: string, temporary: string, bytes: Uint8Array): void {
   createFile(disk, temporary, bytes)
   disk.rename(temporary, path)
   disk.syncDirectory(dirname(path))
 }
 
+/** Overwrites runs of bytes with zeros, and syncs the file. It never lengthens or makes a file. */
 export function zeroRanges(disk: Disk, path: string, ranges: number[]): void {
   const size = disk.stat(path)?.size
   if (size === undefined) return
+
   const zeros = Buffer.alloc(Math.min(size, ZEROS_BYTES))
   withFile(disk, path, 'write', (file) => {
     for (const [start, length] of eachRun(ranges)) {
       const end = Math.min(start + length, size)
-      for (let at = start; at < end; at += zeros.length)
-        writeAll(disk, file, zeros.subarray(0, end - at), at)
+      for (let position = start; position < end; position += zeros.length) {
+        writeAll(disk, file, zeros.subarray(0, end - position), position)
+      }
     }
     disk.sync(file)
   })

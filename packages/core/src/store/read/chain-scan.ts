@@ -1,4 +1,4 @@
-// Reads the entries of one chain file, and checks each against the next one's `prev`.
+// Reads the entries of one chain file, and checks that each links to the one before it.
 
 import { bytesEqual, HASH_BYTES } from '../../chain/bytes.js'
 import { decodeEntry, type Entry } from '../../chain/entry.js'
@@ -7,30 +7,72 @@ import { type Frontier, leafHash } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 import { atPlace, IntegrityError } from '../../errors.js'
 
-/** A position in a log. `prev` is unknown after a pruned range. */
+/** A position in a log. A scan moves it forward. */
 export interface Cursor {
+  /** The Merkle tree of the entries so far. Its size is the index of the next entry. */
   tree: Frontier
+  /** The hash of the last entry. It is unknown after a pruned range. */
   prev: Uint8Array | undefined
 }
 
+/** The `prev` of a log's first entry: all zeros. */
 export const FIRST_PREV: Uint8Array = new Uint8Array(HASH_BYTES)
 
-/** An entry, or the hash that stands for 2^level pruned ones. `end` is its end in the file. */
+/**
+ * One frame of a chain file: an entry, or the hash that stands for 2^level pruned entries from
+ * `index` on. `end` is the offset in the file after the frame.
+ */
 export type ChainLink = { index: number; level: number; hash: Uint8Array; end: number } & (
   | { entry: Entry; bytes: Uint8Array }
   | { entry?: undefined; bytes?: undefined }
 )
 
-/** A link that fails means that one of two entries changed. The entry after them tells which. */
-function laterEntryChanged(content: Uint8Array, end: number, hash: Uint8Array): boolean {
+/** Whether an entry follows at `offset` whose `prev` is not `hash`. */
+function nextEntryDisagrees(content: Uint8Array, offset: number, hash: Uint8Array): boolean {
   try {
-    const { bytes } = readFrame(content, end)
+    const { bytes } = readFrame(content, offset)
     return bytes !== undefined && !bytesEqual(decodeEntry(bytes).prev, hash)
   } catch {
     return false
   }
 }
 
+/**
+ * When an entry's `prev` is wrong, either it or the entry before it was changed. If it was changed
+ * itself, its own hash has changed too, and so the entry after it disagrees as well.
+ */
+function brokenLinkError(content: Uint8Array, { index, end, hash }: ChainLink): IntegrityError {
+  if (index === 0 || nextEntryDisagrees(content, end, hash)) {
+    return new IntegrityError('the entry was changed: it does not link to the one before')
+  }
+  return new IntegrityError(
+    'the entry was changed: its hash is not the one that the next entry records',
+    { entry: index - 1 },
+  )
+}
+
+/** Reads the frame at `offset`, and checks it against the cursor, which it does not move. */
+function readLink(content: Uint8Array, offset: number, cursor: Cursor): ChainLink {
+  const index = cursor.tree.size
+  const frame = readFrame(content, offset)
+  if (frame.bytes === undefined) {
+    return { index, level: frame.level, hash: frame.hash, end: frame.end }
+  }
+
+  const entry = decodeEntry(frame.bytes)
+  if (entry.index !== index) throw new IntegrityError(`entry ${entry.index} stands in its place`)
+
+  const hash = leafHash(nodeSuite, frame.bytes)
+  const link = { index, level: 0, hash, end: frame.end, entry, bytes: frame.bytes }
+  if (cursor.prev && !bytesEqual(entry.prev, cursor.prev)) throw brokenLinkError(content, link)
+  return link
+}
+
+/**
+ * Yields the frames of a chain file, moving `cursor` past each, until the log has `until` entries.
+ * `file` names the file in errors. Only a file that is `pruned` may have hashes in place of
+ * entries. Throws an IntegrityError that names the entry at fault.
+ */
 export function* scanChainFile(
   content: Uint8Array,
   file: string,
@@ -38,33 +80,18 @@ export function* scanChainFile(
   until: number,
   pruned: boolean,
 ): Generator<ChainLink> {
-  for (let offset = 0; cursor.tree.size < until; ) {
-    const index = cursor.tree.size
-    const link = atPlace({ file, entry: index }, (): ChainLink => {
-      const frame = readFrame(content, offset)
-      if (frame.bytes === undefined) {
-        if (!pruned) throw new IntegrityError('entries are missing, and no prune entry says so')
-        cursor.tree.push(frame.hash, frame.level)
-        cursor.prev = undefined
-        return { index, level: frame.level, hash: frame.hash, end: frame.end }
+  let offset = 0
+  while (cursor.tree.size < until) {
+    const link = atPlace({ file, entry: cursor.tree.size }, () => {
+      const next = readLink(content, offset, cursor)
+      const isEntry = next.entry !== undefined
+      if (!isEntry && !pruned) {
+        throw new IntegrityError('entries are missing, and no prune entry says so')
       }
-      const entry = decodeEntry(frame.bytes)
-      if (entry.index !== index)
-        throw new IntegrityError(`entry ${entry.index} stands in its place`)
-      const hash = leafHash(nodeSuite, frame.bytes)
-      if (cursor.prev && !bytesEqual(entry.prev, cursor.prev)) {
-        if (index === 0 || laterEntryChanged(content, frame.end, hash))
-          throw new IntegrityError('the entry was changed: it does not link to the one before')
-        throw new IntegrityError(
-          'the entry was changed: its hash is not the one that the next entry records',
-          {
-            entry: index - 1,
-          },
-        )
-      }
-      cursor.tree.push(hash)
-      cursor.prev = hash
-      return { index, level: 0, hash, end: frame.end, entry, bytes: frame.bytes }
+
+      cursor.tree.push(next.hash, next.level)
+      cursor.prev = isEntry ? next.hash : undefined
+      return next
     })
     offset = link.end
     yield link
