@@ -1,67 +1,98 @@
-// The agent: takes a scent, and settles it as one of six statuses without waiting or throwing.
+// The agent takes a scent and gives it one of six statuses, without waiting and without throwing.
+// Every flagged scent also ends as exactly one of a capture, a sighting or a count in a gap.
 
-import { types } from 'node:util'
 import type { GapReason } from '../chain/entry.js'
 import { packBorrowed } from '../chain/messagepack.js'
-import { digestHex } from '../chain/node-suite.js'
 import { rankOf } from '../chain/severity.js'
 import type { Clock } from '../clock.js'
 import { kindOf, TracehoundError } from '../errors.js'
-import { CanonicalEncoder, MAX_DEPTH } from '../evidence/canonical-json.js'
-import type { EvidenceFormat } from '../evidence/context.js'
+import { CanonicalEncoder } from '../evidence/canonical-json.js'
 import type { EvidenceHandle, InterceptResult, Scent, Threat } from '../evidence/scent.js'
 import type { Limiter, RateLimitDecision } from '../limiter/limiter.js'
 import type { Quarantine, QuarantinedEvidence } from '../quarantine/quarantine.js'
 import type { WriteQueue } from '../store/queue/write-queue.js'
 import type { Faults } from '../telemetry/faults.js'
 import type { EventBus } from '../telemetry/notifications.js'
-import { checkFlagged, clipId, contextOf, invalidScent } from './scent-context.js'
+import { checkSourceIp } from './scent-checks.js'
+import { clipId } from './scent-context.js'
+import { Trace } from './trace.js'
 
-/** How much of an oversized payload is kept. */
-export const TRUNCATED_BYTES = 16_384
+export { TRUNCATED_BYTES } from './trace.js'
+
+/** All clean scents share this result, so that they allocate nothing. */
 const CLEAN: InterceptResult = Object.freeze({ status: 'clean' })
+const LOWEST_RANK = 0
+const BACKLOG_FULL = 'flagged scents are being shed: the disk is not keeping up'
+const QUARANTINE_FULL =
+  'flagged scents are being shed: the quarantine has no room at their severity'
 
+/** What an agent has done with its scents since the instance was created. */
 export interface AgentStats {
-  /** Scents taken. The next six counts, one for each status, add up to it. */
+  /** All scents taken. The next six counts, one for each status, add up to it. */
   total: number
+  /** Scents that were refused for their rate, whether flagged or not. */
   rateLimited: number
+  /** Scents without a threat that were within their rate. */
   clean: number
+  /** Flagged scents that were too large or too deeply nested. At most their start is kept. */
   payloadTooLarge: number
+  /** Flagged scents that repeated quarantined evidence, or were shed for lack of room. */
   ignored: number
+  /** Flagged scents whose evidence was new, and was taken into the quarantine. */
   quarantined: number
+  /** Scents that were malformed or could not be read, and flagged ones that came after shutdown. */
   errors: number
-  /** Scents with a threat. The next three counts add up to it. */
+  /** All scents with a threat, whatever their status. The next three counts add up to it. */
   flagged: number
+  /** Flagged scents that were kept with their bytes, whole or truncated. */
   captured: number
+  /** Flagged scents that were kept as a repeat of bytes that had been captured already. */
   sightings: number
+  /** Flagged scents that were only counted: they were rate limited, shed, or met an error. */
   gaps: number
 }
 
+/** Takes scents, and keeps the flagged ones as evidence. Pass it to an adapter, or call it. */
 export interface Agent {
+  /**
+   * Applies the rate limit to a scent and, if it has a `threat`, keeps it as evidence. The call is
+   * synchronous, never waits for I/O and never throws: a fault comes back as the status `error`.
+   * The evidence is copied before the call returns, and is durable once `flush` has resolved.
+   */
   intercept(scent: Scent): InterceptResult
+  /** Returns a copy of the agent's counts as they are at this moment. */
   getStats(): AgentStats
 }
 
-/** What an adapter has settled for one request before it hands over the scent. */
+/** What an adapter has decided for one request before it hands over the scent. */
 export interface InterceptOptions {
-  /** Null when no limit applies. */
+  /** The result of the adapter's own rate limit check, or null when no limit applies. */
   decision: RateLimitDecision | null
+  /** The limit in bytes for this request, in place of the instance's. */
   maxPayloadSize: number
-  /** For a caller that waits for the disk itself: the scent is never shed. */
+  /**
+   * Keeps the scent even if the backlog or the quarantine is full. It is for a caller that waits
+   * for the disk itself. Default: false.
+   */
   neverShed?: boolean
 }
 
+/** The parts of an instance that the agent works with. */
 export interface AgentParts {
   clock: Clock
   maxPayloadSize: number
+  /** Undefined if the instance has no rate limit. */
   limiter: Limiter | undefined
   quarantine: Quarantine
+  /** Undefined if the instance has no store. */
   writeQueue: WriteQueue | undefined
   events: EventBus
   faults: Faults
-  onCapture(held: QuarantinedEvidence): void
+  /** Is given each new capture, for the hounds. */
+  onCapture(evidence: QuarantinedEvidence): void
 }
 
+/** Does the work behind an `Agent`. Adapters reach it with options of their own. */
 export class Interceptor {
   readonly stats: AgentStats = {
     total: 0,
@@ -76,6 +107,7 @@ export class Interceptor {
     sightings: 0,
     gaps: 0,
   }
+  /** Set at shutdown. From then on, a flagged scent gets the status `error`. */
   stopped = false
   private readonly parts: AgentParts
   private readonly encoder = new CanonicalEncoder()
@@ -84,166 +116,167 @@ export class Interceptor {
     this.parts = parts
   }
 
-  intercept(scent: Scent, terms?: InterceptOptions): InterceptResult {
+  intercept(scent: Scent, options?: InterceptOptions): InterceptResult {
     const { stats } = this
     stats.total++
-    let threat: Threat | null | undefined
+
+    // Any read of the scent can throw. These keep what was learned before that, for the gap.
+    let flaggedRank: number | undefined
     let ip: string | undefined
-    let rank = 0
     try {
-      threat = scent?.threat
+      const threat = scent?.threat
       if (threat) {
         stats.flagged++
-        rank = Math.max(0, rankOf(threat.severity))
+        // The lowest rank stands if reading the severity throws, or if it is not a known one.
+        flaggedRank = LOWEST_RANK
+        flaggedRank = Math.max(LOWEST_RANK, rankOf(threat.severity))
       }
-      if (typeof scent?.source?.ip !== 'string')
-        throw invalidScent('scent.source.ip must be a string')
-      ip = scent.source.ip
-      const decision = terms ? terms.decision : this.parts.limiter?.check(ip)
-      if (decision && !decision.allowed)
-        return this.refuse(ip, threat ? rank : undefined, decision.retryAfterMs)
-      if (threat) return this.take(scent, threat, terms)
+      ip = checkSourceIp(scent)
+
+      const decision = options ? options.decision : this.parts.limiter?.check(ip)
+      if (decision && !decision.allowed) return this.refuse(ip, flaggedRank, decision.retryAfterMs)
+      if (threat) return this.interceptFlagged(scent, threat, options)
+
       stats.clean++
       return CLEAN
     } catch (thrown) {
-      stats.errors++
-      if (threat) this.gap('error', rank, ip)
-      // What a getter or toJSON throws may quote the payload, so it is named and not kept.
-      const error =
-        thrown instanceof TracehoundError
-          ? thrown
-          : new TracehoundError('internal', `reading the scent threw ${kindOf(thrown)}`)
-      this.parts.faults.note('intercept_errors', error.message)
-      return { status: 'error', error }
+      return this.fail(thrown, flaggedRank, ip)
     }
   }
 
+  /** Answers a scent that is over its rate. `flaggedRank` is undefined if it has no threat. */
   private refuse(ip: string, flaggedRank: number | undefined, retryAfter: number): InterceptResult {
+    const { events } = this.parts
+    const flagged = flaggedRank !== undefined
     this.stats.rateLimited++
-    if (flaggedRank !== undefined) this.gap('rate_limited', flaggedRank, ip)
-    if (this.parts.events.wants('rate_limit.exceeded'))
-      this.parts.events.emit('rate_limit.exceeded', {
-        ip: this.parts.events.address(ip),
-        flagged: flaggedRank !== undefined,
-        retryAfter,
-      })
+    if (flagged) this.countGap('rate_limited', flaggedRank, ip)
+
+    if (events.wants('rate_limit.exceeded')) {
+      events.emit('rate_limit.exceeded', { ip: events.address(ip), flagged, retryAfter })
+    }
     return { status: 'rate_limited', retryAfter }
   }
 
-  private take(scent: Scent, threat: Threat, terms: InterceptOptions | undefined): InterceptResult {
-    if (this.stopped)
+  private fail(
+    thrown: unknown,
+    flaggedRank: number | undefined,
+    ip: string | undefined,
+  ): InterceptResult {
+    this.stats.errors++
+    if (flaggedRank !== undefined) this.countGap('error', flaggedRank, ip)
+
+    // What a getter or a toJSON method throws may quote the payload, so only its kind is reported.
+    const error =
+      thrown instanceof TracehoundError
+        ? thrown
+        : new TracehoundError('internal', `reading the scent threw ${kindOf(thrown)}`)
+    this.parts.faults.note('intercept_errors', error.message)
+    return { status: 'error', error }
+  }
+
+  private interceptFlagged(
+    scent: Scent,
+    threat: Threat,
+    options: InterceptOptions | undefined,
+  ): InterceptResult {
+    if (this.stopped) {
       throw new TracehoundError('shut_down', 'a flagged scent arrived after shutdown')
-    const rank = checkFlagged(scent, threat)
-    const limit = terms?.maxPayloadSize ?? this.parts.maxPayloadSize
-    const { ingressBytes, ingress } = scent
-    let bytes: Uint8Array
-    let format: EvidenceFormat = 'json'
-    let tooDeep = false
-    let size: number
-    if (ingressBytes === undefined || ingressBytes === null) {
-      const encoded = this.encoder.encode(scent.payload, Math.max(limit, TRUNCATED_BYTES))
-      bytes = encoded.bytes
-      tooDeep = encoded.exceeded === 'depth'
-      size = encoded.exceeded ? Number.POSITIVE_INFINITY : bytes.length
-    } else {
-      if (!types.isUint8Array(ingressBytes) && !types.isAnyArrayBuffer(ingressBytes))
-        throw invalidScent('scent.ingressBytes must be a Uint8Array or an ArrayBuffer')
-      bytes = types.isUint8Array(ingressBytes) ? ingressBytes : new Uint8Array(ingressBytes)
-      format = ingress?.format === 'http' || ingress?.format === 'record' ? ingress.format : 'bytes'
-      size = Math.max(bytes.length, ingress?.fullSize ?? 0)
     }
-    const cut =
-      size > limit
-        ? `${tooDeep ? `nested deeper than ${MAX_DEPTH} levels` : `larger than the limit of ${limit} bytes`}; only the start is kept`
-        : undefined
-    const result = this.keep(
-      scent,
-      threat,
-      rank,
-      cut ? bytes.subarray(0, TRUNCATED_BYTES) : bytes,
-      format,
-      cut,
-      terms?.neverShed === true,
-    )
-    if (cut) {
+
+    const limit = options?.maxPayloadSize ?? this.parts.maxPayloadSize
+    const trace = new Trace(scent, threat, limit, this.encoder)
+    this.announceThreat(trace)
+    const result = options?.neverShed === true ? this.keep(trace) : this.keepOrShed(trace)
+
+    // The start of an oversized payload is kept like any evidence, but the caller is told the size.
+    if (trace.truncationNote !== undefined) {
       this.stats.payloadTooLarge++
       return { status: 'payload_too_large', limit }
     }
+
     if (result.status === 'quarantined') this.stats.quarantined++
     else this.stats.ignored++
     return result
   }
 
-  private keep(
-    scent: Scent,
-    threat: Threat,
-    rank: number,
-    bytes: Uint8Array,
-    format: EvidenceFormat,
-    cut: string | undefined,
-    neverShed: boolean,
-  ): InterceptResult {
-    const { quarantine, writeQueue, events } = this.parts
-    const { category, severity } = threat
-    const context = contextOf(scent, threat, format, cut)
-    const traceId = context.id
-    const hash = digestHex(bytes)
-    const signature = `${category}:${hash}`
-    if (events.wants('threat.detected'))
-      events.emit('threat.detected', {
-        traceId,
-        signature,
-        category,
-        severity,
-        ip: events.address(context.ip),
-      })
+  private announceThreat(trace: Trace): void {
+    const { events } = this.parts
+    if (!events.wants('threat.detected')) return
 
-    const known = quarantine.find(signature)
-    const room =
-      neverShed || writeQueue === undefined || writeQueue.hasRoom(rank, known ? 0 : bytes.length)
-    // Asking the journal can bring news of an erasure, which takes evidence out of the quarantine.
-    const repeated = known?.chunk === undefined ? undefined : known
-    if (!room || !(repeated || neverShed || quarantine.admits(rank, bytes.length))) {
-      this.gap(
-        !room && writeQueue?.failure !== undefined ? 'store_failed' : 'pressure',
-        rank,
-        context.ip,
-      )
-      this.parts.faults.note(
-        'shedding',
-        room
-          ? 'flagged scents are being shed: the quarantine has no room at their severity'
-          : 'flagged scents are being shed: the disk is not keeping up',
-      )
-      return { status: 'ignored', signature, reason: 'pressure' }
+    events.emit('threat.detected', {
+      traceId: trace.id,
+      signature: trace.signature,
+      category: trace.category,
+      severity: trace.severity,
+      ip: events.address(trace.context.ip),
+    })
+  }
+
+  /** Keeps the trace, whether or not there is room. */
+  private keep(trace: Trace): InterceptResult {
+    const original = this.parts.quarantine.find(trace.signature)
+    return original === undefined ? this.capture(trace) : this.sight(trace, original)
+  }
+
+  /** Keeps the trace if the backlog and the quarantine have room, and otherwise counts a gap. */
+  private keepOrShed(trace: Trace): InterceptResult {
+    const { quarantine, writeQueue } = this.parts
+    const original = quarantine.find(trace.signature)
+
+    const newBytes = original === undefined ? trace.evidence.length : 0
+    if (writeQueue !== undefined && !writeQueue.hasRoom(trace.rank, newBytes)) {
+      const reason = writeQueue.failure === undefined ? 'pressure' : 'store_failed'
+      return this.shed(trace, reason, BACKLOG_FULL)
     }
-    if (repeated) {
-      writeQueue?.sighting(rank, repeated.serial, traceId, packBorrowed(context))
-      this.stats.sightings++
-      return { status: 'ignored', signature, reason: 'duplicate' }
+
+    // `hasRoom` can deliver the report of an erasure, which takes evidence out of the quarantine.
+    const isStillQuarantined = original !== undefined && original.chunk !== undefined
+    if (isStillQuarantined) return this.sight(trace, original)
+
+    if (!quarantine.admits(trace.rank, trace.evidence.length)) {
+      return this.shed(trace, 'pressure', QUARANTINE_FULL)
     }
+    return this.capture(trace)
+  }
+
+  private capture(trace: Trace): InterceptResult {
+    const { clock, quarantine, writeQueue, events } = this.parts
+    const { id: traceId, signature, category, severity, rank, format, evidence } = trace
+
     const serial = this.stats.captured
-    writeQueue?.capture(rank, serial, traceId, packBorrowed(context), category, hash, bytes)
+    writeQueue?.capture(trace, serial, packBorrowed(trace.context))
     this.stats.captured++
-    this.parts.onCapture(
-      quarantine.add(
-        { signature, traceId, serial, rank, time: this.parts.clock.now(), format },
-        bytes,
-      ),
-    )
+
+    const time = clock.now()
+    const quarantined = quarantine.add({ signature, traceId, serial, rank, time, format }, evidence)
+    this.parts.onCapture(quarantined)
+
     const handle: EvidenceHandle = Object.freeze({
       signature,
       traceId,
       category,
       severity,
-      size: bytes.length,
+      size: evidence.length,
       membrane: 'metadata_only',
     })
     if (events.wants('evidence.quarantined')) events.emit('evidence.quarantined', { handle })
     return { status: 'quarantined', handle }
   }
 
-  private gap(reason: GapReason, rank: number, ip: string | undefined): void {
+  /** Keeps the trace as a sighting: its own context, and a reference to the original's bytes. */
+  private sight(trace: Trace, original: QuarantinedEvidence): InterceptResult {
+    this.parts.writeQueue?.sighting(trace, original.serial, packBorrowed(trace.context))
+    this.stats.sightings++
+    return { status: 'ignored', signature: trace.signature, reason: 'duplicate' }
+  }
+
+  private shed(trace: Trace, reason: GapReason, message: string): InterceptResult {
+    this.countGap(reason, trace.rank, trace.context.ip)
+    this.parts.faults.note('shedding', message)
+    return { status: 'ignored', signature: trace.signature, reason: 'pressure' }
+  }
+
+  private countGap(reason: GapReason, rank: number, ip: string | undefined): void {
     this.stats.gaps++
     this.parts.writeQueue?.gap(reason, rank, ip === undefined ? undefined : clipId(ip))
   }

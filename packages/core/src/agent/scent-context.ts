@@ -1,58 +1,88 @@
-// Builds a scent's context. What a client or detector can make long is clipped, never refused.
+// Builds a scent's context: the record of who sent it, when, and who flagged it. What a client or
+// a detector can make long is clipped, and an optional field of the wrong type is left out. Neither
+// is refused, because that would cost the evidence.
 
-import { isCategory, rankOf } from '../chain/severity.js'
-import { TracehoundError } from '../errors.js'
 import type { Context, EvidenceFormat, Facts } from '../evidence/context.js'
-import type { Scent, Threat } from '../evidence/scent.js'
+import type { Ingress, Scent, ScentSource, Threat } from '../evidence/scent.js'
 
 const MAX_ID_CHARACTERS = 128
 const MAX_TEXT_CHARACTERS = 512
 const MAX_LIST_ITEMS = 64
 const MAX_FACTS = 24
-const MAX_TIME_MS = 8.64e15
 
-function clip(text: string, most: number): string {
-  return (text.length > most ? text.slice(0, most) : text).toWellFormed()
+function clip(text: string, maxCharacters: number): string {
+  const start = text.length > maxCharacters ? text.slice(0, maxCharacters) : text
+  // Half of a surrogate pair, whether given or left by the cut, cannot be encoded as UTF-8.
+  return start.toWellFormed()
 }
 
-export const clipId = (text: string): string => clip(text, MAX_ID_CHARACTERS)
+/** Clips an id, an address or a name to the length at which it is stored. */
+export function clipId(text: string): string {
+  return clip(text, MAX_ID_CHARACTERS)
+}
 
-const clipList = (list: readonly unknown[], most: number): string[] =>
-  list.slice(0, MAX_LIST_ITEMS).map((item) => clip(String(item), most))
+function clipList(list: readonly unknown[], maxCharacters: number): string[] {
+  return list.slice(0, MAX_LIST_ITEMS).map((item) => clip(String(item), maxCharacters))
+}
 
+/** Keeps the strings, booleans and finite numbers among the first facts. */
 function clipFacts(facts: object): Facts {
   const clipped: Facts = {}
   for (const [name, value] of Object.entries(facts).slice(0, MAX_FACTS)) {
-    if (typeof value === 'string') clipped[clipId(name)] = clip(value, MAX_TEXT_CHARACTERS)
-    else if (typeof value === 'boolean' || Number.isFinite(value)) clipped[clipId(name)] = value
+    if (typeof value === 'string') {
+      clipped[clipId(name)] = clip(value, MAX_TEXT_CHARACTERS)
+    } else if (typeof value === 'boolean' || Number.isFinite(value)) {
+      clipped[clipId(name)] = value
+    }
   }
   return clipped
 }
 
-export const invalidScent = (message: string): TracehoundError =>
-  new TracehoundError('invalid_scent', message)
-
-/** Throws on the fields that only the caller can get wrong. Returns the severity's rank. */
-export function checkFlagged(scent: Scent, threat: Threat): number {
-  const rank = rankOf(threat.severity)
-  if (rank < 0) throw invalidScent('scent.threat.severity must be low, medium, high or critical')
-  if (!isCategory(threat.category))
-    throw invalidScent(
-      'scent.threat.category must be 1 to 64 letters, digits, dots, dashes or underscores',
-    )
-  if (typeof scent.id !== 'string' || scent.id === '')
-    throw invalidScent('scent.id must be a non-empty string')
-  if (typeof scent.timestamp !== 'number' || !(Math.abs(scent.timestamp) <= MAX_TIME_MS))
-    throw invalidScent('scent.timestamp must be milliseconds since the Unix epoch')
-  return rank
+function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null
 }
 
-/** `cut` says why the agent keeps only the start of the evidence. */
+function addSource(context: Context, { peer, userAgent, tls }: ScentSource): void {
+  if (typeof peer === 'string') context.peer = clipId(peer)
+  if (typeof userAgent === 'string') context.userAgent = clip(userAgent, MAX_TEXT_CHARACTERS)
+  if (isObject(tls)) context.tls = clipFacts(tls)
+}
+
+function addVerdict(context: Context, threat: Threat): void {
+  const { provider, ruleIds, score, requestId, provenance } = threat
+  if (typeof provider === 'string') context.provider = clipId(provider)
+  if (Array.isArray(ruleIds)) context.ruleIds = clipList(ruleIds, MAX_ID_CHARACTERS)
+  if (Number.isFinite(score)) context.score = score as number
+  if (typeof requestId === 'string') context.requestId = clipId(requestId)
+  if (isObject(provenance)) context.provenance = clipFacts(provenance)
+}
+
+/** Adds what the evidence lacks, as the caller says and as the agent found. */
+function addNotes(
+  context: Context,
+  ingress: Ingress | undefined,
+  truncationNote: string | undefined,
+): void {
+  if (truncationNote !== undefined || ingress?.truncated) context.truncated = true
+
+  const given = ingress?.notes
+  if (Array.isArray(given) && given.length > 0) context.notes = clipList(given, MAX_TEXT_CHARACTERS)
+
+  if (truncationNote !== undefined) {
+    context.notes ??= []
+    context.notes.push(truncationNote)
+  }
+}
+
+/**
+ * `truncationNote` says why the agent keeps only the start of the evidence, if it does. Fields are
+ * stored in the order in which they are set here.
+ */
 export function contextOf(
   scent: Scent,
   threat: Threat,
   format: EvidenceFormat,
-  cut: string | undefined,
+  truncationNote: string | undefined,
 ): Context {
   const { source, ingress } = scent
   const context: Context = {
@@ -61,22 +91,8 @@ export function contextOf(
     ip: clipId(source.ip),
     format,
   }
-  if (typeof source.peer === 'string') context.peer = clipId(source.peer)
-  if (typeof source.userAgent === 'string')
-    context.userAgent = clip(source.userAgent, MAX_TEXT_CHARACTERS)
-  if (typeof source.tls === 'object' && source.tls !== null) context.tls = clipFacts(source.tls)
-  if (typeof threat.provider === 'string') context.provider = clipId(threat.provider)
-  if (Array.isArray(threat.ruleIds)) context.ruleIds = clipList(threat.ruleIds, MAX_ID_CHARACTERS)
-  if (Number.isFinite(threat.score)) context.score = threat.score as number
-  if (typeof threat.requestId === 'string') context.requestId = clipId(threat.requestId)
-  if (typeof threat.provenance === 'object' && threat.provenance !== null)
-    context.provenance = clipFacts(threat.provenance)
-  if (cut !== undefined || ingress?.truncated) context.truncated = true
-  const notes =
-    Array.isArray(ingress?.notes) && ingress.notes.length > 0
-      ? clipList(ingress.notes, MAX_TEXT_CHARACTERS)
-      : undefined
-  if (cut !== undefined) context.notes = [...(notes ?? []), cut]
-  else if (notes) context.notes = notes
+  addSource(context, source)
+  addVerdict(context, threat)
+  addNotes(context, ingress, truncationNote)
   return context
 }

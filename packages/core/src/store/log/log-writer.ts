@@ -1,5 +1,4 @@
-// Appends entries and records to one log, and commits them. After any error the writer is spent:
-// opening the log again cuts it back to its checkpoint.
+// Appends entries and records to one log, and commits them.
 
 import { dirname } from 'node:path'
 import {
@@ -12,54 +11,21 @@ import {
 import { entryFrame } from '../../chain/frames.js'
 import { type Frontier, leafHash } from '../../chain/merkle.js'
 import { packBorrowed } from '../../chain/messagepack.js'
-import { digestText, nodeSuite } from '../../chain/node-suite.js'
+import { nodeSuite } from '../../chain/node-suite.js'
 import type { Severity } from '../../chain/severity.js'
 import type { Signer } from '../../chain/signer.js'
 import { applyEntry, fileName, vaultPath } from '../../chain/state.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
 import { TracehoundError } from '../../errors.js'
 import { applyCipher, type DataKeyPool, newIv } from '../files/encryption.js'
-import { replaceFile, writeAll, zeroRanges } from '../files/files.js'
+import { replaceFile, zeroRanges } from '../files/files.js'
 import { type StoreDirectory, sidePath } from '../files/layout.js'
 import type { Lock } from '../files/lock.js'
+import { chainFileHasRoom, vaultFileHasRoom } from './file-limits.js'
+import { hashRecords, type Records } from './records.js'
+import { UnsyncedFiles } from './unsynced-files.js'
 
-const MAX_CHAIN_SEGMENT_BYTES = 4 * 1024 * 1024
-const MAX_VAULT_SEGMENT_BYTES = 16 * 1024 * 1024
-/** Retention removes whole files, so a file is a small share of its cap and of its age limit. */
-const SEGMENTS_PER_CAP = 16
-const SEGMENTS_PER_AGE = 8
-
-export const chainSegmentBytes = ({ settings }: LogState): number =>
-  Math.min(MAX_CHAIN_SEGMENT_BYTES, settings.chainMaxBytes / SEGMENTS_PER_CAP)
-export const vaultSegmentBytes = ({ settings }: LogState): number =>
-  Math.min(MAX_VAULT_SEGMENT_BYTES, settings.vaultMaxBytes / SEGMENTS_PER_CAP)
-
-const isOld = (firstTime: number, time: number, maxAgeMs: number): boolean =>
-  maxAgeMs > 0 && time - firstTime >= maxAgeMs / SEGMENTS_PER_AGE
-
-/** Records end to end in `bytes`, with their SHA-256 end to end in `hashes`. */
-export interface Records {
-  bytes: Uint8Array
-  sizes: number[]
-  hashes: Uint8Array
-}
-
-function hashesOf(bytes: Uint8Array, sizes: readonly number[]): Buffer {
-  let digests = ''
-  let at = 0
-  for (const size of sizes) {
-    digests += digestText(bytes.subarray(at, at + size))
-    at += size
-  }
-  return Buffer.from(digests, 'latin1')
-}
-
-export function recordsOf(parts: readonly Uint8Array[]): Records {
-  const bytes = Buffer.concat(parts)
-  const sizes = parts.map((part) => part.length)
-  return { bytes, sizes, hashes: hashesOf(bytes, sizes) }
-}
-
+/** The log as a new writer finds it, with nothing past its checkpoint. */
 export interface WriterStart {
   store: StoreDirectory
   lock: Lock
@@ -68,28 +34,50 @@ export interface WriterStart {
   signer: Signer
   state: LogState
   tree: Frontier
+  /** The hash of the last entry. */
   prev: Uint8Array
   checkpoint: string
 }
 
+/** Where records were written. These are the `file` and `block` fields of their entry. */
+export interface StoredRecords {
+  file: number
+  block: Block
+}
+
+/** The data key that encrypts the vault file to which a severity is being written. */
+interface ActiveKey {
+  file: number
+  /** The index of the `vault` entry that has the wrapped key. */
+  entry: number
+  plain: Buffer
+}
+
+/**
+ * Writes to one log. After any error it must be abandoned, because its state is then ahead of the
+ * disk, and a sync that has failed cannot be trusted to succeed later. Opening the log again cuts
+ * it back to its checkpoint.
+ */
 export class LogWriter {
   readonly store: StoreDirectory
   readonly lock: Lock
+  /** The log's directory. */
   readonly path: string
+  /** What the entries add up to, including those that are not committed yet. */
   readonly state: LogState
   signer: Signer
+  /** The text of the last checkpoint. */
   checkpoint: string
+  /** The number of entries that the last checkpoint covers. */
+  committedSize: number
   /** The time given to new entries. */
   time = 0
   /** Set when the vault is to be encrypted. */
   keys: DataKeyPool | undefined
   private readonly tree: Frontier
   private prev: Uint8Array
-  private committedSize: number
-  /** Files written since the last commit, and the directories of those that are new. */
-  private readonly dirty = new Map<string, number>()
-  private readonly dirtyDirectories = new Set<string>()
-  private readonly activeKeys = new Map<Severity, { file: number; entry: number; plain: Buffer }>()
+  private readonly files: UnsyncedFiles
+  private readonly activeKeys = new Map<Severity, ActiveKey>()
 
   constructor(start: WriterStart) {
     this.store = start.store
@@ -101,151 +89,144 @@ export class LogWriter {
     this.prev = start.prev
     this.checkpoint = start.checkpoint
     this.committedSize = start.tree.size
+    this.files = new UnsyncedFiles(start.store.disk, start.path, start.lock)
   }
 
+  /** The number of entries, including those that are not committed yet. */
   get size(): number {
     return this.tree.size
   }
 
-  /** Returns the entry's index. */
+  /** Appends an entry, in a new chain file if the last one is full. Returns the entry's index. */
   append(body: EntryBody): number {
-    const file = this.state.chain.at(-1)
-    if (file === undefined || this.isFull(file))
-      this.write({ type: 'segment', state: this.state, frontier: this.tree.hashes })
-    return this.write(body)
+    const last = this.state.chain.at(-1)
+    const hasRoom = last !== undefined && chainFileHasRoom(last, this.state.settings, this.time)
+    if (!hasRoom) {
+      this.writeEntry({ type: 'segment', state: this.state, frontier: this.tree.hashes })
+    }
+    return this.writeEntry(body)
   }
 
-  /** Writes records to the vault. The caller appends the entry that commits to them. */
-  writeRecords(
-    severity: Severity,
-    { bytes, sizes, hashes }: Records,
-  ): { file: number; block: Block } {
+  /** Writes records to the vault. The caller must then append the entry that lists them. */
+  writeRecords(severity: Severity, { bytes, sizes, hashes }: Records): StoredRecords {
     const file = this.vaultFileFor(severity)
     const block: Block = { offset: file.bytes, sizes, hashes }
-    const key = this.keys && this.activeKeys.get(severity)
+
     let stored = bytes
-    if (key) {
+    const key = this.keys === undefined ? undefined : this.activeKeys.get(severity)
+    if (key !== undefined) {
       const iv = newIv()
       stored = applyCipher(key.plain, iv, 0, bytes)
-      block.sealed = { key: key.entry, iv, hashes: hashesOf(stored, sizes) }
+      block.sealed = { key: key.entry, iv, hashes: hashRecords(stored, sizes) }
     }
-    this.writeAt(vaultPath(file.id), stored, file.bytes)
+
+    this.files.write(vaultPath(file.id), stored, file.bytes)
     return { file: file.id, block }
   }
 
-  /** Adds a whole file to the next commit. */
+  /** Adds a whole new file to the next commit. `file` is its path within the log's directory. */
   addFile(file: string, bytes: Uint8Array): void {
-    this.writeAt(file, bytes, 0)
+    this.files.write(file, bytes, 0)
   }
 
-  /** Signs everything appended, then carries out the removals that it records. */
+  /**
+   * Makes everything appended durable, and then carries out the removals that it records. In that
+   * order, a crash in between leaves a removal that is pending, which is not taken for tampering.
+   */
   commit(): void {
-    this.seal()
+    this.writeCheckpoint()
+
     const { unlink, zero } = this.state.pending
     if (unlink.length === 0 && zero.length === 0) return
-    const { disk } = this.store
-    for (const { file, ranges } of zero) zeroRanges(disk, `${this.path}/${vaultPath(file)}`, ranges)
-    for (const file of unlink) disk.remove(`${this.path}/${file}`)
-    for (const folder of new Set(unlink.map((file) => dirname(file))))
-      disk.syncDirectory(`${this.path}/${folder}`)
+
+    this.carryOutRemovals()
     this.append({ type: 'swept' })
-    this.seal()
+    this.writeCheckpoint()
   }
 
-  /** Closes the files of a spent writer. */
+  /** Closes the open files after an error. The writer must not be used again. */
   abandon(): void {
-    for (const file of this.dirty.values()) {
-      try {
-        this.store.disk.close(file)
-      } catch {
-        // The failure that spent the writer is the one to report.
-      }
-    }
-    this.dirty.clear()
+    this.files.abandon()
   }
 
-  private seal(): void {
+  /** Syncs the files first, so that a checkpoint never covers bytes that a crash could lose. */
+  private writeCheckpoint(): void {
     if (this.size === this.committedSize) return
-    const { disk } = this.store
-    for (const [name, file] of this.dirty) {
-      disk.sync(file)
-      this.dirty.delete(name)
-      disk.close(file)
-    }
-    for (const directory of this.dirtyDirectories) disk.syncDirectory(directory)
-    this.dirtyDirectories.clear()
-    const checkpoint = this.signer.signCheckpoint(this.lock.log, {
-      size: this.size,
-      root: this.tree.root(),
-    })
+
+    this.files.sync()
+    const { log } = this.lock
+    const checkpoint = this.signer.signCheckpoint(log, { size: this.size, root: this.tree.root() })
+
     this.lock.assertCurrent()
-    replaceFile(
-      disk,
-      `${this.path}/checkpoint`,
-      sidePath(this.store, 'tmp', `${this.lock.log}.checkpoint`),
-      Buffer.from(checkpoint),
-    )
+    const temporary = sidePath(this.store, 'tmp', `${log}.checkpoint`)
+    replaceFile(this.store.disk, `${this.path}/checkpoint`, temporary, Buffer.from(checkpoint))
     this.checkpoint = checkpoint
     this.committedSize = this.size
   }
 
-  private isFull(file: ChainFile): boolean {
-    if (file.bytes < 3 * file.headBytes) return false
-    return (
-      file.bytes >= chainSegmentBytes(this.state) ||
-      isOld(file.firstTime, this.time, this.state.settings.chainMaxAgeMs)
-    )
+  private carryOutRemovals(): void {
+    const { disk } = this.store
+    const { unlink, zero } = this.state.pending
+    for (const { file, ranges } of zero) zeroRanges(disk, `${this.path}/${vaultPath(file)}`, ranges)
+    for (const file of unlink) disk.remove(`${this.path}/${file}`)
+
+    const folders = new Set(unlink.map((file) => dirname(file)))
+    for (const folder of folders) disk.syncDirectory(`${this.path}/${folder}`)
   }
 
-  private write(body: EntryBody): number {
-    const entry = Object.assign(
-      { v: FORMAT_VERSION, index: this.size, time: this.time, type: body.type, prev: this.prev },
-      body,
-    ) as Entry
+  private writeEntry(body: EntryBody): number {
+    // Keys are stored in this order. The header has `type` too, so that it comes before `prev`.
+    const header = {
+      v: FORMAT_VERSION,
+      index: this.size,
+      time: this.time,
+      type: body.type,
+      prev: this.prev,
+    }
+    const entry = Object.assign(header, body) as Entry
     const bytes = packBorrowed(entry)
-    if (bytes.length > MAX_ENTRY_BYTES)
+    if (bytes.length > MAX_ENTRY_BYTES) {
       throw new TracehoundError(
         'store_failed',
         `a ${body.type} entry would be larger than ${MAX_ENTRY_BYTES} bytes`,
       )
+    }
+
     const frame = entryFrame(bytes)
     this.prev = leafHash(nodeSuite, bytes)
     this.tree.push(this.prev)
     applyEntry(this.state, entry, frame.length)
+
+    // The state already counts the frame, and after a `segment` entry it lists the new file.
     const file = this.state.chain.at(-1) as ChainFile
-    this.writeAt(`chain/${fileName(file.start)}`, frame, file.bytes - frame.length)
+    this.files.write(`chain/${fileName(file.start)}`, frame, file.bytes - frame.length)
     return entry.index
   }
 
-  private writeAt(name: string, bytes: Uint8Array, position: number): void {
-    let file = this.dirty.get(name)
-    if (file === undefined) {
-      this.lock.assertCurrent()
-      const path = `${this.path}/${name}`
-      file = this.store.disk.open(path, position === 0 ? 'create' : 'write')
-      this.dirty.set(name, file)
-      if (position === 0) this.dirtyDirectories.add(dirname(path))
+  /** Returns the vault file for new records of this severity, and starts one if none has room. */
+  private vaultFileFor(severity: Severity): VaultFile {
+    const { state } = this
+    const newest = state.vault.findLast((file) => file.severity === severity)
+    if (newest === undefined || !vaultFileHasRoom(newest, state.settings, this.time)) {
+      this.appendVaultEntry(state.nextFile, severity)
+      return state.vault.at(-1) as VaultFile
     }
-    writeAll(this.store.disk, file, bytes, position)
+
+    // A writer cannot unwrap the key of an earlier writer, so it goes on in the file with its own.
+    const needsKey = this.keys !== undefined && this.activeKeys.get(severity)?.file !== newest.id
+    if (needsKey) this.appendVaultEntry(newest.id, severity)
+    return newest
   }
 
-  private vaultFileFor(severity: Severity): VaultFile {
-    const last = this.state.vault.findLast((file) => file.severity === severity)
-    const open =
-      last &&
-      !last.emptied &&
-      last.bytes > 0 &&
-      last.bytes < vaultSegmentBytes(this.state) &&
-      !isOld(last.firstTime, this.time, this.state.settings.vaultMaxAgeMs)
-    const id = open ? last.id : this.state.nextFile
-    if (this.keys && this.activeKeys.get(severity)?.file !== id) {
-      const { plain, wrapped } = this.keys.next()
-      this.activeKeys.set(severity, {
-        file: id,
-        plain,
-        entry: this.append({ type: 'vault', file: id, severity, key: wrapped }),
-      })
-    } else if (!open) this.append({ type: 'vault', file: id, severity })
-    return open ? last : (this.state.vault.at(-1) as VaultFile)
+  /** Starts a vault file, or gives an existing one a new data key. */
+  private appendVaultEntry(file: number, severity: Severity): void {
+    if (this.keys === undefined) {
+      this.append({ type: 'vault', file, severity })
+      return
+    }
+
+    const { plain, wrapped } = this.keys.next()
+    const entry = this.append({ type: 'vault', file, severity, key: wrapped })
+    this.activeKeys.set(severity, { file, entry, plain })
   }
 }

@@ -1,4 +1,4 @@
-// Takes a free log and recovers it, or starts a new one.
+// Opens a log for writing: recovers one that exists, or starts a new one.
 
 import { join } from 'node:path'
 import type { Fragment } from '../../chain/entry.js'
@@ -23,6 +23,8 @@ import { LogWriter } from './log-writer.js'
 import { setTailsAside } from './recovery.js'
 
 const GIB = 1024 ** 3
+
+/** A gibibyte each for the vault and the chain, with no age limit and no encryption. */
 export const DEFAULT_SETTINGS: Settings = {
   vaultMaxBytes: GIB,
   vaultMaxAgeMs: 0,
@@ -31,11 +33,16 @@ export const DEFAULT_SETTINGS: Settings = {
   recipients: [],
 }
 
+/** What every way of opening a log needs. */
 export interface LogOpening {
   store: StoreDirectory
   signer: Signer
+  /** The time given to the entries that opening appends. */
   time: number
-  /** Fragments that an earlier attempt could not keep. */
+  /**
+   * Collects the fragments that recovery cut off without keeping a copy. A caller that tries again
+   * after a failure passes the same list, because nothing on disk tells of them any more.
+   */
   unkept?: Fragment[]
 }
 
@@ -49,29 +56,32 @@ export function abandonOnError<T>(writer: LogWriter, use: () => T): T {
   }
 }
 
-/** Throws IntegrityError, before it has changed anything, if the log fails its check. */
-export function recoverLog(
-  { store, signer, time, unkept = [] }: LogOpening,
-  lock: Lock,
-): LogWriter {
-  const head = loadCommittedState(store, lock.log)
-  if (!signer.lineage.includes(head.state.key))
-    throw new IntegrityError(`the log is signed by another key, ${head.state.key}`, {
-      log: lock.log,
-    })
-  const fragments = setTailsAside(store, head, unkept)
-  const { state, tree } = head
+/**
+ * Cuts a locked log back to its checkpoint, and returns a writer for it. What was cut off, and any
+ * change of key, is appended but not yet committed. If the log fails its check, this throws an
+ * IntegrityError before it has changed anything.
+ */
+export function recoverLog(opening: LogOpening, lock: Lock): LogWriter {
+  const { store, signer, time, unkept = [] } = opening
+  const committed = loadCommittedState(store, lock.log)
+  const { state } = committed
+  if (!signer.lineage.includes(state.key)) {
+    throw new IntegrityError(`the log is signed by another key, ${state.key}`, { log: lock.log })
+  }
+
+  const fragments = setTailsAside(store, committed, unkept)
   const writer = new LogWriter({
     store,
     lock,
     signer,
     state,
-    tree,
+    tree: committed.tree,
     path: logPath(store, lock.log),
-    prev: head.prev as Uint8Array,
-    checkpoint: head.checkpoint.text,
+    prev: committed.prev as Uint8Array,
+    checkpoint: committed.checkpoint.text,
   })
   writer.time = time
+
   abandonOnError(writer, () => {
     if (fragments.length > 0) writer.append({ type: 'recover', fragments })
     if (state.key !== signer.key.text) writer.append({ type: 'rotate', key: signer.key.text })
@@ -79,38 +89,53 @@ export function recoverLog(
   return writer
 }
 
-/** The log is built elsewhere and moved in whole, so a log without a checkpoint is never an accident. */
-export function startLog(opening: LogOpening, settings: Settings): LogWriter {
+/** Makes a log in the directory `path`, and commits its `open` entry. */
+function buildLog(opening: LogOpening, settings: Settings, lock: Lock, path: string): void {
   const { store, signer } = opening
+  for (const folder of ['chain', 'vault']) store.disk.makeDirectory(join(path, folder))
+
+  const writer = new LogWriter({
+    store,
+    lock,
+    signer,
+    path,
+    state: emptyState(signer.key.text, settings),
+    tree: new Frontier(nodeSuite),
+    prev: FIRST_PREV,
+    checkpoint: '',
+  })
+  writer.time = opening.time
+
+  abandonOnError(writer, () => {
+    writer.append({ type: 'open', settings })
+    writer.commit()
+  })
+}
+
+/**
+ * Starts a new log, and returns a writer for it. The log is built in tmp/ and moved in whole, so a
+ * crash cannot leave a log without a checkpoint. A missing checkpoint is therefore always damage.
+ */
+export function startLog(opening: LogOpening, settings: Settings): LogWriter {
+  const { store } = opening
+  // Nobody else knows the new id, so its lock is free.
   const lock = Lock.take(store, randomId()) as Lock
-  const path = sidePath(store, 'tmp', lock.log)
+  const temporary = sidePath(store, 'tmp', lock.log)
   try {
-    for (const folder of ['chain', 'vault']) store.disk.makeDirectory(join(path, folder))
-    const first = new LogWriter({
-      store,
-      lock,
-      signer,
-      path,
-      state: emptyState(signer.key.text, settings),
-      tree: new Frontier(nodeSuite),
-      prev: FIRST_PREV,
-      checkpoint: '',
-    })
-    first.time = opening.time
-    abandonOnError(first, () => {
-      first.append({ type: 'open', settings })
-      first.commit()
-    })
-    store.disk.rename(path, logPath(store, lock.log))
+    buildLog(opening, settings, lock, temporary)
+    store.disk.rename(temporary, logPath(store, lock.log))
     return recoverLog(opening, lock)
   } catch (error) {
-    store.disk.remove(path)
+    store.disk.remove(temporary)
     store.disk.remove(sidePath(store, 'locks', lock.log))
     throw error
   }
 }
 
-/** The first free log that passes its check. Those that fail are left untouched and passed to `onUnusable`. */
+/**
+ * Locks and recovers the first log that has no writer and passes its check. A log that fails is
+ * left untouched, and its error is passed to `onUnusable`.
+ */
 export function takeFreeLog(
   opening: LogOpening,
   onUnusable: (error: IntegrityError) => void,
@@ -118,6 +143,7 @@ export function takeFreeLog(
   for (const log of ownLogs(opening.store)) {
     const lock = Lock.take(opening.store, log)
     if (lock === undefined) continue
+
     try {
       return recoverLog(opening, lock)
     } catch (error) {
@@ -129,17 +155,24 @@ export function takeFreeLog(
   return undefined
 }
 
-/** The settings of the log opened last, so that a command keeps the application's caps and recipients. */
+/**
+ * Returns the settings of the log that was opened last, or the defaults if there is none. A command
+ * that writes uses them, so that it keeps the application's caps and recipients.
+ */
 export function storeSettings(store: StoreDirectory): Settings {
-  let newest = { time: -1, settings: DEFAULT_SETTINGS }
+  let settings = DEFAULT_SETTINGS
+  let lastOpenedAt = -1
   for (const log of listLogs(store)) {
     try {
       const { state } = loadCommittedState(store, log)
-      if (state.openedAt > newest.time) newest = { time: state.openedAt, settings: state.settings }
+      if (state.openedAt > lastOpenedAt) {
+        settings = state.settings
+        lastOpenedAt = state.openedAt
+      }
     } catch (error) {
-      // The writer that passes over this log reports it.
+      // A damaged log is skipped here. The writer that finds it unusable reports it.
       if (!(error instanceof IntegrityError)) throw error
     }
   }
-  return newest.settings
+  return settings
 }

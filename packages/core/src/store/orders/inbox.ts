@@ -1,4 +1,5 @@
-// Passes orders to the running writer of a log, through files, and its answers back.
+// Passes orders to the running writer of a log, and its answers back, as files in inbox/<log>/.
+// That needs no socket, and the store's own permissions decide who may give an order.
 
 import { join } from 'node:path'
 import { isRuns } from '../../chain/entry.js'
@@ -7,12 +8,27 @@ import { listIfThere, readFile } from '../files/files.js'
 import { randomId, type StoreDirectory, sidePath, writeSideFile } from '../files/layout.js'
 import type { Order, Receipt } from './apply.js'
 
+/** How often a running writer looks for orders. */
 export const INBOX_POLL_MS = 100
-/** An order whose sender has given up must not be carried out much later. */
+/** How long a sender waits. An order whose sender has given up must not be carried out later. */
 export const ORDER_LIFETIME_MS = 30_000
-const MAX_ORDER_BYTES = 256 * 1024 * 1024
+const MAX_MESSAGE_BYTES = 256 * 1024 * 1024
+const ORDER_SUFFIX = '.order'
+const ANSWER_SUFFIX = '.answer'
 
+/**
+ * The JSON of an answer: the receipt, or why the order was refused. The command and the writer may
+ * be of different releases, so the keys cannot change.
+ */
 export type Answer = { outcome: Receipt } | { refused: string }
+
+/** An order that lies in an inbox. */
+export interface SentOrder {
+  /** Returns undefined until the writer has answered. */
+  answer(): Answer | undefined
+  /** Removes the order, if it is still there, and its answer. */
+  withdraw(): void
+}
 
 const isOrder = mapOf({
   time: isCount,
@@ -22,33 +38,43 @@ const isOrder = mapOf({
   serials: optional(isRuns),
 })
 
-function readJson(store: StoreDirectory, path: string): unknown {
-  const text = readFile(store.disk, path, MAX_ORDER_BYTES)?.toString()
+/** Returns undefined if there is no such file. A file that is not JSON reads as a refusal. */
+function readMessage(store: StoreDirectory, path: string): unknown {
+  const text = readFile(store.disk, path, MAX_MESSAGE_BYTES)?.toString()
+  if (text === undefined) return undefined
+
   try {
-    return text === undefined ? undefined : JSON.parse(text)
+    return JSON.parse(text)
   } catch {
     return { refused: 'the message is not JSON' } satisfies Answer
   }
 }
 
-export interface SentOrder {
-  answer(): Answer | undefined
-  withdraw(): void
-}
-
+/** Puts an order into the log's inbox. The caller must withdraw it in the end. */
 export function sendOrder(store: StoreDirectory, log: string, order: Order): SentOrder {
-  const base = sidePath(store, 'inbox', log, randomId())
-  writeSideFile(store, `${base}.order`, JSON.stringify(order))
+  const stem = sidePath(store, 'inbox', log, randomId())
+  const orderPath = stem + ORDER_SUFFIX
+  const answerPath = stem + ANSWER_SUFFIX
+  writeSideFile(store, orderPath, JSON.stringify(order))
+
   return {
-    answer: () => readJson(store, `${base}.answer`) as Answer | undefined,
+    answer: () => readMessage(store, answerPath) as Answer | undefined,
     withdraw() {
-      store.disk.remove(`${base}.order`)
-      store.disk.remove(`${base}.answer`)
+      store.disk.remove(orderPath)
+      store.disk.remove(answerPath)
     },
   }
 }
 
-/** If `handle` throws, the order stays for the next round. */
+function removeIfExpired(store: StoreDirectory, path: string): void {
+  const writtenAt = store.disk.stat(path)?.mtimeMs ?? 0
+  if (Date.now() - writtenAt > ORDER_LIFETIME_MS) store.disk.remove(path)
+}
+
+/**
+ * Passes each order in the log's inbox to `handle`, and writes its answer. If `handle` throws, the
+ * order stays for the next round.
+ */
 export function serveOrders(
   store: StoreDirectory,
   log: string,
@@ -57,12 +83,16 @@ export function serveOrders(
   const inbox = sidePath(store, 'inbox', log)
   for (const name of listIfThere(store.disk, inbox)) {
     const path = join(inbox, name)
-    if (Date.now() - (store.disk.stat(path)?.mtimeMs ?? 0) > ORDER_LIFETIME_MS)
-      store.disk.remove(path)
-    const order = name.endsWith('.order') ? readJson(store, path) : undefined
+    removeIfExpired(store, path)
+    if (!name.endsWith(ORDER_SUFFIX)) continue
+
+    // The order is gone if it has expired, or if its sender has withdrawn it.
+    const order = readMessage(store, path)
     if (order === undefined) continue
+
     const answer = isOrder(order) ? handle(order as Order) : { refused: 'the order is malformed' }
     store.disk.remove(path)
-    writeSideFile(store, path.replace(/order$/, 'answer'), JSON.stringify(answer))
+    const answerPath = path.slice(0, -ORDER_SUFFIX.length) + ANSWER_SUFFIX
+    writeSideFile(store, answerPath, JSON.stringify(answer))
   }
 }

@@ -1,4 +1,4 @@
-// Writes to a store from a command: orders for one log, and records of access in any log.
+// Writes to a store from a command: an order for one log, or a record of access in any log.
 
 import { userInfo } from 'node:os'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -10,36 +10,40 @@ import { DataKeyPool } from '../files/encryption.js'
 import { prepareStore, randomId, type StoreDirectory } from '../files/layout.js'
 import { Lock } from '../files/lock.js'
 import type { LogWriter } from '../log/log-writer.js'
-import {
-  abandonOnError,
-  recoverLog,
-  startLog,
-  storeSettings,
-  takeFreeLog,
-} from '../log/open-log.js'
+import { recoverLog, startLog, storeSettings, takeFreeLog } from '../log/open-log.js'
 import { appendNote, applyOrder, checkOrder, type Order, type Receipt } from './apply.js'
-import { ORDER_LIFETIME_MS, sendOrder } from './inbox.js'
+import { type Answer, ORDER_LIFETIME_MS, sendOrder } from './inbox.js'
 
 const ANSWER_POLL_MS = 20
 const MAX_REASON_CHARACTERS = 2000
 
+function currentActor(): string {
+  try {
+    return userInfo().username
+  } catch {
+    // Containers often run under a user id that has no name.
+    return `uid ${process.getuid?.()}`
+  }
+}
+
+/** Makes the note that says who is running a command, and why. */
 export function noteOf(reason: string | undefined): Note {
-  if (reason !== undefined && reason.length > MAX_REASON_CHARACTERS)
+  if (reason !== undefined && reason.length > MAX_REASON_CHARACTERS) {
     throw new TracehoundError(
       'invalid_input',
       `a reason is at most ${MAX_REASON_CHARACTERS} characters`,
     )
-  let actor: string
-  try {
-    actor = userInfo().username
-  } catch {
-    // Containers often run under a user id that has no name.
-    actor = `uid ${process.getuid?.()}`
   }
-  return { actor, salt: randomId() + randomId(), ...(reason === undefined ? {} : { reason }) }
+
+  const note: Note = { actor: currentActor(), salt: randomId() + randomId() }
+  if (reason !== undefined) note.reason = reason
+  return note
 }
 
-/** A command keeps the log's recipients and runs no retention: caps are the application's to apply. */
+/**
+ * Runs `use` with the writer set to encrypt to the log's own recipients, and closes the writer's
+ * files if that fails. A command runs no retention, which is left to the application.
+ */
 async function withWriter<T>(writer: LogWriter, use: () => T): Promise<T> {
   const { recipients } = writer.state.settings
   try {
@@ -54,6 +58,43 @@ async function withWriter<T>(writer: LogWriter, use: () => T): Promise<T> {
   }
 }
 
+function receiptOf(answer: Answer): Receipt {
+  if ('outcome' in answer) return answer.outcome
+  throw new TracehoundError('invalid_input', answer.refused)
+}
+
+/**
+ * Sends the order to the log's running writer, and returns its receipt. If that writer stops before
+ * it answers, this returns the log's lock instead, and the order is the caller's to carry out.
+ */
+async function askRunningWriter(
+  store: StoreDirectory,
+  log: string,
+  order: Order,
+  deadline: number,
+): Promise<Receipt | Lock> {
+  const sent = sendOrder(store, log, order)
+  try {
+    while (true) {
+      await sleep(ANSWER_POLL_MS)
+      const answer = sent.answer()
+      if (answer) return receiptOf(answer)
+
+      if (Date.now() > deadline) {
+        throw new TracehoundError(
+          'store_failed',
+          `the process that writes log ${log} did not answer within ${ORDER_LIFETIME_MS / 1000} s`,
+        )
+      }
+
+      const lock = Lock.take(store, log)
+      if (lock !== undefined) return lock
+    }
+  } finally {
+    sent.withdraw()
+  }
+}
+
 /** Carries out the order if the log is free, and otherwise has its running writer do so. */
 export async function submitOrder(
   store: StoreDirectory,
@@ -63,26 +104,14 @@ export async function submitOrder(
 ): Promise<Receipt> {
   prepareStore(store)
   const deadline = Date.now() + ORDER_LIFETIME_MS
+
   let lock = Lock.take(store, log)
   if (lock === undefined) {
-    const sent = sendOrder(store, log, order)
-    try {
-      while (lock === undefined) {
-        await sleep(ANSWER_POLL_MS)
-        const answer = sent.answer()
-        if (answer && 'outcome' in answer) return answer.outcome
-        if (answer) throw new TracehoundError('invalid_input', answer.refused)
-        if (Date.now() > deadline)
-          throw new TracehoundError(
-            'store_failed',
-            `the process that writes log ${log} did not answer within ${ORDER_LIFETIME_MS / 1000} s`,
-          )
-        lock = Lock.take(store, log)
-      }
-    } finally {
-      sent.withdraw()
-    }
+    const receiptOrLock = await askRunningWriter(store, log, order, deadline)
+    if (!(receiptOrLock instanceof Lock)) return receiptOrLock
+    lock = receiptOrLock
   }
+
   try {
     const writer = recoverLog({ store, signer, time: order.time }, lock)
     return await withWriter(writer, () => {
@@ -94,7 +123,10 @@ export async function submitOrder(
   }
 }
 
-/** Commits a note and the entries that refer to it, in a free log or a new one. */
+/**
+ * Commits a note and the entries that refer to it, in a free log or else in a new one. `bodies`
+ * gets the index of the note's entry.
+ */
 export async function recordInStore(
   store: StoreDirectory,
   signer: Signer,
@@ -102,22 +134,17 @@ export async function recordInStore(
   bodies: (note: number) => EntryBody[],
 ): Promise<Receipt & { log: string }> {
   prepareStore(store)
-  const claim = { store, signer, time: Date.now() }
-  // Logs that fail their check are verify's to report.
-  const writer = takeFreeLog(claim, () => {}) ?? startLog(claim, storeSettings(store))
+  const opening = { store, signer, time: Date.now() }
+  // A log that fails its check is passed over in silence, because `verify` reports it.
+  const writer = takeFreeLog(opening, () => {}) ?? startLog(opening, storeSettings(store))
+
   try {
-    return await withWriter(writer, () =>
-      abandonOnError(writer, () => {
-        const entries = bodies(appendNote(writer, note)).map((body) => writer.append(body))
-        writer.commit()
-        return {
-          log: writer.lock.log,
-          entries,
-          checkpoint: writer.checkpoint,
-          key: writer.state.key,
-        }
-      }),
-    )
+    return await withWriter(writer, () => {
+      const noteIndex = appendNote(writer, note)
+      const entries = bodies(noteIndex).map((body) => writer.append(body))
+      writer.commit()
+      return { log: writer.lock.log, entries, checkpoint: writer.checkpoint, key: writer.state.key }
+    })
   } finally {
     writer.lock.release()
   }

@@ -1,99 +1,145 @@
-// The two ways to reach a scribe: on a worker thread, or on this one when the disk is injected.
+// Starts a store writer and carries messages to and from it. The writer runs on a worker thread,
+// or on the application's own thread where it cannot have one.
 
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads'
 import { type Clock, every } from '../../clock.js'
-import type { Disk } from '../files/disk.js'
+import { type Disk, nodeDisk } from '../files/disk.js'
 import { INBOX_POLL_MS } from '../orders/inbox.js'
-import type { WriterConfig, WriterReport, WriterRequest } from '../thread/messages.js'
+import type { ThreadData, WriterConfig, WriterReport, WriterRequest } from '../thread/messages.js'
 import { StoreWriter } from '../thread/store-writer.js'
 import { source } from '../thread/thread.embedded.js'
 
+/** The writer's garbage is short-lived, so a small young generation keeps its memory flat. */
+const THREAD_YOUNG_GENERATION_MB = 8
+
+/** The write queue's link to one store writer. */
 export interface Transport {
-  /** Never waits for the disk. */
+  /** Passes a request on. It never waits for the disk. */
   send(request: WriterRequest): void
-  /** Delivers the reports that have arrived. */
+  /** Delivers the reports that have arrived, without waiting for the event loop to do so. */
   collect(): void
-  /** Blocks until `done`, or until the scribe has been silent for `timeoutMs`. */
+  /** Blocks until `done` returns true, or until the writer has been silent for `timeoutMs`. */
   waitFor(done: () => boolean, timeoutMs: number): void
-  /** While a flush waits, the process stays alive. */
+  /** Keeps the process alive while a flush is waiting. Otherwise the writer does not. */
   setAwaited(awaited: boolean): void
 }
 
-export function threadTransport(
-  config: WriterConfig,
-  onReport: (report: WriterReport) => void,
-  onDeath: (cause: unknown) => void,
-): Transport {
-  const { port1: port, port2 } = new MessageChannel()
-  const reports = new Int32Array(new SharedArrayBuffer(4))
-  // The application's flags and preloads are not the scribe's. A small young generation keeps memory flat.
-  const worker = new Worker(source, {
+export interface TransportOptions {
+  config: WriterConfig
+  /** An injected disk, or undefined for the real one. */
+  disk: Disk | undefined
+  clock: Clock
+  onReport(report: WriterReport): void
+  /** Called when the writer's thread has ended, also after a normal close. */
+  onExit(cause: unknown): void
+}
+
+function startThread(data: ThreadData): Worker {
+  return new Worker(source, {
     eval: true,
+    // The application's flags and preloaded modules are not meant for this thread.
     execArgv: [],
     env: {},
-    workerData: { config, port: port2, reports },
-    transferList: [port2],
-    resourceLimits: { maxYoungGenerationSizeMb: 8 },
+    workerData: data,
+    transferList: [data.port],
+    resourceLimits: { maxYoungGenerationSizeMb: THREAD_YOUNG_GENERATION_MB },
   })
-  let cause: unknown = 'it exited'
-  const collect = (): void => {
-    for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port))
-      onReport(next.message as WriterReport)
+}
+
+function threadTransport({ config, onReport, onExit }: TransportOptions): Transport {
+  const { port1: port, port2: threadPort } = new MessageChannel()
+  const reportCount = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT))
+  const worker = startThread({ config, port: threadPort, reportCount })
+
+  function collect(): void {
+    while (true) {
+      const received = receiveMessageOnPort(port)
+      if (received === undefined) return
+      onReport(received.message as WriterReport)
+    }
   }
+
+  function waitFor(done: () => boolean, timeoutMs: number): void {
+    while (true) {
+      // The count is read first, so that a report which arrives after `collect` ends the wait.
+      const countBefore = Atomics.load(reportCount, 0)
+      collect()
+      if (done()) return
+
+      const result = Atomics.wait(reportCount, 0, countBefore, timeoutMs)
+      if (result === 'timed-out') return
+    }
+  }
+
+  let exitCause: unknown = 'it exited'
   worker.on('error', (error) => {
-    cause = error
+    exitCause = error
   })
   worker.on('exit', () => {
+    // The thread's last reports may show that some of its batches are durable.
     collect()
-    onDeath(cause)
+    onExit(exitCause)
   })
   port.on('message', onReport)
   port.unref()
   worker.unref()
+
   return {
-    send: (request) =>
-      port.postMessage(request, request.kind === 'batch' ? [request.batch.rows] : []),
-    collect,
-    waitFor(done, timeoutMs) {
-      for (;;) {
-        const seen = Atomics.load(reports, 0)
-        collect()
-        if (done() || Atomics.wait(reports, 0, seen, timeoutMs) === 'timed-out') return
-      }
+    send(request) {
+      const transferred = request.kind === 'batch' ? [request.batch.rows] : []
+      port.postMessage(request, transferred)
     },
-    setAwaited: (awaited) => (awaited ? worker.ref() : worker.unref()),
+    collect,
+    waitFor,
+    setAwaited(awaited) {
+      if (awaited) worker.ref()
+      else worker.unref()
+    },
   }
 }
 
-export function inlineTransport(
-  config: WriterConfig,
-  disk: Disk,
-  clock: Clock,
-  onReport: (report: WriterReport) => void,
-): Transport {
+function inlineTransport({ config, clock, onReport }: TransportOptions, disk: Disk): Transport {
   const writer = new StoreWriter(config, disk, onReport)
-  let queued = false
-  const work = (): void => {
+  let isScheduled = false
+
+  function workNow(): void {
     writer.work(clock.now())
     if (writer.closed) stopPolling()
   }
-  const workSoon = (): void => {
-    if (queued) return
-    queued = true
-    void Promise.resolve(writer.prepare()).then(() => {
-      queued = false
-      work()
+
+  /** The work is put off to a microtask at least, so that `send` never waits for the disk. */
+  function workSoon(): void {
+    if (isScheduled) return
+
+    isScheduled = true
+    Promise.resolve(writer.prepare()).then(() => {
+      isScheduled = false
+      workNow()
     })
   }
+
   const stopPolling = every(clock, INBOX_POLL_MS, workSoon)
   workSoon()
+
   return {
     send(request) {
       writer.receive(request)
       workSoon()
     },
+    // Reports are delivered as they are made, and a round runs to its end within one call.
     collect() {},
-    waitFor: work,
+    waitFor: workNow,
     setAwaited() {},
+  }
+}
+
+/** Starts a store writer, and returns the link to it. */
+export function startWriter(options: TransportOptions): Transport {
+  try {
+    // An injected disk is made of functions, which cannot be passed to another thread.
+    return options.disk ? inlineTransport(options, options.disk) : threadTransport(options)
+  } catch {
+    // Node's permission model can forbid threads. Writing from this one is slower, and still safe.
+    return inlineTransport(options, nodeDisk)
   }
 }

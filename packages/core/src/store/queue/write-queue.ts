@@ -1,327 +1,364 @@
-// The application's side of the store: it takes rows without waiting, and tracks what is durable.
+// The application's side of the store. The write queue takes rows without waiting, sends them to
+// the store writer in batches, and learns from the writer's reports what is durable.
+// rfcs/0002-write-path.md gives the reasons.
 
 import type { GapReason } from '../../chain/entry.js'
 import { type Clock, every } from '../../clock.js'
 import { messageOf, TracehoundError } from '../../errors.js'
-import { type Disk, nodeDisk } from '../files/disk.js'
-import { ANALYSIS, CAPTURE, SIGHTING } from '../thread/batch.js'
+import type { Disk } from '../files/disk.js'
+import type { Batch } from '../thread/batch.js'
 import type { Committed, WriterConfig, WriterReport } from '../thread/messages.js'
-import { BatchBuilder } from './batch-builder.js'
+import { BatchBuilder, maxRowBytes, type TraceFields } from './batch-builder.js'
+import { BatchesInFlight } from './batches-in-flight.js'
+import { FlushWaiters } from './flush-waiters.js'
 import { GapTally } from './gap-tally.js'
-import { inlineTransport, type Transport, threadTransport } from './transport.js'
+import { Outage } from './outage.js'
+import { startWriter, type Transport } from './transport.js'
 
-/** With the scribe's commit, this keeps the promise of 100 ms. */
+/** How long a row waits for others. It leaves time for the commit within the promised 100 ms. */
 const BATCH_DELAY_MS = 25
+/** How long the application's thread blocks on a silent writer, at start-up and at shutdown. */
 const START_WAIT_MS = 3000
 const CLOSE_WAIT_MS = 30_000
+/** The pause before a writer whose thread has died is replaced. */
 const RESTART_DELAY_MS = 1000
+/** How often the writer is told the time, where retention has an age limit. */
 const AGE_TICK_MS = 1000
-const STALL_MS = 5000
-/** What a batch costs beyond its rows, so that many small ones are bounded too. */
-const BATCH_OVERHEAD_BYTES = 1024
-/** The share of the backlog that each severity may fill: a flood of low ones leaves room for the rest. */
+/**
+ * For each rank, the share of the backlog up to which its rows are taken. A flood of low severity
+ * therefore leaves room for the higher ones.
+ */
 const BACKLOG_SHARES = [0.55, 0.7, 0.85, 1]
 
 export interface WriteQueueOptions extends Omit<WriterConfig, 'time' | 'abandonedLog'> {
+  /** An injected disk, or undefined for the real one. */
   disk: Disk | undefined
+  /** The cap on the memory for rows that are not durable yet. */
   maxBacklogBytes: number
 }
 
-/** What the journal learns. */
+/** What the write queue tells its instance: the writer's reports, and two events of its own. */
 export type StoreEvent =
   | Exclude<WriterReport, { kind: 'closed' }>
   /** Scents that were accepted can no longer be stored. */
   | { kind: 'lost'; scents: number; message: string }
-  /** Another log or another scribe takes the writes, so new rows cannot refer to earlier captures. */
+  /** Another log or writer takes the writes, so new rows cannot refer to earlier captures. */
   | { kind: 'moved' }
 
-interface Waiter {
-  id: number
-  resolve(): void
-  reject(error: Error): void
-}
-
+/** Only `start` and `close` block. Everything that a request can reach returns at once. */
 export class WriteQueue {
-  latest: Committed | undefined
-  /** Why the last attempt to write failed, until one succeeds. */
-  failure: string | undefined
   readonly options: WriteQueueOptions
+  /** The report of the last commit, or undefined before the first. */
+  latest: Committed | undefined
+
   private readonly clock: Clock
-  private readonly onEvent: (news: StoreEvent) => void
+  private readonly onEvent: (event: StoreEvent) => void
   private readonly builder = new BatchBuilder()
   private readonly gaps = new GapTally()
-  private transport: Transport | undefined
-  private inFlight: { id: number; bytes: number; scents: number; sentAt: number }[] = []
-  private inFlightBytes = 0
-  private nextId = 1
-  private waiters: Waiter[] = []
-  private cancelTimer: (() => void) | undefined
-  private stopTicks: (() => void) | undefined
-  private failedSince = 0
-  private badOption: string | undefined
-  /** The log that the present scribe last committed to. */
-  private log: string | undefined
-  private phase: 'running' | 'closing' | 'closed' = 'running'
+  private readonly inFlight = new BatchesInFlight()
+  private readonly waiters = new FlushWaiters((awaited) => this.transport?.setAwaited(awaited))
+  private readonly outage = new Outage(() => this.now())
 
-  constructor(options: WriteQueueOptions, clock: Clock, onEvent: (news: StoreEvent) => void) {
+  private phase: 'running' | 'closing' | 'closed' = 'running'
+  /** Undefined from the death of a writer's thread until the next writer is started. */
+  private transport: Transport | undefined
+  /** The log that the present writer last committed to. */
+  private log: string | undefined
+  private nextBatchId = 1
+  /** Set while the timer for the next batch is running. */
+  private cancelBatchTimer: (() => void) | undefined
+  private stopAgeTicks: (() => void) | undefined
+  /** The writer's message, if an option kept it from opening its first log. */
+  private badOption: string | undefined
+
+  constructor(options: WriteQueueOptions, clock: Clock, onEvent: (event: StoreEvent) => void) {
     this.options = options
     this.clock = clock
     this.onEvent = onEvent
   }
 
-  /** Waits briefly for the log to open, so that bad options throw and health is known from the start. */
+  /** Why the last attempt to write failed, until one succeeds. */
+  get failure(): string | undefined {
+    return this.outage.failure
+  }
+
+  /** The memory taken by rows that are not durable yet. */
+  get backlogBytes(): number {
+    return this.inFlight.bytes + this.builder.length
+  }
+
+  /** Whether a batch has waited too long for its commit. */
+  get isStalled(): boolean {
+    if (!this.inFlight.isOverdue) return false
+
+    // A blocked event loop may only have kept the report from being delivered, which is no stall.
+    this.transport?.collect()
+    return this.inFlight.isOverdue
+  }
+
+  /**
+   * Starts the store writer, and waits briefly for it to open its log. So a bad option throws here,
+   * and the store's health is known from the start.
+   */
   start(): void {
     const transport = this.connect()
-    const { vaultMaxAgeMs, chainMaxAgeMs, recipients } = this.options.settings
-    if (this.options.disk === undefined || recipients.length === 0)
-      transport.waitFor(
-        () => this.latest !== undefined || this.failure !== undefined,
-        START_WAIT_MS,
-      )
+    const { disk, settings } = this.options
+
+    // Wrapping data keys is asynchronous, so a writer on this thread cannot do it while we block.
+    const canBlock = disk === undefined || settings.recipients.length === 0
+    if (canBlock) {
+      transport.waitFor(() => this.latest !== undefined || this.outage.isOngoing, START_WAIT_MS)
+    }
+
     if (this.badOption !== undefined) {
       this.phase = 'closing'
       this.stopWriter(transport, START_WAIT_MS)
       throw new TracehoundError('invalid_option', this.badOption)
     }
-    if (vaultMaxAgeMs + chainMaxAgeMs > 0)
-      this.stopTicks = every(
-        this.clock,
-        AGE_TICK_MS,
-        () => this.failure === undefined && !this.isStalled && this.seal(false),
-      )
+
+    const hasAgeLimit = settings.vaultMaxAgeMs > 0 || settings.chainMaxAgeMs > 0
+    if (hasAgeLimit) this.startAgeTicks()
   }
 
-  get backlogBytes(): number {
-    return this.inFlightBytes + this.builder.length
-  }
-
-  /** In real time, as the disk works. A blocked event loop is no stall, so waiting reports are fetched first. */
-  get isStalled(): boolean {
-    const isLate = (): boolean =>
-      performance.now() - (this.inFlight[0]?.sentAt ?? Number.POSITIVE_INFINITY) > STALL_MS
-    if (isLate()) this.transport?.collect()
-    return isLate()
-  }
-
-  /** Whether a row of this size and rank fits the backlog. An empty backlog takes any one row. */
+  /** Whether a row of this rank and size fits the backlog. An empty backlog takes any one row. */
   hasRoom(rank: number, bytes: number): boolean {
-    const share = this.options.maxBacklogBytes * (BACKLOG_SHARES[rank] as number)
-    if (this.backlogBytes + bytes <= share) return true
-    // The caller may be in a loop that never yields, so the scribe's progress is fetched, not awaited.
+    const shareBytes = this.options.maxBacklogBytes * (BACKLOG_SHARES[rank] as number)
+    if (this.backlogBytes + bytes <= shareBytes) return true
+
+    // The caller may be in a loop that never yields, in which case no report would be delivered.
     this.transport?.collect()
-    return this.backlogBytes + bytes <= share || this.backlogBytes === 0
+    return this.backlogBytes + bytes <= shareBytes || this.backlogBytes === 0
   }
 
-  capture(
-    rank: number,
-    serial: number,
-    id: string,
-    context: Uint8Array,
-    category: string,
-    hashHex: string,
-    evidence: Uint8Array,
-  ): void {
-    this.makeRoom(BatchBuilder.rowBytes(id, context, evidence.length))
-    this.builder.add(CAPTURE, rank, serial, id, context, category, hashHex, evidence)
-    this.builder.scents++
+  /** Queues a trace with its evidence. `context` is its encoded context. Both are copied. */
+  capture(trace: TraceFields, serial: number, context: Uint8Array): void {
+    this.prepareForRow(maxRowBytes(trace.id, context, trace.evidence.length))
+    this.builder.addCapture(trace, serial, context)
   }
 
-  sighting(rank: number, serial: number, id: string, context: Uint8Array): void {
-    this.makeRoom(BatchBuilder.rowBytes(id, context, 0))
-    this.builder.add(SIGHTING, rank, serial, id, context)
-    this.builder.scents++
+  /** Queues a trace that repeats the evidence of the capture with this serial. */
+  sighting(trace: TraceFields, serial: number, context: Uint8Array): void {
+    this.prepareForRow(maxRowBytes(trace.id, context, 0))
+    this.builder.addSighting(trace, serial, context)
   }
 
+  /** Queues a hound's encoded analysis of the capture with this rank and serial. */
   analysis(rank: number, serial: number, record: Uint8Array): void {
-    this.makeRoom(BatchBuilder.rowBytes('', record, 0))
-    this.builder.add(ANALYSIS, rank, serial, '', record)
+    this.prepareForRow(maxRowBytes('', record, 0))
+    this.builder.addAnalysis(rank, serial, record)
   }
 
+  /** Records that a capture has left the quarantine. */
   left(serial: number, how: 'evicted' | 'expired'): void {
-    this.builder.left(serial, how)
-    this.schedule()
+    this.builder.addDeparture(serial, how)
+    this.scheduleBatch()
   }
 
+  /** Counts a flagged scent that was not kept. That takes no room in the backlog. */
   gap(reason: GapReason, rank: number, ip: string | undefined): void {
-    this.gaps.add(reason, rank, this.now(), ip)
-    this.schedule()
+    this.gaps.addScent(reason, rank, this.now(), ip)
+    this.scheduleBatch()
   }
 
+  /** Overwrites the evidence that earlier batches left in the queue's buffers. */
   wipe(): void {
     this.builder.wipe()
   }
 
+  /** Resolves once everything queued so far is durable, and rejects if the store fails. */
   async flush(): Promise<void> {
-    if (this.phase === 'running') {
-      const during = this.failure
-      await this.sealed()
-      // Gaps wait out an outage, so the flush that ends one needs a second commit.
-      if (during !== undefined && this.phase === 'running') await this.sealed()
-    } else if (this.failure !== undefined) throw this.error()
+    if (this.phase !== 'running') {
+      if (this.outage.isOngoing) throw this.storeError()
+      return
+    }
+
+    const beganInOutage = this.outage.isOngoing
+    await this.sendAndAwaitCommit()
+
+    // No gaps are sent during an outage. If that commit ended one, they need a commit of their own.
+    if (beganInOutage && this.phase === 'running') await this.sendAndAwaitCommit()
   }
 
-  /** Blocks until everything is durable, or the scribe has failed. */
+  /** Blocks until everything is durable or the writer has failed, and stops the writer. */
   close(): void {
     if (this.phase !== 'running') return
     this.phase = 'closing'
-    this.stopTicks?.()
+    this.stopAgeTicks?.()
+
     const transport = this.transport ?? this.connect()
     transport.collect()
-    if (this.failure !== undefined) this.recordOutage()
-    this.seal(true)
+    this.outage.recordIn(this.gaps)
+    this.sendBatch({ urgent: true })
     this.stopWriter(transport, CLOSE_WAIT_MS)
-    if (this.inFlight.length === 0) return
-    this.failure ??= `the disk did not answer within ${CLOSE_WAIT_MS / 1000} s`
-    this.settle(Number.POSITIVE_INFINITY, this.error())
-    this.onEvent({
-      kind: 'lost',
-      scents: this.inFlight.reduce((sum, { scents }) => sum + scents, 0),
-      message: this.failure,
-    })
+    if (this.inFlight.isEmpty) return
+
+    const message = this.failure ?? `the disk did not answer within ${CLOSE_WAIT_MS / 1000} s`
+    this.outage.noteFailure(message)
+    this.waiters.rejectAll(this.storeError())
+    this.onEvent({ kind: 'lost', scents: this.inFlight.scents, message })
   }
 
-  /** Waits for the scribe's last report, after which it no longer touches the store. */
-  private stopWriter(transport: Transport, timeoutMs: number): void {
-    transport.send({ kind: 'close', time: this.now() })
-    transport.waitFor(() => this.phase === 'closed', timeoutMs)
-    this.phase = 'closed'
-  }
-
+  /** The clock's time as entries need it: a whole number that is not negative. */
   private now(): number {
     return Math.max(0, Math.floor(this.clock.now()))
   }
 
-  private error(): TracehoundError {
+  private storeError(): TracehoundError {
     return new TracehoundError(
       'store_failed',
       `evidence could not be stored in ${this.options.dir}: ${this.failure}`,
     )
   }
 
-  private connect(): Transport {
-    const { disk, maxBacklogBytes: _, ...rest } = this.options
-    const config = { ...rest, time: this.now(), abandonedLog: this.log }
-    this.log = undefined
-    const onReport = (report: WriterReport): void => this.receive(report)
-    try {
-      this.transport = disk
-        ? inlineTransport(config, disk, this.clock, onReport)
-        : threadTransport(config, onReport, (cause) => this.died(cause))
-    } catch {
-      // Node's permission model can forbid threads. Writing from this one is slower, and still safe.
-      this.transport = inlineTransport(config, nodeDisk, this.clock, onReport)
-    }
-    return this.transport
+  // Sending batches.
+
+  private get hasUnsent(): boolean {
+    return !this.builder.isEmpty || !this.gaps.isEmpty
   }
 
-  private sealed(): Promise<void> {
+  /**
+   * While the disk is failing or stuck, timers send nothing, because small batches would only pile
+   * up. Rows then wait for a full buffer, and gaps keep adding up.
+   */
+  private isDiskWorking(): boolean {
+    return !this.outage.isOngoing && !this.isStalled
+  }
+
+  /** The writer learns the time only from batches, so it is sent some even when idle. */
+  private startAgeTicks(): void {
+    this.stopAgeTicks = every(this.clock, AGE_TICK_MS, () => {
+      if (this.isDiskWorking()) this.sendBatch({ urgent: false })
+    })
+  }
+
+  private prepareForRow(rowBytes: number): void {
+    if (!this.builder.fits(rowBytes)) this.sendBatch({ urgent: false })
+    this.scheduleBatch()
+  }
+
+  private scheduleBatch(): void {
+    const isScheduled = this.cancelBatchTimer !== undefined
+    if (!isScheduled && this.phase === 'running') this.startBatchTimer()
+  }
+
+  private startBatchTimer(): void {
+    this.cancelBatchTimer = this.clock.after(BATCH_DELAY_MS, () => {
+      this.cancelBatchTimer = undefined
+      if (this.isDiskWorking() && this.hasUnsent) this.sendBatch({ urgent: false })
+    })
+  }
+
+  private sendAndAwaitCommit(): Promise<void> {
+    if (this.transport === undefined) return Promise.reject(this.storeError())
+
     return new Promise((resolve, reject) => {
-      if (this.transport === undefined) return reject(this.error())
-      this.waiters.push({ id: this.nextId, resolve, reject })
-      this.transport.setAwaited(true)
-      this.seal(true)
+      this.waiters.add({ batchId: this.nextBatchId, resolve, reject })
+      this.sendBatch({ urgent: true })
     })
   }
 
-  private makeRoom(rowBytes: number): void {
-    if (!this.builder.fits(rowBytes)) this.seal(false)
-    this.schedule()
-  }
-
-  private schedule(): void {
-    if (this.cancelTimer !== undefined || this.phase !== 'running') return
-    this.cancelTimer = this.clock.after(BATCH_DELAY_MS, () => {
-      this.cancelTimer = undefined
-      // While the disk is failing or stuck, rows wait for a full buffer and gaps keep adding up.
-      if (
-        this.failure === undefined &&
-        !this.isStalled &&
-        !(this.builder.isEmpty && this.gaps.isEmpty)
-      )
-        this.seal(false)
-    })
-  }
-
-  private seal(urgent: boolean): void {
-    this.cancelTimer?.()
-    this.cancelTimer = undefined
+  /** Sends what has been collected, even if that is nothing. */
+  private sendBatch({ urgent }: Pick<Batch, 'urgent'>): void {
+    this.cancelBatchTimer?.()
+    this.cancelBatchTimer = undefined
     const transport = this.transport ?? this.connect()
-    const withGaps = this.failure === undefined || this.phase !== 'running'
-    const scents = this.builder.scents + (withGaps ? this.gaps.scents : 0)
-    const batch = {
-      id: this.nextId++,
+
+    // During an outage, gaps stay in the tally, whose size is bounded, until the last batch.
+    const includesGaps = !this.outage.isOngoing || this.phase !== 'running'
+    const scents = this.builder.scents + (includesGaps ? this.gaps.scents : 0)
+    const batch: Batch = {
+      id: this.nextBatchId++,
       time: this.now(),
       ...this.builder.take(),
-      gaps: withGaps ? this.gaps.take() : [],
+      gaps: includesGaps ? this.gaps.take() : [],
       urgent,
     }
-    if (withGaps || batch.length > 0) {
-      const bytes = batch.rows.byteLength + BATCH_OVERHEAD_BYTES
-      this.inFlight.push({ id: batch.id, bytes, scents, sentAt: performance.now() })
-      this.inFlightBytes += bytes
-    }
+
+    // Each flush during an outage sends a batch. Those without rows must not fill the backlog.
+    const countsAsBacklog = includesGaps || batch.length > 0
+    if (countsAsBacklog) this.inFlight.add(batch, scents)
     transport.send({ kind: 'batch', batch })
   }
 
-  /** An outage is a gap even if nothing was shed: its time span is part of the record. */
-  private recordOutage(): void {
-    this.gaps.add('store_failed', 0, this.failedSince, undefined, 0)
-    this.gaps.add('store_failed', 0, this.now(), undefined, 0)
+  // Starting and stopping the writer, and acting on its reports.
+
+  private connect(): Transport {
+    const { dir, keySource, settings, disk } = this.options
+    const config = { dir, keySource, settings, time: this.now(), abandonedLog: this.log }
+    this.log = undefined
+
+    this.transport = startWriter({
+      config,
+      disk,
+      clock: this.clock,
+      onReport: (report) => this.handleReport(report),
+      onExit: (cause) => this.handleThreadExit(cause),
+    })
+    return this.transport
   }
 
-  private receive(report: WriterReport): void {
+  /** Waits for the writer's last report, after which it no longer touches the store. */
+  private stopWriter(transport: Transport, timeoutMs: number): void {
+    transport.send({ kind: 'close', time: this.now() })
+    transport.waitFor(() => this.phase === 'closed', timeoutMs)
+    this.phase = 'closed'
+  }
+
+  private handleReport(report: WriterReport): void {
     if (report.kind === 'closed') {
       this.phase = 'closed'
       return
     }
-    if (report.kind === 'committed') {
-      while ((this.inFlight[0]?.id ?? Number.POSITIVE_INFINITY) <= report.through)
-        this.inFlightBytes -= this.inFlight.shift()?.bytes ?? 0
-      for (const buffer of report.spent.splice(0)) this.builder.recycle(buffer)
-      if (this.failure !== undefined && this.phase === 'running') this.recordOutage()
-      this.failure = undefined
-      this.latest = report
-      if ((this.log ?? report.log) !== report.log) this.onEvent({ kind: 'moved' })
-      this.log = report.log
-      if (!this.builder.isEmpty || !this.gaps.isEmpty) this.schedule()
-      this.settle(report.through, undefined)
-    } else if (report.kind === 'failed') {
-      if (report.badOption && this.latest === undefined) this.badOption = report.message
-      this.failed(report.message)
-      this.settle(report.through, this.error())
-    }
+
+    if (report.kind === 'committed') this.handleCommit(report)
+    else if (report.kind === 'failed') this.handleFailure(report)
     this.onEvent(report)
   }
 
-  private failed(message: string): void {
-    if (this.failure === undefined) this.failedSince = this.now()
-    this.failure = message
+  private handleCommit(report: Committed): void {
+    this.inFlight.removeThrough(report.through)
+    for (const buffer of report.freeBuffers) this.builder.recycle(buffer)
+    // The report is kept as `latest`, and must not keep the buffers alive.
+    report.freeBuffers = []
+
+    // `close` records an outage itself, in the last batch.
+    if (this.phase === 'running') this.outage.recordIn(this.gaps)
+    this.outage.end()
+    this.latest = report
+
+    const logChanged = this.log !== undefined && this.log !== report.log
+    if (logChanged) this.onEvent({ kind: 'moved' })
+    this.log = report.log
+
+    if (this.hasUnsent) this.scheduleBatch()
+    this.waiters.resolveThrough(report.through)
   }
 
-  private settle(through: number, error: Error | undefined): void {
-    const due = this.waiters.filter(({ id }) => id <= through)
-    if (due.length === 0) return
-    this.waiters = this.waiters.slice(due.length)
-    if (this.waiters.length === 0) this.transport?.setAwaited(false)
-    for (const waiter of due) error ? waiter.reject(error) : waiter.resolve()
+  private handleFailure(report: Extract<WriterReport, { kind: 'failed' }>): void {
+    if (report.badOption && this.latest === undefined) this.badOption = report.message
+    this.outage.noteFailure(report.message)
+    this.waiters.rejectThrough(report.through, this.storeError())
   }
 
-  /** The thread has gone with its batches. They become a gap, which a new thread records. */
-  private died(cause: unknown): void {
+  /** A thread that dies takes its batches with it. The next one records them as a gap. */
+  private handleThreadExit(cause: unknown): void {
     if (this.phase !== 'running') return
+
     const message = `the store's thread stopped: ${messageOf(cause)}`
-    this.failed(message)
-    const scents = this.inFlight.splice(0).reduce((sum, batch) => sum + batch.scents, 0)
-    this.inFlightBytes = 0
-    this.gaps.add('store_failed', 0, this.now(), undefined, scents)
-    this.settle(Number.POSITIVE_INFINITY, this.error())
+    const lostScents = this.inFlight.scents
+    this.outage.noteFailure(message)
+    this.inFlight.clear()
+    this.gaps.addStoreFailure(this.now(), lostScents)
+    this.waiters.rejectAll(this.storeError())
     this.transport = undefined
+
     this.onEvent({ kind: 'failed', through: 0, message, badOption: false })
     this.onEvent({ kind: 'moved' })
-    if (scents > 0) this.onEvent({ kind: 'lost', scents, message })
-    this.clock.after(
-      RESTART_DELAY_MS,
-      () => this.phase === 'running' && this.transport === undefined && this.connect(),
-    )
+    if (lostScents > 0) this.onEvent({ kind: 'lost', scents: lostScents, message })
+
+    this.clock.after(RESTART_DELAY_MS, () => {
+      // A full batch may have started a new writer meanwhile.
+      if (this.phase === 'running' && this.transport === undefined) this.connect()
+    })
   }
 }

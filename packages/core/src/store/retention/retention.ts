@@ -1,118 +1,174 @@
-// Keeps a log's vault and chain within their byte caps and ages.
+// Keeps a log's vault and chain within their byte caps and age limits.
 
 import type { RemovalReason } from '../../chain/entry.js'
 import { subtractRuns } from '../../chain/runs.js'
-import { rankOf } from '../../chain/severity.js'
+import { rankOf, SEVERITIES } from '../../chain/severity.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
 import { type ArchivePosition, readArchivePosition } from '../files/archive-position.js'
-import { chainSegmentBytes, type LogWriter } from '../log/log-writer.js'
+import type { LogWriter } from '../log/log-writer.js'
 import { pruneFiles } from './prune.js'
+import { chooseFilesToPrune } from './prune-choice.js'
 
-/** Bounds one pass, so that a backlog of old files does not hold up commits. */
+/** These bound one pass, so that a backlog of old files does not delay commits for long. */
 const MAX_AGED_FILES_PER_PASS = 16
-const MAX_PRUNES_PER_PASS = 32
+const MAX_CHAIN_STEPS_PER_PASS = 32
 
+/** A vault file that was dropped, or emptied of all that is not held. */
 export interface RemovedFile {
   file: VaultFile
+  /** Whether the log has an archive, and the archive lacks some of the file's records. */
   unshipped: boolean
 }
 
-const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0)
+type RemovalListener = (removed: RemovedFile) => void
 
-/** Files that remain only for a hold do not count: a hold must not push out new evidence. */
-export const vaultBytes = (state: LogState): number =>
-  sum(state.vault.map((file) => (file.emptied ? 0 : file.bytes)))
-export const chainBytes = (state: LogState): number => sum(state.chain.map((file) => file.bytes))
+/**
+ * The bytes that count against the vault's cap. Files that remain only for a hold do not count,
+ * because a hold must not push out new evidence.
+ */
+export function vaultBytes(state: LogState): number {
+  return state.vault.reduce((total, file) => total + (file.emptied ? 0 : file.bytes), 0)
+}
 
-const neededBytes = (file: ChainFile): number => sum(file.needs.map(([, bytes]) => bytes))
-const prunableBytes = (file: ChainFile): number =>
-  file.bytes - neededBytes(file) - (file.sha256 ? file.headBytes : 0)
+/** The bytes that count against the chain's cap. */
+export function chainBytes(state: LogState): number {
+  return state.chain.reduce((total, file) => total + file.bytes, 0)
+}
 
-/** Removes a vault file, or all of it that is not held. */
+/**
+ * Appends the entry that removes a vault file, or all of it that is not held. The next commit
+ * carries the removal out. `extra` has further fields for the entry.
+ */
 export function removeVaultFile(
   writer: LogWriter,
   file: VaultFile,
   reason: RemovalReason,
   extra: { unshipped?: boolean; note?: number } = {},
 ): void {
-  if (file.held.length === 0) writer.append({ type: 'drop', file: file.id, reason, ...extra })
-  else
-    writer.append({
-      type: 'erase',
-      file: file.id,
-      ranges: subtractRuns([0, file.bytes], file.held),
-      reason,
-      ...extra,
-    })
+  if (file.held.length === 0) {
+    writer.append({ type: 'drop', file: file.id, reason, ...extra })
+    return
+  }
+
+  const ranges = subtractRuns([0, file.bytes], file.held)
+  writer.append({ type: 'erase', file: file.id, ranges, reason, ...extra })
 }
 
-/** The oldest closed file that is due, with the small pruned files beside it. */
-function choosePrune(state: LogState, isDue: (file: ChainFile) => boolean): ChainFile[] {
-  const closed = state.chain.slice(0, -1)
-  // A file that would hardly shrink is not worth a prune entry.
-  const chosen = closed.findIndex(
-    (file) => isDue(file) && prunableBytes(file) > Math.min(file.bytes / 8, 1024),
-  )
-  if (chosen < 0) return []
-  let [from, to] = [chosen, chosen + 1]
-  let room = chainSegmentBytes(state) - neededBytes(closed[chosen] as ChainFile)
-  const fits = (file: ChainFile | undefined): boolean => {
-    if (file?.sha256 === undefined || neededBytes(file) > room) return false
-    room -= neededBytes(file)
+/** One pass of retention over one log, at the writer's time. */
+class RetentionPass {
+  private readonly writer: LogWriter
+  private readonly onRemoved: RemovalListener | undefined
+  private readonly sizeAtStart: number
+  private position: ArchivePosition | undefined
+  private hasReadPosition = false
+
+  constructor(writer: LogWriter, onRemoved: RemovalListener | undefined) {
+    this.writer = writer
+    this.onRemoved = onRemoved
+    this.sizeAtStart = writer.size
+  }
+
+  /** Removes the vault files that are too old, and then others until the vault fits its cap. */
+  shrinkVault(): void {
+    const { state, time } = this.writer
+    const { vaultMaxBytes, vaultMaxAgeMs } = state.settings
+
+    if (vaultMaxAgeMs > 0) {
+      const isTooOld = (file: VaultFile): boolean => time - file.lastTime >= vaultMaxAgeMs
+      const aged = this.removableFiles().filter(isTooOld)
+      for (const file of aged.slice(0, MAX_AGED_FILES_PER_PASS)) this.remove(file, 'age')
+    }
+
+    while (vaultBytes(state) > vaultMaxBytes) this.removeLeastValuable()
+    this.commitChanges()
+  }
+
+  /** Prunes the chain files that are too old, and others until the chain is within its cap. */
+  shrinkChain(): void {
+    for (let step = 0; step < MAX_CHAIN_STEPS_PER_PASS; step++) {
+      const changed = this.shrinkChainOnce()
+      if (!changed) return
+      this.commitChanges()
+    }
+  }
+
+  /** Returns false when there is nothing more to do. */
+  private shrinkChainOnce(): boolean {
+    const { state, time } = this.writer
+    const { chainMaxBytes, chainMaxAgeMs } = state.settings
+    const isOverCap = chainBytes(state) > chainMaxBytes
+    if (!isOverCap && chainMaxAgeMs === 0) return false
+
+    const isDue = (file: ChainFile): boolean => isOverCap || time - file.lastTime >= chainMaxAgeMs
+    const files = chooseFilesToPrune(state, isDue)
+    if (files.length > 0) {
+      pruneFiles(this.writer, files, this.sizesThatShipperNeeds())
+      return true
+    }
+    if (!isOverCap) return false
+
+    // Stored evidence needs the entries that are left, so some evidence must go to free them.
+    return this.removeLeastValuable()
+  }
+
+  private removableFiles(): VaultFile[] {
+    return this.writer.state.vault.filter((file) => !file.emptied)
+  }
+
+  /** Returns false if no vault file is left to remove. */
+  private removeLeastValuable(): boolean {
+    const files = this.removableFiles()
+    files.sort((a, b) => this.worthOf(a) - this.worthOf(b) || a.id - b.id)
+    const least = files[0]
+    if (least === undefined) return false
+
+    this.remove(least, 'cap')
     return true
   }
-  while (fits(closed[from - 1])) from--
-  while (fits(closed[to])) to++
-  return closed.slice(from, to)
+
+  /** A file that the archive lacks is worth more than any that it has. Then severity decides. */
+  private worthOf(file: VaultFile): number {
+    const rank = rankOf(file.severity)
+    return this.isUnshipped(file) ? SEVERITIES.length + rank : rank
+  }
+
+  private remove(file: VaultFile, reason: RemovalReason): void {
+    const unshipped = this.isUnshipped(file)
+    removeVaultFile(this.writer, file, reason, unshipped ? { unshipped } : {})
+    this.onRemoved?.({ file, unshipped })
+  }
+
+  private isUnshipped(file: VaultFile): boolean {
+    const position = this.archivePosition()
+    return position !== undefined && file.lastIndex >= position.accepted
+  }
+
+  private sizesThatShipperNeeds(): number[] {
+    const position = this.archivePosition()
+    return position === undefined ? [] : [position.accepted, ...position.resumeAt]
+  }
+
+  /** Read when it is first needed, because a pass follows every batch and most remove nothing. */
+  private archivePosition(): ArchivePosition | undefined {
+    if (!this.hasReadPosition) {
+      this.position = readArchivePosition(this.writer.store, this.writer.lock.log)
+      this.hasReadPosition = true
+    }
+    return this.position
+  }
+
+  /** A pass that appended nothing leaves it to the caller to commit the caller's own entries. */
+  private commitChanges(): void {
+    if (this.writer.size > this.sizeAtStart) this.writer.commit()
+  }
 }
 
-/** Appends and commits the removals that are due at `writer.time`. Each retired file goes to `onRetired`. */
-export function enforceRetention(
-  writer: LogWriter,
-  onRetired: (retired: RemovedFile) => void,
-): void {
-  const { state, time } = writer
-  const { vaultMaxBytes, vaultMaxAgeMs, chainMaxBytes, chainMaxAgeMs } = state.settings
-  const startSize = writer.size
-  let mark: { value: ArchivePosition | undefined } | undefined
-  const shipMark = (): ArchivePosition | undefined => {
-    mark ??= { value: readArchivePosition(writer.store, writer.lock.log) }
-    return mark.value
-  }
-  const isUnshipped = (file: VaultFile): boolean =>
-    file.lastIndex >= (shipMark()?.accepted ?? Number.POSITIVE_INFINITY)
-  const remove = (file: VaultFile, reason: RemovalReason): void => {
-    const unshipped = isUnshipped(file)
-    removeVaultFile(writer, file, reason, unshipped ? { unshipped } : {})
-    onRetired({ file, unshipped })
-  }
-  const removeLeast = (): boolean => {
-    const order = (file: VaultFile): number => (isUnshipped(file) ? 4 : 0) + rankOf(file.severity)
-    const [least] = state.vault
-      .filter((file) => !file.emptied)
-      .sort((a, b) => order(a) - order(b) || a.id - b.id)
-    if (least) remove(least, 'cap')
-    return least !== undefined
-  }
-  const commitRemovals = (): void => {
-    if (writer.size > startSize) writer.commit()
-  }
-
-  const aged = state.vault.filter(
-    (file) => !file.emptied && vaultMaxAgeMs > 0 && time - file.lastTime >= vaultMaxAgeMs,
-  )
-  for (const file of aged.slice(0, MAX_AGED_FILES_PER_PASS)) remove(file, 'age')
-  while (vaultBytes(state) > vaultMaxBytes) removeLeast()
-  commitRemovals()
-
-  for (let pass = 0; pass < MAX_PRUNES_PER_PASS; pass++) {
-    const overCap = chainBytes(state) > chainMaxBytes
-    if (!overCap && chainMaxAgeMs === 0) return
-    const files = choosePrune(state, (file) => overCap || time - file.lastTime >= chainMaxAgeMs)
-    if (files.length > 0) {
-      const shipped = shipMark()
-      pruneFiles(writer, files, shipped ? [shipped.accepted, ...shipped.resumeAt] : [])
-    } else if (!overCap || !removeLeast()) return
-    commitRemovals()
-  }
+/**
+ * Appends and commits the removals that are due at `writer.time`. Each vault file that is removed
+ * is passed to `onRemoved`, before the commit.
+ */
+export function enforceRetention(writer: LogWriter, onRemoved?: RemovalListener): void {
+  const pass = new RetentionPass(writer, onRemoved)
+  pass.shrinkVault()
+  pass.shrinkChain()
 }

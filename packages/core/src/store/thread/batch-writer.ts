@@ -1,128 +1,114 @@
-// Turns a batch into vault records and entries.
+// Turns a batch into vault records and chain entries.
 
-import { HASH_BYTES } from '../../chain/bytes.js'
-import { MAX_ROWS, NAME_BYTES, type Runs } from '../../chain/entry.js'
+import { MAX_ROWS, type Runs } from '../../chain/entry.js'
 import { pack } from '../../chain/messagepack.js'
-import { digestText } from '../../chain/node-suite.js'
 import { normalizeRuns, shiftRuns } from '../../chain/runs.js'
-import { severityAt } from '../../chain/severity.js'
-import { type LogWriter, recordsOf, vaultSegmentBytes } from '../log/log-writer.js'
-import {
-  ANALYSIS,
-  type Batch,
-  CAPTURE,
-  ROW_HASH_OFFSET,
-  type Row,
-  readRow,
-  SIGHTING,
-} from './batch.js'
+import { SEVERITIES, severityAt } from '../../chain/severity.js'
+import { vaultFileTargetBytes } from '../log/file-limits.js'
+import type { LogWriter } from '../log/log-writer.js'
+import { recordsOf } from '../log/records.js'
+import { ANALYSIS, type Batch, CAPTURE, type Gap, type Row, readRows } from './batch.js'
+import type { OpenedLog } from './log-opener.js'
+import type { RemovedCaptures } from './removed-captures.js'
+import { blockOf, storedBytes, traceNamesOf } from './row-columns.js'
 
-let scratch = new Uint8Array(0)
+/** A row's header has 16 bits for its category. */
+const CATEGORY_NUMBERS = 2 ** 16
 
-/** After an erasure, the last records written must not stay in memory either. */
-export function wipeScratch(): void {
-  scratch.fill(0)
+/** Rows can share an entry if they have the same key. Keys sort by kind, rank and then category. */
+function groupKeyOf(row: Row): number {
+  return (row.kind * SEVERITIES.length + row.rank) * CATEGORY_NUMBERS + row.category
 }
 
-function putDigest(digest: string, column: Uint8Array, at: number, width: number): void {
-  for (let byte = 0; byte < width; byte++) column[at + byte] = digest.charCodeAt(byte)
-}
-
-function writeGroup(writer: LogWriter, batch: Batch, rows: Row[], serialBase: number): void {
-  const { kind, rank, category } = rows[0] as Row
-  const source = new Uint8Array(batch.rows)
-  const total = rows.reduce((bytes, row) => bytes + row.end - row.recordStart, 0)
-  if (scratch.length < total) scratch = new Uint8Array(total)
-  const sizes: number[] = []
-  const hashes = new Uint8Array(rows.length * HASH_BYTES * (kind === CAPTURE ? 2 : 1))
-  const names = new Uint8Array(rows.length * NAME_BYTES)
-  let length = 0
-  const add = (bytes: Uint8Array): void => {
-    scratch.set(bytes, length)
-    length += bytes.length
-    sizes.push(bytes.length)
-  }
-  for (const row of rows) {
-    const record = source.subarray(row.recordStart, row.evidenceStart)
-    putDigest(digestText(record), hashes, sizes.length * HASH_BYTES, HASH_BYTES)
-    if (kind !== ANALYSIS)
-      putDigest(
-        digestText(source.subarray(row.idStart, row.recordStart)),
-        names,
-        sizes.length * NAME_BYTES,
-        NAME_BYTES,
-      )
-    add(record)
-  }
-  if (kind === CAPTURE) {
-    for (const row of rows) {
-      const from = row.start + ROW_HASH_OFFSET
-      for (let byte = 0, at = sizes.length * HASH_BYTES; byte < HASH_BYTES; byte++)
-        hashes[at + byte] = source[from + byte] as number
-      add(source.subarray(row.evidenceStart, row.end))
-    }
-  }
-  const severity = severityAt(rank)
-  const kept = writer.writeRecords(severity, { bytes: scratch.subarray(0, length), sizes, hashes })
-  const serials = rows.map((row) => row.serial + serialBase)
-  if (kind === CAPTURE)
-    writer.append({
-      type: 'capture',
-      ...kept,
-      category: batch.categories[category] as string,
-      severity,
-      serials,
-      names,
-    })
-  else if (kind === SIGHTING) writer.append({ type: 'sighting', ...kept, serials, names })
-  else writer.append({ type: 'analysis', ...kept, serials })
-}
-
-/**
- * The agent counts serials from 0, and `serialBase` moves them past those of earlier runs.
- * `isGone` tells of captures that were removed while a hound had them: their analysis must not be stored.
- */
-export function writeBatch(
-  writer: LogWriter,
-  batch: Batch,
-  serialBase: number,
-  isGone: (rank: number, serial: number) => boolean,
-): void {
-  writer.time = batch.time
-  const view = new DataView(batch.rows)
+/** Groups the rows, with captures before the sightings and analyses that refer to them. */
+function groupRows(batch: Batch, removed: RemovedCaptures): Row[][] {
   const groups = new Map<number, Row[]>()
-  for (let at = 0; at < batch.length; ) {
-    const row = readRow(view, at)
-    at = row.end
-    if (row.kind === ANALYSIS && isGone(row.rank, row.serial)) continue
-    // Sorting by this key puts captures before the sightings and analyses that refer to them.
-    const key = (row.kind * 4 + row.rank) * 65_536 + row.category
+  for (const row of readRows(batch)) {
+    // An analysis can quote its capture, which may have been removed while a hound worked on it.
+    if (row.kind === ANALYSIS && removed.includes(row.rank, row.serial)) continue
+
+    const key = groupKeyOf(row)
     const group = groups.get(key)
-    if (group) group.push(row)
-    else groups.set(key, [row])
+    if (group === undefined) groups.set(key, [row])
+    else group.push(row)
   }
-  const maxBytes = vaultSegmentBytes(writer.state)
-  for (const [, group] of [...groups].sort(([a], [b]) => a - b)) {
-    let rows: Row[] = []
-    let bytes = 0
-    for (const row of group) {
-      bytes += row.end - row.recordStart
-      if (rows.push(row) < MAX_ROWS && bytes < maxBytes && row !== group.at(-1)) continue
-      writeGroup(writer, batch, rows, serialBase)
+
+  return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group)
+}
+
+/** Splits a group into the rows of each entry. An entry ends once it has `targetBytes`. */
+function splitIntoEntries(group: readonly Row[], targetBytes: number): Row[][] {
+  const entries: Row[][] = []
+  let rows: Row[] = []
+  let bytes = 0
+  for (const row of group) {
+    rows.push(row)
+    bytes += storedBytes(row)
+
+    const isFull = rows.length >= MAX_ROWS || bytes >= targetBytes
+    if (isFull) {
+      entries.push(rows)
       rows = []
       bytes = 0
     }
   }
-  for (const { sources, ...gap } of batch.gaps) {
-    writer.append({
-      type: 'gap',
-      ...gap,
-      ...(sources.length > 0
-        ? writer.writeRecords(gap.severity, recordsOf(sources.map(pack)))
-        : {}),
-    })
+
+  if (rows.length > 0) entries.push(rows)
+  return entries
+}
+
+/** Writes rows of one group as one block and one entry. */
+function writeRows({ writer, serialBase }: OpenedLog, batch: Batch, rows: readonly Row[]): void {
+  const first = rows[0] as Row
+  const severity = severityAt(first.rank)
+  const source = new Uint8Array(batch.rows)
+  const serials = rows.map((row) => row.serial + serialBase)
+  const { file, block } = writer.writeRecords(severity, blockOf(source, rows))
+
+  if (first.kind === ANALYSIS) {
+    writer.append({ type: 'analysis', file, block, serials })
+    return
   }
-  const based = (runs: Runs): Runs => shiftRuns(normalizeRuns(runs), serialBase)
-  if (batch.evicted.length > 0) writer.append({ type: 'evict', serials: based(batch.evicted) })
-  if (batch.expired.length > 0) writer.append({ type: 'expire', serials: based(batch.expired) })
+
+  const names = traceNamesOf(source, rows)
+  if (first.kind === CAPTURE) {
+    const category = batch.categories[first.category] as string
+    writer.append({ type: 'capture', file, block, category, severity, serials, names })
+  } else {
+    writer.append({ type: 'sighting', file, block, serials, names })
+  }
+}
+
+function writeGap(writer: LogWriter, { reason, severity, count, from, to, sources }: Gap): void {
+  if (sources.length === 0) {
+    writer.append({ type: 'gap', reason, severity, count, from, to })
+    return
+  }
+
+  // Addresses are personal data, so they go to the vault, where they can be erased.
+  const { file, block } = writer.writeRecords(severity, recordsOf(sources.map(pack)))
+  writer.append({ type: 'gap', reason, severity, count, from, to, file, block })
+}
+
+/** Records that captures left the quarantine. */
+function writeDepartures(log: OpenedLog, type: 'evict' | 'expire', agentSerials: Runs): void {
+  if (agentSerials.length === 0) return
+
+  const serials = shiftRuns(normalizeRuns(agentSerials), log.serialBase)
+  log.writer.append({ type, serials })
+}
+
+/** Appends all that the batch has to the log. The caller commits it. */
+export function writeBatch(log: OpenedLog, batch: Batch, removed: RemovedCaptures): void {
+  const { writer } = log
+  writer.time = batch.time
+
+  const targetBytes = vaultFileTargetBytes(writer.state.settings)
+  for (const group of groupRows(batch, removed)) {
+    for (const rows of splitIntoEntries(group, targetBytes)) writeRows(log, batch, rows)
+  }
+
+  for (const gap of batch.gaps) writeGap(writer, gap)
+  writeDepartures(log, 'evict', batch.evicted)
+  writeDepartures(log, 'expire', batch.expired)
 }

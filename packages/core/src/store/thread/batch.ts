@@ -1,46 +1,81 @@
-// What the agent hands to the scribe: rows packed in one buffer, so that a batch crosses threads in one move.
+// A batch is what the write queue sends to the store writer. Its rows are packed into one buffer,
+// so that it crosses threads without being copied. Batches are never stored in this form.
 //
-// A row: kind (1), severity rank (1), category number (2), id length (4), record length (4),
-// evidence length (4), serial (8), evidence SHA-256 (32), then the id, the record and the evidence.
+// A row is a header of fixed length, followed by the trace id, the record and the evidence:
+//
+//   kind      trace id  record        evidence
+//   capture   yes       its context   yes
+//   sighting  yes       its context   empty
+//   analysis  empty     the analysis  empty
 
+import { HASH_BYTES } from '../../chain/bytes.js'
 import type { GapReason, Runs } from '../../chain/entry.js'
 import type { Severity } from '../../chain/severity.js'
 import type { GapSource } from '../../evidence/context.js'
 
+// The kinds of row. Rows are written in this order, so a capture precedes what refers to it.
 export const CAPTURE = 0
 export const SIGHTING = 1
 export const ANALYSIS = 2
-export const ROW_HEADER_BYTES = 56
-export const ROW_HASH_OFFSET = 24
+export type RowKind = typeof CAPTURE | typeof SIGHTING | typeof ANALYSIS
 
+// The fields of a row's header, by their offset in bytes from the start of the row.
+/** Uint8: the kind of row. */
+export const KIND_OFFSET = 0
+/** Uint8: the rank of the severity. */
+export const RANK_OFFSET = 1
+/** Uint16: a capture's position in the batch's `categories`, and 0 in other rows. */
+export const CATEGORY_OFFSET = 2
+/** Uint32: the length of the trace id, in UTF-8. */
+export const ID_LENGTH_OFFSET = 4
+/** Uint32: the length of the record. */
+export const RECORD_LENGTH_OFFSET = 8
+/** Uint32: the length of the evidence. */
+export const EVIDENCE_LENGTH_OFFSET = 12
+/** Float64: the serial of the capture that the row is, or refers to. */
+export const SERIAL_OFFSET = 16
+/** 32 bytes: the SHA-256 of a capture's evidence. Other rows leave them unset. */
+export const HASH_OFFSET = 24
+export const ROW_HEADER_BYTES: number = HASH_OFFSET + HASH_BYTES
+
+/** Flagged scents of one severity that were not kept, for one reason. */
 export interface Gap {
   reason: GapReason
   severity: Severity
   count: number
+  /** The times of the first and the last of them. */
   from: number
   to: number
+  /** The sources that sent the most. */
   sources: GapSource[]
 }
 
+/** Everything that happened since the batch before. Its serials are the agent's, from 0. */
 export interface Batch {
+  /** Counts up from 1. A report names the last batch that it covers by this id. */
   id: number
+  /** The time given to the batch's entries. */
   time: number
   rows: ArrayBuffer
+  /** How many bytes at the start of `rows` are in use. */
   length: number
   categories: string[]
   gaps: Gap[]
+  /** The serials of the captures that were pushed out of the quarantine. */
   evicted: Runs
+  /** The serials of the captures that expired from the quarantine. */
   expired: Runs
-  /** A flush is waiting: try the disk now, even during a back-off. */
+  /** A flush is waiting, so the writer tries the disk at once, even just after a failure. */
   urgent: boolean
 }
 
+/** A row's header, decoded. The last five fields are offsets in the batch's buffer. */
 export interface Row {
-  kind: number
+  kind: RowKind
   rank: number
+  /** A position in the batch's `categories`. */
   category: number
   serial: number
-  /** Offsets in the batch's buffer. */
   start: number
   idStart: number
   recordStart: number
@@ -48,41 +83,38 @@ export interface Row {
   end: number
 }
 
-/** Writes the row's header. The caller fills in the hash, the id, the record and the evidence. */
-export function writeRowHeader(
-  view: DataView,
-  at: number,
-  kind: number,
-  rank: number,
-  category: number,
-  serial: number,
-  idBytes: number,
-  recordBytes: number,
-  evidenceBytes: number,
-): void {
-  view.setUint8(at, kind)
-  view.setUint8(at + 1, rank)
-  view.setUint16(at + 2, category)
-  view.setUint32(at + 4, idBytes)
-  view.setUint32(at + 8, recordBytes)
-  view.setUint32(at + 12, evidenceBytes)
-  view.setFloat64(at + 16, serial)
-}
-
-export function readRow(view: DataView, start: number): Row {
+function readRow(view: DataView, start: number): Row {
   const idStart = start + ROW_HEADER_BYTES
-  const recordStart = idStart + view.getUint32(start + 4)
-  const evidenceStart = recordStart + view.getUint32(start + 8)
-  const end = evidenceStart + view.getUint32(start + 12)
+  const recordStart = idStart + view.getUint32(start + ID_LENGTH_OFFSET)
+  const evidenceStart = recordStart + view.getUint32(start + RECORD_LENGTH_OFFSET)
+  const end = evidenceStart + view.getUint32(start + EVIDENCE_LENGTH_OFFSET)
   return {
-    kind: view.getUint8(start),
-    rank: view.getUint8(start + 1),
-    category: view.getUint16(start + 2),
-    serial: view.getFloat64(start + 16),
+    kind: view.getUint8(start + KIND_OFFSET) as RowKind,
+    rank: view.getUint8(start + RANK_OFFSET),
+    category: view.getUint16(start + CATEGORY_OFFSET),
+    serial: view.getFloat64(start + SERIAL_OFFSET),
     start,
     idStart,
     recordStart,
     evidenceStart,
     end,
   }
+}
+
+/** Decodes the headers of a batch's rows, in the order in which the rows were added. */
+export function readRows(batch: Pick<Batch, 'rows' | 'length'>): Row[] {
+  const view = new DataView(batch.rows)
+  const rows: Row[] = []
+  let offset = 0
+  while (offset < batch.length) {
+    const row = readRow(view, offset)
+    rows.push(row)
+    offset = row.end
+  }
+  return rows
+}
+
+/** Whether the batch has nothing to store. Such a batch asks for a flush, or tells the time. */
+export function isEmptyBatch({ length, gaps, evicted, expired }: Batch): boolean {
+  return length === 0 && gaps.length === 0 && evicted.length === 0 && expired.length === 0
 }

@@ -1,44 +1,79 @@
-// The messages between an application's thread and its scribe.
+// The messages between the write queue, on the application's thread, and the store writer.
+// Serials in them are the agent's, which count from 0 in each run.
 
+import type { MessagePort } from 'node:worker_threads'
 import type { Runs } from '../../chain/entry.js'
 import type { Settings } from '../../chain/state-shape.js'
 import type { KeySource } from '../files/key-file.js'
 import type { Batch } from './batch.js'
 
+/** What a store writer is started with. */
 export interface WriterConfig {
   dir: string
   keySource: KeySource
   settings: Settings
+  /** The application's time, for the entries that are written before the first batch arrives. */
   time: number
-  /** The log of a scribe whose thread has died. */
+  /** The log of an earlier store writer whose thread died, and which it has left locked. */
   abandonedLog?: string | undefined
 }
 
+/** What the write queue asks of the store writer. */
 export type WriterRequest = { kind: 'batch'; batch: Batch } | { kind: 'close'; time: number }
 
+/** The report of a commit, which describes the log as it then is. */
 export interface Committed {
   kind: 'committed'
   /** Every batch up to this id is durable. */
   through: number
-  /** The buffers of those batches, to be used again. */
-  spent: ArrayBuffer[]
+  /** The buffers of those batches, handed back to be used again. */
+  freeBuffers: ArrayBuffer[]
+  /** The text of the signed checkpoint. */
   checkpoint: string
+  /** The log's id. */
   log: string
+  /** The checkpoint's first line: the key's name and the log's id. */
   origin: string
+  /** The number of entries. */
   size: number
   /** The store's first verifier key, which vouches for all later ones. */
   verifierKey: string
+  /** The bytes that count against the vault's cap. */
   vaultBytes: number
+  /** The bytes that count against the chain's cap. */
   chainBytes: number
 }
 
+/** What the store writer tells the write queue. */
 export type WriterReport =
   | Committed
+  /**
+   * An attempt to write the batches up to the id `through` failed. The writer keeps them and tries
+   * again. `badOption` says that the cause is the configuration, and not the disk.
+   */
   | { kind: 'failed'; through: number; message: string; badOption: boolean }
+  /** A log fails its check, and is left as it is. */
   | { kind: 'unusable'; message: string }
   /** A vault file has gone, with the captures of that rank whose serials are below `serialEnd`. */
   | { kind: 'removed'; rank: number; serialEnd: number; unshipped: boolean }
+  /** An order has erased these captures. */
   | { kind: 'erased'; serials: Runs }
-  /** A shipper's mark says that the archive has this many of the log's entries. */
+  /** The log's archive position says that the archive has this many of its entries. */
   | { kind: 'shipped'; size: number }
+  /** The last report. The writer no longer touches the store. */
   | { kind: 'closed' }
+
+/** Delivers a report to the write queue. */
+export type SendReport = (report: WriterReport) => void
+
+/** The `workerData` of the store writer's thread. */
+export interface ThreadData {
+  config: WriterConfig
+  /** Carries requests to the thread, and reports from it. */
+  port: MessagePort
+  /**
+   * One shared number, which counts the reports sent. The application's thread can block on it, at
+   * start-up and shutdown, which it cannot do on a port.
+   */
+  reportCount: Int32Array
+}

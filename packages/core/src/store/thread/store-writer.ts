@@ -1,74 +1,79 @@
-// The owner of an application's log. It writes batches, commits, applies retention and serves orders.
-// A batch stays in memory until it is durable, so a disk that comes back loses nothing.
+// The store writer owns an application's log. In rounds, it writes the batches that have arrived,
+// commits them, serves orders and does the upkeep. rfcs/0002-write-path.md gives the reasons.
+//
+// Its file calls are synchronous, so it normally runs on a thread of its own.
 
-import type { Fragment, Runs } from '../../chain/entry.js'
-import { normalizeRuns, runsInclude, shiftRuns, subtractRuns } from '../../chain/runs.js'
-import { rankOf } from '../../chain/severity.js'
-import type { Signer } from '../../chain/signer.js'
-import type { VaultFile } from '../../chain/state-shape.js'
 import { IntegrityError, messageOf, TracehoundError } from '../../errors.js'
-import { readArchivePosition } from '../files/archive-position.js'
 import type { Disk } from '../files/disk.js'
 import { DataKeyPool } from '../files/encryption.js'
-import { checkConfiguredKey, findOrMakeSigner } from '../files/key-file.js'
-import { prepareStore, type StoreDirectory } from '../files/layout.js'
-import { HEARTBEAT_MS, Lock } from '../files/lock.js'
 import type { LogWriter } from '../log/log-writer.js'
-import { abandonOnError, recoverLog, startLog, takeFreeLog } from '../log/open-log.js'
-import { applyOrder, checkOrder, type Order } from '../orders/apply.js'
-import { type Answer, serveOrders } from '../orders/inbox.js'
-import { enforceRetentionOnIdleLogs } from '../retention/idle-logs.js'
 import { chainBytes, enforceRetention, vaultBytes } from '../retention/retention.js'
-import type { Batch } from './batch.js'
-import { wipeScratch, writeBatch } from './batch-writer.js'
-import type { WriterConfig, WriterReport, WriterRequest } from './messages.js'
+import { writeBatch } from './batch-writer.js'
+import { LogOpener, type OpenedLog } from './log-opener.js'
+import type { SendReport, WriterConfig, WriterRequest } from './messages.js'
+import { OrderServer } from './order-server.js'
+import { PendingBatches } from './pending-batches.js'
+import { RemovedCaptures } from './removed-captures.js'
+import { Upkeep } from './upkeep.js'
 
+/** How long the disk is left alone after a failure, unless a flush is waiting. */
 const RETRY_MS = 500
+/**
+ * A long backlog is committed in parts of about this size, so that the application gets room back
+ * while the rest is being written.
+ */
 const MAX_COMMIT_BYTES = 24_000_000
-const IDLE_LOGS_INTERVAL_MS = 60_000
-/** Enough to cover the captures that hounds can be working on when they are erased. */
-const MAX_ERASED_RUNS = 100_000
 
+/** Pass requests to `receive`. For each round, await `prepare` and then call `work`. */
 export class StoreWriter {
-  private readonly config: WriterConfig
-  private readonly store: StoreDirectory
-  private readonly report: (report: WriterReport) => void
-  private readonly keys: DataKeyPool | undefined
-  /** Why data keys cannot be wrapped. Nothing is written meanwhile, so no log records bad recipients. */
-  private wrapError: unknown
-  private writer: LogWriter | undefined
-  private lock: Lock | undefined
-  private abandonedLog: string | undefined
-  /** `endSize` is the log's size once the batch was written. */
-  private queue: { batch: Batch; endSize?: number }[] = []
-  private readonly unkept: Fragment[] = []
-  private readonly unusable = new Set<string>()
-  private serialBase: number | undefined
-  private readonly retiredBelow = [0, 0, 0, 0]
-  private erased: Runs = []
-  private time: number
-  private through = 0
-  private spent: ArrayBuffer[] = []
-  private urgent = false
-  private retryAt = 0
-  private beatAt = 0
-  private idleLogsAt = 0
-  private closing = false
+  /** True once the last round is over. */
   closed = false
 
-  constructor(config: WriterConfig, disk: Disk, report: (report: WriterReport) => void) {
-    this.config = config
-    this.store = { disk, dir: config.dir }
+  private readonly report: SendReport
+  private readonly keys: DataKeyPool | undefined
+  private readonly pending = new PendingBatches()
+  private readonly removed: RemovedCaptures
+  private readonly opener: LogOpener
+  private readonly orders: OrderServer
+  private readonly upkeep: Upkeep
+  /** The ids of the logs that have been reported as unusable. Each is reported once. */
+  private readonly unusableLogs = new Set<string>()
+
+  /** Undefined before the first round, and after a failure. */
+  private log: OpenedLog | undefined
+  /**
+   * Why data keys cannot be wrapped. Nothing is written meanwhile, because the log would record
+   * recipients that do not work.
+   */
+  private wrapError: unknown
+  /** The application's time, as its last request gave it. */
+  private time: number
+  private retryAt = 0
+  /** Whether the next round is to run even before `retryAt`. */
+  private urgent = false
+  private closing = false
+
+  constructor(config: WriterConfig, disk: Disk, report: SendReport) {
+    const { settings } = config
+    const store = { disk, dir: config.dir }
+    const onUnusable = (error: IntegrityError): void => this.reportUnusable(error)
+
     this.report = report
     this.time = config.time
-    this.abandonedLog = config.abandonedLog
-    this.keys =
-      config.settings.recipients.length > 0
-        ? new DataKeyPool(config.settings.recipients)
-        : undefined
+    this.keys = settings.recipients.length > 0 ? new DataKeyPool(settings.recipients) : undefined
+    this.removed = new RemovedCaptures(report)
+    this.opener = new LogOpener({
+      store,
+      config,
+      keys: this.keys,
+      pending: this.pending,
+      onUnusable,
+    })
+    this.orders = new OrderServer(config.keySource, this.removed)
+    this.upkeep = new Upkeep({ settings, report, onUnusable })
   }
 
-  /** Wraps data keys ahead of the next `work`. Undefined when there is nothing to wait for. */
+  /** Wraps data keys for the next `work`. Returns undefined when there is nothing to wait for. */
   prepare(): Promise<void> | undefined {
     return this.keys?.refill().then(
       () => {
@@ -80,178 +85,121 @@ export class StoreWriter {
     )
   }
 
+  /** Takes a request for the next round. It does not touch the disk. */
   receive(request: WriterRequest): void {
     if (request.kind === 'close') {
-      this.closing = this.urgent = true
+      this.closing = true
+      this.urgent = true
       this.time = request.time
       return
     }
-    this.queue.push({ batch: request.batch })
-    this.through = request.batch.id
+
+    this.pending.add(request.batch)
     this.time = request.batch.time
-    this.urgent ||= request.batch.urgent
+    if (request.batch.urgent) this.urgent = true
   }
 
-  /** Does all that is due, and reports how it went. `now` paces retries and heartbeats only. */
+  /** Does all that is due, and reports how it went. `now` only paces retries and upkeep. */
   work(now: number): void {
     if (this.closed) return
+
     if (this.urgent || now >= this.retryAt) {
       this.urgent = false
       try {
-        this.step(now)
+        this.runRound(now)
       } catch (error) {
         this.retryAt = now + RETRY_MS
-        this.fail(error)
+        this.handleFailure(error)
       }
     }
-    if (!this.closing) return
-    this.closed = true
-    try {
-      this.lock?.release()
-    } catch {
-      // The lock is taken over once this process has ended.
+
+    if (this.closing) {
+      this.closed = true
+      this.opener.releaseLock()
+      this.report({ kind: 'closed' })
     }
-    this.report({ kind: 'closed' })
   }
 
-  private step(now: number): void {
+  private runRound(now: number): void {
     if (this.wrapError !== undefined) throw this.wrapError
-    const before = this.writer?.checkpoint
-    const writer = this.writer ?? this.open()
-    const hadBatches = this.queue.length > 0
-    let bytes = 0
-    for (const item of [...this.queue]) {
-      // A long queue is committed in parts, so that the application gets room back while the rest is written.
-      if (bytes >= MAX_COMMIT_BYTES) {
-        writer.commit()
-        this.spent.push(
-          ...this.queue.splice(0, this.queue.indexOf(item)).map(({ batch }) => batch.rows),
-        )
-        this.reportSealed(writer, item.batch.id - 1)
-        bytes = 0
-      }
-      bytes += item.batch.length
-      writeBatch(
-        writer,
-        item.batch,
-        this.serialBase as number,
-        (rank, serial) =>
-          serial < (this.retiredBelow[rank] as number) || runsInclude(this.erased, serial),
-      )
-      item.endSize = writer.size
-      enforceRetention(writer, ({ file, unshipped }) => this.retired(file, unshipped))
-    }
+
+    const checkpointBefore = this.log?.writer.checkpoint
+    this.log ??= this.opener.open(this.time)
+    const { log } = this
+    const { writer } = log
+
+    const hadBatches = !this.pending.isEmpty
+    this.writePending(log)
     if (this.closing) {
       writer.time = this.time
       writer.append({ type: 'close' })
     }
-    writer.commit()
-    this.release(Number.POSITIVE_INFINITY)
-    if (!this.closing)
-      serveOrders(this.store, writer.lock.log, (order) => this.serve(writer, order))
-    if (hadBatches || writer.checkpoint !== before) this.reportSealed(writer, this.through)
-    if (now >= this.beatAt) {
-      writer.lock.beat()
-      this.beatAt = now + HEARTBEAT_MS
-      const mark = readArchivePosition(this.store, writer.lock.log)
-      if (mark) this.report({ kind: 'shipped', size: mark.accepted })
-    }
-    if (!this.closing && now >= this.idleLogsAt) {
-      this.idleLogsAt = now + IDLE_LOGS_INTERVAL_MS
-      enforceRetentionOnIdleLogs(
-        { store: this.store, signer: writer.signer, time: this.time },
-        this.config.settings,
-        (error) => this.reportUnusable(error),
-      )
-    }
+    this.commit(writer)
+
+    if (!this.closing) this.orders.serveInbox(log)
+
+    // An empty batch leaves the checkpoint as it is, but a flush may be waiting for its report.
+    const checkpointChanged = writer.checkpoint !== checkpointBefore
+    if (hadBatches || checkpointChanged) this.reportCommitted(writer, this.pending.lastId)
+
+    this.upkeep.beatIfDue(writer, now)
+    if (!this.closing) this.upkeep.ageIdleLogsIfDue(writer, now, this.time)
   }
 
-  private signer(): Signer {
-    return findOrMakeSigner(this.store, this.config.keySource)
-  }
-
-  private open(): LogWriter {
-    checkConfiguredKey(this.store, this.config.keySource)
-    prepareStore(this.store)
-    if (this.abandonedLog !== undefined) Lock.releaseAbandoned(this.store, this.abandonedLog)
-    this.abandonedLog = undefined
-    const claim = { store: this.store, signer: this.signer(), time: this.time, unkept: this.unkept }
-    let writer: LogWriter | undefined
-    if (this.lock?.isCurrent()) {
-      try {
-        writer = recoverLog(claim, this.lock)
-      } catch (error) {
-        if (!(error instanceof IntegrityError)) throw error
-        this.reportUnusable(error)
-        this.lock.release()
+  /** Appends every pending batch, and applies retention after each. */
+  private writePending(log: OpenedLog): void {
+    const { writer, serialBase } = log
+    let uncommittedBytes = 0
+    for (const item of this.pending.list()) {
+      if (uncommittedBytes >= MAX_COMMIT_BYTES) {
+        this.commit(writer)
+        this.reportCommitted(writer, item.batch.id - 1)
+        uncommittedBytes = 0
       }
+
+      writeBatch(log, item.batch, this.removed)
+      item.endSize = writer.size
+      uncommittedBytes += item.batch.length
+
+      enforceRetention(writer, (removedFile) => this.removed.addFile(removedFile, serialBase))
     }
-    // A commit can fail after its checkpoint is in place. Those batches must not be written twice.
-    this.release(writer ? Number(writer.checkpoint.split('\n')[1]) : -1)
-    // Serials already given out would clash with those of another old log, so a second log is a new one.
-    if (this.serialBase === undefined)
-      writer ??= takeFreeLog(claim, (error) => this.reportUnusable(error))
-    const isNew = writer === undefined
-    const opened = writer ?? startLog(claim, this.config.settings)
-    this.lock = opened.lock
-    this.serialBase ??= opened.state.nextSerial
-    opened.keys = this.keys
-    abandonOnError(opened, () => {
-      if (!isNew) opened.append({ type: 'open', settings: this.config.settings })
-      opened.commit()
+  }
+
+  private commit(writer: LogWriter): void {
+    writer.commit()
+    this.pending.releaseCommitted(writer.committedSize)
+  }
+
+  /** Gives up the LogWriter, so that the next round recovers the log from its checkpoint. */
+  private handleFailure(error: unknown): void {
+    this.log?.writer.abandon()
+    this.log = undefined
+
+    if (error instanceof IntegrityError) {
+      // Pruning found damage in an old chain file. What is not committed goes to a new log.
+      this.reportUnusable(error)
+      this.opener.leaveDamagedLog()
+    }
+
+    this.pending.dropEmpty()
+    this.report({
+      kind: 'failed',
+      through: this.pending.lastId,
+      message: messageOf(error),
+      badOption: error instanceof TracehoundError && error.code === 'invalid_option',
     })
-    this.unkept.length = 0
-    this.writer = opened
-    return opened
   }
 
-  /** Lets go of the batches that lie within the first `size` entries. */
-  private release(size: number): void {
-    const isDurable = ({ endSize }: { endSize?: number }): boolean =>
-      endSize !== undefined && endSize <= size
-    for (const item of this.queue) if (isDurable(item)) this.spent.push(item.batch.rows)
-    this.queue = this.queue.filter((item) => !isDurable(item)).map(({ batch }) => ({ batch }))
-  }
-
-  private serve(writer: LogWriter, order: Order): Answer {
-    try {
-      checkOrder(writer, order)
-    } catch (error) {
-      return { refused: messageOf(error) }
-    }
-    const files = [...writer.state.vault]
-    const outcome = applyOrder(writer, order, () => this.signer())
-    if (order.action === 'erase' || order.action === 'clear') wipeScratch()
-    if (order.action === 'clear') for (const file of files) this.retired(file, false)
-    if (order.action === 'erase') {
-      const base = this.serialBase as number
-      const serials = shiftRuns(subtractRuns(normalizeRuns(order.serials), [0, base]), -base)
-      this.erased = normalizeRuns([...this.erased, ...serials]).slice(-2 * MAX_ERASED_RUNS)
-      this.report({ kind: 'erased', serials })
-    }
-    return { outcome }
-  }
-
-  private retired(file: VaultFile, unshipped: boolean): void {
-    const rank = rankOf(file.severity)
-    const serialEnd = file.serialEnd - (this.serialBase as number)
-    this.retiredBelow[rank] = Math.max(this.retiredBelow[rank] as number, serialEnd)
-    this.report({ kind: 'removed', rank, serialEnd, unshipped })
-  }
-
-  private reportSealed(
-    { checkpoint, size, state, signer, lock }: LogWriter,
-    through: number,
-  ): void {
-    const origin = `${signer.key.name}/${lock.log}`
-    const spent = this.spent.splice(0)
+  /** Reports that every batch up to the id `through` is durable. */
+  private reportCommitted(writer: LogWriter, through: number): void {
+    const { checkpoint, size, state, signer, lock } = writer
     this.report({
       kind: 'committed',
       through,
-      spent,
+      freeBuffers: this.pending.takeFreeBuffers(),
       checkpoint,
       log: lock.log,
-      origin,
+      origin: `${signer.key.name}/${lock.log}`,
       size,
       verifierKey: signer.lineage[0] as string,
       vaultBytes: vaultBytes(state),
@@ -260,28 +208,13 @@ export class StoreWriter {
   }
 
   private reportUnusable({ place, message }: IntegrityError): void {
-    if (this.unusable.has(place.log ?? '')) return
-    this.unusable.add(place.log ?? '')
+    const log = place.log ?? ''
+    if (this.unusableLogs.has(log)) return
+
+    this.unusableLogs.add(log)
     this.report({
       kind: 'unusable',
       message: `log ${place.log} fails its check and is left as it is: ${message}`,
     })
-  }
-
-  private fail(error: unknown): void {
-    this.writer?.abandon()
-    this.writer = undefined
-    if (error instanceof IntegrityError) {
-      // Pruning met damage. What was not committed goes to a new log.
-      this.reportUnusable(error)
-      this.lock = undefined
-    }
-    // Empty batches only ask for a flush or mark the time, and would pile up during an outage.
-    this.queue = this.queue.filter(
-      ({ batch }) =>
-        batch.length + batch.gaps.length + batch.evicted.length + batch.expired.length > 0,
-    )
-    const badOption = error instanceof TracehoundError && error.code === 'invalid_option'
-    this.report({ kind: 'failed', through: this.through, message: messageOf(error), badOption })
   }
 }

@@ -1,44 +1,54 @@
-// The scribe's worker thread. The build embeds it as a string, so that it survives a bundler.
+// The program of the store writer's thread. The build embeds it as a string, so that an
+// application's bundler has no file to leave behind.
 
-import { type MessagePort, receiveMessageOnPort, workerData } from 'node:worker_threads'
+import { receiveMessageOnPort, workerData } from 'node:worker_threads'
 import { nodeDisk } from '../files/disk.js'
 import { INBOX_POLL_MS } from '../orders/inbox.js'
-import type { WriterConfig, WriterRequest } from './messages.js'
+import type { ThreadData, WriterReport, WriterRequest } from './messages.js'
 import { StoreWriter } from './store-writer.js'
 
-const { config, port, reports } = workerData as {
-  config: WriterConfig
-  port: MessagePort
-  reports: Int32Array
+const { config, port, reportCount } = workerData as ThreadData
+const writer = new StoreWriter(config, nodeDisk, sendReport)
+let isInRound = false
+
+function sendReport(report: WriterReport): void {
+  const transferred = report.kind === 'committed' ? report.freeBuffers : []
+  port.postMessage(report, transferred)
+
+  // This wakes the application's thread if it is blocked in start-up or shutdown.
+  Atomics.add(reportCount, 0, 1)
+  Atomics.notify(reportCount, 0)
 }
 
-const writer = new StoreWriter(config, nodeDisk, (report) => {
-  port.postMessage(report, report.kind === 'committed' ? report.spent : [])
-  // Wakes the application's thread if it is blocked in start-up or shutdown.
-  Atomics.add(reports, 0, 1)
-  Atomics.notify(reports, 0)
-})
+/** Takes everything that arrived during the last commit, so that it all goes into the next one. */
+function receiveWaitingRequests(): void {
+  while (true) {
+    const received = receiveMessageOnPort(port)
+    if (received === undefined) return
+    writer.receive(received.message as WriterRequest)
+  }
+}
 
-let running = false
+async function runRound(): Promise<void> {
+  if (isInRound) return
 
-async function run(): Promise<void> {
-  if (running) return
-  running = true
+  isInRound = true
   await writer.prepare()
-  // Everything that arrived during the last commit goes into this one.
-  for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port))
-    writer.receive(next.message as WriterRequest)
+  receiveWaitingRequests()
   writer.work(performance.now())
-  running = false
+  isInRound = false
+
+  // With no timer and no open port left, the thread ends.
   if (writer.closed) {
-    clearInterval(timer)
+    clearInterval(pollTimer)
     port.close()
   }
 }
 
-const timer = setInterval(run, INBOX_POLL_MS)
+// Nothing awaits a round. If one rejects, the thread dies, and the write queue starts another.
+const pollTimer = setInterval(runRound, INBOX_POLL_MS)
 port.on('message', (request: WriterRequest) => {
   writer.receive(request)
-  void run()
+  runRound()
 })
-void run()
+runRound()

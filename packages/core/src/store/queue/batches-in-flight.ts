@@ -1,0 +1,61 @@
+// Accounts for the batches that have been sent to the store writer and are not durable yet.
+
+import type { Batch } from '../thread/batch.js'
+
+/** What a batch costs beyond its rows, so that many small batches are bounded too. */
+const BATCH_OVERHEAD_BYTES = 1024
+/** A batch that has waited longer than this for its commit shows that the disk is stuck. */
+const STALL_MS = 5000
+
+interface SentBatch {
+  id: number
+  bytes: number
+  scents: number
+  /** From `performance.now()`, because the disk works in real time whatever clock is injected. */
+  sentAt: number
+}
+
+/** Knows the size and age of each batch. The batches themselves are with the store writer. */
+export class BatchesInFlight {
+  /** The memory that the batches take. */
+  bytes = 0
+  /** Oldest first. */
+  private batches: SentBatch[] = []
+
+  get isEmpty(): boolean {
+    return this.batches.length === 0
+  }
+
+  /** The number of flagged scents that would go unrecorded if the batches were lost. */
+  get scents(): number {
+    return this.batches.reduce((total, batch) => total + batch.scents, 0)
+  }
+
+  /** Whether the oldest batch has waited too long. */
+  get isOverdue(): boolean {
+    const oldest = this.batches[0]
+    return oldest !== undefined && performance.now() - oldest.sentAt > STALL_MS
+  }
+
+  /** Call this before sending the batch: its buffer has no length once it has moved threads. */
+  add(batch: Batch, scents: number): void {
+    const bytes = batch.rows.byteLength + BATCH_OVERHEAD_BYTES
+    this.batches.push({ id: batch.id, bytes, scents, sentAt: performance.now() })
+    this.bytes += bytes
+  }
+
+  /** Forgets the batches up to this id, which are durable. */
+  removeThrough(id: number): void {
+    let oldest = this.batches[0]
+    while (oldest !== undefined && oldest.id <= id) {
+      this.bytes -= oldest.bytes
+      this.batches.shift()
+      oldest = this.batches[0]
+    }
+  }
+
+  clear(): void {
+    this.batches = []
+    this.bytes = 0
+  }
+}

@@ -1,0 +1,59 @@
+// Chooses the chain files to prune next.
+
+import type { ChainFile, LogState } from '../../chain/state-shape.js'
+import { chainFileTargetBytes } from '../log/file-limits.js'
+
+/** A prune entry takes room itself, so pruning must save more than one of these two amounts. */
+const WORTHWHILE_SAVING_BYTES = 1024
+const WORTHWHILE_SAVING_SHARE = 1 / 8
+
+function isPruned(file: ChainFile): boolean {
+  return file.sha256 !== undefined
+}
+
+/** The bytes of the entries that pruning must keep, because their vault files are still there. */
+function neededBytes(file: ChainFile): number {
+  return file.needs.reduce((total, [, bytes]) => total + bytes, 0)
+}
+
+function isWorthPruning(file: ChainFile): boolean {
+  const subtreeHashBytes = isPruned(file) ? file.headBytes : 0
+  const savedBytes = file.bytes - neededBytes(file) - subtreeHashBytes
+  return savedBytes > Math.min(file.bytes * WORTHWHILE_SAVING_SHARE, WORTHWHILE_SAVING_BYTES)
+}
+
+/** The files from the start of `neighbours` that are pruned and together fit in `roomBytes`. */
+function mergeableFiles(neighbours: readonly ChainFile[], roomBytes: number): ChainFile[] {
+  const files: ChainFile[] = []
+  let remainingBytes = roomBytes
+  for (const file of neighbours) {
+    if (!isPruned(file) || neededBytes(file) > remainingBytes) break
+    files.push(file)
+    remainingBytes -= neededBytes(file)
+  }
+  return files
+}
+
+/**
+ * Returns the oldest closed file that is due and worth pruning, or nothing if there is none. The
+ * pruned files on either side come with it, as far as they fit in one file, so that small files do
+ * not pile up.
+ */
+export function chooseFilesToPrune(
+  state: LogState,
+  isDue: (file: ChainFile) => boolean,
+): ChainFile[] {
+  const closed = state.chain.slice(0, -1)
+  const position = closed.findIndex((file) => isDue(file) && isWorthPruning(file))
+  if (position < 0) return []
+
+  const chosen = closed[position] as ChainFile
+  let roomBytes = chainFileTargetBytes(state.settings) - neededBytes(chosen)
+
+  const olderNearestFirst = closed.slice(0, position).reverse()
+  const older = mergeableFiles(olderNearestFirst, roomBytes).reverse()
+  for (const file of older) roomBytes -= neededBytes(file)
+
+  const newer = mergeableFiles(closed.slice(position + 1), roomBytes)
+  return [...older, chosen, ...newer]
+}

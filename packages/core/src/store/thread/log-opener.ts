@@ -1,0 +1,134 @@
+// Chooses and opens the store writer's log: at the start, and again after every failure.
+
+import type { Fragment } from '../../chain/entry.js'
+import type { Signer } from '../../chain/signer.js'
+import { IntegrityError } from '../../errors.js'
+import type { DataKeyPool } from '../files/encryption.js'
+import { findConfiguredSigner, findOrMakeSigner } from '../files/key-file.js'
+import { prepareStore, type StoreDirectory } from '../files/layout.js'
+import { Lock } from '../files/lock.js'
+import type { LogWriter } from '../log/log-writer.js'
+import {
+  abandonOnError,
+  type LogOpening,
+  recoverLog,
+  startLog,
+  takeFreeLog,
+} from '../log/open-log.js'
+import type { WriterConfig } from './messages.js'
+import type { PendingBatches } from './pending-batches.js'
+
+/** A log that is ready for batches. */
+export interface OpenedLog {
+  writer: LogWriter
+  /**
+   * The agent counts serials from 0 in each run. Adding this gives the log's serials, which go on
+   * from those of earlier runs.
+   */
+  serialBase: number
+}
+
+export interface LogOpenerParts {
+  store: StoreDirectory
+  config: WriterConfig
+  /** Undefined if the vault is not encrypted. */
+  keys: DataKeyPool | undefined
+  /** Is told which of its batches the reopened log already has. */
+  pending: PendingBatches
+  onUnusable(error: IntegrityError): void
+}
+
+/** Keeps what must outlast a failed LogWriter: the log's lock, and the serial base. */
+export class LogOpener {
+  private readonly parts: LogOpenerParts
+  private lock: Lock | undefined
+  private abandonedLog: string | undefined
+  /** Fixed when the first log is opened. */
+  private serialBase: number | undefined
+  /** Fragments that were cut off without a copy, and that no committed entry records yet. */
+  private unkept: Fragment[] = []
+
+  constructor(parts: LogOpenerParts) {
+    this.parts = parts
+    this.abandonedLog = parts.config.abandonedLog
+  }
+
+  /** Opens a log and commits its `open` entry. If this throws, it can be tried again. */
+  open(time: number): OpenedLog {
+    const { store, config, keys } = this.parts
+    const signer = this.prepareStoreAndKey()
+    const opening: LogOpening = { store, signer, time, unkept: this.unkept }
+
+    const existing = this.openExistingLog(opening)
+    const writer = existing ?? startLog(opening, config.settings)
+    this.lock = writer.lock
+    this.serialBase ??= writer.state.nextSerial
+    writer.keys = keys
+
+    abandonOnError(writer, () => {
+      // A new log starts with an `open` entry already.
+      if (existing !== undefined) writer.append({ type: 'open', settings: config.settings })
+      writer.commit()
+    })
+    this.unkept = []
+    return { writer, serialBase: this.serialBase }
+  }
+
+  /** Makes the next `open` start a new log. The damaged one stays locked against others. */
+  leaveDamagedLog(): void {
+    this.lock = undefined
+  }
+
+  /** Frees the log for other writers. It never throws. */
+  releaseLock(): void {
+    try {
+      this.lock?.release()
+    } catch {
+      // The lock can be taken over anyway once this process has ended.
+    }
+  }
+
+  private prepareStoreAndKey(): Signer {
+    const { store, config } = this.parts
+    // A configured key is checked first, so that a bad one leaves nothing behind on the disk.
+    const configured = findConfiguredSigner(store, config.keySource)
+    prepareStore(store)
+
+    if (this.abandonedLog !== undefined) Lock.releaseAbandoned(store, this.abandonedLog)
+    this.abandonedLog = undefined
+
+    return findOrMakeSigner(store, config.keySource, configured)
+  }
+
+  /** Returns undefined if a new log must be started. */
+  private openExistingLog(opening: LogOpening): LogWriter | undefined {
+    const { pending, onUnusable } = this.parts
+    const own = this.recoverOwnLog(opening)
+    if (own !== undefined) {
+      // A commit can fail after its checkpoint is in place. Its batches must not be written twice.
+      pending.releaseCommitted(own.committedSize)
+      return own
+    }
+    pending.markAllUnwritten()
+
+    // Serials that are in use already could clash with those in another old log. So only the first
+    // log can be an old one, and any later log is new.
+    const isFirstLog = this.serialBase === undefined
+    return isFirstLog ? takeFreeLog(opening, onUnusable) : undefined
+  }
+
+  /** Recovers the log that was open before a failure, unless it has been taken over or damaged. */
+  private recoverOwnLog(opening: LogOpening): LogWriter | undefined {
+    const { lock } = this
+    if (lock === undefined || !lock.isCurrent()) return undefined
+
+    try {
+      return recoverLog(opening, lock)
+    } catch (error) {
+      if (!(error instanceof IntegrityError)) throw error
+      this.parts.onUnusable(error)
+      lock.release()
+      return undefined
+    }
+  }
+}

@@ -1,0 +1,45 @@
+// Serves the orders that commands send to a running store writer. Beyond what any writer does for
+// an order, it sees to it that removed evidence also leaves the process's memory.
+
+import { messageOf } from '../../errors.js'
+import { findOrMakeSigner, type KeySource } from '../files/key-file.js'
+import { applyOrder, checkOrder, type Order, removesEvidence } from '../orders/apply.js'
+import { type Answer, serveOrders } from '../orders/inbox.js'
+import type { OpenedLog } from './log-opener.js'
+import type { RemovedCaptures } from './removed-captures.js'
+import { wipeScratch } from './row-columns.js'
+
+/** Answers the orders in the inbox of the store writer's log. */
+export class OrderServer {
+  private readonly keySource: KeySource
+  private readonly removed: RemovedCaptures
+
+  constructor(keySource: KeySource, removed: RemovedCaptures) {
+    this.keySource = keySource
+    this.removed = removed
+  }
+
+  /** Carries out each waiting order. If the disk fails, this throws and the order stays. */
+  serveInbox(log: OpenedLog): void {
+    const { store, lock } = log.writer
+    serveOrders(store, lock.log, (order) => this.serve(log, order))
+  }
+
+  private serve({ writer, serialBase }: OpenedLog, order: Order): Answer {
+    try {
+      checkOrder(writer, order)
+    } catch (error) {
+      return { refused: messageOf(error) }
+    }
+
+    const filesBefore = [...writer.state.vault]
+    const receipt = applyOrder(writer, order, () => findOrMakeSigner(writer.store, this.keySource))
+
+    if (removesEvidence(order)) wipeScratch()
+    if (order.action === 'clear') {
+      for (const file of filesBefore) this.removed.addFile({ file, unshipped: false }, serialBase)
+    }
+    if (order.action === 'erase') this.removed.addErased(order.serials, serialBase)
+    return { outcome: receipt }
+  }
+}
