@@ -1,7 +1,7 @@
 // Faults, and the health that follows from them. Each is counted every time and logged once an episode.
 
 import type { Clock } from '../clock.js'
-import type { Log } from './log.js'
+import type { Log } from './logger.js'
 import type { Counter, Metrics } from './metrics.js'
 
 /** How long a passing fault stays in health. */
