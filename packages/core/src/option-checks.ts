@@ -1,24 +1,27 @@
 // Checks for options. Each failure names the option, what it takes and what it got.
+// In every check, `name` is the option's path as the user wrote it, such as `store.dir`.
 
 import { TracehoundError } from './errors.js'
 
-/** The longest delay that Node's timers keep. */
+/** The longest delay that Node's timers accept. A longer one would fire at once. */
 export const MAX_TIMER_MS: number = 2 ** 31 - 1
 
+/** The highest value that any `maxPayloadSize` option may have. */
 const MAX_PAYLOAD_BYTES = 256 * 1024 * 1024
 
-export function badOption(name: string, expected: string, actual?: unknown): TracehoundError {
-  // Strings are described and not quoted, because some options are secrets.
-  const got =
-    typeof actual === 'number' || typeof actual === 'boolean' || actual === null
-      ? String(actual)
-      : typeof actual
-  return new TracehoundError(
-    'invalid_option',
-    `${name} must be ${expected}${actual === undefined ? '' : `, got ${got}`}`,
-  )
+/** Shows a value in a message. Of a string it gives only the type, as some options are secrets. */
+function describeValue(value: unknown): string {
+  const isSafeToShow = typeof value === 'number' || typeof value === 'boolean' || value === null
+  return isSafeToShow ? String(value) : typeof value
 }
 
+/** Makes the error "`name` must be `expected`, got `actual`". The last part is optional. */
+export function badOption(name: string, expected: string, actual?: unknown): TracehoundError {
+  const got = actual === undefined ? '' : `, got ${describeValue(actual)}`
+  return new TracehoundError('invalid_option', `${name} must be ${expected}${got}`)
+}
+
+/** Returns a whole number from `min` to `max`. Without a `fallback`, the option is required. */
 export function integerOption(
   name: string,
   value: unknown,
@@ -27,26 +30,28 @@ export function integerOption(
   max: number = Number.MAX_SAFE_INTEGER,
 ): number {
   const chosen = value === undefined ? fallback : value
-  if (typeof chosen === 'number' && Number.isInteger(chosen) && chosen >= min && chosen <= max)
-    return chosen
-  throw badOption(
-    name,
+  const isWhole = typeof chosen === 'number' && Number.isInteger(chosen)
+  if (isWhole && chosen >= min && chosen <= max) return chosen
+
+  const expected =
     max === Number.MAX_SAFE_INTEGER
       ? `a whole number, at least ${min}`
-      : `a whole number from ${min} to ${max}`,
-    value,
-  )
+      : `a whole number from ${min} to ${max}`
+  throw badOption(name, expected, value)
 }
 
+/** Returns a number of bytes that is allowed as a limit on payloads. */
 export function payloadSizeOption(name: string, value: unknown, fallback: number): number {
   return integerOption(name, value, fallback, 1, MAX_PAYLOAD_BYTES)
 }
 
+/** Returns a string that is not empty. */
 export function textOption(name: string, value: unknown): string {
   if (typeof value === 'string' && value !== '') return value
   throw badOption(name, 'a non-empty string', value)
 }
 
+/** Returns a copy of a list of non-empty strings. Without a `fallback`, the option is required. */
 export function textListOption(
   name: string,
   value: unknown,
@@ -57,6 +62,7 @@ export function textListOption(
   return chosen.map((item, at) => textOption(`${name}[${at}]`, item))
 }
 
+/** Returns one of `choices`. Without a `fallback`, the option is required. */
 export function choiceOption<T extends string>(
   name: string,
   value: unknown,
@@ -68,19 +74,26 @@ export function choiceOption<T extends string>(
   throw badOption(name, `one of ${choices.join(', ')}`)
 }
 
+/** Throws if the option is given and has another type. */
 export function typeOption(name: string, value: unknown, type: 'boolean' | 'function'): void {
   if (value !== undefined && typeof value !== type) throw badOption(name, `a ${type}`, value)
 }
 
-/** Refuses unknown keys: a misspelt option would otherwise be a silent default. */
+/**
+ * Throws unless the value is an object with only `known` keys, because a misspelt option would
+ * otherwise silently leave the default in force. `name` is empty for the outermost object.
+ */
 export function objectOption(name: string, value: unknown, known: readonly string[]): void {
-  if (typeof value !== 'object' || value === null || Array.isArray(value))
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
     throw badOption(name || 'options', 'an object', value)
-  const unknown = Object.keys(value).find((key) => !known.includes(key))
-  if (unknown !== undefined) {
-    throw new TracehoundError(
-      'invalid_option',
-      `${name ? `${name}.` : ''}${unknown} is not an option; the options are ${known.join(', ')}`,
-    )
   }
+
+  const unknownKey = Object.keys(value).find((key) => !known.includes(key))
+  if (unknownKey === undefined) return
+
+  const path = name ? `${name}.${unknownKey}` : unknownKey
+  throw new TracehoundError(
+    'invalid_option',
+    `${path} is not an option; the options are ${known.join(', ')}`,
+  )
 }

@@ -2,4 +2,5 @@
 
 declare const TRACEHOUND_VERSION: string
 
+/** The `version` of the published package. */
 export const VERSION: string = TRACEHOUND_VERSION

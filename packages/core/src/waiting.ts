@@ -1,6 +1,12 @@
-// Two ways of waiting for work in real time.
+// Waits for asynchronous work in real time: with a deadline, or while keeping the process alive.
 
-/** Rejects with `reason()` if the work takes longer. With `ref: false`, the wait keeps no process alive. */
+/** Any interval would do, because the timer only has to exist. */
+const KEEP_ALIVE_INTERVAL_MS = 60_000
+
+/**
+ * Settles as `work` does, or rejects with `reason()` if the work takes longer than `timeoutMs`.
+ * With `ref: false`, the wait does not keep the process alive.
+ */
 export function withDeadline<T>(
   work: T | PromiseLike<T>,
   timeoutMs: number,
@@ -10,15 +16,16 @@ export function withDeadline<T>(
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(reason()), timeoutMs)
     if (!ref) timer.unref()
+
     Promise.resolve(work)
       .then(resolve, reject)
       .finally(() => clearTimeout(timer))
   })
 }
 
-/** Holds the process open for work whose own sockets and timers do not. */
+/** Keeps the process alive until `work` ends, for work whose own sockets and timers do not. */
 export async function keepingAlive<T>(work: () => Promise<T>): Promise<T> {
-  const timer = setInterval(() => {}, 60_000)
+  const timer = setInterval(() => {}, KEEP_ALIVE_INTERVAL_MS)
   try {
     return await work()
   } finally {

@@ -3,9 +3,14 @@
 import { timingSafeEqual } from 'node:crypto'
 import { nodeSuite } from '../chain/node-suite.js'
 
-/** Digests have one length, so the comparison does not give the secret's away. */
-const digest = (text: string): Uint8Array => nodeSuite.sha256(Buffer.from(text))
+function digest(text: string): Uint8Array {
+  return nodeSuite.sha256(Buffer.from(text))
+}
 
+/**
+ * Returns a function that says whether a text equals `secret`. It compares digests, which all have
+ * one length, so the time that it takes does not reveal the length of the secret either.
+ */
 export function secretMatcher(secret: string): (given: string) => boolean {
   const expected = digest(secret)
   return (given) => timingSafeEqual(digest(given), expected)
