@@ -1,85 +1,111 @@
-// The built-in analysis. It describes evidence and gives no verdict.
+// The built-in analysis, which runs inside a hound. It describes evidence and gives no verdict.
 
 import { hash } from 'node:crypto'
-import { isIP } from 'node:net'
 import type { CompletedAnalysis } from '../evidence/context.js'
 import { similarityDigest } from '../evidence/similarity.js'
 import { contradicts, detectType } from './content-type.js'
-import { Peeler } from './layers.js'
+import { findIndicators } from './indicators.js'
+import { LayerDecoder } from './layers.js'
 
-const MAX_INDICATORS = 32
-const MAX_SEARCHED_CHARACTERS = 2 * 1024 * 1024
-/** With less than this in target and body, the attack is in the headers, so they count towards similarity. */
-const MIN_SUBSTANCE_CHARACTERS = 24
-const URL_PATTERN =
-  /\b(?:https?|ftps?|ldaps?|rmi|dns|gopher|wss?|file|smb):\/\/[^\s"'<>\\`{}|^\x7f-\xff]{1,500}/gi
-const IPV4_PATTERN = /(?<![\w.])\d{1,3}(?:\.\d{1,3}){3}(?![\w.])/g
+/** Only this much of the evidence is decoded and searched. Its hash and entropy cover all of it. */
+const MAX_SEARCHED_BYTES = 2 * 1024 * 1024
+/**
+ * Headers are much alike in all requests, so they are left out of the similarity digest. But if the
+ * target and body are shorter than this, the attack must be in the headers, and they are included.
+ */
+const MIN_TARGET_AND_BODY_CHARACTERS = 24
+/** Entropy is rounded to four decimals, as a logarithm's last digits vary between machines. */
+const ENTROPY_SCALE = 10_000
 
-function entropyOf(bytes: Uint8Array): number {
-  const counts = new Uint32Array(256)
-  for (let at = 0; at < bytes.length; at++) (counts[bytes[at] as number] as number)++
-  let bits = 0
-  for (const count of counts)
-    if (count > 0) bits -= (count / bytes.length) * Math.log2(count / bytes.length)
-  // Rounded, because the last digits of a logarithm may differ between machines.
-  return Math.round(bits * 10_000) / 10_000
+const LINE_END = '\r\n'
+const BLANK_LINE = '\r\n\r\n'
+/** What surrounds the target in a request line. */
+const METHOD_AND_VERSION = /^\S+ | HTTP\/\S+$/g
+/** It names the application's own host, which is not an indicator of the attack. */
+const HOST_HEADER = /\r\nhost:[^\r]*/i
+
+/** Evidence as Latin-1 text, in its parts. Evidence that is not HTTP has only a body. */
+interface Message {
+  requestLine: string
+  /** Each header comes after a line end. */
+  headers: string
+  body: string
 }
 
-function indicatorsIn(text: string): CompletedAnalysis['indicators'] & { limited: boolean } {
-  const urls = [...new Set(text.includes('://') ? text.match(URL_PATTERN) : [])]
-  const authorities = urls.map(
-    (url) =>
-      /\/\/(?:[^/@]*@)?(\[[^\]]*\]|[^/:?#&;,)]*)/
-        .exec(url)?.[1]
-        ?.replace(/^\[|\]$/g, '')
-        .toLowerCase() ?? '',
-  )
-  const hosts = [...new Set(authorities.filter((host) => host !== '' && !isIP(host)))]
-  const addresses = [
-    ...new Set([...authorities, ...(text.match(IPV4_PATTERN) ?? [])].filter((host) => isIP(host))),
-  ]
-  const first = (list: string[]): string[] => list.slice(0, MAX_INDICATORS)
+/** The position of the first `separator`, or the end of the text if there is none. */
+function endOfPart(text: string, separator: string): number {
+  return `${text}${separator}`.indexOf(separator)
+}
+
+function splitMessage(text: string, format: string): Message {
+  if (format !== 'http') return { requestLine: '', headers: '', body: text }
+
+  const headersEnd = endOfPart(text, BLANK_LINE)
+  const beforeBody = text.slice(0, headersEnd)
+  const requestLineEnd = endOfPart(beforeBody, LINE_END)
   return {
-    urls: first(urls),
-    hosts: first(hosts),
-    addresses: first(addresses),
-    limited: Math.max(urls.length, addresses.length) > MAX_INDICATORS,
+    requestLine: beforeBody.slice(0, requestLineEnd),
+    headers: beforeBody.slice(requestLineEnd),
+    body: text.slice(headersEnd + BLANK_LINE.length),
   }
 }
 
+/** The header's value in lower case, without parameters. Undefined if it is missing or empty. */
+function headerValue({ headers }: Message, name: string): string | undefined {
+  if (headers === '') return undefined
+
+  const valueBeforeParameters = new RegExp(`\\r\\n${name}: *([^\\r;]{0,100})`, 'i')
+  const value = valueBeforeParameters.exec(headers)?.[1]?.trim().toLowerCase()
+  return value === '' ? undefined : value
+}
+
+/** Shannon entropy in bits per byte, from 0 for one repeated byte to 8 for random bytes. */
+function entropyOf(bytes: Uint8Array): number {
+  const counts = new Uint32Array(256)
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] as number
+    counts[byte] = (counts[byte] as number) + 1
+  }
+
+  let bits = 0
+  for (const count of counts) {
+    if (count === 0) continue
+    const share = count / bytes.length
+    bits -= share * Math.log2(share)
+  }
+  return Math.round(bits * ENTROPY_SCALE) / ENTROPY_SCALE
+}
+
+function describeContentType(message: Message, content: string): CompletedAnalysis['contentType'] {
+  const detected = detectType(content)
+  const declared = headerValue(message, 'content-type') ?? null
+  return { detected, declared, mismatch: declared !== null && contradicts(declared, detected) }
+}
+
+/** Describes one piece of evidence. `format` is its EvidenceFormat. */
 export function analyse(bytes: Buffer, format: string): CompletedAnalysis {
-  const whole = bytes.toString('latin1', 0, MAX_SEARCHED_CHARACTERS)
-  const blank = format === 'http' ? `${whole}\r\n\r\n`.indexOf('\r\n\r\n') : -4
-  const head = whole.slice(0, Math.max(0, blank))
-  const header = (name: string): string | undefined =>
-    new RegExp(`\\r\\n${name}: *([^\\r;]{0,100})`, 'i').exec(head)?.[1]?.trim().toLowerCase()
-  const peeler = new Peeler()
-  const coding = head && header('content-encoding')
-  const sent = whole.slice(blank + 4)
-  const content = peeler.inflate(sent, coding)
-  const detected = detectType(coding ? content : sent)
-  const declared = (head && header('content-type')) || null
-  const lineEnd = `${head}\r\n`.indexOf('\r\n')
-  const target = peeler.decode(head.slice(0, lineEnd).replace(/^\S+ | HTTP\/\S+$/g, ''))
-  const headers = peeler.decode(head.slice(lineEnd).replace(/\r\nhost:[^\r]*/i, ''))
-  const body = peeler.decode(content)
-  const { limited, ...indicators } = indicatorsIn(`${target}\n${headers}\n${body}`)
+  const message = splitMessage(bytes.toString('latin1', 0, MAX_SEARCHED_BYTES), format)
+  const decoder = new LayerDecoder()
+
+  const contentEncoding = headerValue(message, 'content-encoding')
+  const decompressed = decoder.decompress(message.body, contentEncoding)
+  // Compression that no header declares is part of the content, so it shows in the detected type.
+  const content = contentEncoding === undefined ? message.body : decompressed
+
+  const target = decoder.decode(message.requestLine.replace(METHOD_AND_VERSION, ''))
+  const headers = decoder.decode(message.headers.replace(HOST_HEADER, ''))
+  const body = decoder.decode(decompressed)
+
+  const search = findIndicators(`${target}\n${headers}\n${body}`)
+  const isAttackInHeaders = target.length + body.length < MIN_TARGET_AND_BODY_CHARACTERS
   return {
     status: 'completed',
     sha256: hash('sha256', bytes),
     entropy: entropyOf(bytes),
-    contentType: {
-      detected,
-      declared,
-      mismatch: declared !== null && contradicts(declared, detected),
-    },
-    layers: peeler.layers,
-    limited: limited || peeler.limited || bytes.length > MAX_SEARCHED_CHARACTERS,
-    indicators,
-    similarity: similarityDigest(
-      target.length + body.length < MIN_SUBSTANCE_CHARACTERS
-        ? target + headers + body
-        : target + body,
-    ),
+    contentType: describeContentType(message, content),
+    layers: decoder.layers,
+    limited: search.limited || decoder.limited || bytes.length > MAX_SEARCHED_BYTES,
+    indicators: search.indicators,
+    similarity: similarityDigest(isAttackInHeaders ? target + headers + body : target + body),
   }
 }

@@ -1,60 +1,93 @@
-// Names content by its first bytes, and compares that with what was declared.
+// Names the type of content from its first bytes, and compares that with the declared type.
+// Content is Latin-1 text here: one character for each byte.
 
-const MAGIC: readonly (readonly [prefix: string, type: string])[] = [
-  ['\x1f\x8b', 'application/gzip'],
-  ['PK\x03\x04', 'application/zip'],
-  ['%PDF-', 'application/pdf'],
-  ['\x7fELF', 'application/x-elf'],
-  ['MZ\x90', 'application/x-msdownload'],
-  ['\xac\xed\x00\x05', 'application/x-java-serialized-object'],
-  ['\xca\xfe\xba\xbe', 'application/java-vm'],
-  ['\x00asm', 'application/wasm'],
-  ['\x89PNG\r\n\x1a\n', 'image/png'],
-  ['\xff\xd8\xff', 'image/jpeg'],
-  ['GIF8', 'image/gif'],
-  ['<?php', 'application/x-php'],
-  ['#!/', 'text/x-script'],
+/** How much of the content is looked at. */
+const SAMPLE_CHARACTERS = 512
+
+const JSON_TYPE = 'application/json'
+const XML_TYPE = 'application/xml'
+const MULTIPART_TYPE = 'multipart/form-data'
+const FORM_TYPE = 'application/x-www-form-urlencoded'
+const BINARY_TYPE = 'application/octet-stream'
+const PLAIN_TYPE = 'text/plain'
+const EMPTY_TYPE = 'empty'
+
+/** The first two bytes of a gzip stream (RFC 1952, section 2.3.1). */
+export const GZIP_MAGIC = '\x1f\x8b'
+
+/** A control character other than white space. It marks content as binary. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the purpose
+export const CONTROL_CHARACTER: RegExp = /[\x00-\x08\x0e-\x1f]/
+
+/** Types whose files always start with the same bytes. */
+const MAGIC_TYPES: readonly { type: string; magic: string }[] = [
+  { type: 'application/gzip', magic: GZIP_MAGIC },
+  { type: 'application/zip', magic: 'PK\x03\x04' },
+  { type: 'application/pdf', magic: '%PDF-' },
+  { type: 'application/x-elf', magic: '\x7fELF' },
+  { type: 'application/x-msdownload', magic: 'MZ\x90' },
+  { type: 'application/x-java-serialized-object', magic: '\xac\xed\x00\x05' },
+  { type: 'application/java-vm', magic: '\xca\xfe\xba\xbe' },
+  { type: 'application/wasm', magic: '\x00asm' },
+  { type: 'image/png', magic: '\x89PNG\r\n\x1a\n' },
+  { type: 'image/jpeg', magic: '\xff\xd8\xff' },
+  { type: 'image/gif', magic: 'GIF8' },
+  { type: 'application/x-php', magic: '<?php' },
+  { type: 'text/x-script', magic: '#!/' },
 ]
-const TEXTS: readonly (readonly [RegExp, string])[] = [
-  [/^\s*(\{\s*["}]|\[\s*[[\]{"\dtfn-])/, 'application/json'],
-  [/^\s*<(!doctype html|html|script|body|iframe)/i, 'text/html'],
-  [/^\s*<[?!a-z]/i, 'application/xml'],
-  [/^--[^\r\n]{1,70}\r\ncontent-/i, 'multipart/form-data'],
-  [/^[\w%.[\]-]+=/, 'application/x-www-form-urlencoded'],
+
+/** Types of text, by how they start. The first match counts, so HTML comes before XML. */
+const TEXT_TYPES: readonly { type: string; start: RegExp }[] = [
+  { type: JSON_TYPE, start: /^\s*(\{\s*["}]|\[\s*[[\]{"\dtfn-])/ },
+  { type: 'text/html', start: /^\s*<(!doctype html|html|script|body|iframe)/i },
+  { type: XML_TYPE, start: /^\s*<[?!a-z]/i },
+  { type: MULTIPART_TYPE, start: /^--[^\r\n]{1,70}\r\ncontent-/i },
+  { type: FORM_TYPE, start: /^[\w%.[\]-]+=/ },
 ]
-const BINARY = 'application/octet-stream'
-// biome-ignore lint/suspicious/noControlCharactersInRegex: control characters are what marks binary content
-export const CONTROL: RegExp = /[\x00-\x08\x0e-\x1f]/
+
+/** A type such as `application/json` or `application/ld+json`. */
+const ANY_JSON_TYPE = /[/+]json$/
+/** A type such as `text/xml` or `image/svg+xml`. */
+const ANY_XML_TYPE = /[/+]xml$/
 
 /** Every label that `detectType` can give. */
 export const CONTENT_TYPES: readonly string[] = [
-  ...MAGIC.map(([, type]) => type),
-  ...TEXTS.map(([, type]) => type),
-  BINARY,
-  'text/plain',
-  'empty',
+  ...MAGIC_TYPES.map(({ type }) => type),
+  ...TEXT_TYPES.map(({ type }) => type),
+  BINARY_TYPE,
+  PLAIN_TYPE,
+  EMPTY_TYPE,
 ]
 
+/** The media type that the content looks like, or `empty`. */
 export function detectType(content: string): string {
-  const start = content.slice(0, 512)
-  if (start === '') return 'empty'
-  return (
-    MAGIC.find(([prefix]) => start.startsWith(prefix))?.[1] ??
-    TEXTS.find(([pattern]) => pattern.test(start))?.[1] ??
-    (CONTROL.test(start) ? BINARY : 'text/plain')
-  )
+  const sample = content.slice(0, SAMPLE_CHARACTERS)
+  if (sample === '') return EMPTY_TYPE
+
+  const byMagic = MAGIC_TYPES.find(({ magic }) => sample.startsWith(magic))
+  if (byMagic) return byMagic.type
+
+  const byText = TEXT_TYPES.find(({ start }) => start.test(sample))
+  if (byText) return byText.type
+
+  return CONTROL_CHARACTER.test(sample) ? BINARY_TYPE : PLAIN_TYPE
 }
 
+function hasMagic(type: string): boolean {
+  return MAGIC_TYPES.some((known) => known.type === type)
+}
+
+/** Whether content that looks like `detected` cannot be of the type that was `declared`. */
 export function contradicts(declared: string, detected: string): boolean {
-  if (declared === detected || declared === BINARY || detected === 'empty') return false
-  if (/[/+]json$/.test(declared)) return detected !== 'application/json'
-  if (/[/+]xml$/.test(declared)) return detected !== 'application/xml'
-  if (declared.startsWith('multipart/')) return detected !== 'multipart/form-data'
-  const hasMagic = (type: string): boolean => MAGIC.some(([, each]) => each === type)
-  if (declared.startsWith('text/')) return detected === BINARY || hasMagic(detected)
-  return (
-    hasMagic(declared) ||
-    hasMagic(detected) ||
-    (declared === 'application/x-www-form-urlencoded' && detected !== 'text/plain')
-  )
+  if (declared === detected || declared === BINARY_TYPE || detected === EMPTY_TYPE) return false
+
+  if (ANY_JSON_TYPE.test(declared)) return detected !== JSON_TYPE
+  if (ANY_XML_TYPE.test(declared)) return detected !== XML_TYPE
+  if (declared.startsWith('multipart/')) return detected !== MULTIPART_TYPE
+  if (declared.startsWith('text/')) return detected === BINARY_TYPE || hasMagic(detected)
+  // A form without an equals sign looks like plain text.
+  if (declared === FORM_TYPE) return detected !== PLAIN_TYPE
+
+  // The types differ, but that proves something only if one of them has magic bytes.
+  return hasMagic(declared) || hasMagic(detected)
 }

@@ -1,71 +1,107 @@
-// A hound. It reads batches of `[format, bytes]` from descriptor 3, and answers each item with its analysis.
-// Its first message is the list of analyser URLs; it answers that with `ready` or a failure.
+// The program that a hound runs. It talks with the pool in frames, over one pipe.
+//
+// 1. The pool sends the user's analysers, as a list of `[name, url]`.
+// 2. The hound loads them, and answers `ready`, or else a sentence that says why it could not.
+// 3. The pool sends batches, each a list of `[format, bytes]`.
+// 4. The hound answers every item of a batch with its analysis, in order, one frame for each.
 
 import { readSync, writeSync } from 'node:fs'
 import { pack, packBorrowed, unpack } from '../chain/messagepack.js'
 import { kindOf } from '../errors.js'
+import type { CompletedAnalysis } from '../evidence/context.js'
 import { analyse } from './analyse.js'
-import { frameOf } from './frames.js'
+import { frameOf, LENGTH_BYTES, PIPE_DESCRIPTOR } from './frames.js'
 
-const PIPE = 3
+/** The longest JSON that one analyser may return. */
 const MAX_CUSTOM_CHARACTERS = 8192
+/** The most that the results of all analysers may take, so that an answer fits in a frame. */
 const MAX_CUSTOM_TOTAL_BYTES = 32_768
 
 type Analyser = (bytes: Buffer, about: { format: string }) => unknown
+type Analysers = Map<string, Analyser>
 
 function readExactly(length: number): Buffer {
   const bytes = Buffer.allocUnsafe(length)
-  for (let done = 0; done < length; ) {
-    const read = readSync(PIPE, bytes, done, length - done, null)
-    // The parent has gone.
+  let filled = 0
+  while (filled < length) {
+    const read = readSync(PIPE_DESCRIPTOR, bytes, filled, length - filled, null)
+    // The pipe has closed, so the application has ended and nobody waits for an answer.
     if (read === 0) process.exit(0)
-    done += read
+    filled += read
   }
   return bytes
 }
 
-const receive = (): unknown => unpack(readExactly(readExactly(4).readUInt32BE()))
+/** Blocks until the next message has arrived. */
+function receive(): unknown {
+  const length = readExactly(LENGTH_BYTES).readUInt32BE()
+  return unpack(readExactly(length))
+}
 
 function send(message: unknown): void {
   const frame = frameOf(packBorrowed(message))
-  for (let done = 0; done < frame.length; ) done += writeSync(PIPE, frame, done)
+  let written = 0
+  while (written < frame.length) written += writeSync(PIPE_DESCRIPTOR, frame, written)
 }
 
+/** Returns the module's analyser, or a string that says why there is none. */
+async function loadAnalyser(url: string): Promise<Analyser | string> {
+  const loaded: unknown = await import(url).then((module) => module.default, kindOf)
+  if (typeof loaded === 'function') return loaded as Analyser
+  return typeof loaded === 'string' ? loaded : 'its default export is not a function'
+}
+
+/** Returns the analyser's result as plain JSON, or `{ error }` if it has no usable one. */
 async function runAnalyser(analyser: Analyser, bytes: Buffer, format: string): Promise<unknown> {
   try {
-    const json = JSON.stringify(await analyser(Buffer.from(bytes), { format })) ?? 'null'
-    return json.length > MAX_CUSTOM_CHARACTERS
-      ? { error: `the result is longer than ${MAX_CUSTOM_CHARACTERS} characters` }
-      : JSON.parse(json)
+    // Each analyser gets a copy, so that it cannot change what the next one sees.
+    const result = await analyser(Buffer.from(bytes), { format })
+    const json = JSON.stringify(result) ?? 'null'
+    if (json.length > MAX_CUSTOM_CHARACTERS) {
+      return { error: `the result is longer than ${MAX_CUSTOM_CHARACTERS} characters` }
+    }
+    return JSON.parse(json)
   } catch (error) {
     return { error: kindOf(error) }
   }
 }
 
+/** Runs the built-in analysis, and adds the result of each of the user's analysers. */
+async function analyseItem(
+  bytes: Buffer,
+  format: string,
+  analysers: Analysers,
+): Promise<CompletedAnalysis> {
+  const analysis = analyse(bytes, format)
+  for (const [name, analyser] of analysers) {
+    const result = await runAnalyser(analyser, bytes, format)
+    const custom = { ...analysis.custom, [name]: result }
+    const fits = pack(custom).length <= MAX_CUSTOM_TOTAL_BYTES
+    analysis.custom = fits
+      ? custom
+      : { ...custom, [name]: { error: 'the results together are too long' } }
+  }
+  return analysis
+}
+
 async function main(): Promise<void> {
   process.title = 'tracehound-hound'
-  const analysers: [string, Analyser][] = []
-  for (const [name, url] of receive() as [string, string][]) {
-    const analyser: unknown = await import(url).then((module) => module.default, kindOf)
-    if (typeof analyser !== 'function')
-      return send(
-        `analyser ${name} cannot be loaded: ${typeof analyser === 'string' ? analyser : 'its default export is not a function'}`,
-      )
-    analysers.push([name, analyser as Analyser])
+
+  const modules = receive() as [name: string, url: string][]
+  const analysers: Analysers = new Map()
+  for (const [name, url] of modules) {
+    const loaded = await loadAnalyser(url)
+    if (typeof loaded === 'string') {
+      send(`analyser ${name} cannot be loaded: ${loaded}`)
+      return
+    }
+    analysers.set(name, loaded)
   }
   send('ready')
-  for (;;) {
-    for (const [format, bytes] of receive() as [string, Buffer][]) {
-      const analysis = analyse(bytes, format)
-      for (const [name, analyser] of analysers) {
-        const custom = { ...analysis.custom, [name]: await runAnalyser(analyser, bytes, format) }
-        analysis.custom =
-          pack(custom).length > MAX_CUSTOM_TOTAL_BYTES
-            ? { ...custom, [name]: { error: 'the results together are too long' } }
-            : custom
-      }
-      send(analysis)
-    }
+
+  while (true) {
+    const batch = receive() as [format: string, bytes: Buffer][]
+    for (const [format, bytes] of batch) send(await analyseItem(bytes, format, analysers))
   }
 }
 

@@ -1,86 +1,105 @@
-// One hound process, as its parent sees it. Whatever it does, the parent gets answers or one failure.
+// One hound, as the pool sees it. Whatever its process does, the pool gets answers or one failure.
+// The messages between the two are described in hound.program.ts.
 
-import { type ChildProcess, spawn } from 'node:child_process'
-import { readFileSync } from 'node:fs'
+import type { ChildProcess } from 'node:child_process'
 import type { Socket } from 'node:net'
-import { constants, setPriority } from 'node:os'
 import { packBorrowed, unpack } from '../chain/messagepack.js'
-import { FrameReader, frameOf } from './frames.js'
+import { FrameReader, frameOf, PIPE_DESCRIPTOR } from './frames.js'
 import { source } from './hound.embedded.js'
 import type { HoundSettings } from './options.js'
+import { lowerPriority, residentMb, spawnHound, spawnOrphanKiller } from './processes.js'
 
-const TICK_MS = 100
-const MIN_START_MS = 20_000
+/** How often a busy hound's memory and progress are checked. */
+const WATCHDOG_INTERVAL_MS = 100
+/** Starting Node on a busy machine takes longer than an analysis, so it gets at least this long. */
+const MIN_START_TIMEOUT_MS = 20_000
+/** How much is passed on of a hound's reason for not starting. */
+const MAX_REASON_CHARACTERS = 200
 
+/** Why a hound failed. `nonsense` is an invalid answer. `not_started` is any early failure. */
 export type HoundFailure = 'crashed' | 'timeout' | 'memory' | 'nonsense' | 'not_started'
 
+/** One capture, in the form in which it is sent to a hound. */
+export type BatchItem = [format: string, bytes: Buffer]
+
+/** What a hound reports to the pool. */
 export interface HoundListener {
+  /** The hound has loaded its analysers, and can take a batch. */
   ready(): void
-  /** Throws if the answer is not one for the next item. */
+  /** Takes the analysis of the next item. If it throws, the hound fails with `nonsense`. */
   answer(record: Buffer): void
+  /** Called at most once, when the hound has been stopped. Nothing is reported after it. */
   failed(failure: HoundFailure, detail: string): void
 }
 
-function flagsFor({ maxMemoryMb, readable }: HoundSettings): string[] {
-  const permission = ['--permission', '--experimental-permission'].find((flag) =>
-    process.allowedNodeEnvironmentFlags.has(flag),
-  )
-  const confinement = permission
-    ? [permission, ...readable.map((path) => `--allow-fs-read=${path}`)]
-    : []
-  return [
-    ...confinement,
-    `--max-old-space-size=${maxMemoryMb >> 1}`,
-    '--max-semi-space-size=4',
-    '--no-addons',
-    '-',
-  ]
-}
-
-function residentMb(pid: number | undefined): number {
-  try {
-    return (
-      Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0) / 1024
-    )
-  } catch {
-    // Without /proc, the heap limit is the only cap.
-    return 0
-  }
-}
-
+/** Starts a hound's process, sends it work, and kills it if it hangs, grows or answers wrongly. */
 export class Hound {
   isReady = false
   private readonly settings: HoundSettings
   private readonly listener: HoundListener
-  private readonly children: ChildProcess[] = []
+  private readonly child: ChildProcess
+  private readonly orphanKiller: ChildProcess | undefined
   private readonly pipe: Socket | undefined
+  /** The answers that the hound owes. The first is the one that says whether it is ready. */
   private unanswered = 1
-  /** Counted in ticks and not read from a clock: a blocked event loop must not look like a hung hound. */
+  /**
+   * How long the hound has owed an answer. It is counted in the watchdog's ticks and not read from
+   * a clock, so that a blocked event loop in the application does not look like a hung hound.
+   */
   private silentMs = 0
   private watchdog: NodeJS.Timeout | undefined
-  private ended = false
+  private isStopped = false
 
   /** Throws if no process can be started at all. */
   constructor(settings: HoundSettings, listener: HoundListener) {
     this.settings = settings
     this.listener = listener
-    // The program arrives on stdin, so there is no file for a bundler to leave behind.
-    const child = this.adopt(
-      spawn(process.execPath, flagsFor(settings), {
-        env: {},
-        stdio: ['pipe', 'ignore', 'ignore', 'pipe'],
-        windowsHide: true,
-      }),
-    )
-    child.on('exit', (code, signal) =>
-      setImmediate(() =>
-        this.fail(signal === 'SIGABRT' ? 'memory' : 'crashed', `it exited with ${signal ?? code}`),
-      ),
-    )
-    child.on('error', () => this.fail('crashed', 'it could not be started'))
-    this.pipe = child.stdio?.[3] as Socket | undefined
-    if (child.pid === undefined) return
-    child.stdin?.end(source)
+    this.child = spawnHound(settings)
+    this.pipe = this.child.stdio?.[PIPE_DESCRIPTOR] as Socket | undefined
+    this.watchForExit()
+
+    // Without a process id the start has failed, and the child's `error` event will report that.
+    const { pid } = this.child
+    if (pid === undefined) return
+
+    this.child.stdin?.end(source)
+    this.readAnswers()
+    lowerPriority(pid)
+
+    const runsUserCode = settings.analysers.length > 0
+    if (runsUserCode && process.platform !== 'win32') this.orphanKiller = spawnOrphanKiller(pid)
+    this.send(settings.analysers)
+  }
+
+  /** Sends captures to analyse. The listener gets one answer for each, in order. */
+  sendBatch(items: readonly BatchItem[]): void {
+    this.unanswered += items.length
+    this.send(items)
+  }
+
+  /** Kills the hound, without telling the listener. */
+  stop(): void {
+    this.isStopped = true
+    clearInterval(this.watchdog)
+
+    // The shell goes first, so that it cannot later kill another process with the hound's id.
+    for (const child of [this.orphanKiller, this.child]) {
+      if (child?.pid !== undefined) child.kill('SIGKILL')
+    }
+    this.pipe?.destroy()
+  }
+
+  private watchForExit(): void {
+    this.child.on('exit', (code, signal) => {
+      // V8 aborts the process when its heap is full.
+      const failure = signal === 'SIGABRT' ? 'memory' : 'crashed'
+      // The failure waits a turn, so that answers which are still in the pipe are read first.
+      setImmediate(() => this.fail(failure, `it exited with ${signal ?? code}`))
+    })
+    this.child.on('error', () => this.fail('crashed', 'it could not be started'))
+  }
+
+  private readAnswers(): void {
     const frames = new FrameReader()
     this.pipe?.on('data', (chunk: Buffer) => {
       try {
@@ -89,70 +108,55 @@ export class Hound {
         this.fail('nonsense', 'its answer was not one')
       }
     })
-    try {
-      setPriority(child.pid, constants.priority.PRIORITY_LOW)
-    } catch {
-      // It then runs at the application's priority.
-    }
-    // A user's analyser can spin, and would never see its pipe close. This shell sees its own close, and kills it.
-    if (settings.analysers.length > 0 && process.platform !== 'win32')
-      this.adopt(
-        spawn('/bin/sh', ['-c', 'read _; kill -9 "$0"', String(child.pid)], {
-          env: {},
-          stdio: ['pipe', 'ignore', 'ignore'],
-        }),
-      )
-    this.send(settings.analysers, 0)
   }
 
-  send(message: unknown, items: number): void {
-    this.unanswered += items
+  private send(message: unknown): void {
     this.silentMs = 0
-    this.watchdog ??= setInterval(() => this.tick(), TICK_MS).unref()
+    this.watchdog ??= setInterval(() => this.checkLimits(), WATCHDOG_INTERVAL_MS).unref()
     this.pipe?.write(frameOf(packBorrowed(message)))
   }
 
-  stop(): void {
-    this.ended = true
-    clearInterval(this.watchdog)
-    for (const child of this.children.toReversed())
-      if (child.pid !== undefined) child.kill('SIGKILL')
-    this.pipe?.destroy()
-  }
-
-  private adopt(child: ChildProcess): ChildProcess {
-    this.children.push(child)
-    child.on('error', () => {}).unref()
-    for (const stream of child.stdio ?? [])
-      (stream as Socket | null)?.on('error', () => {}).unref?.()
-    return child
-  }
-
   private receive(message: Buffer): void {
-    if (this.ended) return
-    if (this.unanswered-- === 0) throw new RangeError('nothing was asked')
+    if (this.isStopped) return
+    if (this.unanswered === 0) throw new RangeError('nothing was asked')
+
+    this.unanswered--
     this.silentMs = 0
     if (this.isReady) this.listener.answer(message)
-    else if (unpack(message) === 'ready') {
-      this.isReady = true
-      this.listener.ready()
-    } else this.fail('not_started', String(unpack(message)).slice(0, 200))
+    else this.receiveFirstAnswer(unpack(message))
   }
 
-  private tick(): void {
+  private receiveFirstAnswer(answer: unknown): void {
+    if (answer !== 'ready') {
+      this.fail('not_started', String(answer).slice(0, MAX_REASON_CHARACTERS))
+      return
+    }
+    this.isReady = true
+    this.listener.ready()
+  }
+
+  private checkLimits(): void {
     const { timeoutMs, maxMemoryMb } = this.settings
-    this.silentMs += TICK_MS
-    if (residentMb(this.children[0]?.pid) > maxMemoryMb)
+    this.silentMs += WATCHDOG_INTERVAL_MS
+
+    if (residentMb(this.child.pid) > maxMemoryMb) {
       this.fail('memory', `it used more than ${maxMemoryMb} MB`)
-    else if (this.unanswered === 0) {
+      return
+    }
+
+    // An idle hound needs no watching. The next message starts the watchdog again.
+    if (this.unanswered === 0) {
       clearInterval(this.watchdog)
       this.watchdog = undefined
-    } else if (this.silentMs > (this.isReady ? timeoutMs : Math.max(timeoutMs, MIN_START_MS)))
-      this.fail('timeout', `it gave no answer within ${timeoutMs} ms`)
+      return
+    }
+
+    const allowedMs = this.isReady ? timeoutMs : Math.max(timeoutMs, MIN_START_TIMEOUT_MS)
+    if (this.silentMs > allowedMs) this.fail('timeout', `it gave no answer within ${timeoutMs} ms`)
   }
 
   private fail(failure: HoundFailure, detail: string): void {
-    if (this.ended) return
+    if (this.isStopped) return
     this.stop()
     this.listener.failed(this.isReady ? failure : 'not_started', detail)
   }

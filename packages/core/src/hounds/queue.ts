@@ -1,46 +1,73 @@
-// Captures that wait for a hound: bounded, highest severity first, oldest first within one.
+// The bounded queue of captures that wait for a hound. The highest severity is served first, and
+// within a severity the oldest.
 
+import { SEVERITIES } from '../chain/severity.js'
 import type { QuarantinedEvidence } from '../quarantine/quarantine.js'
 
-/** A queue with constant-time ends, which `Array.shift` does not give on long arrays. */
-class Lane {
-  private newer: QuarantinedEvidence[] = []
-  private older: QuarantinedEvidence[] = []
+/** First in, first out. It uses two stacks, because `Array.shift` is slow on long arrays. */
+class Fifo {
+  /** The newest is last. */
+  private incoming: QuarantinedEvidence[] = []
+  /** The oldest is last. All of these are older than those in `incoming`. */
+  private outgoing: QuarantinedEvidence[] = []
 
   get size(): number {
-    return this.newer.length + this.older.length
+    return this.incoming.length + this.outgoing.length
   }
 
-  push(held: QuarantinedEvidence): void {
-    this.newer.push(held)
+  push(evidence: QuarantinedEvidence): void {
+    this.incoming.push(evidence)
   }
 
   shift(): QuarantinedEvidence | undefined {
-    if (this.older.length === 0) [this.older, this.newer] = [this.newer.reverse(), this.older]
-    return this.older.pop()
+    if (this.outgoing.length === 0) {
+      const empty = this.outgoing
+      this.outgoing = this.incoming.reverse()
+      this.incoming = empty
+    }
+    return this.outgoing.pop()
   }
 }
 
+/** The captures that wait for a hound. It refers to quarantined evidence, and copies no bytes. */
 export class HoundQueue {
   size = 0
   private readonly limit: number
-  private readonly lanes = [new Lane(), new Lane(), new Lane(), new Lane()]
+  /** One queue for each severity, lowest first. */
+  private readonly byRank = SEVERITIES.map(() => new Fifo())
 
   constructor(limit: number) {
     this.limit = limit
   }
 
-  /** Returns false if the oldest of the lowest severity had to go. */
-  add(held: QuarantinedEvidence): boolean {
-    this.lanes[held.rank]?.push(held)
-    if (this.size < this.limit) return ++this.size > 0
-    this.lanes.find((lane) => lane.size > 0)?.shift()
-    return false
+  /**
+   * Adds a capture. If that overfills the queue, it drops the oldest capture of the lowest
+   * severity, which may be the new one, and returns `overflowed`.
+   */
+  add(evidence: QuarantinedEvidence): 'added' | 'overflowed' {
+    this.byRank[evidence.rank]?.push(evidence)
+    if (this.size < this.limit) {
+      this.size++
+      return 'added'
+    }
+
+    const lowest = this.byRank.find((queue) => queue.size > 0)
+    lowest?.shift()
+    return 'overflowed'
   }
 
+  /** Removes and returns the capture whose turn it is. */
   next(): QuarantinedEvidence | undefined {
-    const held = this.lanes.findLast((lane) => lane.size > 0)?.shift()
-    if (held) this.size--
-    return held
+    const highest = this.byRank.findLast((queue) => queue.size > 0)
+    const evidence = highest?.shift()
+    if (evidence) this.size--
+    return evidence
+  }
+
+  /** Empties the queue, and returns the captures in the order of their turns. */
+  takeAll(): QuarantinedEvidence[] {
+    const all: QuarantinedEvidence[] = []
+    while (this.size > 0) all.push(this.next() as QuarantinedEvidence)
+    return all
   }
 }

@@ -1,61 +1,78 @@
-// Bounded memory for evidence. The lowest severity, then the oldest, leaves first, in constant time.
+// Bounded memory for evidence. When it is full, the lowest severity leaves first, and within a
+// severity the oldest. Adding, finding and removing one item each take constant time.
 
+import { SEVERITIES } from '../chain/severity.js'
 import type { EvidenceFormat } from '../evidence/context.js'
 import { Arena, type Chunk } from './arena.js'
 
+/** One piece of evidence in memory. It is also a node in the list of its severity. */
 export interface QuarantinedEvidence {
   readonly signature: string
   readonly traceId: string
+  /** The capture's number within this instance, by which the write queue refers to it. */
   readonly serial: number
+  /** The rank of its severity, from 0 for `low`. */
   readonly rank: number
+  /** In bytes. */
   readonly size: number
+  /** When it was captured, on the instance's clock. */
   readonly time: number
   readonly format: EvidenceFormat
-  /** Undefined once it has left. */
+  /** Where its bytes are. Undefined once it has left the quarantine. */
   chunk: Chunk | undefined
+  /** Where its bytes start in the chunk. */
   readonly offset: number
   older: QuarantinedEvidence | undefined
   newer: QuarantinedEvidence | undefined
 }
 
+/** What the agent says about evidence when it adds it. */
 export type NewEvidence = Pick<
   QuarantinedEvidence,
   'signature' | 'traceId' | 'serial' | 'rank' | 'time' | 'format'
 >
 
+/** The most items, and the most bytes of evidence, that the quarantine may contain. */
 export interface QuarantineLimits {
   maxCount: number
   maxBytes: number
 }
 
-interface Lane {
+/** Learns of evidence that has left to make room (`evicted`) or for its age (`expired`). */
+export type LeaveListener = (evidence: QuarantinedEvidence, reason: 'evicted' | 'expired') => void
+
+/** The evidence of one severity, as a doubly linked list in order of arrival. */
+interface SeverityList {
   oldest: QuarantinedEvidence | undefined
   newest: QuarantinedEvidence | undefined
   count: number
   bytes: number
 }
 
-export function bytesOf(held: QuarantinedEvidence): Buffer | undefined {
-  return held.chunk?.bytes.subarray(held.offset, held.offset + held.size)
+function emptyList(): SeverityList {
+  return { oldest: undefined, newest: undefined, count: 0, bytes: 0 }
 }
 
+/**
+ * The bytes of evidence, or undefined if it has left the quarantine. They are not a copy: once the
+ * evidence leaves, other evidence may overwrite them.
+ */
+export function bytesOf(evidence: QuarantinedEvidence): Buffer | undefined {
+  return evidence.chunk?.bytes.subarray(evidence.offset, evidence.offset + evidence.size)
+}
+
+/** The evidence that is in memory, where the agent recognises repeats and hounds get their work. */
 export class Quarantine {
   readonly limits: QuarantineLimits
+  /** The size of all quarantined evidence. */
   bytes = 0
   private readonly bySignature = new Map<string, QuarantinedEvidence>()
-  private readonly lanes: Lane[] = [0, 1, 2, 3].map(() => ({
-    oldest: undefined,
-    newest: undefined,
-    count: 0,
-    bytes: 0,
-  }))
+  /** One list for each severity, lowest first. */
+  private readonly lists: SeverityList[] = SEVERITIES.map(emptyList)
   private readonly arena = new Arena()
-  private readonly onLeft: (held: QuarantinedEvidence, how: 'evicted' | 'expired') => void
+  private readonly onLeft: LeaveListener
 
-  constructor(
-    limits: QuarantineLimits,
-    onLeft: (held: QuarantinedEvidence, how: 'evicted' | 'expired') => void,
-  ) {
+  constructor(limits: QuarantineLimits, onLeft: LeaveListener) {
     this.limits = limits
     this.onLeft = onLeft
   }
@@ -68,33 +85,32 @@ export class Quarantine {
     return this.bySignature.get(signature)
   }
 
-  /** Whether there is room, or room can be made without touching evidence of a higher rank. */
+  /** Whether there is room, or room can be made without evicting evidence of a higher rank. */
   admits(rank: number, size: number): boolean {
     let count = 1
     let bytes = size
-    for (let higher = rank + 1; higher < this.lanes.length; higher++) {
-      count += (this.lanes[higher] as Lane).count
-      bytes += (this.lanes[higher] as Lane).bytes
+    for (let higher = rank + 1; higher < this.lists.length; higher++) {
+      const list = this.listOf(higher)
+      count += list.count
+      bytes += list.bytes
     }
     return count <= this.limits.maxCount && bytes <= this.limits.maxBytes
   }
 
-  /** Evicts until the newcomer fits, and keeps a copy of its bytes. */
+  /**
+   * Evicts until the new evidence fits, and keeps a copy of its bytes. It evicts higher ranks too
+   * if it must, so ask `admits` first.
+   */
   add(
     { signature, traceId, serial, rank, time, format }: NewEvidence,
     bytes: Uint8Array,
   ): QuarantinedEvidence {
     const size = bytes.length
-    for (const lane of this.lanes) {
-      while (
-        lane.oldest &&
-        (this.count >= this.limits.maxCount || this.bytes + size > this.limits.maxBytes)
-      )
-        this.onLeft(this.remove(lane.oldest), 'evicted')
-    }
-    const lane = this.lanes[rank] as Lane
+    this.evictUntilRoomFor(size)
+
+    const list = this.listOf(rank)
     const chunk = this.arena.store(rank, bytes)
-    const held: QuarantinedEvidence = {
+    const evidence: QuarantinedEvidence = {
       signature,
       traceId,
       serial,
@@ -103,59 +119,95 @@ export class Quarantine {
       time,
       format,
       chunk,
-      offset: chunk.used - size,
-      older: lane.newest,
+      offset: chunk.usedBytes - size,
+      older: list.newest,
       newer: undefined,
     }
-    if (lane.newest) lane.newest.newer = held
-    else lane.oldest = held
-    lane.newest = held
-    lane.count++
-    lane.bytes += size
+
+    if (list.newest) list.newest.newer = evidence
+    else list.oldest = evidence
+    list.newest = evidence
+
+    list.count++
+    list.bytes += size
     this.bytes += size
-    this.bySignature.set(signature, held)
-    return held
+    this.bySignature.set(signature, evidence)
+    return evidence
   }
 
-  /** Expires up to `most` items captured at or before `time`. Returns whether more are due. */
-  expire(time: number, most: number): boolean {
-    let left = most
-    for (const lane of this.lanes) {
-      for (; lane.oldest && lane.oldest.time <= time; left--) {
-        if (left === 0) return true
-        this.onLeft(this.remove(lane.oldest), 'expired')
+  /** Expires up to `maxItems` that were captured at or before `time`. Says whether more are due. */
+  expire(time: number, maxItems: number): boolean {
+    let expired = 0
+    for (const list of this.lists) {
+      while (list.oldest && list.oldest.time <= time) {
+        if (expired === maxItems) return true
+
+        const evidence = list.oldest
+        this.remove(evidence)
+        this.onLeft(evidence, 'expired')
+        expired++
       }
     }
     return false
   }
 
-  /** The vault has let these go, so a repeat must be captured again and not counted as a sighting. */
+  /**
+   * Wipes the evidence of one rank whose serial is below `serialEnd`. Call it when the vault has
+   * removed that evidence, so that a repeat is captured again and not stored as a sighting of bytes
+   * that are gone.
+   */
   forgetBelow(rank: number, serialEnd: number): void {
-    const lane = this.lanes[rank] as Lane
-    while (lane.oldest && lane.oldest.serial < serialEnd) this.wipe(lane.oldest)
+    const list = this.listOf(rank)
+    while (list.oldest && list.oldest.serial < serialEnd) this.wipe(list.oldest)
   }
 
-  forget(isErased: (serial: number) => boolean): void {
-    for (const held of this.bySignature.values()) if (isErased(held.serial)) this.wipe(held)
+  /** Wipes the evidence whose serial `shouldForget` picks. */
+  forget(shouldForget: (serial: number) => boolean): void {
+    for (const evidence of this.bySignature.values()) {
+      if (shouldForget(evidence.serial)) this.wipe(evidence)
+    }
   }
 
-  private wipe(held: QuarantinedEvidence): void {
-    bytesOf(held)?.fill(0)
-    this.remove(held)
+  private listOf(rank: number): SeverityList {
+    return this.lists[rank] as SeverityList
   }
 
-  private remove(held: QuarantinedEvidence): QuarantinedEvidence {
-    const lane = this.lanes[held.rank] as Lane
-    if (held.older) held.older.newer = held.newer
-    else lane.oldest = held.newer
-    if (held.newer) held.newer.older = held.older
-    else lane.newest = held.older
-    lane.count--
-    lane.bytes -= held.size
-    this.bytes -= held.size
-    this.bySignature.delete(held.signature)
-    this.arena.release(held.chunk as Chunk)
-    held.chunk = held.older = held.newer = undefined
-    return held
+  private isTooFullFor(size: number): boolean {
+    return this.count >= this.limits.maxCount || this.bytes + size > this.limits.maxBytes
+  }
+
+  private evictUntilRoomFor(size: number): void {
+    for (const list of this.lists) {
+      while (list.oldest && this.isTooFullFor(size)) {
+        const evidence = list.oldest
+        this.remove(evidence)
+        this.onLeft(evidence, 'evicted')
+      }
+    }
+  }
+
+  /** Removes evidence and overwrites its bytes, which would otherwise stay in their chunk. */
+  private wipe(evidence: QuarantinedEvidence): void {
+    bytesOf(evidence)?.fill(0)
+    this.remove(evidence)
+  }
+
+  private remove(evidence: QuarantinedEvidence): void {
+    const list = this.listOf(evidence.rank)
+    if (evidence.older) evidence.older.newer = evidence.newer
+    else list.oldest = evidence.newer
+    if (evidence.newer) evidence.newer.older = evidence.older
+    else list.newest = evidence.older
+
+    list.count--
+    list.bytes -= evidence.size
+    this.bytes -= evidence.size
+    this.bySignature.delete(evidence.signature)
+    this.arena.release(evidence.chunk as Chunk)
+
+    // The hounds' queue may still refer to this object, and must not retain its neighbours.
+    evidence.chunk = undefined
+    evidence.older = undefined
+    evidence.newer = undefined
   }
 }
