@@ -1,4 +1,4 @@
-// The entry point `tracehound`.
+// The entry point `tracehound`: `createTracehound`, and the types of its options and results.
 
 export type { Agent, AgentStats } from './agent/agent.js'
 export type { Severity } from './chain/severity.js'
@@ -25,7 +25,7 @@ export type { Logger } from './telemetry/logger.js'
 export type { Notifications } from './telemetry/notifications.js'
 export type { Snapshot } from './telemetry/snapshot.js'
 export type { Threshold, Watcher } from './telemetry/watcher.js'
-export type { WebhookOptions } from './telemetry/webhooks.js'
+export type { WebhookOptions } from './telemetry/webhook-options.js'
 export { createTracehound } from './wiring/create-tracehound.js'
 export type { AuditChain, QuarantineView, Tracehound } from './wiring/instance.js'
 export type { Retention, StoreOptions, TracehoundOptions } from './wiring/options.js'

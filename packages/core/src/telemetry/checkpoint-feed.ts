@@ -1,30 +1,39 @@
-// Thins out checkpoints for a destination off the host.
+// Passes checkpoints to a destination off the host at a steady pace, however often they are signed.
 
 import { type Clock, every } from '../clock.js'
 import type { TracehoundEvent } from './events.js'
 import type { Notifications } from './notifications.js'
 
+type CheckpointEvent = TracehoundEvent<'checkpoint.sealed'>
+
 /**
- * Sends the first at once, then the latest at each interval. It repeats while the log is idle,
- * so that silence means a stopped host. The returned function stops it, and sends the last one.
+ * Sends the first checkpoint at once, and then the latest one at each interval. It repeats that one
+ * while nothing new is committed, so that silence tells the receiver that the host has stopped.
+ * The returned function stops the feed, and sends the latest checkpoint one more time.
  */
 export function feedCheckpoints(
   events: Notifications,
   clock: Clock,
   intervalMs: number,
-  send: (event: TracehoundEvent<'checkpoint.sealed'>) => void,
+  send: (event: CheckpointEvent) => void,
 ): () => void {
-  let latest: TracehoundEvent<'checkpoint.sealed'> | undefined
-  let stop: (() => void) | undefined
-  const sendLatest = (): void => latest && send({ ...latest, timestamp: clock.now() })
+  let latest: CheckpointEvent | undefined
+  let stopRepeating: (() => void) | undefined
+
+  const sendLatest = (): void => {
+    if (latest !== undefined) send({ ...latest, timestamp: clock.now() })
+  }
+
   events.on('checkpoint.sealed', (event) => {
     latest = event
-    if (stop) return
-    stop = every(clock, intervalMs, sendLatest)
+    if (stopRepeating !== undefined) return
+
+    stopRepeating = every(clock, intervalMs, sendLatest)
     sendLatest()
   })
+
   return () => {
-    stop?.()
+    stopRepeating?.()
     sendLatest()
   }
 }

@@ -1,218 +1,132 @@
-// The options of `createTracehound`, and their checks.
+// The options of `createTracehound`, as its users see them. Their checks are in config.ts.
 
-import { resolve } from 'node:path'
-import { type Clock, systemClock } from '../clock.js'
-import { type HoundPoolOptions, type HoundSettings, houndSettings } from '../hounds/options.js'
-import { type LimiterSettings, limiterSettings, type RateLimitOptions } from '../limiter/options.js'
-import {
-  badOption,
-  integerOption,
-  MAX_TIMER_MS,
-  objectOption,
-  payloadSizeOption,
-  textListOption,
-  textOption,
-} from '../option-checks.js'
+import type { Clock } from '../clock.js'
+import type { HoundPoolOptions } from '../hounds/options.js'
+import type { RateLimitOptions } from '../limiter/options.js'
 import type { Disk } from '../store/files/disk.js'
-import { keySourceOf } from '../store/files/key-file.js'
-import { DEFAULT_DIR } from '../store/files/layout.js'
-import { DEFAULT_SETTINGS } from '../store/log/open-log.js'
-import type { WriteQueueOptions } from '../store/queue/write-queue.js'
 import type { Logger } from '../telemetry/logger.js'
-import type { SnapshotSettings } from '../telemetry/snapshot-writer.js'
 import type { Threshold } from '../telemetry/watcher.js'
-import type { WebhookOptions } from '../telemetry/webhooks.js'
+import type { WebhookOptions } from '../telemetry/webhook-options.js'
 
-const MIN_CAP_BYTES = 65_536
-
+/**
+ * How much of the vault or of the chain is kept, and for how long. The limits apply to each log,
+ * and every process that shares a store writes a log of its own.
+ */
 export interface Retention {
-  /** For each log. Default 1 GiB. */
+  /** The size in bytes above which files are removed. It is at least 65,536. Default: 1 GiB. */
   maxBytes?: number
+  /**
+   * The age in milliseconds after which files are removed, which can happen up to an eighth of that
+   * time late. With 0, age removes nothing. Default: 0.
+   */
   maxAgeMs?: number
 }
 
+/** Where and how evidence is kept on disk. */
 export interface StoreOptions {
-  /** Default: TRACEHOUND_DIR, else `.tracehound`. */
+  /**
+   * The store's directory, which is made if it is missing. Processes can share one.
+   * Default: the environment variable `TRACEHOUND_DIR`, or else `.tracehound`.
+   */
   dir?: string
+  /** Retention for the vault, which has the evidence. Default: 1 GiB, with no limit on age. */
   vault?: Retention
+  /** Retention for the chain, which records custody. Default: 1 GiB, with no limit on age. */
   chain?: Retention
-  /** age public keys, to which the vault is encrypted. */
+  /**
+   * The public keys, in the age format (`age1...`), to which the vault is encrypted. Reading
+   * evidence then takes one of their private keys. Without it, the vault is not encrypted.
+   */
   recipients?: readonly string[]
-  /** The signing key's text. Default: TRACEHOUND_KEY. */
+  /**
+   * The text of the secret key that signs checkpoints. It takes precedence over `keyFile`.
+   * Default: the environment variable `TRACEHOUND_KEY`, unless `keyFile` is given.
+   */
   key?: string
-  /** Default: TRACEHOUND_KEY_FILE, else `<dir>/key`. */
+  /**
+   * The path of an existing file with the signing key. Default: the environment variable
+   * `TRACEHOUND_KEY_FILE`, or else `<dir>/key`, which is made at the first start.
+   */
   keyFile?: string
-  /** Memory for evidence that waits for the disk. Default 64 MB. */
+  /**
+   * The bytes of memory for evidence that waits for the disk, at least 65,536. As it fills, flagged
+   * scents are counted in gaps instead, from the lowest severity up. Default: 64,000,000.
+   */
   maxBacklogBytes?: number
 }
 
+/** The options of `createTracehound`. An unknown option is refused, so a typo cannot go unseen. */
 export interface TracehoundOptions {
-  /** Default 1,000,000 bytes. */
+  /**
+   * The largest evidence that is kept whole, in bytes, up to 256 MiB. Larger evidence gives
+   * `payload_too_large`, and at most its first 16 KiB are kept. Default: 1,000,000.
+   */
   maxPayloadSize?: number
-  /** Defaults: 10,000 items, 100,000,000 bytes and no expiry. */
-  quarantine?: { maxCount?: number; maxBytes?: number; ttlMs?: number }
-  /** Default: 100 requests a minute for each source. */
+  /**
+   * Limits on the evidence in memory, where repeats are recognised and hounds get their work. The
+   * lowest severity, and then the oldest, leaves first, and stays in the store.
+   * Default: 10,000 items and 100,000,000 bytes, with no expiry.
+   */
+  quarantine?: {
+    /** The most pieces of evidence in memory, up to 10,000,000. Default: 10,000. */
+    maxCount?: number
+    /** The most bytes of evidence in memory. Default: 100,000,000. */
+    maxBytes?: number
+    /** The milliseconds after which evidence leaves memory. With 0 it never expires. Default: 0. */
+    ttlMs?: number
+  }
+  /**
+   * The rate limit for each source, which applies to clean and flagged scents alike. `false` turns
+   * it off. Default: 100 requests in any 60 seconds.
+   */
   rateLimit?: RateLimitOptions | false
-  /** `false` keeps evidence in memory only, with no chain. */
+  /**
+   * Where and how evidence is kept on disk. `false` keeps evidence in memory only, with no chain.
+   * Default: a store in the directory `TRACEHOUND_DIR`, or else `.tracehound`.
+   */
   store?: StoreOptions | false
+  /**
+   * The hounds: child processes that analyse each capture. `false` turns analysis off.
+   * Default: up to 2 hounds, with the built-in analysis.
+   */
   houndPool?: HoundPoolOptions | false
-  /** `path` and `secret` default to TRACEHOUND_SYSTEM_SNAPSHOT_PATH and TRACEHOUND_SNAPSHOT_SECRET. */
-  snapshot?: { path?: string | undefined; secret?: string | undefined; intervalMs?: number }
-  watcher?: { thresholds: readonly Threshold[] }
+  /**
+   * Keeps a signed snapshot in a file, for the commands `status`, `stats` and `watch`. It needs a
+   * path and a secret, and `{}` takes both from the environment. Without it, no file is written.
+   */
+  snapshot?: {
+    /**
+     * The file to write, which is removed at shutdown. Workers that share it write `path`, `path.1`
+     * and so on. Default: the environment variable `TRACEHOUND_SYSTEM_SNAPSHOT_PATH`.
+     */
+    path?: string | undefined
+    /**
+     * The secret that signs the file. The commands need the same one.
+     * Default: the environment variable `TRACEHOUND_SNAPSHOT_SECRET`.
+     */
+    secret?: string | undefined
+    /** The milliseconds between two snapshots. Default: 1,000. */
+    intervalMs?: number
+  }
+  /** Alerts on metrics. Without it, nothing is watched until you call `watcher.watch`. */
+  watcher?: {
+    /** The thresholds to watch from the start. There can be up to 100. */
+    thresholds: readonly Threshold[]
+  }
+  /** URLs to which events are posted. Without it, no event leaves the process. */
   webhooks?: readonly WebhookOptions[]
-  /** Logs the latest checkpoint at this interval, at level info. */
+  /**
+   * Gives the latest checkpoint to the logger, at level info, every so many milliseconds. If those
+   * lines leave the host, they are anchors. With 0, no checkpoint is logged. Default: 0.
+   */
   logCheckpointsMs?: number
+  /** Takes Tracehound's own messages, such as its faults. Default: pino, writing to stderr. */
   logger?: Logger
+  /** The source of time and timers, for tests and repeatable runs. Default: the system's clock. */
   clock?: Clock
-  /** With a disk of your own, the store is written from the application's thread. */
+  /**
+   * The file operations of the store, for tests that inject faults. With a disk of your own, the
+   * store is written from the application's thread. Default: the file system, from a worker thread.
+   */
   disk?: Disk
-}
-
-export interface Config {
-  clock: Clock
-  maxPayloadSize: number
-  quarantine: { maxCount: number; maxBytes: number; ttlMs: number }
-  limiter: LimiterSettings | undefined
-  writeQueue: WriteQueueOptions | undefined
-  hounds: HoundSettings | undefined
-  snapshot: SnapshotSettings | undefined
-  logCheckpointsMs: number
-}
-
-function methodsOption(name: string, value: unknown, methods: readonly string[]): void {
-  if (
-    value !== undefined &&
-    methods.some(
-      (method) => typeof (value as Record<string, unknown> | null)?.[method] !== 'function',
-    )
-  )
-    throw badOption(name, `an object with the methods ${methods.join(', ')}`)
-}
-
-function retentionOf(
-  name: string,
-  retention: Retention = {},
-): [maxBytes: number, maxAgeMs: number] {
-  objectOption(name, retention, ['maxBytes', 'maxAgeMs'])
-  return [
-    integerOption(
-      `${name}.maxBytes`,
-      retention.maxBytes,
-      DEFAULT_SETTINGS.vaultMaxBytes,
-      MIN_CAP_BYTES,
-    ),
-    integerOption(`${name}.maxAgeMs`, retention.maxAgeMs, 0, 0),
-  ]
-}
-
-function writeQueueOptions(store: StoreOptions, disk: Disk | undefined): WriteQueueOptions {
-  objectOption('store', store, [
-    'dir',
-    'vault',
-    'chain',
-    'recipients',
-    'key',
-    'keyFile',
-    'maxBacklogBytes',
-  ])
-  for (const name of ['dir', 'key', 'keyFile'] as const)
-    if (store[name] !== undefined) textOption(`store.${name}`, store[name])
-  const [vaultMaxBytes, vaultMaxAgeMs] = retentionOf('store.vault', store.vault)
-  const [chainMaxBytes, chainMaxAgeMs] = retentionOf('store.chain', store.chain)
-  const recipients = textListOption('store.recipients', store.recipients, [])
-  if (store.recipients?.length === 0 || !recipients.every((key) => /^age1[a-z0-9]{58,}$/.test(key)))
-    throw badOption('store.recipients', 'one or more age public keys (age1...)')
-  return {
-    dir: resolve(store.dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR)),
-    keySource: keySourceOf(store, process.env),
-    settings: { vaultMaxBytes, vaultMaxAgeMs, chainMaxBytes, chainMaxAgeMs, recipients },
-    maxBacklogBytes: integerOption(
-      'store.maxBacklogBytes',
-      store.maxBacklogBytes,
-      64_000_000,
-      MIN_CAP_BYTES,
-    ),
-    disk,
-  }
-}
-
-function snapshotSettings(snapshot: NonNullable<TracehoundOptions['snapshot']>): SnapshotSettings {
-  objectOption('snapshot', snapshot, ['path', 'secret', 'intervalMs'])
-  return {
-    path: resolve(
-      textOption('snapshot.path', snapshot.path ?? process.env.TRACEHOUND_SYSTEM_SNAPSHOT_PATH),
-    ),
-    secret: textOption(
-      'snapshot.secret',
-      snapshot.secret ?? process.env.TRACEHOUND_SNAPSHOT_SECRET,
-    ),
-    intervalMs: integerOption('snapshot.intervalMs', snapshot.intervalMs, 1000, 1, MAX_TIMER_MS),
-  }
-}
-
-export function configOf(options: TracehoundOptions): Config {
-  objectOption('', options, [
-    'maxPayloadSize',
-    'quarantine',
-    'rateLimit',
-    'store',
-    'houndPool',
-    'snapshot',
-    'watcher',
-    'webhooks',
-    'logCheckpointsMs',
-    'logger',
-    'clock',
-    'disk',
-  ])
-  const {
-    quarantine = {},
-    rateLimit = {},
-    store = {},
-    houndPool = {},
-    watcher = { thresholds: [] },
-    webhooks = [],
-  } = options
-  objectOption('quarantine', quarantine, ['maxCount', 'maxBytes', 'ttlMs'])
-  objectOption('watcher', watcher, ['thresholds'])
-  if (!Array.isArray(watcher.thresholds))
-    throw badOption('watcher.thresholds', 'a list', watcher.thresholds)
-  if (!Array.isArray(webhooks)) throw badOption('webhooks', 'a list', webhooks)
-  methodsOption('logger', options.logger, ['info', 'warn', 'error'])
-  methodsOption('clock', options.clock, ['now', 'after'])
-  methodsOption('disk', options.disk, [
-    'open',
-    'read',
-    'write',
-    'truncate',
-    'sync',
-    'close',
-    'stat',
-    'list',
-    'makeDirectory',
-    'syncDirectory',
-    'rename',
-    'link',
-    'remove',
-  ])
-  return {
-    clock: options.clock ?? systemClock,
-    maxPayloadSize: payloadSizeOption('maxPayloadSize', options.maxPayloadSize, 1_000_000),
-    quarantine: {
-      maxCount: integerOption('quarantine.maxCount', quarantine.maxCount, 10_000, 1, 10_000_000),
-      maxBytes: integerOption('quarantine.maxBytes', quarantine.maxBytes, 100_000_000),
-      ttlMs: integerOption('quarantine.ttlMs', quarantine.ttlMs, 0, 0),
-    },
-    limiter: rateLimit === false ? undefined : limiterSettings('rateLimit', rateLimit),
-    writeQueue: store === false ? undefined : writeQueueOptions(store, options.disk),
-    hounds: houndPool === false ? undefined : houndSettings(houndPool),
-    snapshot: options.snapshot === undefined ? undefined : snapshotSettings(options.snapshot),
-    logCheckpointsMs: integerOption(
-      'logCheckpointsMs',
-      options.logCheckpointsMs,
-      0,
-      0,
-      MAX_TIMER_MS,
-    ),
-  }
 }

@@ -1,66 +1,128 @@
-// Acts on what the journal learns: health, events, and evidence that must leave memory too.
+// Acts on the write queue's events. They change health and metrics, announce checkpoints, and take
+// out of memory the evidence that the vault no longer has.
 
 import { runsInclude } from '../chain/runs.js'
 import type { Quarantine } from '../quarantine/quarantine.js'
 import type { StoreEvent } from '../store/queue/write-queue.js'
-import type { Faults } from '../telemetry/faults.js'
-import type { Metrics } from '../telemetry/metrics.js'
-import type { EventBus } from '../telemetry/notifications.js'
+import type { Counter } from '../telemetry/metrics.js'
+import type { Telemetry } from './telemetry.js'
 
-export function storeEventHandler(parts: {
-  faults: Faults
-  metrics: Metrics
-  events: EventBus
+/** The parts that the store's events act on. */
+export interface StoreEventParts extends Telemetry {
   quarantine: Quarantine
-  wipe(): void
-}): (event: StoreEvent) => void {
-  const { faults, metrics, events, quarantine, wipe } = parts
-  const commits = metrics.counter('commits', 'Checkpoints signed.')
-  const retired = metrics.counter(
-    'vault_files_removed',
-    'Vault files removed by retention or disk clear.',
-  )
-  const unshipped = metrics.counter(
-    'vault_files_removed_unshipped',
-    'Vault files removed before the archive had them.',
-  )
-  const lost = metrics.counter('scents_lost', 'Accepted scents that could not be stored.')
-  let checkpoint = ''
-  const sizes = { sealed: 0, shipped: 0 }
-  return (event) => {
-    if (event.kind === 'committed') {
-      faults.clear('store_failed')
-      faults.clear('store_stalled')
-      if (event.checkpoint === checkpoint) return
-      checkpoint = event.checkpoint
-      sizes.sealed = event.size
-      commits.value++
-      events.emit('checkpoint.sealed', { origin: event.origin, size: event.size, checkpoint })
-    } else if (event.kind === 'failed')
-      faults.raise('store_failed', `evidence cannot be stored: ${event.message}`, 'critical')
-    else if (event.kind === 'unusable') faults.raise('log_damaged', event.message)
-    else if (event.kind === 'lost') {
-      lost.value += event.scents
-      faults.raise(
-        'scents_lost',
-        `${event.scents} accepted scents were not stored: ${event.message}`,
-      )
-    } else if (event.kind === 'shipped') {
-      sizes.shipped = event.size
-      // A shipper in this process has a gauge of its own, which covers all logs.
-      if (!metrics.find('archive_lag_entries'))
-        metrics.gauge('archive_lag_entries', 'Committed entries that the archive lacks.', () =>
-          Math.max(0, sizes.sealed - sizes.shipped),
-        )
-    } else if (event.kind === 'erased' || event.kind === 'moved') {
-      quarantine.forget((serial) => event.kind === 'moved' || runsInclude(event.serials, serial))
-      wipe()
-    } else {
-      retired.value++
-      quarantine.forgetBelow(event.rank, event.serialEnd)
-      if (!event.unshipped) return
-      unshipped.value++
-      faults.note('dropped_unshipped', 'retention removed evidence that the archive does not have')
+  /** Overwrites the copies of evidence that are left in the write queue's reused buffers. */
+  wipeWriteBuffers(): void
+}
+
+type EventOf<Kind extends StoreEvent['kind']> = Extract<StoreEvent, { kind: Kind }>
+
+class StoreEventHandler {
+  private readonly parts: StoreEventParts
+  private readonly commits: Counter
+  private readonly removedFiles: Counter
+  private readonly removedUnshippedFiles: Counter
+  private readonly lostScents: Counter
+  private latestCheckpoint = ''
+  private committedEntries = 0
+  private shippedEntries = 0
+
+  constructor(parts: StoreEventParts) {
+    const { metrics } = parts
+    this.parts = parts
+    this.commits = metrics.counter('commits', 'Checkpoints signed.')
+    this.removedFiles = metrics.counter(
+      'vault_files_removed',
+      'Vault files removed by retention or disk clear.',
+    )
+    this.removedUnshippedFiles = metrics.counter(
+      'vault_files_removed_unshipped',
+      'Vault files removed before the archive had them.',
+    )
+    this.lostScents = metrics.counter('scents_lost', 'Accepted scents that could not be stored.')
+  }
+
+  handle(event: StoreEvent): void {
+    const { faults } = this.parts
+    switch (event.kind) {
+      case 'committed':
+        this.handleCommit(event)
+        break
+      case 'failed':
+        faults.raise('store_failed', `evidence cannot be stored: ${event.message}`, 'critical')
+        break
+      case 'unusable':
+        faults.raise('log_damaged', event.message)
+        break
+      case 'lost':
+        this.handleLoss(event)
+        break
+      case 'shipped':
+        this.handleArchivePosition(event)
+        break
+      case 'erased':
+        this.forgetEvidence((serial) => runsInclude(event.serials, serial))
+        break
+      case 'moved':
+        // A sighting cannot refer to a capture in another log, so each repeat is captured again.
+        this.forgetEvidence(() => true)
+        break
+      case 'removed':
+        this.handleRemovedFile(event)
+        break
+      default:
+        // A kind of event that has no case above fails the type check here.
+        event satisfies never
     }
   }
+
+  private handleCommit({ origin, size, checkpoint }: EventOf<'committed'>): void {
+    const { faults, events } = this.parts
+    faults.clear('store_failed')
+    faults.clear('store_stalled')
+
+    // A batch that added no entry is confirmed with the checkpoint that there already is.
+    if (checkpoint === this.latestCheckpoint) return
+
+    this.latestCheckpoint = checkpoint
+    this.committedEntries = size
+    this.commits.value++
+    events.emit('checkpoint.sealed', { origin, size, checkpoint })
+  }
+
+  private handleLoss({ scents, message }: EventOf<'lost'>): void {
+    this.lostScents.value += scents
+    this.parts.faults.raise('scents_lost', `${scents} accepted scents were not stored: ${message}`)
+  }
+
+  private handleArchivePosition({ size }: EventOf<'shipped'>): void {
+    const { metrics } = this.parts
+    this.shippedEntries = size
+
+    // A shipper in this process registers the gauge itself, and its gauge covers all logs.
+    if (metrics.find('archive_lag_entries')) return
+    metrics.gauge('archive_lag_entries', 'Committed entries that the archive lacks.', () =>
+      Math.max(0, this.committedEntries - this.shippedEntries),
+    )
+  }
+
+  private handleRemovedFile({ rank, serialEnd, unshipped }: EventOf<'removed'>): void {
+    const { quarantine, faults } = this.parts
+    this.removedFiles.value++
+    quarantine.forgetBelow(rank, serialEnd)
+    if (!unshipped) return
+
+    this.removedUnshippedFiles.value++
+    faults.note('dropped_unshipped', 'retention removed evidence that the archive does not have')
+  }
+
+  private forgetEvidence(shouldForget: (serial: number) => boolean): void {
+    this.parts.quarantine.forget(shouldForget)
+    this.parts.wipeWriteBuffers()
+  }
+}
+
+/** Registers the store's counters, and returns the function that takes the write queue's events. */
+export function storeEventHandler(parts: StoreEventParts): (event: StoreEvent) => void {
+  const handler = new StoreEventHandler(parts)
+  return (event) => handler.handle(event)
 }
