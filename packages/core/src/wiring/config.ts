@@ -1,0 +1,230 @@
+// Checks the options of `createTracehound`, and fills in their defaults.
+
+import { resolve } from 'node:path'
+import { type Clock, systemClock } from '../clock.js'
+import { type HoundSettings, houndSettings } from '../hounds/options.js'
+import { type LimiterSettings, limiterSettings } from '../limiter/options.js'
+import {
+  badOption,
+  integerOption,
+  MAX_TIMER_MS,
+  objectOption,
+  payloadSizeOption,
+  textListOption,
+  textOption,
+} from '../option-checks.js'
+import type { Disk } from '../store/files/disk.js'
+import { keySourceOf } from '../store/files/key-file.js'
+import { DEFAULT_DIR } from '../store/files/layout.js'
+import { DEFAULT_SETTINGS } from '../store/log/open-log.js'
+import type { WriteQueueOptions } from '../store/queue/write-queue.js'
+import type { Logger } from '../telemetry/logger.js'
+import type { SnapshotSettings } from '../telemetry/snapshot-writer.js'
+import type { Threshold } from '../telemetry/watcher.js'
+import type { WebhookOptions } from '../telemetry/webhook-options.js'
+import type { Retention, StoreOptions, TracehoundOptions } from './options.js'
+
+type QuarantineOptions = NonNullable<TracehoundOptions['quarantine']>
+type SnapshotOptions = NonNullable<TracehoundOptions['snapshot']>
+
+/** What an instance is built from. The settings of a part that is turned off are undefined. */
+export interface Config {
+  clock: Clock
+  logger: Logger | undefined
+  maxPayloadSize: number
+  quarantine: Required<QuarantineOptions>
+  limiter: LimiterSettings | undefined
+  writeQueue: WriteQueueOptions | undefined
+  hounds: HoundSettings | undefined
+  snapshot: SnapshotSettings | undefined
+  /** 0 if checkpoints are not logged. */
+  logCheckpointsMs: number
+  /** Each is checked when it starts, because the metric that it names must exist by then. */
+  thresholds: readonly Threshold[]
+  /** Each is checked when it starts. */
+  webhooks: readonly WebhookOptions[]
+}
+
+const DEFAULT_MAX_PAYLOAD_BYTES = 1_000_000
+const DEFAULT_QUARANTINE_ITEMS = 10_000
+const MAX_QUARANTINE_ITEMS = 10_000_000
+const DEFAULT_QUARANTINE_BYTES = 100_000_000
+const DEFAULT_BACKLOG_BYTES = 64_000_000
+const DEFAULT_SNAPSHOT_INTERVAL_MS = 1000
+/** The lowest cap that the vault, the chain or the backlog may have. */
+const MIN_CAP_BYTES = 65_536
+
+/** The outward form of an age public key. The store writer checks the key itself. */
+const AGE_PUBLIC_KEY = /^age1[a-z0-9]{58,}$/
+
+const OPTION_KEYS: readonly (keyof TracehoundOptions)[] = [
+  'maxPayloadSize',
+  'quarantine',
+  'rateLimit',
+  'store',
+  'houndPool',
+  'snapshot',
+  'watcher',
+  'webhooks',
+  'logCheckpointsMs',
+  'logger',
+  'clock',
+  'disk',
+]
+const STORE_KEYS: readonly (keyof StoreOptions)[] = [
+  'dir',
+  'vault',
+  'chain',
+  'recipients',
+  'key',
+  'keyFile',
+  'maxBacklogBytes',
+]
+const DISK_METHODS: readonly (keyof Disk)[] = [
+  'open',
+  'read',
+  'write',
+  'truncate',
+  'sync',
+  'close',
+  'stat',
+  'list',
+  'makeDirectory',
+  'syncDirectory',
+  'rename',
+  'link',
+  'remove',
+]
+
+/** Throws if the option is given and lacks one of the methods. */
+function methodsOption(name: string, value: unknown, methods: readonly string[]): void {
+  if (value === undefined) return
+
+  const given = value as Record<string, unknown> | null
+  const hasAll = methods.every((method) => typeof given?.[method] === 'function')
+  if (!hasAll) throw badOption(name, `an object with the methods ${methods.join(', ')}`)
+}
+
+function listOption(name: string, value: unknown): void {
+  if (!Array.isArray(value)) throw badOption(name, 'a list', value)
+}
+
+function retentionOf(name: string, retention: Retention = {}): Required<Retention> {
+  objectOption(name, retention, ['maxBytes', 'maxAgeMs'])
+
+  // The vault and the chain have the same default.
+  const defaultBytes = DEFAULT_SETTINGS.vaultMaxBytes
+  return {
+    maxBytes: integerOption(`${name}.maxBytes`, retention.maxBytes, defaultBytes, MIN_CAP_BYTES),
+    maxAgeMs: integerOption(`${name}.maxAgeMs`, retention.maxAgeMs, 0, 0),
+  }
+}
+
+function recipientsOf(given: StoreOptions['recipients']): string[] {
+  if (given === undefined) return []
+
+  // An empty list is refused, because whoever gives the option expects the vault to be encrypted.
+  const recipients = textListOption('store.recipients', given)
+  const isValid = recipients.length > 0 && recipients.every((key) => AGE_PUBLIC_KEY.test(key))
+  if (!isValid) throw badOption('store.recipients', 'one or more age public keys (age1...)')
+  return recipients
+}
+
+function writeQueueOptions(store: StoreOptions, disk: Disk | undefined): WriteQueueOptions {
+  objectOption('store', store, STORE_KEYS)
+  for (const key of ['dir', 'key', 'keyFile'] as const) {
+    if (store[key] !== undefined) textOption(`store.${key}`, store[key])
+  }
+  const vault = retentionOf('store.vault', store.vault)
+  const chain = retentionOf('store.chain', store.chain)
+  const recipients = recipientsOf(store.recipients)
+
+  return {
+    dir: resolve(store.dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR)),
+    keySource: keySourceOf(store, process.env),
+    settings: {
+      vaultMaxBytes: vault.maxBytes,
+      vaultMaxAgeMs: vault.maxAgeMs,
+      chainMaxBytes: chain.maxBytes,
+      chainMaxAgeMs: chain.maxAgeMs,
+      recipients,
+    },
+    maxBacklogBytes: integerOption(
+      'store.maxBacklogBytes',
+      store.maxBacklogBytes,
+      DEFAULT_BACKLOG_BYTES,
+      MIN_CAP_BYTES,
+    ),
+    disk,
+  }
+}
+
+function quarantineSettings(quarantine: QuarantineOptions): Required<QuarantineOptions> {
+  return {
+    maxCount: integerOption(
+      'quarantine.maxCount',
+      quarantine.maxCount,
+      DEFAULT_QUARANTINE_ITEMS,
+      1,
+      MAX_QUARANTINE_ITEMS,
+    ),
+    maxBytes: integerOption('quarantine.maxBytes', quarantine.maxBytes, DEFAULT_QUARANTINE_BYTES),
+    ttlMs: integerOption('quarantine.ttlMs', quarantine.ttlMs, 0, 0),
+  }
+}
+
+function snapshotSettings(snapshot: SnapshotOptions): SnapshotSettings {
+  objectOption('snapshot', snapshot, ['path', 'secret', 'intervalMs'])
+
+  const path = snapshot.path ?? process.env.TRACEHOUND_SYSTEM_SNAPSHOT_PATH
+  const secret = snapshot.secret ?? process.env.TRACEHOUND_SNAPSHOT_SECRET
+  return {
+    path: resolve(textOption('snapshot.path', path)),
+    secret: textOption('snapshot.secret', secret),
+    intervalMs: integerOption(
+      'snapshot.intervalMs',
+      snapshot.intervalMs,
+      DEFAULT_SNAPSHOT_INTERVAL_MS,
+      1,
+      MAX_TIMER_MS,
+    ),
+  }
+}
+
+/** Throws `invalid_option`, with the option's name, for the first option that is bad. */
+export function configOf(options: TracehoundOptions): Config {
+  objectOption('', options, OPTION_KEYS)
+  const {
+    maxPayloadSize,
+    quarantine = {},
+    rateLimit = {},
+    store = {},
+    houndPool = {},
+    snapshot,
+    watcher = { thresholds: [] },
+    webhooks = [],
+    logCheckpointsMs,
+  } = options
+
+  objectOption('quarantine', quarantine, ['maxCount', 'maxBytes', 'ttlMs'])
+  objectOption('watcher', watcher, ['thresholds'])
+  listOption('watcher.thresholds', watcher.thresholds)
+  listOption('webhooks', webhooks)
+  methodsOption('logger', options.logger, ['info', 'warn', 'error'])
+  methodsOption('clock', options.clock, ['now', 'after'])
+  methodsOption('disk', options.disk, DISK_METHODS)
+
+  return {
+    clock: options.clock ?? systemClock,
+    logger: options.logger,
+    maxPayloadSize: payloadSizeOption('maxPayloadSize', maxPayloadSize, DEFAULT_MAX_PAYLOAD_BYTES),
+    quarantine: quarantineSettings(quarantine),
+    limiter: rateLimit === false ? undefined : limiterSettings('rateLimit', rateLimit),
+    writeQueue: store === false ? undefined : writeQueueOptions(store, options.disk),
+    hounds: houndPool === false ? undefined : houndSettings(houndPool),
+    snapshot: snapshot === undefined ? undefined : snapshotSettings(snapshot),
+    logCheckpointsMs: integerOption('logCheckpointsMs', logCheckpointsMs, 0, 0, MAX_TIMER_MS),
+    thresholds: watcher.thresholds,
+    webhooks,
+  }
+}

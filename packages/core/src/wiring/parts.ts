@@ -1,0 +1,99 @@
+// Builds the working parts of an instance, and connects them to each other. Nothing is started.
+
+import { Interceptor } from '../agent/agent.js'
+import { severityAt } from '../chain/severity.js'
+import type { Clock } from '../clock.js'
+import { Pool } from '../hounds/pool.js'
+import { Limiter } from '../limiter/limiter.js'
+import { Quarantine } from '../quarantine/quarantine.js'
+import { WriteQueue } from '../store/queue/write-queue.js'
+import { ThresholdWatcher } from '../telemetry/watcher.js'
+import { analysisHandler } from './analyses.js'
+import type { Config } from './config.js'
+import { storeEventHandler } from './store-events.js'
+import type { Telemetry } from './telemetry.js'
+
+/** Everything that an instance is made of. A part that the options turn off is undefined. */
+export interface Parts extends Telemetry {
+  config: Config
+  clock: Clock
+  quarantine: Quarantine
+  writeQueue: WriteQueue | undefined
+  pool: Pool | undefined
+  limiter: Limiter | undefined
+  interceptor: Interceptor
+  watcher: ThresholdWatcher
+}
+
+/**
+ * Builds the two places where evidence goes. Each has to tell the other: the chain records what
+ * leaves the quarantine, and the quarantine forgets what leaves the vault.
+ */
+function createStorage(
+  config: Config,
+  telemetry: Telemetry,
+): Pick<Parts, 'quarantine' | 'writeQueue'> {
+  const { metrics, events } = telemetry
+  let writeQueue: WriteQueue | undefined
+
+  const leftCounters = {
+    evicted: metrics.counter('quarantine_evictions', 'Evidence pushed out of memory.'),
+    expired: metrics.counter('quarantine_expiries', 'Evidence expired from memory.'),
+  }
+  const quarantine = new Quarantine(config.quarantine, (evidence, reason) => {
+    leftCounters[reason].value++
+    writeQueue?.left(evidence.serial, reason)
+    if (!events.wants('evidence.evicted')) return
+
+    const { traceId, signature, rank } = evidence
+    events.emit('evidence.evicted', { traceId, signature, severity: severityAt(rank), reason })
+  })
+
+  if (config.writeQueue) {
+    const wipeWriteBuffers = (): void => writeQueue?.wipe()
+    const onEvent = storeEventHandler({ ...telemetry, quarantine, wipeWriteBuffers })
+    writeQueue = new WriteQueue(config.writeQueue, config.clock, onEvent)
+  }
+  return { quarantine, writeQueue }
+}
+
+function createWatcher(clock: Clock, { metrics, logger, events }: Telemetry): ThresholdWatcher {
+  return new ThresholdWatcher(clock, metrics, (alert) => {
+    logger.write('warn', alert, `${alert.metric} is above its threshold`)
+    events.emit('watcher.alert', alert)
+  })
+}
+
+/** Builds each part after those that it uses. */
+export function createParts(config: Config, telemetry: Telemetry): Parts {
+  const { clock, maxPayloadSize } = config
+  const { events, faults } = telemetry
+
+  const { quarantine, writeQueue } = createStorage(config, telemetry)
+  const onAnalysis = analysisHandler(telemetry, writeQueue)
+  const pool = config.hounds ? new Pool(config.hounds, faults, onAnalysis) : undefined
+  const limiter = config.limiter ? new Limiter('default', config.limiter, clock) : undefined
+  const interceptor = new Interceptor({
+    clock,
+    maxPayloadSize,
+    limiter,
+    quarantine,
+    writeQueue,
+    events,
+    faults,
+    onCapture: (evidence) => pool?.add(evidence),
+  })
+  const watcher = createWatcher(clock, telemetry)
+
+  return {
+    ...telemetry,
+    config,
+    clock,
+    quarantine,
+    writeQueue,
+    pool,
+    limiter,
+    interceptor,
+    watcher,
+  }
+}
