@@ -42,24 +42,32 @@ function parseIpv4(text: string): number {
 
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at)
-    if (code >= CODE_ZERO && code <= CODE_NINE) {
+    if (isDigit(code)) {
       octet = octet * 10 + code - CODE_ZERO
       digits++
       if (digits > MAX_OCTET_DIGITS || octet > MAX_OCTET) return NOT_IPV4
-    } else if (code === CODE_DOT && digits > 0 && dots < IPV4_DOTS) {
+      continue
+    }
+
+    const endsOctet = code === CODE_DOT && digits > 0 && dots < IPV4_DOTS
+    if (endsOctet) {
       value = value * 256 + octet
       octet = 0
       digits = 0
       dots++
-    } else if (dots === IPV4_DOTS && isPortAt(text, at)) {
-      break
-    } else {
-      return NOT_IPV4
+      continue
     }
+
+    if (dots === IPV4_DOTS && isPortAt(text, at)) break
+    return NOT_IPV4
   }
 
   const hasFourOctets = dots === IPV4_DOTS && digits > 0
   return hasFourOctets ? value * 256 + octet : NOT_IPV4
+}
+
+function isDigit(code: number): boolean {
+  return code >= CODE_ZERO && code <= CODE_NINE
 }
 
 /** Whether the rest of the text, from `at`, is a colon and a port. */
