@@ -14,7 +14,7 @@ function setUp(options) {
   return { clock, limiter, allows }
 }
 
-test('agrees with a model of several sources, with costs, blocks and a clock that steps back', () => {
+test('agrees with a model that has sources, costs, blocks and a clock that steps back', () => {
   const step = fc.record({
     stepMs: fc.integer({ min: -6, max: 8 }),
     source: fc.nat(2),
