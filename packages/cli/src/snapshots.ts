@@ -1,16 +1,9 @@
 // Reads the snapshots of all workers that share a path, and adds them up.
 
-import { basename, dirname, join, resolve } from 'node:path'
+import { resolve } from 'node:path'
 import type { Health, HealthReason, Snapshot } from '@tracehound/core'
 import { IntegrityError } from '@tracehound/core/format'
-import {
-  checkSnapshot,
-  type Gauge,
-  listIfThere,
-  MAX_SNAPSHOT_BYTES,
-  nodeDisk,
-  readFile,
-} from '@tracehound/core/store'
+import { checkSnapshot, type Gauge, readSnapshotFiles } from '@tracehound/core/store'
 import type { SnapshotFlags } from './commands/flag-groups.js'
 import { badInput, EXIT } from './exit.js'
 import { integerFlag } from './flags.js'
@@ -20,8 +13,6 @@ const DEFAULT_MAX_FUTURE_SKEW_MS = 5000
 const WORST_FIRST: readonly Health[] = ['critical', 'degraded', 'healthy']
 /** These gauges describe a process or a shared store, so the highest stands in for their sum. */
 const GAUGE_WITHOUT_SUM = /^(health|limits_shared|archive_lag_\w+)$/
-/** Each worker of a cluster adds a dot and a number to the snapshot's path. */
-const WORKER_SUFFIX = /\.\d+$/
 
 /** All running workers of an application, as one. */
 export interface Fleet {
@@ -103,17 +94,6 @@ function freshnessOf(flags: SnapshotFlags): Freshness {
   }
 }
 
-/** The file at `path` and those of its workers. One that goes away meanwhile is left out. */
-function* snapshotFiles(path: string): Generator<{ name: string; bytes: Buffer }> {
-  const folder = dirname(path)
-  const wanted = basename(path)
-  for (const name of listIfThere(nodeDisk, folder)) {
-    if (name !== wanted && name.replace(WORKER_SUFFIX, '') !== wanted) continue
-    const bytes = readFile(nodeDisk, join(folder, name), MAX_SNAPSHOT_BYTES)
-    if (bytes !== undefined) yield { name, bytes }
-  }
-}
-
 /** Undefined if the snapshot is too old. Throws `IntegrityError` if it is forged or dated ahead. */
 function freshSnapshot(bytes: Buffer, freshness: Freshness): Snapshot | undefined {
   const secret = process.env.TRACEHOUND_SNAPSHOT_SECRET
@@ -147,7 +127,7 @@ export function readFleet(flags: SnapshotFlags): Fleet | Absence {
   // By instance, so that a copy of a snapshot file does not count twice.
   const instances = new Map<string, Snapshot>()
   let stale = 0
-  for (const { name, bytes } of snapshotFiles(path)) {
+  for (const { name, bytes } of readSnapshotFiles(path)) {
     try {
       const snapshot = freshSnapshot(bytes, freshness)
       if (snapshot === undefined) stale++

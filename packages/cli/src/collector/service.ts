@@ -91,7 +91,7 @@ function sendMetrics(th: Tracehound, reply: FastifyReply): void {
 
 /** Builds the collector's server, which is not yet listening. openapi.ts describes its routes. */
 export function collector(intake: Intake, token: string, maxBodyBytes: number): FastifyInstance {
-  const { th, host: services } = intake
+  const { th, services } = intake
   const authorize = requireToken(token)
   const admit = reserveRoom(services, maxBodyBytes)
 

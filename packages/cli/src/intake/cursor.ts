@@ -3,7 +3,7 @@
 
 import { resolve } from 'node:path'
 import { digestHex } from '@tracehound/core/adapter'
-import { readFile, type StoreDirectory, sidePath, writeSideFile } from '@tracehound/core/store'
+import type { Store } from '@tracehound/core/store'
 import type { Position } from './tail.js'
 
 /** The offset, the fingerprint and the time. */
@@ -20,17 +20,17 @@ export interface Cursor extends Position {
 
 /** The file that keeps one log's cursor. */
 export class CursorFile {
-  private readonly store: StoreDirectory
-  private readonly path: string
+  private readonly store: Store
+  private readonly name: string
 
-  constructor(store: StoreDirectory, logPath: string) {
+  constructor(store: Store, logPath: string) {
     this.store = store
-    this.path = sidePath(store, 'follow', digestHex(resolve(logPath)).slice(0, NAME_DIGITS))
+    this.name = `follow/${digestHex(resolve(logPath)).slice(0, NAME_DIGITS)}`
   }
 
   /** Undefined if the file is missing or damaged. */
   read(): Cursor | undefined {
-    const text = readFile(this.store.disk, this.path, MAX_CURSOR_BYTES)?.toString() ?? ''
+    const text = this.store.readSideFile(this.name, MAX_CURSOR_BYTES) ?? ''
     const match = CURSOR_TEXT.exec(text)
     if (match === null) return undefined
 
@@ -39,6 +39,6 @@ export class CursorFile {
   }
 
   write({ offset, fingerprint, time }: Cursor): void {
-    writeSideFile(this.store, this.path, `${offset} ${fingerprint} ${time}`)
+    this.store.writeSideFile(this.name, `${offset} ${fingerprint} ${time}`)
   }
 }

@@ -1,7 +1,7 @@
 // Follows a log by its path, through rename and copy-truncate rotation, and across restarts.
 
 import { statSync } from 'node:fs'
-import type { StoreDirectory } from '@tracehound/core/store'
+import type { Store } from '@tracehound/core/store'
 import { type Cursor, CursorFile } from './cursor.js'
 import type { Importer } from './importer.js'
 import { importFile } from './read-file.js'
@@ -19,7 +19,7 @@ export class Follower {
   /** The file that was renamed away. Its writer may go on with it until told to reopen the log. */
   private renamed: Tail | undefined
 
-  constructor(path: string, store: StoreDirectory, importer: Importer) {
+  constructor(path: string, store: Store, importer: Importer) {
     this.path = path
     this.importer = importer
     this.cursorFile = new CursorFile(store, path)

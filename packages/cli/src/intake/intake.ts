@@ -1,4 +1,5 @@
-// Puts scents into a store for `import` and `serve`: never shed, never rate limited, and never twice.
+// Puts scents into a store for `import` and `serve`. None is shed, rate limited or stored twice:
+// when the disk or the hounds are behind, the caller waits instead.
 
 import {
   createTracehound,
@@ -6,56 +7,77 @@ import {
   type Scent,
   type Tracehound,
 } from '@tracehound/core'
-import { asBuffer, type Services, servicesOf } from '@tracehound/core/adapter'
-import { Catalog, listLogs, NAME_BYTES, nameOf, storeSettings } from '@tracehound/core/store'
+import { asBuffer, nodeSuite, type Services, servicesOf } from '@tracehound/core/adapter'
+import { type Entry, traceNameOf } from '@tracehound/core/format'
+import type { Store } from '@tracehound/core/store'
 import type { StoreFlags, WritingFlags } from '../commands/flag-groups.js'
 import { say } from '../output/streams.js'
-import { requireSigner, storeOf } from '../store/open.js'
+import { requireSigner, storeExists, storeOf } from '../store/open.js'
 import { NameSet } from './name-set.js'
 
 const QUARANTINE = { maxCount: 10_000, maxBytes: 48_000_000 }
-/** Hounds read from the quarantine, so they must catch up well before it evicts. */
-const UNANALYSED = { items: 4000, bytes: 12_000_000 }
-const MAX_WAITING_BYTES = 16_000_000
+/** Hounds read from the quarantine, so they must catch up well before it evicts anything. */
+const MAX_UNANALYSED = { scents: 4000, bytes: 12_000_000 }
+/** How much may wait in the write queue before the caller is asked to pause. */
+const MAX_BACKLOG_BYTES = 16_000_000
+const HOUND_TIMEOUT_MS = 30_000
 
+/** The flags of a command that writes through an intake. */
 export interface IntakeFlags extends StoreFlags, WritingFlags {}
 
+/** What an intake takes over from the store as it finds it. */
+interface Existing {
+  names: NameSet
+  settings: ReturnType<Store['settings']>
+}
+
+async function readExisting(store: Store, flags: StoreFlags): Promise<Existing> {
+  const names = new NameSet()
+  if (!storeExists(store)) return { names, settings: store.settings() }
+
+  // Without its key, the instance would make a new one and add logs that nobody has trusted.
+  requireSigner(store, flags)
+  const onEntry = (entry: Entry): void => {
+    if (entry.type === 'capture' || entry.type === 'sighting') names.addAll(asBuffer(entry.names))
+  }
+  const reader = await store.read({ onEntry })
+  try {
+    return { names, settings: reader.settings() }
+  } finally {
+    reader.close()
+  }
+}
+
+function logToStderr(_fields: object, message: string): void {
+  say(`tracehound: ${message}`)
+}
+
+/** An instance of Tracehound that writes to the store of the flags. */
 export class Intake {
   readonly th: Tracehound
-  readonly host: Services
+  readonly services: Services
   private readonly names: NameSet
-  private readonly unanalysed = { items: 0, bytes: 0 }
+  /** What has been taken since `pause` last waited for the hounds. */
+  private unanalysed = { scents: 0, bytes: 0 }
 
   private constructor(th: Tracehound, names: NameSet) {
     this.th = th
-    this.host = servicesOf(th.agent)
+    this.services = servicesOf(th.agent)
     this.names = names
   }
 
-  /** The store keeps the caps and recipients that it was last written with. */
+  /** The store keeps the caps that it was last written with, and by default its recipients too. */
   static async open(flags: IntakeFlags, maxPayloadSize: number): Promise<Intake> {
     const store = storeOf(flags)
-    const names = new NameSet()
-    if (listLogs(store).length > 0) {
-      requireSigner(store, flags)
-      const catalog = await Catalog.open(store, {
-        onEntry(entry) {
-          if (entry.type === 'capture' || entry.type === 'sighting')
-            for (let at = 0, column = asBuffer(entry.names); at < column.length; at += NAME_BYTES)
-              names.add(column, at)
-        },
-      })
-      catalog.close()
-    }
-    const settings = storeSettings(store)
+    const { names, settings } = await readExisting(store, flags)
     const recipients = flags.recipient ?? settings.recipients
-    const warn = (_: object, message: string): void => say(`tracehound: ${message}`)
+
     const th = createTracehound({
       maxPayloadSize,
       rateLimit: false,
       quarantine: QUARANTINE,
-      houndPool: flags.hounds === false ? false : { analysers: flags.analyser, timeout: 30_000 },
-      logger: { info: warn, warn, error: warn },
+      houndPool: flags.hounds ? { analysers: flags.analyser, timeout: HOUND_TIMEOUT_MS } : false,
+      logger: { info: logToStderr, warn: logToStderr, error: logToStderr },
       store: {
         dir: store.dir,
         keyFile: flags.keyFile,
@@ -64,29 +86,36 @@ export class Intake {
         recipients: recipients.length > 0 ? recipients : undefined,
       },
     })
+    // This rejects if the store cannot be written, before any scent is taken.
     await th.flush()
     return new Intake(th, names)
   }
 
-  /** Undefined if the store has this trace already. */
+  /** Returns undefined, and stores nothing, if the store has this trace already. */
   take(scent: Scent): InterceptResult | undefined {
-    if (scent.threat && !this.names.add(nameOf(scent.id))) return undefined
-    const result = this.host.intercept(scent, {
+    if (scent.threat) {
+      const isNew = this.names.add(asBuffer(traceNameOf(nodeSuite, scent.id)))
+      if (!isNew) return undefined
+    }
+
+    const result = this.services.intercept(scent, {
       decision: null,
-      maxPayloadSize: this.host.maxPayloadSize,
+      maxPayloadSize: this.services.maxPayloadSize,
       neverShed: true,
     })
-    this.unanalysed.items++
+    this.unanalysed.scents++
     if (result.status === 'quarantined') this.unanalysed.bytes += result.handle.size
     return result
   }
 
-  /** Something to wait for, if the disk or the hounds are behind. */
+  /** If the disk or the hounds are behind, returns what to wait for before the next `take`. */
   pause(): Promise<void> | undefined {
-    if ((this.host.writeQueue?.backlogBytes ?? 0) > MAX_WAITING_BYTES) return this.th.flush()
-    if (this.unanalysed.items < UNANALYSED.items && this.unanalysed.bytes < UNANALYSED.bytes)
-      return undefined
-    Object.assign(this.unanalysed, { items: 0, bytes: 0 })
+    const backlogBytes = this.services.writeQueue?.backlogBytes ?? 0
+    if (backlogBytes > MAX_BACKLOG_BYTES) return this.th.flush()
+
+    const { scents, bytes } = this.unanalysed
+    if (scents < MAX_UNANALYSED.scents && bytes < MAX_UNANALYSED.bytes) return undefined
+    this.unanalysed = { scents: 0, bytes: 0 }
     return this.th.houndPool.drain()
   }
 

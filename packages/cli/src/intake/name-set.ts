@@ -9,6 +9,7 @@ const SLOT_MASK = SLOTS - 1
 /** A slot holds a name as two 32-bit words, high and then low. */
 const WORDS_PER_SLOT = 2
 const WORD_BYTES = 4
+const NAME_BYTES = WORDS_PER_SLOT * WORD_BYTES
 /** The high word of a free slot. */
 const FREE = 0
 /** A table that is at most half full keeps the probes short. */
@@ -56,6 +57,11 @@ export class NameSet {
     this.namesInNewest++
     if (this.namesInNewest === NAMES_PER_GENERATION) this.startGeneration()
     return true
+  }
+
+  /** Adds each of the names that lie end to end in an entry's column. */
+  addAll(names: Buffer): void {
+    for (let offset = 0; offset < names.length; offset += NAME_BYTES) this.add(names, offset)
   }
 
   private startGeneration(): void {

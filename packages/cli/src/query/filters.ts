@@ -1,146 +1,117 @@
-// The filters that `inspect` and `export` share.
+// Checks the filter flags of `inspect` and `export`, and tests entries and contexts against them.
 
 import type { Severity } from '@tracehound/core'
-import { canonicalAddress, choiceOption } from '@tracehound/core/adapter'
+import { canonicalAddress, choiceOption, nodeSuite } from '@tracehound/core/adapter'
 import {
   bytesEqual,
   type Context,
-  cell,
   type EntryOf,
   SEVERITIES,
-  SIMILARITY_THRESHOLD,
   signatureOf,
-  similarityOf,
+  traceNameAt,
+  traceNameOf,
 } from '@tracehound/core/format'
-import {
-  analysisOf,
-  type Catalog,
-  type Item,
-  listItems,
-  NAME_BYTES,
-  nameOf,
-} from '@tracehound/core/store'
 import type { FilterFlags } from '../commands/flag-groups.js'
-import { badInput, notFound } from '../exit.js'
+import { badInput } from '../exit.js'
 import { integerFlag, timeFlag } from '../flags.js'
 
-export class Filters {
-  readonly since: number | undefined
-  readonly until: number | undefined
-  readonly ip: string | undefined
-  readonly severities: Severity[] | undefined
-  readonly hash: string | undefined
-  readonly limit: number
-  private readonly flags: FilterFlags
-  private readonly name: Uint8Array | undefined
+/** A SHA-256 in hex, or its start. */
+const HASH_PREFIX = /^[0-9a-f]{4,64}$/
+const UP_TO_LAST_COLON = /^.*:/
 
+/** What `--signature` asks for. */
+interface SignatureFilter {
+  /** Undefined if only a hash was given, which matches in any category. */
+  category: string | undefined
+  /** The hash in lower-case hex, or its start. */
+  hash: string
+}
+
+function parseSeverities(text: string): Severity[] {
+  const names = text.split(',').map((name) => name.trim().toLowerCase())
+  return names.map((name) => choiceOption('--severity', name, SEVERITIES))
+}
+
+function parseSignature(text: string): SignatureFilter {
+  const hash = text.replace(UP_TO_LAST_COLON, '').toLowerCase()
+  if (!HASH_PREFIX.test(hash)) {
+    throw badInput('--signature must be a signature, or at least 4 hex digits of its hash')
+  }
+  return { category: text.includes(':') ? text.split(':')[0] : undefined, hash }
+}
+
+/** The checked values of the filter flags. A filter that was not given is undefined. */
+export class Filters {
+  readonly traceId: string | undefined
+  /** The id of the trace whose variants are wanted. */
+  readonly similar: string | undefined
+  /** The first time that matches, in milliseconds since the Unix epoch. */
+  readonly since: number | undefined
+  /** The first time that no longer matches. */
+  readonly until: number | undefined
+  /** In its canonical spelling. */
+  readonly ip: string | undefined
+  readonly rule: string | undefined
+  readonly category: string | undefined
+  readonly severities: Severity[] | undefined
+  readonly signature: SignatureFilter | undefined
+  readonly limit: number
+  /** Whether what is hidden or removed is wanted. A trace that is asked for by id always is. */
+  readonly includesGone: boolean
+  private readonly traceName: Uint8Array | undefined
+
+  /** Throws for a value that it does not understand, so that a typing error is not "no match". */
   constructor(flags: FilterFlags) {
-    if (flags.traceId !== undefined && flags.similar !== undefined)
+    const { traceId, similar, ip, severity, signature } = flags
+    if (traceId !== undefined && similar !== undefined) {
       throw badInput('give --trace-id or --similar, not both')
-    this.flags = flags
+    }
+
+    this.traceId = traceId
+    this.traceName = traceId === undefined ? undefined : traceNameOf(nodeSuite, traceId)
+    this.similar = similar
     this.since = timeFlag('--since', flags.since)
     this.until = timeFlag('--until', flags.until)
-    this.ip = flags.ip === undefined ? undefined : canonicalAddress(flags.ip)
-    this.severities = flags.severity
-      ?.split(',')
-      .map((severity) => choiceOption('--severity', severity.trim().toLowerCase(), SEVERITIES))
-    this.hash = flags.signature?.replace(/^.*:/, '').toLowerCase()
-    if (this.hash !== undefined && !/^[0-9a-f]{4,64}$/.test(this.hash))
-      throw badInput('--signature must be a signature, or at least 4 hex digits of its hash')
+    this.ip = ip === undefined ? undefined : canonicalAddress(ip)
+    this.rule = flags.rule
+    this.category = flags.category
+    this.severities = severity === undefined ? undefined : parseSeverities(severity)
+    this.signature = signature === undefined ? undefined : parseSignature(signature)
     this.limit = integerFlag('--limit', flags.limit, { fallback: Number.MAX_SAFE_INTEGER })
-    this.name = flags.traceId === undefined ? undefined : nameOf(flags.traceId)
+    this.includesGone = flags.all === true || traceId !== undefined
   }
 
-  /** The filters that the chain alone decides. */
-  acceptsEntry(entry: EntryOf<'capture'>, row: number): boolean {
-    const { category, signature } = this.flags
-    if (
-      (category !== undefined && entry.category !== category) ||
-      this.severities?.includes(entry.severity) === false
-    )
-      return false
-    return (
-      this.hash === undefined ||
-      signatureOf(entry, row).startsWith(
-        `${signature?.includes(':') ? signature.split(':')[0] : entry.category}:${this.hash}`,
-      )
-    )
-  }
-
-  isNamed(entry: EntryOf<'capture' | 'sighting'>, row: number): boolean {
-    return this.name !== undefined && bytesEqual(cell(entry.names, row, NAME_BYTES), this.name)
-  }
-
+  /** Whether a filter can be decided only from the vault, which may be encrypted. */
   get needsContext(): boolean {
-    return (
-      this.ip !== undefined || this.flags.rule !== undefined || this.flags.similar !== undefined
-    )
+    return this.ip !== undefined || this.rule !== undefined || this.similar !== undefined
   }
 
-  /** Without a context, the time is that of the entry. */
+  /** Whether this row is the trace of `--trace-id`. */
+  isWantedTrace(entry: EntryOf<'capture' | 'sighting'>, row: number): boolean {
+    return this.traceName !== undefined && bytesEqual(traceNameAt(entry, row), this.traceName)
+  }
+
+  /** Applies the filters that the chain alone decides: category, severity and signature. */
+  acceptsEntry(entry: EntryOf<'capture'>, row: number): boolean {
+    if (this.category !== undefined && entry.category !== this.category) return false
+    if (this.severities !== undefined && !this.severities.includes(entry.severity)) return false
+    if (this.signature === undefined) return true
+
+    const { category = entry.category, hash } = this.signature
+    return signatureOf(entry, row).startsWith(`${category}:${hash}`)
+  }
+
+  /**
+   * Applies the filters of time, rule and address. If the context is removed or encrypted, the
+   * entry's time stands in for the trace's, and no rule or address matches.
+   */
   acceptsContext(context: Context | undefined, entryTime: number): boolean {
-    const { rule } = this.flags
     const time = context?.time ?? entryTime
-    if (time < (this.since ?? time) || (this.until !== undefined && time >= this.until))
-      return false
-    return (
-      (rule === undefined || context?.ruleIds?.includes(rule) === true) &&
-      (this.ip === undefined || (context !== undefined && canonicalAddress(context.ip) === this.ip))
-    )
-  }
-}
+    if (this.since !== undefined && time < this.since) return false
+    if (this.until !== undefined && time >= this.until) return false
+    if (this.rule !== undefined && !context?.ruleIds?.includes(this.rule)) return false
+    if (this.ip === undefined) return true
 
-export const ENCRYPTED_HINT = 'the vault is encrypted; give --identity FILE'
-
-export function namedItems(catalog: Catalog): Item[] {
-  return [...listItems(catalog, { onlyNamed: true })]
-}
-
-function digestOf(item: Item): string | undefined {
-  const analysis = analysisOf(item)
-  return analysis?.status === 'completed' ? analysis.similarity : undefined
-}
-
-function similarTo(catalog: Catalog, id: string): (item: Item) => boolean {
-  const items = namedItems(catalog)
-  if (items.some(({ state, context }) => state === 'stored' && !context))
-    throw badInput(ENCRYPTED_HINT)
-  const digest = items.map(digestOf).find(Boolean)
-  if (digest === undefined)
-    throw notFound(
-      items.length > 0 ? `trace ${id} has no analysis to compare` : `there is no trace ${id}`,
-    )
-  return (item) => similarityOf(digest, digestOf(item) ?? '') >= SIMILARITY_THRESHOLD
-}
-
-/** `hidden` gives, by log, the entries to pass over. */
-export function* selectItems(
-  catalog: Catalog,
-  flags: FilterFlags,
-  { hidden, custody = false }: { hidden?: ReadonlyMap<string, number>; custody?: boolean } = {},
-): Generator<Item> {
-  const filters = new Filters(flags)
-  const isSimilar = flags.similar === undefined ? undefined : similarTo(catalog, flags.similar)
-  const byName = flags.traceId !== undefined
-  const early = (log: Item['log'], entry: EntryOf<'capture'>, row: number): boolean =>
-    (byName ||
-      flags.all === true ||
-      (entry.index >= (hidden?.get(log.id) ?? 0) && !log.vault.removalOf(entry, row))) &&
-    filters.acceptsEntry(entry, row)
-  const sighted =
-    filters.ip === undefined
-      ? undefined
-      : (context: Context): boolean => filters.acceptsContext(context, 0)
-  let left = filters.limit
-  for (const item of listItems(catalog, { early, sighted, custody, onlyNamed: byName })) {
-    if (filters.needsContext && item.state === 'stored' && item.context === undefined)
-      throw badInput(ENCRYPTED_HINT)
-    if (
-      !(item.sighted || filters.acceptsContext(item.context, item.entry.time)) ||
-      isSimilar?.(item) === false
-    )
-      continue
-    yield item
-    if (--left === 0) return
+    return context !== undefined && canonicalAddress(context.ip) === this.ip
   }
 }

@@ -1,17 +1,25 @@
-// What `history clear` has hidden: for each log, the number of entries that listings pass over.
+// Keeps what `history clear` has hidden from listings, in an unsigned file beside the logs.
 
-import { join } from 'node:path'
-import { readFile, type StoreDirectory, writeSideFile } from '@tracehound/core/store'
+import type { Store } from '@tracehound/core/store'
 
-const pathOf = ({ dir }: StoreDirectory): string => join(dir, 'hidden')
+const FILE_NAME = 'hidden'
+const MAX_FILE_BYTES = 1024 * 1024
+/** A log's id and a number of entries. */
+const LINE = /^(\w+) (\d+)$/gm
 
-export function readHidden(store: StoreDirectory): Map<string, number> {
-  const text = readFile(store.disk, pathOf(store), 1 << 20)?.toString() ?? ''
-  return new Map(
-    Array.from(text.matchAll(/^(\w+) (\d+)$/gm), ([, log = '', size]) => [log, Number(size)]),
-  )
+/** By log id, how many of its first entries listings pass over. */
+export type Hidden = ReadonlyMap<string, number>
+
+/** Empty if history has never been cleared. */
+export function readHidden(store: Store): Hidden {
+  const text = store.readSideFile(FILE_NAME, MAX_FILE_BYTES) ?? ''
+  const hidden = new Map<string, number>()
+  for (const [, logId = '', entries] of text.matchAll(LINE)) hidden.set(logId, Number(entries))
+  return hidden
 }
 
-export function writeHidden(store: StoreDirectory, sizes: ReadonlyMap<string, number>): void {
-  writeSideFile(store, pathOf(store), [...sizes].map(([log, size]) => `${log} ${size}\n`).join(''))
+/** Replaces what was hidden before. */
+export function writeHidden(store: Store, hidden: Hidden): void {
+  const lines = [...hidden].map(([logId, entries]) => `${logId} ${entries}\n`)
+  store.writeSideFile(FILE_NAME, lines.join(''))
 }

@@ -2,59 +2,41 @@
 
 import { join } from 'node:path'
 import { messageOf, systemCode } from '@tracehound/core/adapter'
-import { type EntryOf, normalizeRuns, type Runs } from '@tracehound/core/format'
-import {
-  extendRuns,
-  findOrMakeSigner,
-  type Item,
-  noteOf,
-  prepareStore,
-  type Receipt,
-  recordInStore,
-} from '@tracehound/core/store'
+import { type Access, noteOf, type Receipt, Store } from '@tracehound/core/store'
 import type { AccessFlags, StoreFlags } from '../commands/flag-groups.js'
 import { badInput } from '../exit.js'
 import { say } from '../output/streams.js'
-import { type StoreDirectory, signerOf, storeAt } from './open.js'
+import { signerOf } from './open.js'
 
-type Access = Pick<
-  EntryOf<'reveal' | 'export'>,
-  'type' | 'targets' | 'format' | 'payloads' | 'digest'
->
+/** A code from the operating system, such as EROFS, and not one of Node's, such as ERR_X. */
+const OS_ERROR_CODE = /^E[A-Z]+$/
 
-export function targetsOf(items: Iterable<Item>): Access['targets'] {
-  const serials = new Map<string, Runs>()
-  for (const { log, serial } of items) {
-    if (!serials.has(log.id)) serials.set(log.id, [])
-    extendRuns(serials.get(log.id) as Runs, serial, 1)
-  }
-  return [...serials].map(([log, runs]) => ({ log, serials: normalizeRuns(runs) }))
-}
+/** Says which entries of which log record an access. */
+export type AccessReceipt = Receipt & { log: string }
 
-/** Returns the record if it went into the store that was read. Without that store's key, it goes into one beside it. */
+/**
+ * Records the access in the store that was read, and returns the receipt. Without that store's key,
+ * or with `--record-in`, it goes into another store under another key, and nothing is returned.
+ */
 export async function recordAccess(
-  read: StoreDirectory,
+  store: Store,
   flags: StoreFlags & AccessFlags,
   access: Access,
-): Promise<(Receipt & { log: string }) | undefined> {
+): Promise<AccessReceipt | undefined> {
   const note = noteOf(flags.reason)
   try {
-    const own = flags.recordIn === undefined ? signerOf(read, flags) : undefined
-    const store = own ? read : storeAt(flags.recordIn ?? join(read.dir, 'access'))
-    prepareStore(store)
-    const outcome = await recordInStore(
-      store,
-      own ?? findOrMakeSigner(store, {}),
-      note,
-      (index) => [{ ...access, note: index }],
-    )
-    if (own) return outcome
-    say(`This ${access.type} is recorded in ${store.dir}, under that store's own key.`)
+    const signer = flags.recordIn === undefined ? signerOf(store, flags) : undefined
+    if (signer) return await store.operator(signer, note).recordAccess(access)
+
+    const other = new Store(flags.recordIn ?? join(store.dir, 'access'))
+    await other.operator(other.findOrMakeSigner(), note).recordAccess(access)
+    say(`This ${access.type} is recorded in ${other.dir}, under that store's own key.`)
     return undefined
   } catch (error) {
-    if (!/^E[A-Z]+$/.test(systemCode(error) ?? '')) throw error
+    if (!OS_ERROR_CODE.test(systemCode(error) ?? '')) throw error
     throw badInput(
-      `the ${access.type} cannot be recorded, so nothing was given out (${messageOf(error)}); for a read-only store, add --record-in DIR`,
+      `the ${access.type} cannot be recorded, so nothing was given out (${messageOf(error)}); ` +
+        'for a read-only store, add --record-in DIR',
     )
   }
 }

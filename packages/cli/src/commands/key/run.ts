@@ -1,32 +1,30 @@
-// `tracehound key`, `key generate` and `key rotate`
+// `tracehound key`, `key generate` and `key rotate` show, make and replace the signing key.
 
-import { realpathSync, writeFileSync } from 'node:fs'
-import { IntegrityError } from '@tracehound/core/format'
-import {
-  keyPath,
-  keySourceOf,
-  loadCommittedState,
-  noteOf,
-  ownLogs,
-  replaceFile,
-  Signer,
-  submitOrder,
-} from '@tracehound/core/store'
+import { writeFileSync } from 'node:fs'
+import { keySourceOf, noteOf, Signer, type Store } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
-import { reportFailure } from '../../output/failure.js'
 import { report, say, write } from '../../output/streams.js'
-import { logsOf, requireSigner, signerOf, storeOf } from '../../store/open.js'
+import { forEachLog } from '../../store/each-log.js'
+import { requireLogs, requireSigner, signerOf, storeOf } from '../../store/open.js'
 import type { GenerateFlags, KeyFlags, RotateFlags } from './command.js'
+
+/** Prints the signer's verifier key. The JSON also lists the keys that came before it. */
+function reportSigner(flags: KeyFlags, { key, lineage }: Signer): Promise<void> {
+  return report(flags, { key: key.text, keys: lineage }, key.text)
+}
 
 export async function print(flags: KeyFlags): Promise<number> {
   const store = storeOf(flags)
   const signer = signerOf(store, flags)
-  const keys = signer
-    ? [signer.key.text]
-    : [...new Set(logsOf(store).map((log) => loadCommittedState(store, log).state.key))]
-  if (signer === undefined)
-    say('There is no signing key here. This is what the logs say of themselves.')
-  await report(flags, { key: keys[0], keys: signer?.lineage ?? keys }, ...keys)
+  if (signer) {
+    await reportSigner(flags, signer)
+    return EXIT.fine
+  }
+
+  const keyOfEachLog = requireLogs(store).map((logId) => store.committed(logId).state.key)
+  const keys = [...new Set(keyOfEachLog)]
+  say('There is no signing key here. This is what the logs say of themselves.')
+  await report(flags, { key: keys[0], keys }, ...keys)
   return EXIT.fine
 }
 
@@ -37,40 +35,43 @@ export async function generate(flags: GenerateFlags): Promise<number> {
   return EXIT.fine
 }
 
+/** Replaces the key file, hands each log over to the new key, and returns the exit code. */
+function handOver(store: Store, next: Signer, { keyFile }: RotateFlags): Promise<number> {
+  const source = keySourceOf({ keyFile }, process.env)
+  if (source.key !== undefined) {
+    throw badInput(
+      'the key comes from TRACEHOUND_KEY, which cannot be replaced from here; ' +
+        'add --out FILE, and deploy that',
+    )
+  }
+
+  // The key file goes first. It carries the old key's signed handover, so if a crash leaves a log
+  // on the old key, that log hands over when it is next opened.
+  store.replaceKeyFile(source, next)
+  return forEachLog(store.ownLogIds(), async (logId) => {
+    const receipt = await store.operator(next, noteOf(undefined)).rotateKey(logId)
+    if (receipt.key === next.key.text) return
+    say(
+      `The writer of log ${logId} has its key from elsewhere, ` +
+        'and hands over once it is given the new one.',
+    )
+  })
+}
+
 export async function rotate(flags: RotateFlags): Promise<number> {
   const store = storeOf(flags)
-  if (signerOf(store, flags) === undefined) logsOf(store)
-  const source = keySourceOf({ keyFile: flags.keyFile }, process.env)
+  // With neither a key nor a store, "there is no store" is the more useful error.
+  if (signerOf(store, flags) === undefined) requireLogs(store)
   const next = requireSigner(store, flags).successor()
-  let code: number = EXIT.fine
-  if (flags.out !== undefined) {
+
+  let exitCode: number = EXIT.fine
+  if (flags.out === undefined) {
+    exitCode = await handOver(store, next, flags)
+  } else {
     writeFileSync(flags.out, next.secretText(), { mode: 0o600, flag: 'wx', flush: true })
     say(`Each log hands over when a process opens it with the key in ${flags.out}.`)
-  } else {
-    if (source.key !== undefined)
-      throw badInput(
-        'the key comes from TRACEHOUND_KEY, which cannot be replaced from here; add --out FILE, and deploy that',
-      )
-    // The key goes first. It carries its handover, so a log that a crash leaves behind follows when next opened.
-    const path = realpathSync(keyPath(store, source))
-    replaceFile(store.disk, path, `${path}.next`, Buffer.from(next.secretText()))
-    for (const log of ownLogs(store)) {
-      try {
-        const { key } = await submitOrder(store, next, log, {
-          action: 'rotate',
-          time: Date.now(),
-          note: noteOf(undefined),
-        })
-        if (key !== next.key.text)
-          say(
-            `The writer of log ${log} has its key from elsewhere, and hands over once it is given the new one.`,
-          )
-      } catch (error) {
-        if (!(error instanceof IntegrityError)) throw error
-        code = reportFailure(error)
-      }
-    }
   }
-  await report(flags, { key: next.key.text, keys: next.lineage }, next.key.text)
-  return code
+
+  await reportSigner(flags, next)
+  return exitCode
 }

@@ -3,7 +3,7 @@
 import { upgradeArchive } from '@tracehound/adapters/archive'
 import { EXIT } from '../../exit.js'
 import { report } from '../../output/streams.js'
-import { archiveUrlOf } from '../../store/open.js'
+import { archiveUrlOf } from '../../store/archive-url.js'
 import type { MigrateFlags } from './command.js'
 
 export async function run(flags: MigrateFlags): Promise<number> {

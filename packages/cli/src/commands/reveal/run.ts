@@ -1,49 +1,57 @@
-// `tracehound reveal`
+// `tracehound reveal` prints one trace's evidence, after recording the access in the chain.
 
 import { asBuffer } from '@tracehound/core/adapter'
-import { evidenceRef } from '@tracehound/core/store'
-import { badInput, EXIT, notFound } from '../../exit.js'
+import { accessTargetsOf, type Capture } from '@tracehound/core/store'
+import { badInput, notFound } from '../../exit.js'
 import { escapeBytes } from '../../output/escape.js'
 import { say, write } from '../../output/streams.js'
-import { ENCRYPTED_HINT, namedItems } from '../../query/filters.js'
-import { recordAccess, targetsOf } from '../../store/access.js'
-import { withCatalog } from '../../store/open.js'
+import { recordAccess } from '../../store/access.js'
+import { storeOf } from '../../store/open.js'
+import { ENCRYPTED_HINT, withReader } from '../../store/read.js'
 import type { RevealFlags } from './command.js'
 
+/** The state of the trace that was asked for, which may be a sighting of this capture. */
+function stateOfTrace(capture: Capture): Capture['state'] {
+  return capture.wantedSightingRemoval ?? capture.state
+}
+
+function requireEvidence(capture: Capture, traceId: string): Uint8Array {
+  const state = stateOfTrace(capture)
+  const evidence = state === 'stored' ? capture.readEvidence() : state
+  if (evidence === 'encrypted') throw badInput(ENCRYPTED_HINT)
+  if (typeof evidence === 'string')
+    throw notFound(`the evidence of trace ${traceId} is ${evidence}`)
+  return evidence
+}
+
+/** A pipe gets the exact bytes. A terminal would obey control characters, so it gets escapes. */
+function writeEvidence(evidence: Uint8Array): Promise<void> {
+  if (!process.stdout.isTTY) return write(evidence)
+  return write(`${escapeBytes(asBuffer(evidence).toString('latin1'))}\n`)
+}
+
 export function run(flags: RevealFlags): Promise<number> {
-  return withCatalog(flags, async (catalog) => {
-    const items = namedItems(catalog).map((item) => ({
-      ...item,
-      state:
-        (item.named && item.log.vault.removalOf(item.named.entry, item.named.position)) ||
-        item.state,
-    }))
-    const item = items.find(({ state }) => state === 'stored') ?? items[0]
-    if (item === undefined) throw notFound(`there is no trace ${flags.traceId}`)
-    const bytes =
-      item.state === 'stored'
-        ? item.log.vault.read(item.entry, evidenceRef(item).position)
-        : item.state
-    if (bytes === 'encrypted') throw badInput(ENCRYPTED_HINT)
-    if (typeof bytes === 'string')
-      throw notFound(`the evidence of trace ${flags.traceId} is ${bytes}`)
-    await recordAccess(catalog.store, flags, {
-      type: 'reveal',
-      targets: targetsOf([item]),
-      format: 'bytes',
-      payloads: true,
-    })
-    if (items.length > 1)
+  const { traceId } = flags
+  const store = storeOf(flags)
+  return withReader(store, flags, async (reader) => {
+    const captures = [...reader.captures({ traceId })]
+    const capture = captures.find((each) => stateOfTrace(each) === 'stored') ?? captures[0]
+    if (capture === undefined) throw notFound(`there is no trace ${traceId}`)
+    const evidence = requireEvidence(capture, traceId)
+
+    const targets = accessTargetsOf([capture])
+    await recordAccess(store, flags, { type: 'reveal', targets, format: 'bytes', payloads: true })
+
+    if (captures.length > 1) {
       say(
-        `${items.length} captures have this trace id. This is the first; "export --with-payloads" gives all.`,
+        `${captures.length} captures have this trace id. ` +
+          'This is the first; "export --with-payloads" gives all.',
       )
-    if (item.context?.truncated)
-      say(
-        `The evidence is not the whole request: ${item.context.notes?.at(-1) ?? 'it was cut short'}.`,
-      )
-    await write(
-      process.stdout.isTTY ? `${escapeBytes(asBuffer(bytes).toString('latin1'))}\n` : bytes,
-    )
-    return EXIT.fine
+    }
+    if (capture.context?.truncated) {
+      const why = capture.context.notes?.at(-1) ?? 'it was cut short'
+      say(`The evidence is not the whole request: ${why}.`)
+    }
+    await writeEvidence(evidence)
   })
 }

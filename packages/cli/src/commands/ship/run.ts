@@ -1,68 +1,99 @@
-// `tracehound ship`
+// `tracehound ship` copies the store's logs to the archive, once or until a signal stops it.
 
-import { setTimeout as sleep } from 'node:timers/promises'
 import { retryWhileBusy, type Shipment, Shipper } from '@tracehound/adapters/archive'
 import { messageOf, TracehoundError } from '@tracehound/core/adapter'
 import { EXIT } from '../../exit.js'
 import { integerFlag } from '../../flags.js'
-import { report, say, stopSignal } from '../../output/streams.js'
+import { report, say, sleepUnlessStopped, stopSignal } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
-import { archiveUrlOf, logsOf, storeOf } from '../../store/open.js'
+import { archiveUrlOf } from '../../store/archive-url.js'
+import { requireLogs, storeOf } from '../../store/open.js'
 import type { ShipFlags } from './command.js'
+
+const INTERVAL_MS = { fallback: 1000, max: 3_600_000 }
+
+/** Runs a shipper's rounds, adds up what they ship, and tells the user of any trouble. */
+class Rounds {
+  /** What the archive has gained in all rounds. */
+  entries = 0
+  /** One for each log, from the last round that reached the archive. */
+  latest: Shipment[] = []
+  private readonly shipper: Shipper
+  /** Empty while there is none. */
+  private trouble = ''
+
+  constructor(shipper: Shipper) {
+    this.shipper = shipper
+  }
+
+  /** The logs that the archive did not take in the latest round. */
+  get refused(): Shipment[] {
+    return this.latest.filter(({ cause }) => cause !== undefined)
+  }
+
+  /** Runs a round after each interval, through outages of the archive, until a signal comes. */
+  async follow(intervalMs: number): Promise<void> {
+    const stop = stopSignal()
+    while (!stop.aborted) {
+      try {
+        await this.runOne()
+      } catch (error) {
+        // Trying again cannot mend a malformed URL or a missing package.
+        if (error instanceof TracehoundError && error.code === 'invalid_option') throw error
+        this.setTrouble(`tracehound: ${messageOf(error)}; trying again`)
+      }
+      await sleepUnlessStopped(intervalMs, stop)
+    }
+  }
+
+  /** Runs a round, and more of them while another shipper has one of the logs. */
+  finish(): Promise<void> {
+    return retryWhileBusy(async () => {
+      await this.runOne()
+      return this.latest.some(({ result }) => result === 'busy')
+    })
+  }
+
+  private async runOne(): Promise<void> {
+    this.latest = await this.shipper.round()
+    for (const { entries } of this.latest) this.entries += entries
+
+    const refusals = this.refused.map(
+      ({ log, result, cause }) => `tracehound: log ${log} is ${result}: ${cause}`,
+    )
+    this.setTrouble(refusals.join('; '))
+  }
+
+  /** Speaks only when the trouble changes or ends, so that an outage is one line. */
+  private setTrouble(trouble: string): void {
+    if (trouble !== this.trouble) say(trouble || 'The archive takes all logs again.')
+    this.trouble = trouble
+  }
+}
 
 export async function run(flags: ShipFlags): Promise<number> {
   const store = storeOf(flags)
   const shipper = new Shipper(archiveUrlOf(flags.to), store)
-  const intervalMs = integerFlag('--interval-ms', flags.intervalMs, {
-    fallback: 1000,
-    max: 3_600_000,
-  })
-  let latest: Shipment[] = []
-  let entries = 0
-  let said = ''
-  const sayChange = (message: string): void => {
-    if (message !== said) say(message || 'The archive takes all logs again.')
-    said = message
-  }
-  const round = async (): Promise<void> => {
-    latest = await shipper.round()
-    entries += latest.reduce((sum, shipment) => sum + shipment.entries, 0)
-    sayChange(
-      latest
-        .flatMap(({ log, result, cause }) =>
-          cause === undefined ? [] : `tracehound: log ${log} is ${result}: ${cause}`,
-        )
-        .join('; '),
-    )
-  }
+  const intervalMs = integerFlag('--interval-ms', flags.intervalMs, INTERVAL_MS)
+
+  const rounds = new Rounds(shipper)
   try {
-    if (flags.follow) {
-      for (
-        const stop = stopSignal();
-        !stop.aborted;
-        await sleep(intervalMs, undefined, { signal: stop }).catch(() => {})
-      ) {
-        await round().catch((error: unknown) => {
-          if (error instanceof TracehoundError && error.code === 'invalid_option') throw error
-          sayChange(`tracehound: ${messageOf(error)}; trying again`)
-        })
-      }
-    } else logsOf(store)
-    // After a signal too, so that a container's last commits leave it.
-    await retryWhileBusy(async () => {
-      await round()
-      return latest.some(({ result }) => result === 'busy')
-    })
+    // With `--follow` the store may be missing, because the application may start later.
+    if (flags.follow) await rounds.follow(intervalMs)
+    else requireLogs(store)
+    // This runs after a signal too, so that the last commits of a stopping container are shipped.
+    await rounds.finish()
   } finally {
     shipper.close()
   }
-  const refused = latest
-    .filter(({ cause }) => cause !== undefined)
-    .map(({ log, cause }) => ({ log, cause }))
+
+  const { entries, latest } = rounds
+  const refused = rounds.refused.map(({ log, cause }) => ({ log, cause }))
+  const shippedLogs = latest.length - refused.length
   await report(
     flags,
     { entries, logs: latest.length, refused },
-    `Shipped ${plural(entries, 'entry', 'entries')} of ${plural(latest.length - refused.length, 'log')}.`,
+    `Shipped ${plural(entries, 'entry', 'entries')} of ${plural(shippedLogs, 'log')}.`,
   )
   return refused.length > 0 ? EXIT.integrity : EXIT.fine
 }

@@ -1,4 +1,4 @@
-// `tracehound verify FILE`: a proof or a case file, with no store.
+// `tracehound verify FILE` checks a proof or a case file, with no store.
 
 import { nodeSuite, TracehoundError } from '@tracehound/core/adapter'
 import {
@@ -13,89 +13,113 @@ import { badInput, EXIT } from '../../exit.js'
 import { readTextFile } from '../../flags.js'
 import { placeText } from '../../output/failure.js'
 import { report } from '../../output/streams.js'
-import { count, isoTime, plural } from '../../output/words.js'
+import { isoTime } from '../../output/words.js'
 import type { VerifyFlags } from './command.js'
+import { totalsText } from './lines.js'
 
-type Checked = [value: object, ...lines: string[]]
+// Any one mark of its kind identifies a file, so that damage to another mark is reported as an
+// integrity failure, and not as an unknown file.
+const CASE_FILE_MARK = /^<!doctype html>|id="case"/i
+const PROOF_LINE = /^(extra|index) \S+$/m
+const MAX_SEARCHED_CHARACTERS = 1024 * 1024
 
-function proof(text: string, keys: readonly VerifierKey[]): Checked {
-  if (keys.length === 0)
-    throw badInput('a proof is checked against a key that you trust; give --key')
-  const { entry, checkpoint } = checkProof(nodeSuite, text, keys)
-  const signatures =
-    entry.type === 'capture' ? entry.serials.map((_, row) => signatureOf(entry, row)) : []
-  const value = {
-    entries: 1,
-    captured: signatures.length,
-    sightings: entry.type === 'sighting' ? entry.serials.length : 0,
-    gaps: 0,
-    origin: checkpoint.origin,
-    index: entry.index,
-    type: entry.type,
-    time: entry.time,
-    signatures,
-  }
-  return [
-    value,
-    `OK: a ${entry.type} entry of ${isoTime(entry.time)} is entry ${entry.index} of ${checkpoint.origin}.`,
-    ...signatures.map((signature) => `  ${signature}`),
-  ]
+/** What a check found, for `--json` and for a person. */
+interface Findings {
+  json: object
+  lines: string[]
 }
 
-function caseFile(text: string, keys: readonly VerifierKey[]): Checked {
+type Check = (text: string, keys: readonly VerifierKey[]) => Findings
+
+function verifyProof(text: string, keys: readonly VerifierKey[]): Findings {
+  if (keys.length === 0) {
+    throw badInput('a proof is checked against a key that you trust; give --key')
+  }
+
+  const { entry, checkpoint } = checkProof(nodeSuite, text, keys)
+  const { origin } = checkpoint
+  const { index, type, time } = entry
+  const signatures =
+    type === 'capture' ? entry.serials.map((_, row) => signatureOf(entry, row)) : []
+  const totals = {
+    entries: 1,
+    captured: signatures.length,
+    sightings: type === 'sighting' ? entry.serials.length : 0,
+    gaps: 0,
+  }
+  return {
+    json: { ...totals, origin, index, type, time, signatures },
+    lines: [
+      `OK: a ${type} entry of ${isoTime(time)} is entry ${index} of ${origin}.`,
+      ...signatures.map((signature) => `  ${signature}`),
+    ],
+  }
+}
+
+function verifyCaseFile(text: string, keys: readonly VerifierKey[]): Findings {
   const { items, gaps, entries, sealedBy } = checkCaseFile(text, keys)
-  const value = {
+  const totals = {
     entries,
     captured: items.length,
     sightings: items.reduce((sum, item) => sum + item.sightings.length, 0),
     gaps: gaps.reduce((sum, { entry }) => sum + entry.count, 0),
-    sealed: sealedBy !== undefined,
   }
-  return [
-    value,
-    `OK: ${plural(entries, 'entry', 'entries')}: ${count(value.captured)} captured, ${plural(value.sightings, 'sighting')}, ${count(value.gaps)} in gaps. The page's code is unchanged.`,
-    sealedBy
-      ? `The chain records this export, with exactly this content, at ${isoTime(sealedBy.time)}.`
-      : 'No chain vouches for the selection: what is here is genuine, and items may have been left out.',
-    ...(keys.length > 0
-      ? []
-      : ['Not anchored: the file was checked against the key that it names itself. Give --key.']),
-  ]
+
+  const lines = [`OK: ${totalsText(totals)}. The page's code is unchanged.`]
+  if (sealedBy) {
+    const time = isoTime(sealedBy.time)
+    lines.push(`The chain records this export, with exactly this content, at ${time}.`)
+  } else {
+    lines.push(
+      'No chain vouches for the selection: ' +
+        'what is here is genuine, and items may have been left out.',
+    )
+  }
+  if (keys.length === 0) {
+    lines.push(
+      'Not anchored: the file was checked against the key that it names itself. Give --key.',
+    )
+  }
+  return { json: { ...totals, sealed: sealedBy !== undefined }, lines }
 }
 
+function checkFor(text: string): Check | undefined {
+  if (CASE_FILE_MARK.test(text)) return verifyCaseFile
+  if (text.startsWith(PROOF_HEADER)) return verifyProof
+  if (PROOF_LINE.test(text.slice(0, MAX_SEARCHED_CHARACTERS))) return verifyProof
+  return undefined
+}
+
+/** Whether the file failed its check, as opposed to the check not being possible. */
+function isFailedCheck(error: unknown): error is TracehoundError {
+  if (!(error instanceof TracehoundError)) return false
+  return error.code === 'integrity' || error.code === 'unknown_key'
+}
+
+/** Prints the result, and returns the exit code. */
 export async function verifyFile(
   flags: VerifyFlags,
   path: string,
   keys: readonly VerifierKey[],
 ): Promise<number> {
-  if (flags.since !== undefined || flags.archive !== undefined)
+  if (flags.since !== undefined || flags.archive !== undefined) {
     throw badInput('--since and --archive check a store, not a file')
+  }
   const text = readTextFile(path, MAX_CASE_FILE_BYTES)
+  const check = checkFor(text)
+  if (check === undefined) throw badInput(`${path} is neither a proof nor a case file`)
+
   const anchored = keys.length > 0
-  // Any one mark will do, so that a damaged file is an integrity failure and not an unknown file.
-  const isCase = /^<!doctype html>|id="case"/i.test(text)
-  if (
-    !isCase &&
-    !text.startsWith(PROOF_HEADER) &&
-    !/^(extra|index) \S+$/m.test(text.slice(0, 1 << 20))
-  )
-    throw badInput(`${path} is neither a proof nor a case file`)
   try {
-    const [value, ...lines] = isCase ? caseFile(text, keys) : proof(text, keys)
-    await report(flags, { ok: true, anchored, ...value }, ...lines)
+    const { json, lines } = check(text, keys)
+    await report(flags, { ok: true, anchored, ...json }, ...lines)
     return EXIT.fine
   } catch (error) {
-    if (
-      !(error instanceof TracehoundError) ||
-      (error.code !== 'integrity' && error.code !== 'unknown_key')
-    )
-      throw error
+    if (!isFailedCheck(error)) throw error
     const place = error instanceof IntegrityError ? error.place : {}
-    await report(
-      flags,
-      { ok: false, anchored, problems: [{ ...place, cause: error.message }] },
-      `FAILED: ${placeText(place, error.message)}`,
-    )
+    const problems = [{ ...place, cause: error.message }]
+    const line = `FAILED: ${placeText(place, error.message)}`
+    await report(flags, { ok: false, anchored, problems }, line)
     return EXIT.integrity
   }
 }

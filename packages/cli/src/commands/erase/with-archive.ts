@@ -1,0 +1,41 @@
+// Erases in the store, if there is one, and then in the archive.
+
+import {
+  type Archive,
+  blankInArchive,
+  requireEraser,
+  shipAll,
+  withArchive,
+} from '@tracehound/adapters/archive'
+import { archiveUrlOf } from '../../store/archive-url.js'
+import { withArchivedLogs } from '../../store/archived-logs.js'
+import { addRound } from './counts.js'
+import type { Erasure } from './erasure.js'
+
+async function eraseInArchive(archive: Archive, erasure: Erasure): Promise<void> {
+  const { flags, operator, selector, store } = erasure
+  await shipAll(archive, store)
+
+  const targets = await withArchivedLogs(archive, { selector, flags }, async (logs) => {
+    const selections = new Map(logs.map((log) => [log.id, log.selectForErasure(selector)]))
+    await erasure.requireConsent(selections.values())
+    addRound(erasure.inArchive, selections.values())
+    return [...selections].flatMap(([log, { files }]) => files.map((file) => ({ log, ...file })))
+  })
+
+  // The archive gets the signed record before it loses a byte, so that it verifies at every moment.
+  const receipt = await operator.recordPurge(targets)
+  if (receipt) erasure.receipts.push(receipt)
+  await shipAll(archive, store)
+  await blankInArchive(archive, targets)
+}
+
+/** Returns the exit code. Nothing is erased anywhere unless the archive's role may erase. */
+export function eraseWithArchive(erasure: Erasure): Promise<number> {
+  return withArchive(archiveUrlOf(erasure.flags.archive), async (archive) => {
+    await requireEraser(archive)
+    const exitCode = await erasure.eraseInStore()
+    await eraseInArchive(archive, erasure)
+    return exitCode
+  })
+}

@@ -1,0 +1,30 @@
+// What one export reads and where it writes, whatever its format.
+
+import type { Capture, Store, StoreReader } from '@tracehound/core/store'
+import { badInput, notFound } from '../../exit.js'
+import type { Filters } from '../../query/filters.js'
+import { type SelectOptions, selectCaptures } from '../../query/select.js'
+import { ENCRYPTED_HINT, needsIdentity } from '../../store/read.js'
+import type { ExportFlags } from './command.js'
+
+/** Takes the next part of the output. The caller waits for what it returns. */
+export type Sink = (data: string | Uint8Array) => Promise<void> | void
+
+export interface ExportJob {
+  store: Store
+  reader: StoreReader
+  flags: ExportFlags
+  filters: Filters
+  sink: Sink
+}
+
+/** The captures that pass the filters. Throws if there are none, or if one cannot be decrypted. */
+export function* capturesToExport(job: ExportJob, options?: SelectOptions): Generator<Capture> {
+  let foundAny = false
+  for (const capture of selectCaptures(job.reader, job.filters, options)) {
+    if (needsIdentity(capture)) throw badInput(ENCRYPTED_HINT)
+    foundAny = true
+    yield capture
+  }
+  if (!foundAny) throw notFound('no evidence matches')
+}

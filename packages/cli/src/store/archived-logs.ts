@@ -1,0 +1,40 @@
+// Opens a copy of the archive's logs, so that `erase` and `hold` choose its records as they do a
+// store's. This loads the archive's code, so commands import it only for `--archive`.
+
+import {
+  type Archive,
+  archivedLogs,
+  holdsIn,
+  logsWith,
+  pullLogs,
+} from '@tracehound/adapters/archive'
+import type { Selector, StoredLog } from '@tracehound/core/store'
+import type { IdentityFlags } from '../commands/flag-groups.js'
+import { identitiesOf } from './flag-files.js'
+import { withTemporaryStore } from './temporary.js'
+
+/** Gives `use` the logs that may have the selector's records. Throws if one fails its check. */
+export function withArchivedLogs<T>(
+  archive: Archive,
+  { selector, flags }: { selector: Selector; flags: IdentityFlags },
+  use: (logs: readonly StoredLog[]) => Promise<T>,
+): Promise<T> {
+  return withTemporaryStore(async (copy) => {
+    const logs = await archivedLogs(archive, await logsWith(archive, selector))
+    if (logs.length === 0) return use([])
+
+    // The archive may still have records that the chain says are gone, and those must be found.
+    await pullLogs(archive, copy, logs, { keepRemoved: true })
+    const reader = await copy.read({
+      identities: identitiesOf(flags),
+      archiveHolds: (logId) => holdsIn(archive, logId),
+    })
+    try {
+      const [damage] = reader.damaged
+      if (damage) throw damage
+      return await use(reader.logs)
+    } finally {
+      reader.close()
+    }
+  })
+}
