@@ -1,13 +1,12 @@
 #!/usr/bin/env node
 
 // The command line's entry point: its commands, in the order of the help.
-// `commands/declaration.ts` says how to add one.
+// `declaration.ts` says how to add one.
 
 import { checkpointCommand } from './commands/checkpoint/command.js'
 import { diskCommand } from './commands/disk/command.js'
 import { eraseCommand } from './commands/erase/command.js'
 import { exportCommand } from './commands/export/command.js'
-import { STORE_FLAGS } from './commands/flag-groups.js'
 import { historyCommand } from './commands/history/command.js'
 import { holdCommand } from './commands/hold/command.js'
 import { importCommand } from './commands/import/command.js'
@@ -23,6 +22,7 @@ import { statsCommand } from './commands/stats/command.js'
 import { statusCommand } from './commands/status/command.js'
 import { verifyCommand } from './commands/verify/command.js'
 import { watchCommand } from './commands/watch/command.js'
+import { STORE_FLAGS } from './flag-groups.js'
 import { runProgram } from './program.js'
 
 declare const TRACEHOUND_VERSION: string

@@ -1,7 +1,7 @@
 // Turns the commands' declarations into a parser, and runs the command that the arguments name.
 
 import { CommanderError, Option, Command as Parser } from 'commander'
-import type { AnyCommand, Flag, Run } from './commands/declaration.js'
+import type { AnyCommand, Flag, Run } from './declaration.js'
 
 /** The password of a URL, with the scheme's end and the user's name before it as group 1. */
 const URL_PASSWORD = /(:\/\/[^:/@\s]*:)\S*@/g

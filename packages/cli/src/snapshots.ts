@@ -4,8 +4,8 @@ import { resolve } from 'node:path'
 import type { Health, HealthReason, Snapshot } from '@tracehound/core'
 import { IntegrityError } from '@tracehound/core/format'
 import { checkSnapshot, type Gauge, readSnapshotFiles } from '@tracehound/core/store'
-import type { SnapshotFlags } from './commands/flag-groups.js'
 import { badInput, EXIT } from './exit.js'
+import type { SnapshotFlags } from './flag-groups.js'
 import { integerFlag } from './flags.js'
 
 const DEFAULT_MAX_AGE_MS = 5000

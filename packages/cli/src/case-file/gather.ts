@@ -2,9 +2,9 @@
 
 import { type Entry, hasBlock } from '@tracehound/core/format'
 import type { Capture, RecordRef, StoredLog } from '@tracehound/core/store'
-import { capturesToExport, type ExportJob } from '../commands/export/job.js'
 import { badInput } from '../exit.js'
 import { bytesText, count } from '../output/words.js'
+import { capturesToExport, type ExportJob } from '../query/export-job.js'
 import type { Manifest } from './content.js'
 
 // A browser has to load and check the whole file, so each of its parts is bounded.

@@ -9,8 +9,8 @@ import {
   type StoredLog,
   type StoreReader,
 } from '@tracehound/core/store'
-import type { ExportJob, Sink } from '../commands/export/job.js'
 import { badInput } from '../exit.js'
+import type { ExportJob, Sink } from '../query/export-job.js'
 import { type AccessReceipt, recordAccess } from '../store/access.js'
 import { type CaseData, type CaseEntry, type CaseRecord, digestOf } from './content.js'
 import { AFTER_DATA, BEFORE_DATA, PAGE_HASH } from './document.js'

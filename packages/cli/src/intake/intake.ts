@@ -10,7 +10,7 @@ import {
 import { asBuffer, nodeSuite, type Services, servicesOf } from '@tracehound/core/adapter'
 import { type Entry, traceNameOf } from '@tracehound/core/format'
 import type { Store } from '@tracehound/core/store'
-import type { StoreFlags, WritingFlags } from '../commands/flag-groups.js'
+import type { StoreFlags, WritingFlags } from '../flag-groups.js'
 import { say } from '../output/streams.js'
 import { requireSigner, storeExists, storeOf } from '../store/open.js'
 import { NameSet } from './name-set.js'

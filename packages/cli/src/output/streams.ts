@@ -4,8 +4,8 @@ import { once } from 'node:events'
 import { createInterface } from 'node:readline/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { systemCode } from '@tracehound/core/adapter'
-import type { ConfirmFlags, JsonFlags } from '../commands/flag-groups.js'
 import { badInput, EXIT } from '../exit.js'
+import type { ConfirmFlags, JsonFlags } from '../flag-groups.js'
 import { escapeText, safeJson } from './escape.js'
 
 /** A terminal redraws one line, while a log file gets a new line each time. */

@@ -11,8 +11,8 @@ import {
   traceNameAt,
   traceNameOf,
 } from '@tracehound/core/format'
-import type { FilterFlags } from '../commands/flag-groups.js'
 import { badInput } from '../exit.js'
+import type { FilterFlags } from '../flag-groups.js'
 import { integerFlag, timeFlag } from '../flags.js'
 
 /** A SHA-256 in hex, or its start. */

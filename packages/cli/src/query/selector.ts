@@ -1,8 +1,8 @@
 // Reads the flags that say whose records `erase` and `hold` are about.
 
 import type { Selector } from '@tracehound/core/store'
-import type { SelectorFlags } from '../commands/flag-groups.js'
 import { badInput } from '../exit.js'
+import type { SelectorFlags } from '../flag-groups.js'
 import { timeFlag } from '../flags.js'
 
 /** Throws unless exactly one of the flags is given. */

@@ -3,8 +3,8 @@
 import { join } from 'node:path'
 import { messageOf, systemCode } from '@tracehound/core/adapter'
 import { type Access, noteOf, type Receipt, Store } from '@tracehound/core/store'
-import type { AccessFlags, StoreFlags } from '../commands/flag-groups.js'
 import { badInput } from '../exit.js'
+import type { AccessFlags, StoreFlags } from '../flag-groups.js'
 import { say } from '../output/streams.js'
 import { signerOf } from './open.js'
 

@@ -9,7 +9,7 @@ import {
   pullLogs,
 } from '@tracehound/adapters/archive'
 import type { Selector, StoredLog } from '@tracehound/core/store'
-import type { IdentityFlags } from '../commands/flag-groups.js'
+import type { IdentityFlags } from '../flag-groups.js'
 import { identitiesOf } from './flag-files.js'
 import { withTemporaryStore } from './temporary.js'
 

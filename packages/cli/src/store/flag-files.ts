@@ -1,8 +1,8 @@
 // Reads the identities and the checkpoints that a user keeps in files outside the store.
 
 import { type Checkpoint, IntegrityError, parseCheckpoints } from '@tracehound/core/format'
-import type { IdentityFlags } from '../commands/flag-groups.js'
 import { badInput } from '../exit.js'
+import type { IdentityFlags } from '../flag-groups.js'
 import { readTextFile } from '../flags.js'
 
 const MAX_FILE_BYTES = 16 * 1024 * 1024

@@ -1,8 +1,8 @@
 // Finds the store and its signing key from the flags and the environment.
 
 import { keySourceOf, type Signer, Store } from '@tracehound/core/store'
-import type { StoreFlags } from '../commands/flag-groups.js'
 import { badInput, notFound } from '../exit.js'
+import type { StoreFlags } from '../flag-groups.js'
 
 /** The store that the flags name, which need not exist yet. */
 export function storeOf({ dir }: StoreFlags): Store {

@@ -2,8 +2,8 @@
 
 import { TracehoundError } from '@tracehound/core/adapter'
 import type { Capture, Store, StoreReader } from '@tracehound/core/store'
-import type { FilterFlags, IdentityFlags } from '../commands/flag-groups.js'
 import { EXIT } from '../exit.js'
+import type { FilterFlags, IdentityFlags } from '../flag-groups.js'
 import { placeText } from '../output/failure.js'
 import { say } from '../output/streams.js'
 import { identitiesOf } from './flag-files.js'

@@ -1,6 +1,6 @@
 // Declares `tracehound disk clear`.
 
-import type { AnyCommand, Command } from '../declaration.js'
+import type { AnyCommand, Command } from '../../declaration.js'
 import {
   CONFIRM_FLAGS,
   type ConfirmFlags,
@@ -9,7 +9,7 @@ import {
   REASON_FLAGS,
   type ReasonFlags,
   type StoreFlags,
-} from '../flag-groups.js'
+} from '../../flag-groups.js'
 
 export interface DiskClearFlags extends StoreFlags, ConfirmFlags, JsonFlags, ReasonFlags {}
 

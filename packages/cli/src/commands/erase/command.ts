@@ -1,6 +1,6 @@
 // Declares `tracehound erase`.
 
-import type { Command } from '../declaration.js'
+import type { Command } from '../../declaration.js'
 import {
   type ArchiveFlags,
   archiveFlags,
@@ -14,7 +14,7 @@ import {
   SELECTOR_FLAGS,
   type SelectorFlags,
   type StoreFlags,
-} from '../flag-groups.js'
+} from '../../flag-groups.js'
 
 export interface EraseFlags
   extends StoreFlags,

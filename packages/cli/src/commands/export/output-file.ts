@@ -10,7 +10,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs'
-import type { Sink } from './job.js'
+import type { Sink } from '../../query/export-job.js'
 
 /** An export has evidence in it, so only its owner may read it. */
 const FILE_MODE = 0o600

@@ -6,9 +6,9 @@ import { type Access, accessTargetsOf, type Capture } from '@tracehound/core/sto
 import { EXPORT_FORMATS, type ExportFormat } from '../../exports/formats.js'
 import { progress } from '../../output/streams.js'
 import { count } from '../../output/words.js'
+import { capturesToExport, type ExportJob } from '../../query/export-job.js'
 import { listingOfCapture } from '../../query/listing.js'
 import { recordAccess } from '../../store/access.js'
-import { capturesToExport, type ExportJob } from './job.js'
 
 function countCaptures(targets: Access['targets']): number {
   let captures = 0

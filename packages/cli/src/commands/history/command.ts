@@ -1,13 +1,13 @@
 // Declares `tracehound history clear`.
 
-import type { AnyCommand, Command } from '../declaration.js'
+import type { AnyCommand, Command } from '../../declaration.js'
 import {
   type ConfirmFlags,
   JSON_FLAGS,
   type JsonFlags,
   type StoreFlags,
   UNUSED_CONFIRM_FLAGS,
-} from '../flag-groups.js'
+} from '../../flag-groups.js'
 
 export interface HistoryClearFlags extends StoreFlags, JsonFlags, ConfirmFlags {}
 

@@ -1,6 +1,6 @@
 // Declares `tracehound hold` and `hold release`.
 
-import type { Command } from '../declaration.js'
+import type { Command } from '../../declaration.js'
 import {
   type ArchiveFlags,
   archiveFlags,
@@ -15,7 +15,7 @@ import {
   type SelectorFlags,
   type StoreFlags,
   UNUSED_CONFIRM_FLAGS,
-} from '../flag-groups.js'
+} from '../../flag-groups.js'
 
 export interface HoldFlags
   extends StoreFlags,

@@ -1,13 +1,13 @@
 // Declares `tracehound import`.
 
-import type { Command } from '../declaration.js'
+import type { Command } from '../../declaration.js'
 import {
   JSON_FLAGS,
   type JsonFlags,
   type StoreFlags,
   WRITING_FLAGS,
   type WritingFlags,
-} from '../flag-groups.js'
+} from '../../flag-groups.js'
 
 export interface ImportFlags extends StoreFlags, JsonFlags, WritingFlags {
   format?: string

@@ -1,6 +1,6 @@
 // Declares `tracehound inspect`.
 
-import type { Command } from '../declaration.js'
+import type { Command } from '../../declaration.js'
 import {
   type ArchiveFlags,
   archiveFlags,
@@ -11,7 +11,7 @@ import {
   JSON_FLAGS,
   type JsonFlags,
   type StoreFlags,
-} from '../flag-groups.js'
+} from '../../flag-groups.js'
 
 export interface InspectFlags
   extends StoreFlags,

@@ -1,7 +1,7 @@
 // Declares `tracehound prove`.
 
-import type { Command } from '../declaration.js'
-import type { StoreFlags } from '../flag-groups.js'
+import type { Command } from '../../declaration.js'
+import type { StoreFlags } from '../../flag-groups.js'
 
 export interface ProveFlags extends StoreFlags {
   traceId?: string

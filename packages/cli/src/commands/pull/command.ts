@@ -1,7 +1,7 @@
 // Declares `tracehound pull`.
 
-import type { Command } from '../declaration.js'
-import { JSON_FLAGS, type JsonFlags, type StoreFlags } from '../flag-groups.js'
+import type { Command } from '../../declaration.js'
+import { JSON_FLAGS, type JsonFlags, type StoreFlags } from '../../flag-groups.js'
 
 export interface PullFlags extends StoreFlags, JsonFlags {
   from?: string

@@ -1,13 +1,13 @@
 // Declares `tracehound reveal`.
 
-import type { Command } from '../declaration.js'
+import type { Command } from '../../declaration.js'
 import {
   ACCESS_FLAGS,
   type AccessFlags,
   IDENTITY_FLAGS,
   type IdentityFlags,
   type StoreFlags,
-} from '../flag-groups.js'
+} from '../../flag-groups.js'
 
 export interface RevealFlags extends StoreFlags, IdentityFlags, AccessFlags {
   traceId: string

@@ -1,7 +1,7 @@
 // Declares `tracehound serve`.
 
-import type { Command } from '../declaration.js'
-import { type StoreFlags, WRITING_FLAGS, type WritingFlags } from '../flag-groups.js'
+import type { Command } from '../../declaration.js'
+import { type StoreFlags, WRITING_FLAGS, type WritingFlags } from '../../flag-groups.js'
 
 export interface ServeFlags extends StoreFlags, WritingFlags {
   host: string

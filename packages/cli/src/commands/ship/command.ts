@@ -1,7 +1,7 @@
 // Declares `tracehound ship`.
 
-import type { Command } from '../declaration.js'
-import { JSON_FLAGS, type JsonFlags, type StoreFlags } from '../flag-groups.js'
+import type { Command } from '../../declaration.js'
+import { JSON_FLAGS, type JsonFlags, type StoreFlags } from '../../flag-groups.js'
 
 export interface ShipFlags extends StoreFlags, JsonFlags {
   to?: string

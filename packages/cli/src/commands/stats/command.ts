@@ -1,6 +1,6 @@
 // Declares `tracehound stats`.
 
-import type { Command } from '../declaration.js'
+import type { Command } from '../../declaration.js'
 import {
   JSON_FLAGS,
   type JsonFlags,
@@ -8,7 +8,7 @@ import {
   SNAPSHOT_FLAGS,
   type SnapshotFlags,
   type StoreFlags,
-} from '../flag-groups.js'
+} from '../../flag-groups.js'
 
 export interface StatsFlags extends StoreFlags, JsonFlags, SnapshotFlags {}
 

@@ -1,13 +1,13 @@
 // Declares `tracehound verify`.
 
-import type { Command } from '../declaration.js'
+import type { Command } from '../../declaration.js'
 import {
   type ArchiveFlags,
   archiveFlags,
   JSON_FLAGS,
   type JsonFlags,
   type StoreFlags,
-} from '../flag-groups.js'
+} from '../../flag-groups.js'
 
 export interface VerifyFlags extends StoreFlags, JsonFlags, ArchiveFlags {
   key?: string[]

@@ -1,6 +1,6 @@
 // Declares `tracehound watch`.
 
-import type { Command } from '../declaration.js'
+import type { Command } from '../../declaration.js'
 import {
   JSON_FLAGS,
   type JsonFlags,
@@ -8,7 +8,7 @@ import {
   SNAPSHOT_FLAGS,
   type SnapshotFlags,
   type StoreFlags,
-} from '../flag-groups.js'
+} from '../../flag-groups.js'
 
 export interface WatchFlags extends StoreFlags, JsonFlags, SnapshotFlags {
   intervalMs?: string

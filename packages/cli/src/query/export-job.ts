@@ -1,11 +1,11 @@
 // What one export reads and where it writes, whatever its format.
 
 import type { Capture, Store, StoreReader } from '@tracehound/core/store'
-import { badInput, notFound } from '../../exit.js'
-import type { Filters } from '../../query/filters.js'
-import { type SelectOptions, selectCaptures } from '../../query/select.js'
-import { ENCRYPTED_HINT, needsIdentity } from '../../store/read.js'
-import type { ExportFlags } from './command.js'
+import type { ExportFlags } from '../commands/export/command.js'
+import { badInput, notFound } from '../exit.js'
+import { ENCRYPTED_HINT, needsIdentity } from '../store/read.js'
+import type { Filters } from './filters.js'
+import { type SelectOptions, selectCaptures } from './select.js'
 
 /** Takes the next part of the output. The caller waits for what it returns. */
 export type Sink = (data: string | Uint8Array) => Promise<void> | void

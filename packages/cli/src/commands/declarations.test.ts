@@ -21,6 +21,6 @@ describe.each(Object.entries(modules))('%s', (path, module) => {
   test('imports nothing that would slow down --help', () => {
     const source = readFileSync(new URL(path, import.meta.url), 'utf8')
     const imported = Array.from(source.matchAll(/ from '(.+)'$/gm), (match) => match[1])
-    expect(imported).toEqual(['../declaration.js', '../flag-groups.js'])
+    expect(imported).toEqual(['../../declaration.js', '../../flag-groups.js'])
   })
 })
