@@ -1,8 +1,8 @@
 // What one export reads and where it writes, whatever its format.
 
 import type { Capture, Store, StoreReader } from '@tracehound/core/store'
-import type { ExportFlags } from '../commands/export/command.js'
 import { badInput, notFound } from '../exit.js'
+import type { AccessFlags, StoreFlags } from '../flag-groups.js'
 import { ENCRYPTED_HINT, needsIdentity } from '../store/read.js'
 import type { Filters } from './filters.js'
 import { type SelectOptions, selectCaptures } from './select.js'
@@ -10,10 +10,11 @@ import { type SelectOptions, selectCaptures } from './select.js'
 /** Takes the next part of the output. The caller waits for what it returns. */
 export type Sink = (data: string | Uint8Array) => Promise<void> | void
 
+/** One export. `reader` is `store` as it was when the command began. */
 export interface ExportJob {
   store: Store
   reader: StoreReader
-  flags: ExportFlags
+  flags: StoreFlags & AccessFlags & { withPayloads?: boolean }
   filters: Filters
   sink: Sink
 }

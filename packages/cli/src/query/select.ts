@@ -7,6 +7,7 @@ import { ENCRYPTED_HINT, needsIdentity } from '../store/read.js'
 import type { Filters } from './filters.js'
 import type { Hidden } from './hidden.js'
 
+/** What `selectCaptures` leaves out or gathers, beyond what the filters say. */
 export interface SelectOptions {
   /** Default: nothing is hidden. */
   hidden?: Hidden

@@ -8,6 +8,7 @@ export type Counts = Pick<
   'captures' | 'sightings' | 'sightingsOfOthers' | 'records' | 'held'
 >
 
+/** Counts that are all zero. */
 export function noCounts(): Counts {
   return { captures: 0, sightings: 0, sightingsOfOthers: 0, records: 0, held: 0 }
 }

@@ -7,6 +7,7 @@ import { requireSigner, storeOf } from '../../store/open.js'
 import { withReader } from '../../store/read.js'
 import type { HoldFlags } from './command.js'
 
+/** Each is also the name of the operator's method that does it. */
 export type HoldAction = 'hold' | 'release'
 
 /** What the user asked for, checked, and how many captures it has covered so far. */
