@@ -32,9 +32,9 @@ import {
   restoreLogs,
 } from './copy/restore.js'
 import { Operator } from './operator.js'
+import { openStoreReader } from './read/store-reader.js'
 import type { CommittedLog, ReadOptions, StoredLog, StoreReader } from './reading.js'
-import { openStoreReader } from './store-reader.js'
-import { type Verification, type VerifyOptions, verifyStore } from './verify-store.js'
+import { type Verification, type VerifyOptions, verifyStore } from './verify/verify-store.js'
 
 /** Making one touches no file. Every method is safe while an application writes to the store. */
 export class Store {

@@ -10,6 +10,10 @@ export { extendRuns } from '../chain/runs.js'
 export { Signer } from '../chain/signer.js'
 export { applyEntry, vaultPath } from '../chain/state.js'
 export type { LogState } from '../chain/state-shape.js'
+// Copying: `store.outgoingLinks()` and `store.restoreLogs()`, and reading an archive's records.
+export type { CopiedLink, OutgoingLink } from '../custody/copy/outgoing.js'
+export type { LogCopy, RestoreOptions } from '../custody/copy/restore.js'
+export { type Access, accessTargetsOf, type Operator } from '../custody/operator.js'
 export {
   analysisOf,
   contextAt,
@@ -18,14 +22,12 @@ export {
   listItems,
   noteFor,
   noteRef,
-} from '../custody/captures.js'
-export { Catalog, nameOf, type OpenLog } from '../custody/catalog.js'
-// Copying: `store.outgoingLinks()` and `store.restoreLogs()`, and reading an archive's records.
-export type { CopiedLink, OutgoingLink } from '../custody/copy/outgoing.js'
-export type { LogCopy, RestoreOptions } from '../custody/copy/restore.js'
-export { LogView } from '../custody/log-view.js'
-export { type Access, accessTargetsOf, type Operator } from '../custody/operator.js'
-export { proveConsistency, proveEntries } from '../custody/prove.js'
+} from '../custody/read/captures.js'
+export { LogView } from '../custody/read/log-view.js'
+export { proveConsistency, proveEntries } from '../custody/read/prove.js'
+export { selectRecords } from '../custody/read/selection.js'
+export { Catalog, nameOf, type OpenLog } from '../custody/read/stored-log.js'
+export { VaultReader } from '../custody/read/vault-reader.js'
 // Reading: `store.read()` and `store.verify()`.
 export type {
   Capture,
@@ -39,11 +41,9 @@ export type {
   StoreReader,
 } from '../custody/reading.js'
 export { isBlank, openRecord, recordsIn } from '../custody/records.js'
-export { selectRecords } from '../custody/selection.js'
 export { Store } from '../custody/store.js'
-export { VaultReader } from '../custody/vault-reader.js'
-export type { Verification, VerifyOptions } from '../custody/verify-store.js'
-export { verifyStore } from '../custody/verify-store.js'
+export type { Verification, VerifyOptions } from '../custody/verify/verify-store.js'
+export { verifyStore } from '../custody/verify/verify-store.js'
 export { readArchivePosition, writeArchivePosition } from '../store/files/archive-position.js'
 export { nodeDisk } from '../store/files/disk.js'
 export { keyOpener } from '../store/files/encryption.js'

@@ -1,9 +1,15 @@
 // Joins each capture with its context, sightings, analysis and custody.
 
-import { bytesEqual, cell } from '../chain/bytes.js'
-import { type BlockEntry, type Entry, type EntryOf, hasBlock, NAME_BYTES } from '../chain/entry.js'
-import { signatureOf } from '../chain/rows.js'
-import { eachRun, runsInclude } from '../chain/runs.js'
+import { bytesEqual, cell } from '../../chain/bytes.js'
+import {
+  type BlockEntry,
+  type Entry,
+  type EntryOf,
+  hasBlock,
+  NAME_BYTES,
+} from '../../chain/entry.js'
+import { signatureOf } from '../../chain/rows.js'
+import { eachRun, runsInclude } from '../../chain/runs.js'
 import {
   type Analysis,
   type Context,
@@ -11,9 +17,9 @@ import {
   decodeContext,
   decodeNote,
   type Note,
-} from '../evidence/context.js'
-import type { Catalog, OpenLog } from './catalog.js'
+} from '../../evidence/context.js'
 import type { ChainFileIndex } from './chain-index.js'
+import type { Catalog, OpenLog } from './stored-log.js'
 import type { Removal } from './vault-reader.js'
 
 /** Captures are joined a page at a time, so that memory does not grow with the store. */

@@ -1,20 +1,25 @@
 // One log as of one checkpoint, checked from its first entry to its signed root.
 
-import { bytesEqual } from '../chain/bytes.js'
-import type { Entry, EntryOf, RemovalReason, Runs } from '../chain/entry.js'
-import { Frontier } from '../chain/merkle.js'
-import { nodeSuite } from '../chain/node-suite.js'
-import { normalizeRuns } from '../chain/runs.js'
-import type { ChainFile } from '../chain/state-shape.js'
-import { atPlace, IntegrityError, systemCode } from '../errors.js'
-import { readInto } from '../store/files/files.js'
-import { logPath, type StoreDirectory } from '../store/files/layout.js'
-import { type ChainLink, type Cursor, FIRST_PREV, scanChainFile } from '../store/read/chain-scan.js'
+import { bytesEqual } from '../../chain/bytes.js'
+import type { Entry, EntryOf, RemovalReason, Runs } from '../../chain/entry.js'
+import { Frontier } from '../../chain/merkle.js'
+import { nodeSuite } from '../../chain/node-suite.js'
+import { normalizeRuns } from '../../chain/runs.js'
+import type { ChainFile } from '../../chain/state-shape.js'
+import { atPlace, IntegrityError, systemCode } from '../../errors.js'
+import { readInto } from '../../store/files/files.js'
+import { logPath, type StoreDirectory } from '../../store/files/layout.js'
+import {
+  type ChainLink,
+  type Cursor,
+  FIRST_PREV,
+  scanChainFile,
+} from '../../store/read/chain-scan.js'
 import {
   type CommittedState,
   MAX_CHAIN_FILE_BYTES,
   withCommittedState,
-} from '../store/read/committed-state.js'
+} from '../../store/read/committed-state.js'
 import { ChainFileIndex, INDEXED_SUBTREE } from './chain-index.js'
 import { scanRestoredFile } from './restored-file.js'
 

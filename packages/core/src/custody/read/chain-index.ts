@@ -1,7 +1,7 @@
 // What the first pass over a log learns, so that later passes can leave most chain files out.
 
-import type { Entry } from '../chain/entry.js'
-import type { Frontier } from '../chain/merkle.js'
+import type { Entry } from '../../chain/entry.js'
+import type { Frontier } from '../../chain/merkle.js'
 
 /** The hashes of subtrees of this many entries and more are remembered. */
 export const INDEXED_SUBTREE = 256

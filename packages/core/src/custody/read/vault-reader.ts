@@ -1,15 +1,15 @@
 // Reads records from a log's vault. Nothing is returned that does not match its signed hash.
 
-import { type BlockEntry, type RemovalReason, type Runs, recordOffsets } from '../chain/entry.js'
-import { normalizeRuns, runsInclude } from '../chain/runs.js'
-import { vaultPath } from '../chain/state.js'
-import type { VaultFile } from '../chain/state-shape.js'
-import { IntegrityError, systemCode } from '../errors.js'
-import { readInto } from '../store/files/files.js'
-import { logPath } from '../store/files/layout.js'
-import { readCheckpointText } from '../store/read/committed-state.js'
+import { type BlockEntry, type RemovalReason, type Runs, recordOffsets } from '../../chain/entry.js'
+import { normalizeRuns, runsInclude } from '../../chain/runs.js'
+import { vaultPath } from '../../chain/state.js'
+import type { VaultFile } from '../../chain/state-shape.js'
+import { IntegrityError, systemCode } from '../../errors.js'
+import { readInto } from '../../store/files/files.js'
+import { logPath } from '../../store/files/layout.js'
+import { readCheckpointText } from '../../store/read/committed-state.js'
+import { openRecord } from '../records.js'
 import { LogView } from './log-view.js'
-import { openRecord } from './records.js'
 
 const MAX_OPEN_FILES = 16
 

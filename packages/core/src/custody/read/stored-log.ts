@@ -1,11 +1,11 @@
 // A store opened for reading: its checked logs, their vaults, and where a trace id lies.
 
-import type { Entry, EntryOf } from '../chain/entry.js'
-import { NAME_BYTES } from '../chain/entry.js'
-import { asBuffer, nodeSuite } from '../chain/node-suite.js'
-import { IntegrityError, TracehoundError } from '../errors.js'
-import { keyOpener } from '../store/files/encryption.js'
-import { listLogs, type StoreDirectory } from '../store/files/layout.js'
+import type { Entry, EntryOf } from '../../chain/entry.js'
+import { NAME_BYTES } from '../../chain/entry.js'
+import { asBuffer, nodeSuite } from '../../chain/node-suite.js'
+import { IntegrityError, TracehoundError } from '../../errors.js'
+import { keyOpener } from '../../store/files/encryption.js'
+import { listLogs, type StoreDirectory } from '../../store/files/layout.js'
 import { LogView } from './log-view.js'
 import { VaultReader } from './vault-reader.js'
 

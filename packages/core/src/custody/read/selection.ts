@@ -1,13 +1,13 @@
 // Finds every record that belongs to a trace, an address or a span of time, for erasure and holds.
 
-import { bytesEqual, cell } from '../chain/bytes.js'
-import { type BlockEntry, hasBlock, NAME_BYTES, type Runs } from '../chain/entry.js'
-import { extendRuns, normalizeRuns } from '../chain/runs.js'
-import { TracehoundError } from '../errors.js'
-import { decodeContext, decodeGapSource } from '../evidence/context.js'
-import { canonicalAddress } from '../net/address.js'
-import type { FileRanges } from '../store/orders/apply.js'
-import { nameOf, type OpenLog } from './catalog.js'
+import { bytesEqual, cell } from '../../chain/bytes.js'
+import { type BlockEntry, hasBlock, NAME_BYTES, type Runs } from '../../chain/entry.js'
+import { extendRuns, normalizeRuns } from '../../chain/runs.js'
+import { TracehoundError } from '../../errors.js'
+import { decodeContext, decodeGapSource } from '../../evidence/context.js'
+import { canonicalAddress } from '../../net/address.js'
+import type { FileRanges } from '../../store/orders/apply.js'
+import { nameOf, type OpenLog } from './stored-log.js'
 
 export type Selector = { traceId: string } | { ip: string } | { before: number }
 

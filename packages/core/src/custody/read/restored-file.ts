@@ -1,12 +1,12 @@
 // A pruned chain file that a pull from the archive has given entries back. It is longer than its prune entry
 // says, so it is checked against the signed root alone, and must still hold all that stored evidence needs.
 
-import { MAX_ENTRY_BYTES } from '../chain/entry.js'
-import { readFrame } from '../chain/frames.js'
-import { vaultFileNeeding } from '../chain/state.js'
-import type { ChainFile } from '../chain/state-shape.js'
-import { IntegrityError } from '../errors.js'
-import { type ChainLink, type Cursor, scanChainFile } from '../store/read/chain-scan.js'
+import { MAX_ENTRY_BYTES } from '../../chain/entry.js'
+import { readFrame } from '../../chain/frames.js'
+import { vaultFileNeeding } from '../../chain/state.js'
+import type { ChainFile } from '../../chain/state-shape.js'
+import { IntegrityError } from '../../errors.js'
+import { type ChainLink, type Cursor, scanChainFile } from '../../store/read/chain-scan.js'
 
 const WINDOW_BYTES = MAX_ENTRY_BYTES + 4096
 

@@ -1,15 +1,15 @@
 // Opens a store for reading.
 
-import { runsInclude } from '../chain/runs.js'
-import { decodeNote } from '../evidence/context.js'
-import type { StoreDirectory } from '../store/files/layout.js'
-import { storeSettings } from '../store/log/open-log.js'
+import { runsInclude } from '../../chain/runs.js'
+import { decodeNote } from '../../evidence/context.js'
+import type { StoreDirectory } from '../../store/files/layout.js'
+import { storeSettings } from '../../store/log/open-log.js'
+import type { Capture, ReadOptions, StoredLog, StoreReader } from '../reading.js'
+import { isBlank } from '../records.js'
 import { analysisOf, contextAt, evidenceRef, type Item, listItems, noteRef } from './captures.js'
-import { Catalog, type OpenLog } from './catalog.js'
 import { proveConsistency, proveEntries } from './prove.js'
-import type { Capture, ReadOptions, StoredLog, StoreReader } from './reading.js'
-import { isBlank } from './records.js'
 import { selectRecords } from './selection.js'
+import { Catalog, type OpenLog } from './stored-log.js'
 
 function storedLogOf(log: OpenLog): StoredLog {
   const { view, vault } = log

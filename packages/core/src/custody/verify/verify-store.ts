@@ -1,18 +1,23 @@
 // Verifies a whole store: its logs, their keys, and checkpoints that were kept elsewhere.
 
 import { join } from 'node:path'
-import { bytesEqual } from '../chain/bytes.js'
-import { type Checkpoint, checkCheckpoint, LOG_ID, parseRecordedKey } from '../chain/checkpoint.js'
-import { nodeSuite } from '../chain/node-suite.js'
-import type { Totals } from '../chain/state-shape.js'
-import type { VerifierKey } from '../chain/verifier-key.js'
-import { IntegrityError, type Place, TracehoundError } from '../errors.js'
-import { listIfThere } from '../store/files/files.js'
-import { listLogs, type StoreDirectory } from '../store/files/layout.js'
-import type { Tail } from '../store/read/file-inventory.js'
-import { LogView } from './log-view.js'
-import { SubtreePicker } from './subtrees.js'
-import { VaultReader } from './vault-reader.js'
+import { bytesEqual } from '../../chain/bytes.js'
+import {
+  type Checkpoint,
+  checkCheckpoint,
+  LOG_ID,
+  parseRecordedKey,
+} from '../../chain/checkpoint.js'
+import { nodeSuite } from '../../chain/node-suite.js'
+import type { Totals } from '../../chain/state-shape.js'
+import type { VerifierKey } from '../../chain/verifier-key.js'
+import { IntegrityError, type Place, TracehoundError } from '../../errors.js'
+import { listIfThere } from '../../store/files/files.js'
+import { listLogs, type StoreDirectory } from '../../store/files/layout.js'
+import type { Tail } from '../../store/read/file-inventory.js'
+import { LogView } from '../read/log-view.js'
+import { SubtreePicker } from '../read/subtrees.js'
+import { VaultReader } from '../read/vault-reader.js'
 import { verifyLogFiles } from './verify-log.js'
 
 export interface VerifyOptions {

@@ -1,15 +1,15 @@
 // Checks every byte of one log's files against its chain.
 
-import { type BlockEntry, blockBytes, hasBlock } from '../chain/entry.js'
-import { digestMatches } from '../chain/node-suite.js'
-import { vaultPath } from '../chain/state.js'
-import { IntegrityError } from '../errors.js'
-import { logPath } from '../store/files/layout.js'
-import { withCommittedState } from '../store/read/committed-state.js'
-import { inventoryOf, type Tail } from '../store/read/file-inventory.js'
-import type { LogView } from './log-view.js'
-import { isBlank } from './records.js'
-import type { VaultReader } from './vault-reader.js'
+import { type BlockEntry, blockBytes, hasBlock } from '../../chain/entry.js'
+import { digestMatches } from '../../chain/node-suite.js'
+import { vaultPath } from '../../chain/state.js'
+import { IntegrityError } from '../../errors.js'
+import { logPath } from '../../store/files/layout.js'
+import { withCommittedState } from '../../store/read/committed-state.js'
+import { inventoryOf, type Tail } from '../../store/read/file-inventory.js'
+import type { LogView } from '../read/log-view.js'
+import type { VaultReader } from '../read/vault-reader.js'
+import { isBlank } from '../records.js'
 
 export interface LogFindings {
   tails: Tail[]

@@ -1,7 +1,7 @@
 // Picks the hashes of chosen spans out of a pass over a chain.
 
-import { frontierSpans, joinSubtrees, type Span } from '../chain/merkle.js'
-import { nodeSuite } from '../chain/node-suite.js'
+import { frontierSpans, joinSubtrees, type Span } from '../../chain/merkle.js'
+import { nodeSuite } from '../../chain/node-suite.js'
 
 const partsOf = ([start, end]: Span): string[] =>
   frontierSpans(end - start).map(([from, to]) => `${start + from}:${start + to}`)

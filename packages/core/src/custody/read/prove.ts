@@ -1,7 +1,7 @@
 // Builds inclusion and consistency proofs from a log's chain.
 
-import { consistencySpans, inclusionSpans, type Span } from '../chain/merkle.js'
-import { TracehoundError } from '../errors.js'
+import { consistencySpans, inclusionSpans, type Span } from '../../chain/merkle.js'
+import { TracehoundError } from '../../errors.js'
 import { type ChainFileIndex, INDEXED_SUBTREE } from './chain-index.js'
 import type { LogView } from './log-view.js'
 import { SubtreePicker } from './subtrees.js'
