@@ -5,7 +5,8 @@ import { join } from 'node:path'
 import { createTestTracehound, flaggedScent } from 'tracehound/testing'
 import { IntegrityError, verifyConsistency, verifyInclusion } from 'tracehound/verify'
 import { expect, test } from 'vitest'
-import { checkConsistency, checkInclusion, nodeSuite } from '../../packages/core/src/internal.ts'
+import { checkConsistency, checkInclusion } from '../../packages/core/src/chain/merkle.ts'
+import { nodeSuite } from '../../packages/core/src/chain/node-suite.ts'
 import { jsonLines, SHARED, sha256 } from '../support/index.ts'
 
 const vector = (name) => readFileSync(join(SHARED, 'vectors', name))

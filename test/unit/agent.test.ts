@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { createTracehound, generateSecureId } from 'tracehound'
 import { cleanScent, createTestTracehound, flaggedScent } from 'tracehound/testing'
 import { expect, test } from 'vitest'
-import { verifyStore } from '../../packages/core/src/internal.ts'
+import { Store } from '../../packages/core/src/interfaces/store.ts'
 import { cli, listed, open, SEED, sha256 } from '../support/index.ts'
 import { memoryDisk } from '../support/memory-disk.ts'
 
@@ -191,7 +191,7 @@ test('every flagged scent is a capture, a sighting or in a gap', async () => {
         th.clock.advance(waitMs)
       }
       th.shutdown()
-      const { ok, captured, sightings, gaps } = verifyStore({ disk, dir: '/store' })
+      const { ok, captured, sightings, gaps } = new Store('/store', disk).verify()
       expect([ok, captured + sightings + gaps]).toEqual([
         true,
         steps.filter(({ severity }) => severity).length,

@@ -12,7 +12,8 @@ import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { verifyCheckpoint, verifyProof } from 'tracehound/verify'
 import { expect, test } from 'vitest'
 import { WARCParser } from 'warcio'
-import * as core from '../../packages/core/src/internal.ts'
+import { noteOf, Store } from '../../packages/core/src/interfaces/store.ts'
+import { nodeDisk } from '../../packages/core/src/store/files/disk.ts'
 import {
   cli,
   copyOf,
@@ -350,22 +351,15 @@ test('erase also removes what a crash left in other logs, and finishes an erasur
   expect(filesWith(dir, '203.0.113.77')).toEqual([])
 
   const write = (file, bytes, position) =>
-    bytes.some(Boolean)
-      ? core.nodeDisk.write(file, bytes, position)
-      : expect.unreachable('no zeros')
-  const store = { dir, disk: { ...core.nodeDisk, write } }
-  const catalog = await core.Catalog.open(store)
-  const log = catalog.logs.find(({ id }) => th.auditChain.origin.endsWith(id))
-  const order = {
-    action: 'erase',
-    time: 1,
-    note: core.noteOf('asked'),
-    ...core.selectRecords(log, { ip: '203.0.113.78' }, true),
-  }
-  catalog.close()
-  await expect(core.submitOrder(store, core.findSigner(store, {}), log.id, order)).rejects.toThrow(
-    'no zeros',
+    bytes.some(Boolean) ? nodeDisk.write(file, bytes, position) : expect.unreachable('no zeros')
+  const store = new Store(dir, { ...nodeDisk, write })
+  const reader = await store.read({ logIds: [th.auditChain.origin.slice(-16)] })
+  const selections = new Map(
+    reader.logs.map((log) => [log, log.selectForErasure({ ip: '203.0.113.78' })]),
   )
+  reader.close()
+  const operator = store.operator(store.findSigner({}), noteOf('asked'))
+  await expect(operator.erase(selections)).rejects.toThrow('no zeros')
   expect([(await verified(dir)).pendingRemovals, filesWith(dir, '203.0.113.78').length]).toEqual([
     2, 1,
   ])

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createTestTracehound, flaggedScent } from 'tracehound/testing'
 import { expect, test } from 'vitest'
-import { verifyStore } from '../../packages/core/src/internal.ts'
+import { Store } from '../../packages/core/src/interfaces/store.ts'
 import {
   cli,
   filesUnder,
@@ -95,7 +95,7 @@ test('with no flush, a commit starts within 100 ms', async () => {
   const { disk } = memoryDisk()
   const th = createTestTracehound({ disk, store: { dir: '/store' } })
   th.agent.intercept(flaggedScent())
-  const captured = () => verifyStore({ disk, dir: '/store' }).captured
+  const captured = () => new Store('/store', disk).verify().captured
   expect(captured()).toBe(0)
   th.clock.advance(100)
   await until(() => captured() === 1)
@@ -155,7 +155,7 @@ test('a failing disk leaves the agent serving, is loud, and ends as a gap that s
   expect(th.logged.filter(({ level }) => level === 'error')).toHaveLength(1)
   control.downFor = 0
   await th.flush()
-  const { ok, captured, gaps } = verifyStore({ disk, dir: '/store' })
+  const { ok, captured, gaps } = new Store('/store', disk).verify()
   expect([ok, captured + gaps, gaps > 0, panics]).toEqual([true, 1002, true, ['store_failed']])
   th.clock.advance(60_000)
   await th.flush()

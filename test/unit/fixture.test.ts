@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { verifyProof } from 'tracehound/verify'
 import { expect, test } from 'vitest'
-import { Catalog, nodeDisk } from '../../packages/core/src/internal.ts'
+import { Store } from '../../packages/core/src/interfaces/store.ts'
 import { cli, copyOf, jsonLines, listed, open, ROOT, verified } from '../support/index.ts'
 
 const TYPES =
@@ -22,11 +22,8 @@ test.each(['plain', 'encrypted'])(
       ['--identity', path('identity.txt')],
     ]
     const types = new Set()
-    const catalog = await Catalog.open(
-      { disk: nodeDisk, dir },
-      { onEntry: ({ type }) => types.add(type) },
-    )
-    catalog.close()
+    const reader = await new Store(dir).read({ onEntry: ({ type }) => types.add(type) })
+    reader.close()
     expect([...types].sort().join(' ')).toBe(TYPES)
     expect(await verified(dir, ...anchors)).toMatchObject({
       captured: 17,

@@ -5,9 +5,20 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { LogReader } from '../../packages/adapters/src/logs/index.ts'
 import { checkCaseFile } from '../../packages/cli/src/case-file/document.ts'
+import { checkCheckpoint, parseCheckpoints } from '../../packages/core/src/chain/checkpoint.ts'
+import { decodeEntry } from '../../packages/core/src/chain/entry.ts'
+import { Frontier } from '../../packages/core/src/chain/merkle.ts'
+import { pack, unpack } from '../../packages/core/src/chain/messagepack.ts'
+import { nodeSuite } from '../../packages/core/src/chain/node-suite.ts'
+import { checkProof } from '../../packages/core/src/chain/proof.ts'
+import { Signer } from '../../packages/core/src/chain/signer.ts'
+import { parseVerifierKey } from '../../packages/core/src/chain/verifier-key.ts'
+import { IntegrityError, TracehoundError } from '../../packages/core/src/errors.ts'
+import { decodeAnalysis } from '../../packages/core/src/evidence/context.ts'
 import { analyse } from '../../packages/core/src/hounds/analyse.ts'
 import { FrameReader, frameOf } from '../../packages/core/src/hounds/frames.ts'
-import * as core from '../../packages/core/src/internal.ts'
+import { scanChainFile } from '../../packages/core/src/store/read/chain-scan.ts'
+import { checkSnapshot, signSnapshot } from '../../packages/core/src/telemetry/snapshot.ts'
 import { RECORDS } from '../support/detector-records.ts'
 import { cli, filesUnder, open, SAMPLES, SEED, seeded } from '../support/index.ts'
 import { SAVED_FORMS } from '../support/saved-forms.ts'
@@ -57,7 +68,7 @@ function fuzz(name, original, parse, rounds = ROUNDS) {
     try {
       parse(mutate(original, random))
     } catch (error) {
-      if (!(error instanceof core.TracehoundError))
+      if (!(error instanceof TracehoundError))
         throw new Error(`${name}, round ${round}`, { cause: error })
       refused++
     }
@@ -80,41 +91,29 @@ test('entries, segments, notes, proofs, case files, hound frames and snapshots',
   const id = take({ payload: 1 })
   take({ payload: 1 })
   th.shutdown()
-  const keys = [core.parseVerifierKey(core.nodeSuite, th.auditChain.verifierKey)]
+  const keys = [parseVerifierKey(nodeSuite, th.auditChain.verifierKey)]
   const chainPath = filesUnder(dir).find((path) => path.includes('chain'))
   const chain = readFileSync(chainPath)
   const scan = (bytes) => [
-    ...core.scanChainFile(
-      bytes,
-      'chain',
-      { tree: new core.Frontier(core.nodeSuite) },
-      th.auditChain.size,
-      true,
-    ),
+    ...scanChainFile(bytes, 'chain', { tree: new Frontier(nodeSuite) }, th.auditChain.size, true),
   ]
-  for (const { entry, bytes } of scan(chain)) fuzz(entry.type, bytes, core.decodeEntry)
+  for (const { entry, bytes } of scan(chain)) fuzz(entry.type, bytes, decodeEntry)
   fuzz('segment', chain, scan)
   fuzz('note', th.auditChain.checkpoint, (bytes) =>
-    core
-      .parseCheckpoints(String(bytes))
-      .map((each) => core.checkCheckpoint(core.nodeSuite, each, keys)),
+    parseCheckpoints(String(bytes)).map((each) => checkCheckpoint(nodeSuite, each, keys)),
   )
-  fuzz('key', readFileSync(join(dir, 'key')), (bytes) => core.Signer.parse(String(bytes), 'key'))
+  fuzz('key', readFileSync(join(dir, 'key')), (bytes) => Signer.parse(String(bytes), 'key'))
   fuzz('proof', (await cli(dir, 'prove', '--trace-id', id)).bytes, (bytes) =>
-    core.checkProof(core.nodeSuite, String(bytes), keys),
+    checkProof(nodeSuite, String(bytes), keys),
   )
   const [before, data, after] = (await cli(dir, 'export', '--with-payloads')).stdout.split(
     /(?<=id="case">)([^<]+)/,
   )
   fuzz('case file', data, (bytes) => checkCaseFile(before + bytes + after, keys))
-  fuzz(
-    'hound frame',
-    frameOf(core.pack(analyse(Buffer.from('http://a.example'), 'bytes'))),
-    (bytes) => new FrameReader().push(bytes, core.decodeAnalysis),
+  fuzz('hound frame', frameOf(pack(analyse(Buffer.from('http://a.example'), 'bytes'))), (bytes) =>
+    new FrameReader().push(bytes, decodeAnalysis),
   )
-  fuzz('snapshot', core.signSnapshot(th.snapshot(), 'secret'), (bytes) =>
-    core.checkSnapshot(bytes, 'secret'),
-  )
+  fuzz('snapshot', signSnapshot(th.snapshot(), 'secret'), (bytes) => checkSnapshot(bytes, 'secret'))
 })
 
 test('detector logs', { timeout: 3_600_000 }, () => {
@@ -138,7 +137,7 @@ test('detector logs', { timeout: 3_600_000 }, () => {
         for (const { scent } of records)
           if (scent?.ingressBytes) analyse(scent.ingressBytes, 'http')
       } catch (error) {
-        if (!(error instanceof core.TracehoundError))
+        if (!(error instanceof TracehoundError))
           throw new Error(`log ${at}, round ${round}`, { cause: error })
       }
     }
@@ -171,5 +170,5 @@ test('lengths and nesting that MessagePack only declares cost nothing', () => {
     '91'.repeat(100_000),
     'd47200',
   ])
-    expect(() => core.unpack(Buffer.from(hex, 'hex'))).toThrow(core.IntegrityError)
+    expect(() => unpack(Buffer.from(hex, 'hex'))).toThrow(IntegrityError)
 })

@@ -4,7 +4,8 @@ import { decode } from '@msgpack/msgpack'
 import fc from 'fast-check'
 import { createTestTracehound, flaggedScent } from 'tracehound/testing'
 import { expect, test } from 'vitest'
-import { nodeDisk, verifyStore } from '../../packages/core/src/internal.ts'
+import { Store } from '../../packages/core/src/interfaces/store.ts'
+import { nodeDisk } from '../../packages/core/src/store/files/disk.ts'
 import {
   cli,
   copyOf,
@@ -44,7 +45,7 @@ function withContent(dir, path, content) {
   const original = readFileSync(path)
   if (content) writeFileSync(path, content)
   else rmSync(path)
-  const verdict = verifyStore({ disk: nodeDisk, dir })
+  const verdict = new Store(dir).verify()
   writeFileSync(path, original)
   return verdict
 }
@@ -123,7 +124,7 @@ test('any edit of a pruned store fails with a place, or shows as an unsealed tai
     )
     mkdirSync(dirname(path), { recursive: true })
     writeFileSync(path, 'planted')
-    expect(verifyStore({ disk: nodeDisk, dir: copy }).ok, name).toBe(false)
+    expect(new Store(copy).verify().ok, name).toBe(false)
   }
 })
 

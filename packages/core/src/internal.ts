@@ -2,6 +2,9 @@
 // against later builds (`npm run test:release`). No package can import this file, and new tests
 // should import the module that they test.
 
+import { openStoreReader } from './custody/read/store-reader.js'
+import type { Capture, Selection, Selector, StoredLog, StoreReader } from './custody/reading.js'
+
 export { checkCheckpoint, parseCheckpoints } from './chain/checkpoint.js'
 export { decodeEntry } from './chain/entry.js'
 export { checkConsistency, checkInclusion, Frontier } from './chain/merkle.js'
@@ -10,9 +13,6 @@ export { nodeSuite } from './chain/node-suite.js'
 export { checkProof } from './chain/proof.js'
 export { Signer } from './chain/signer.js'
 export { parseVerifierKey } from './chain/verifier-key.js'
-export { listItems } from './custody/read/captures.js'
-export { selectRecords } from './custody/read/selection.js'
-export { Catalog } from './custody/read/stored-log.js'
 export { verifyStore } from './custody/verify/verify-store.js'
 export { IntegrityError, TracehoundError } from './errors.js'
 export { decodeAnalysis } from './evidence/context.js'
@@ -20,6 +20,20 @@ export { nodeDisk } from './store/files/disk.js'
 export { replaceFile } from './store/files/files.js'
 export { findSigner } from './store/files/key-file.js'
 export { listLogs } from './store/files/layout.js'
-export { noteOf, submitOrder, submitOrder as giveOrder } from './store/orders/submit.js'
+export { noteOf, submitOrder as giveOrder } from './store/orders/submit.js'
 export { scanChainFile } from './store/read/chain-scan.js'
 export { checkSnapshot, signSnapshot } from './telemetry/snapshot.js'
+
+export const Catalog: { open: typeof openStoreReader } = { open: openStoreReader }
+
+export function listItems(
+  reader: StoreReader,
+  _query?: object,
+  logs: readonly StoredLog[] = reader.logs,
+): Iterable<Capture> {
+  return reader.captures({ acceptsEntry: (log) => logs.includes(log) })
+}
+
+export function selectRecords(log: StoredLog, selector: Selector): Selection {
+  return log.selectForErasure(selector)
+}

@@ -1,21 +1,22 @@
-// What the first pass over a log learns, so that later passes can leave most chain files out.
+// What the first pass over a log learns about each chain file, so that later passes can skip most.
 
 import type { Entry } from '../../chain/entry.js'
 import type { Frontier } from '../../chain/merkle.js'
+import { eachRun } from '../../chain/runs.js'
 
-/** The hashes of subtrees of this many entries and more are remembered. */
-export const INDEXED_SUBTREE = 256
-
+/** A summary of one chain file. It lives in memory only. */
 export class ChainFileIndex {
+  /** The index of the file's first entry. */
   readonly start: number
+  /** One more than the index of its last entry. */
   readonly end: number
-  readonly types: Set<Entry['type']> = new Set()
-  /** The tree before the file's first entry. */
+  /** The tree before its first entry, from which a pass can start here. */
   readonly frontier: Uint8Array[]
-  /** The root after its last entry, against which a second reading is checked. */
+  /** The root after its last entry. A second reading must arrive at the same one. */
   root: Uint8Array | undefined
-  private lowest = Number.POSITIVE_INFINITY
-  private highest = -1
+  private readonly types = new Set<Entry['type']>()
+  private lowestSerial = Number.POSITIVE_INFINITY
+  private highestSerial = -1
 
   constructor(tree: Frontier, end: number) {
     this.start = tree.size
@@ -25,23 +26,30 @@ export class ChainFileIndex {
 
   add(entry: Entry): void {
     this.types.add(entry.type)
-    if (entry.type === 'evict' || entry.type === 'expire') {
-      for (let at = 0; at < entry.serials.length; at += 2)
-        this.widen(
-          entry.serials[at] as number,
-          (entry.serials[at] as number) + (entry.serials[at + 1] as number) - 1,
-        )
-    } else if (entry.type === 'capture' || entry.type === 'sighting' || entry.type === 'analysis')
-      for (const serial of entry.serials) this.widen(serial, serial)
+    switch (entry.type) {
+      case 'evict':
+      case 'expire':
+        for (const [start, length] of eachRun(entry.serials)) this.widen(start, start + length - 1)
+        break
+      case 'capture':
+      case 'sighting':
+      case 'analysis':
+        for (const serial of entry.serials) this.widen(serial, serial)
+        break
+    }
+  }
+
+  hasAnyOf(types: readonly Entry['type'][]): boolean {
+    return types.some((type) => this.types.has(type))
   }
 
   /** Whether an entry here may name a serial from `lowest` to `highest`. */
-  touches(lowest: number, highest: number): boolean {
-    return lowest <= this.highest && highest >= this.lowest
+  mayNameSerials(lowest: number, highest: number): boolean {
+    return lowest <= this.highestSerial && highest >= this.lowestSerial
   }
 
   private widen(lowest: number, highest: number): void {
-    if (lowest < this.lowest) this.lowest = lowest
-    if (highest > this.highest) this.highest = highest
+    if (lowest < this.lowestSerial) this.lowestSerial = lowest
+    if (highest > this.highestSerial) this.highestSerial = highest
   }
 }

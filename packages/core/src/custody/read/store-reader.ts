@@ -1,105 +1,99 @@
-// Opens a store for reading.
+// Opens a store for reading: it checks each log, and opens the data keys that the identities fit.
 
-import { runsInclude } from '../../chain/runs.js'
-import { decodeNote } from '../../evidence/context.js'
-import type { StoreDirectory } from '../../store/files/layout.js'
+import type { Settings } from '../../chain/state-shape.js'
+import { IntegrityError, TracehoundError } from '../../errors.js'
+import { keyOpener } from '../../store/files/encryption.js'
+import { listLogs, type StoreDirectory } from '../../store/files/layout.js'
 import { storeSettings } from '../../store/log/open-log.js'
-import type { Capture, ReadOptions, StoredLog, StoreReader } from '../reading.js'
-import { isBlank } from '../records.js'
-import { analysisOf, contextAt, evidenceRef, type Item, listItems, noteRef } from './captures.js'
-import { proveConsistency, proveEntries } from './prove.js'
-import { selectRecords } from './selection.js'
-import { Catalog, type OpenLog } from './stored-log.js'
+import type { Capture, CaptureQuery, ReadOptions, StoredLog, StoreReader } from '../reading.js'
+import { listCaptures } from './captures.js'
+import { CheckedLog } from './stored-log.js'
 
-function storedLogOf(log: OpenLog): StoredLog {
-  const { view, vault } = log
-  return {
-    id: log.id,
-    committed: view.committed,
-    *entries({ types, from = 0 } = {}) {
-      for (const { entry } of view.links({
-        wanted: (file) => types?.some((type) => file.types.has(type)) ?? true,
-      })) {
-        if (entry && entry.index >= from && (types?.includes(entry.type) ?? true)) yield entry
+async function openDataKeys(
+  logs: readonly CheckedLog[],
+  identities: readonly string[],
+): Promise<void> {
+  const openKey = await keyOpener(identities)
+  for (const { view, vault } of logs) {
+    for (const [index, wrappedKey] of view.wrappedKeys) {
+      const dataKey = await openKey(wrappedKey)
+      if (dataKey) vault.dataKeys.set(index, dataKey)
+    }
+  }
+
+  const isEncrypted = logs.some(({ view }) => view.wrappedKeys.size > 0)
+  const openedAny = logs.some(({ vault }) => vault.dataKeys.size > 0)
+  if (isEncrypted && !openedAny) {
+    throw new TracehoundError('invalid_input', 'the identity opens none of the keys in this store')
+  }
+}
+
+class CheckedStore implements StoreReader {
+  readonly logs: CheckedLog[] = []
+  readonly damaged: IntegrityError[] = []
+  private readonly store: StoreDirectory
+
+  constructor(store: StoreDirectory) {
+    this.store = store
+  }
+
+  async load(logIds: readonly string[], options: ReadOptions): Promise<void> {
+    for (const id of logIds) {
+      try {
+        this.logs.push(new CheckedLog(this.store, id, options))
+      } catch (error) {
+        if (!(error instanceof IntegrityError)) throw error
+        this.damaged.push(error)
       }
-    },
-    readRecord: ({ entry, position }) => vault.read(entry, position),
-    removalOf: ({ entry, position }) => vault.removalOf(entry, position),
-    noteRecordOf: (entry) => noteRef({ log, entry }),
-    readNote(entry) {
-      const note = noteRef({ log, entry })
-      const record = note && vault.read(note.entry, note.position)
-      return record instanceof Uint8Array ? decodeNote(record) : undefined
-    },
-    proveEntries: (indexes) => proveEntries(view, indexes),
-    proveConsistency: (oldSize) => proveConsistency(view, oldSize),
-    selectForErasure: (selector, serials) => selectRecords(log, selector, true, serials),
-    selectForHold(selector) {
-      const serials = new Set<number>()
-      const first = selectRecords(log, selector, false, serials)
-      return first.sightingsOfOthers > 0 ? selectRecords(log, selector, false, serials) : first
-    },
-    listsVaultFile: (file) => vault.isLive(file),
-    purgedRanges: () => [...vault.purged].map(([file, ranges]) => ({ file, ranges })),
+    }
+
+    const purges = this.logs.flatMap(({ view }) => view.purges)
+    for (const { vault } of this.logs) vault.status.addPurges(purges)
+
+    const { identities = [], archiveHolds } = options
+    if (identities.length > 0) await openDataKeys(this.logs, identities)
+    if (archiveHolds === undefined) return
+    for (const { id, vault } of this.logs) vault.archiveHolds = await archiveHolds(id)
+  }
+
+  *captures(query: CaptureQuery = {}): Generator<Capture> {
+    const accesses = this.logs.flatMap((log) => log.accesses.map((entry) => ({ log, entry })))
+    for (const log of this.logs) yield* listCaptures(log, query, accesses)
+  }
+
+  findTrace(traceId: string): { log: StoredLog; entryIndex: number } | undefined {
+    for (const log of this.logs) {
+      const entryIndex = log.searchFor(traceId).firstEntryIndex
+      if (entryIndex !== undefined) return { log, entryIndex }
+    }
+    return undefined
+  }
+
+  settings(): Settings {
+    const loaded = new Map(this.logs.map(({ id, committed }) => [id, committed.state]))
+    return storeSettings(this.store, loaded)
+  }
+
+  close(): void {
+    for (const log of this.logs) log.close()
   }
 }
 
 /** See `Store.read`. */
 export async function openStoreReader(
   store: StoreDirectory,
-  options: ReadOptions,
+  options: ReadOptions = {},
 ): Promise<StoreReader> {
-  const catalog = await Catalog.open(store, options)
-  const logs = new Map(catalog.logs.map((log) => [log, storedLogOf(log)]))
-  const stored = (log: OpenLog): StoredLog => logs.get(log) as StoredLog
-  for (const { id, vault } of catalog.logs) {
-    const holds = await options.archiveHolds?.(id)
-    if (holds === undefined) continue
-    const isHeld = vault.isHeld.bind(vault)
-    vault.isHeld = (entry, position) =>
-      isHeld(entry, position) ||
-      holds.some(
-        ({ file, ranges }) =>
-          file === entry.file && runsInclude(ranges, vault.offsetOf(entry, position)),
-      )
-    vault.removalOf = (entry, position) => {
-      const into = Buffer.allocUnsafe(entry.block.sizes[position] as number)
-      return isBlank(vault.readRange(entry.file, vault.offsetOf(entry, position), into))
-        ? 'erased'
-        : undefined
-    }
+  const logIds = options.logIds ?? listLogs(store)
+  if (logIds.length === 0)
+    throw new TracehoundError('not_found', `there is no store in ${store.dir}`)
+
+  const reader = new CheckedStore(store)
+  try {
+    await reader.load(logIds, options)
+  } catch (error) {
+    reader.close()
+    throw error
   }
-  const captureOf = (item: Item): Capture => ({
-    ...item,
-    log: stored(item.log),
-    contextRecord: { entry: item.entry, position: item.row },
-    evidenceRecord: evidenceRef(item),
-    analysisRecord: item.analysis,
-    sightingRecords: item.sightings,
-    hasMatchingSighting: item.sighted,
-    wantedSightingRemoval: item.named && stored(item.log).removalOf(item.named),
-    custody: item.custody.map(({ log, entry }) => ({ log: stored(log), entry })),
-    readEvidence: () => stored(item.log).readRecord(evidenceRef(item)),
-    readAnalysis: () => analysisOf(item),
-    readSightings: () => item.sightings.flatMap((ref) => contextAt(item.log, ref) ?? []),
-  })
-  return {
-    logs: [...logs.values()],
-    damaged: catalog.damaged,
-    *captures({ traceId, acceptsEntry, matchesSighting, withCustody } = {}) {
-      const items = listItems(catalog, {
-        onlyNamed: traceId !== undefined,
-        early: (log, entry, row) => acceptsEntry?.(stored(log), entry, row) ?? true,
-        sighted: matchesSighting,
-        custody: withCustody,
-      })
-      for (const item of items) yield captureOf(item)
-    },
-    findTrace() {
-      const log = catalog.logs.find(({ namedIn }) => namedIn !== undefined)
-      return log && { log: stored(log), entryIndex: log.namedIn as number }
-    },
-    settings: () => storeSettings(store),
-    close: () => catalog.close(),
-  }
+  return reader
 }

@@ -1,113 +1,137 @@
-// A store opened for reading: its checked logs, their vaults, and where a trace id lies.
+// One log of an open store: its checked chain and its vault, behind the `StoredLog` interface.
 
-import type { Entry, EntryOf } from '../../chain/entry.js'
-import { NAME_BYTES } from '../../chain/entry.js'
-import { asBuffer, nodeSuite } from '../../chain/node-suite.js'
-import { IntegrityError, TracehoundError } from '../../errors.js'
-import { keyOpener } from '../../store/files/encryption.js'
-import { listLogs, type StoreDirectory } from '../../store/files/layout.js'
+import type { BlockEntry, Entry, EntryOf } from '../../chain/entry.js'
+import { decodeNote, type Note } from '../../evidence/context.js'
+import type { StoreDirectory } from '../../store/files/layout.js'
+import type { FileRanges } from '../../store/orders/apply.js'
+import type {
+  CommittedLog,
+  EntryFilter,
+  Inclusion,
+  ReadOptions,
+  RecordRef,
+  Removal,
+  Selection,
+  Selector,
+  StoredLog,
+} from '../reading.js'
+import type { ChainFileIndex } from './chain-index.js'
 import { LogView } from './log-view.js'
+import { proveConsistency, proveEntries } from './prove.js'
+import { selectForErasure, selectForHold } from './selection.js'
+import { TraceSearch } from './trace-search.js'
 import { VaultReader } from './vault-reader.js'
 
-export interface OpenLog {
-  id: string
-  view: LogView
-  vault: VaultReader
-  /** The serials of the captures that the wanted trace id names, itself or as a sighting. */
-  named: Set<number>
-  /** The index of the first entry that lists it. */
-  namedIn: number | undefined
-}
+type AccessEntry = EntryOf<'reveal' | 'export'>
 
-export interface CatalogOptions {
-  identities?: readonly string[] | undefined
-  logIds?: readonly string[] | undefined
-  traceId?: string | undefined
-  onEntry?: ((entry: Entry) => void) | undefined
-}
+/** The members that `StoredLog` does not declare are for the other files of this folder. */
+export class CheckedLog implements StoredLog {
+  readonly id: string
+  readonly committed: CommittedLog
+  readonly view: LogView
+  readonly vault: VaultReader
+  /** The reveals and exports that this log records. They can be about any log's captures. */
+  readonly accesses: AccessEntry[]
+  private lastSearch: TraceSearch | undefined
+  /** By index. They are read when the first one is asked for. */
+  private notes: Map<number, BlockEntry> | undefined
 
-export function nameOf(traceId: string): Buffer {
-  return asBuffer(nodeSuite.sha256(Buffer.from(traceId))).subarray(0, NAME_BYTES)
-}
-
-export class Catalog {
-  readonly store: StoreDirectory
-  readonly logs: OpenLog[] = []
-  /** The name of the wanted trace id. */
-  name: Uint8Array | undefined
-  /** Logs that fail their check. The others can still be read, and the caller must report these. */
-  readonly damaged: IntegrityError[] = []
-  /** Reveals and exports, which may be recorded in any log. */
-  readonly accesses: { log: OpenLog; entry: EntryOf<'reveal' | 'export'> }[] = []
-
-  private constructor(store: StoreDirectory) {
-    this.store = store
+  /** Checks the log's chain, and throws an IntegrityError if that fails. */
+  constructor(store: StoreDirectory, id: string, { traceId, onEntry }: ReadOptions) {
+    const search = traceId === undefined ? undefined : new TraceSearch(traceId)
+    // They are kept by index, because the check may start again and show an entry twice.
+    const accesses = new Map<number, AccessEntry>()
+    this.view = LogView.open(store, id, {
+      onEntry(entry) {
+        onEntry?.(entry)
+        search?.look(entry)
+        if (entry.type === 'reveal' || entry.type === 'export') accesses.set(entry.index, entry)
+      },
+    })
+    this.id = id
+    this.committed = this.view.committed
+    this.vault = new VaultReader(this.view)
+    this.accesses = [...accesses.values()]
+    this.lastSearch = search
   }
 
-  static async open(
-    store: StoreDirectory,
-    { identities = [], logIds, traceId, onEntry }: CatalogOptions = {},
-  ): Promise<Catalog> {
-    const ids = logIds ?? listLogs(store)
-    if (ids.length === 0)
-      throw new TracehoundError('not_found', `there is no store in ${store.dir}`)
-    const catalog = new Catalog(store)
-    const name = traceId === undefined ? undefined : nameOf(traceId)
-    catalog.name = name
-    for (const id of ids) {
-      const named = new Set<number>()
-      let namedIn: number | undefined
-      const accesses = new Map<number, EntryOf<'reveal' | 'export'>>()
-      const entry = (each: Entry): void => {
-        onEntry?.(each)
-        if (each.type === 'reveal' || each.type === 'export') accesses.set(each.index, each)
-        if (name === undefined || (each.type !== 'capture' && each.type !== 'sighting')) return
-        const names = asBuffer(each.names)
-        for (let at = names.indexOf(name); at >= 0; at = names.indexOf(name, at + 1)) {
-          if (at % NAME_BYTES !== 0) continue
-          named.add(each.serials[at / NAME_BYTES] as number)
-          namedIn ??= each.index
-        }
-      }
-      try {
-        const view = LogView.open(store, id, { entry })
-        const log = { id, view, vault: new VaultReader(view), named, namedIn }
-        catalog.logs.push(log)
-        for (const each of accesses.values()) catalog.accesses.push({ log, entry: each })
-      } catch (error) {
-        if (!(error instanceof IntegrityError)) throw error
-        catalog.damaged.push(error)
-      }
+  *entries({ types, from = 0 }: EntryFilter = {}): Generator<Entry> {
+    const wantsFile = (file: ChainFileIndex): boolean =>
+      file.end > from && (types === undefined || file.hasAnyOf(types))
+    for (const { entry } of this.view.links({ wantsFile })) {
+      if (entry === undefined || entry.index < from) continue
+      if (types === undefined || types.includes(entry.type)) yield entry
     }
-    for (const target of catalog.logs.flatMap(({ view }) => view.purges))
-      catalog.logs.find(({ id }) => id === target.log)?.vault.addPurge(target.file, target.ranges)
-    if (identities.length > 0) await catalog.unlock(identities)
-    return catalog
+  }
+
+  readRecord({ entry, position }: RecordRef): Uint8Array | Removal | 'encrypted' {
+    return this.vault.read(entry, position)
+  }
+
+  /** Undefined if there is no such record, or it has been removed or is encrypted. */
+  decodeRecord<T>(record: RecordRef | undefined, decode: (bytes: Uint8Array) => T): T | undefined {
+    const bytes = record && this.readRecord(record)
+    return bytes instanceof Uint8Array ? decode(bytes) : undefined
+  }
+
+  removalOf({ entry, position }: RecordRef): Removal | undefined {
+    return this.vault.removalOf(entry, position)
+  }
+
+  noteRecordOf(entry: Entry): RecordRef | undefined {
+    if (!('note' in entry) || entry.note === undefined) return undefined
+    this.notes ??= this.findNotes()
+    const noteEntry = this.notes.get(entry.note)
+    return noteEntry && { entry: noteEntry, position: 0 }
+  }
+
+  readNote(entry: Entry): Note | undefined {
+    return this.decodeRecord(this.noteRecordOf(entry), decodeNote)
+  }
+
+  proveEntries(indexes: ReadonlySet<number>): Inclusion[] {
+    return proveEntries(this.view, indexes)
+  }
+
+  proveConsistency(oldSize: number): Uint8Array[] {
+    return proveConsistency(this.view, oldSize)
+  }
+
+  selectForErasure(selector: Selector, serials: Set<number> = new Set()): Selection {
+    return selectForErasure(this, selector, serials)
+  }
+
+  selectForHold(selector: Selector): Selection {
+    return selectForHold(this, selector)
+  }
+
+  listsVaultFile(file: number): boolean {
+    return this.vault.status.isListed(file)
+  }
+
+  purgedRanges(): FileRanges[] {
+    return [...this.vault.status.purged].map(([file, ranges]) => ({ file, ranges }))
+  }
+
+  /** Where this log lists a trace. It takes a pass over the chain, unless it was the last one sought. */
+  searchFor(traceId: string): TraceSearch {
+    if (this.lastSearch?.traceId === traceId) return this.lastSearch
+    const search = new TraceSearch(traceId)
+    for (const entry of this.entries({ types: ['capture', 'sighting'] })) search.look(entry)
+    this.lastSearch = search
+    return search
   }
 
   close(): void {
-    for (const { view, vault } of this.logs) {
-      view.close()
-      vault.close()
-    }
+    this.view.close()
+    this.vault.close()
   }
 
-  private async unlock(identities: readonly string[]): Promise<void> {
-    const open = await keyOpener(identities)
-    for (const { view, vault } of this.logs) {
-      for (const [index, wrapped] of view.wrappedKeys) {
-        const key = await open(wrapped)
-        if (key) vault.keys.set(index, key)
-      }
+  private findNotes(): Map<number, BlockEntry> {
+    const notes = new Map<number, BlockEntry>()
+    for (const entry of this.entries({ types: ['note'] })) {
+      notes.set(entry.index, entry as BlockEntry)
     }
-    if (
-      this.logs.some(({ view }) => view.wrappedKeys.size > 0) &&
-      this.logs.every(({ vault }) => vault.keys.size === 0)
-    ) {
-      throw new TracehoundError(
-        'invalid_input',
-        'the identity opens none of the keys in this store',
-      )
-    }
+    return notes
   }
 }

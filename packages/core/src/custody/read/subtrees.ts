@@ -1,27 +1,32 @@
-// Picks the hashes of chosen spans out of a pass over a chain.
+// Picks the hashes of chosen spans of a Merkle tree out of a pass over its chain.
 
 import { frontierSpans, joinSubtrees, type Span } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 
-const partsOf = ([start, end]: Span): string[] =>
-  frontierSpans(end - start).map(([from, to]) => `${start + from}:${start + to}`)
+const keyOf = (start: number, end: number): string => `${start}:${end}`
 
+/** A pass reports only perfect subtrees, so a span is asked for as the ones that it is made of. */
+function perfectPartsOf([start, end]: Span): string[] {
+  return frontierSpans(end - start).map(([from, to]) => keyOf(start + from, start + to))
+}
+
+/** Say which spans you `want`, give `offer` to a pass as its `onSubtree`, and then ask `hashOf`. */
 export class SubtreePicker {
   private readonly hashes = new Map<string, Uint8Array | undefined>()
 
   want(spans: readonly Span[]): void {
-    for (const part of spans.flatMap(partsOf)) this.hashes.set(part, undefined)
+    for (const part of spans.flatMap(perfectPartsOf)) this.hashes.set(part, undefined)
   }
 
   readonly offer = (start: number, end: number, hash: Uint8Array): void => {
-    if (this.hashes.has(`${start}:${end}`)) this.hashes.set(`${start}:${end}`, hash)
+    const key = keyOf(start, end)
+    if (this.hashes.has(key)) this.hashes.set(key, hash)
   }
 
   /** Undefined if the span ends inside a pruned range. */
   hashOf(span: Span): Uint8Array | undefined {
-    const parts = partsOf(span).map((part) => this.hashes.get(part))
-    return parts.length === 0 || parts.includes(undefined)
-      ? undefined
-      : joinSubtrees(nodeSuite, parts as Uint8Array[])
+    const parts = perfectPartsOf(span).map((part) => this.hashes.get(part))
+    if (parts.length === 0 || parts.includes(undefined)) return undefined
+    return joinSubtrees(nodeSuite, parts as Uint8Array[])
   }
 }

@@ -1,182 +1,91 @@
 // Reads records from a log's vault. Nothing is returned that does not match its signed hash.
 
-import { type BlockEntry, type RemovalReason, type Runs, recordOffsets } from '../../chain/entry.js'
-import { normalizeRuns, runsInclude } from '../../chain/runs.js'
+import { type BlockEntry, recordOffsets } from '../../chain/entry.js'
+import { runsInclude } from '../../chain/runs.js'
 import { vaultPath } from '../../chain/state.js'
-import type { VaultFile } from '../../chain/state-shape.js'
-import { IntegrityError, systemCode } from '../../errors.js'
-import { readInto } from '../../store/files/files.js'
-import { logPath } from '../../store/files/layout.js'
-import { readCheckpointText } from '../../store/read/committed-state.js'
-import { openRecord } from '../records.js'
-import { LogView } from './log-view.js'
+import { IntegrityError } from '../../errors.js'
+import type { FileRanges } from '../../store/orders/apply.js'
+import type { Removal } from '../reading.js'
+import { isBlank, openRecord } from '../records.js'
+import type { LogView } from './log-view.js'
+import { VaultFiles } from './vault-files.js'
+import { VaultStatus } from './vault-status.js'
 
-const MAX_OPEN_FILES = 16
-
-/** Why a record is no longer there. */
-export type Removal = 'erased' | 'cleared' | 'expired'
-
-const REMOVALS: Record<RemovalReason, Removal> = {
-  request: 'erased',
-  clear: 'cleared',
-  cap: 'expired',
-  age: 'expired',
+function recordKindOf(entry: BlockEntry, position: number): string {
+  if (entry.type !== 'capture') return `${entry.type} record`
+  return position < entry.serials.length ? 'context' : 'evidence'
 }
 
+/** A record is named by its entry and its position in that entry's block. */
 export class VaultReader {
-  /** Opened data keys, by the index of their entry. */
-  readonly keys: Map<number, Uint8Array> = new Map()
-  /** Ranges that another log's `purge` entries erased. */
-  readonly purged: Map<number, Runs> = new Map()
-  /** The newest view that has been looked at. It says what has been removed. */
-  private removals: LogView
-  private live: Map<number, VaultFile>
-  private readonly files = new Map<number, number | undefined>()
-  private readonly keptSizes = new Map<number, number>()
-  private offsets: { of: BlockEntry | undefined; values: number[] } = { of: undefined, values: [] }
+  readonly files: VaultFiles
+  readonly status: VaultStatus
+  /** The data keys that have been opened, by the index of their entry. */
+  readonly dataKeys: Map<number, Uint8Array> = new Map()
+  /** Set for a copy of an archived log. See `ReadOptions.archiveHolds`. */
+  archiveHolds: readonly FileRanges[] | undefined
+  private readonly log: string
+  /** Records are mostly asked for block by block, so the last block's offsets are kept. */
+  private lastBlock: { entry: BlockEntry; offsets: number[] } | undefined
 
   constructor(view: LogView) {
-    this.removals = view
-    this.live = new Map(view.committed.state.vault.map((file) => [file.id, file]))
+    this.log = view.committed.log
+    this.files = new VaultFiles(view.store, this.log)
+    this.status = new VaultStatus(view, this.files)
   }
 
-  addPurge(file: number, ranges: Runs): void {
-    this.purged.set(file, normalizeRuns((this.purged.get(file) ?? []).concat(ranges)))
-  }
-
-  isLive(file: number): boolean {
-    return this.live.has(file)
-  }
-
+  /** Where a record begins in its vault file. */
   offsetOf(entry: BlockEntry, position: number): number {
-    if (this.offsets.of !== entry) this.offsets = { of: entry, values: recordOffsets(entry.block) }
-    return this.offsets.values[position] as number
+    if (this.lastBlock?.entry !== entry) {
+      this.lastBlock = { entry, offsets: recordOffsets(entry.block) }
+    }
+    return this.lastBlock.offsets[position] as number
   }
 
   isHeld(entry: BlockEntry, position: number): boolean {
-    return runsInclude(this.live.get(entry.file)?.held ?? [], this.offsetOf(entry, position))
+    const offset = this.offsetOf(entry, position)
+    if (this.status.isHeld(entry.file, offset)) return true
+    const holds = this.archiveHolds ?? []
+    return holds.some(({ file, ranges }) => file === entry.file && runsInclude(ranges, offset))
   }
 
-  /** Whether the writer may still be zeroing this byte, or another log's entry asked for it. */
-  mayBeUnswept(file: number, offset: number): boolean {
-    const { zero } = this.removals.committed.state.pending
-    return (
-      runsInclude(this.purged.get(file) ?? [], offset) ||
-      zero.some((each) => each.file === file && runsInclude(each.ranges, offset))
-    )
-  }
-
-  isErased(file: number, offset: number): boolean {
-    const erased = this.removals.erased.get(file)
-    const purged = this.purged.get(file)
-    return (
-      (erased !== undefined && runsInclude(erased, offset)) ||
-      (purged !== undefined && runsInclude(purged, offset))
-    )
-  }
-
-  /** A file that retention dropped can be back as a kept copy, in a store pulled from an archive. */
-  hasBlock(entry: BlockEntry): boolean {
-    if (this.live.has(entry.file)) return true
-    if (REMOVALS[this.removals.dropped.get(entry.file) ?? 'cap'] !== 'expired') return false
-    if (!this.keptSizes.has(entry.file))
-      this.keptSizes.set(
-        entry.file,
-        this.removals.store.disk.stat(this.pathOf(entry.file))?.size ?? 0,
-      )
-    return (this.keptSizes.get(entry.file) as number) > entry.block.offset
-  }
-
+  /** Why a record is gone, or undefined if it is still stored. */
   removalOf(entry: BlockEntry, position: number): Removal | undefined {
-    if (this.isErased(entry.file, this.offsetOf(entry, position)))
-      return REMOVALS[this.removals.emptied.get(entry.file) ?? 'request']
-    return this.hasBlock(entry)
-      ? undefined
-      : REMOVALS[this.removals.dropped.get(entry.file) ?? 'cap']
+    if (this.archiveHolds === undefined) {
+      return this.status.removalAt(entry, this.offsetOf(entry, position))
+    }
+    // An archive may still have a record that the chain says is gone, so only the bytes can tell.
+    return isBlank(this.readStored(entry, position)) ? 'erased' : undefined
   }
 
+  /** A record's plain bytes, or why they cannot be had. Throws if they do not match the chain. */
   read(entry: BlockEntry, position: number): Uint8Array | Removal | 'encrypted' {
     const removal = this.removalOf(entry, position)
     if (removal) return removal
-    const stored = this.readRange(
-      entry.file,
-      this.offsetOf(entry, position),
-      Buffer.allocUnsafe(entry.block.sizes[position] as number),
-    )
-    const record = openRecord(entry, position, stored, this.keys.get(entry.block.sealed?.key ?? -1))
+
+    const dataKey = entry.block.sealed && this.dataKeys.get(entry.block.sealed.key)
+    const record = openRecord(entry, position, this.readStored(entry, position), dataKey)
     if (record !== 'damaged') return record
-    if (this.catchUp()) return this.read(entry, position)
+
+    // A running writer may have removed the record after the log was opened.
+    const hasNewRemovals = this.status.catchUp()
+    if (hasNewRemovals) return this.read(entry, position)
     throw this.damage(entry, position, 'was changed or removed, and no entry records that')
   }
 
-  /** As much of the range as the file has. */
-  readRange(id: number, offset: number, into: Buffer): Buffer {
-    const { disk } = this.removals.store
-    if (!this.files.has(id)) {
-      if (this.files.size === MAX_OPEN_FILES) this.close()
-      try {
-        this.files.set(
-          id,
-          disk.stat(this.pathOf(id))?.kind === 'file'
-            ? disk.open(this.pathOf(id), 'read')
-            : undefined,
-        )
-      } catch (error) {
-        if (systemCode(error) !== 'ENOENT') throw error
-      }
-    }
-    const file = this.files.get(id)
-    return file === undefined ? into.subarray(0, 0) : readInto(disk, file, into, offset)
-  }
-
-  /** Learns what a running writer has removed since. Returns false if it has committed nothing. */
-  catchUp(): boolean {
-    const { store, committed } = this.removals
-    if (readCheckpointText(store, committed.log) === committed.checkpoint.text) return false
-    const newer = LogView.open(store, committed.log)
-    newer.close()
-    if (!newer.committed.lineage.includes(committed.state.key)) return false
-    const before = JSON.stringify([
-      [...this.live.keys()].filter((id) => id < committed.state.nextFile),
-      [...this.removals.erased],
-      committed.state.pending,
-    ])
-    this.removals = newer
-    this.live = new Map(newer.committed.state.vault.map((file) => [file.id, file]))
-    this.keptSizes.clear()
-    // A busy writer always has a newer checkpoint; only new removals make another try worthwhile.
-    return (
-      before !==
-      JSON.stringify([
-        [...this.live.keys()].filter((id) => id < committed.state.nextFile),
-        [...newer.erased],
-        newer.committed.state.pending,
-      ])
-    )
-  }
-
-  damage(entry: BlockEntry, position: number, what: string): IntegrityError {
-    const kind =
-      entry.type !== 'capture'
-        ? `${entry.type} record`
-        : position < entry.serials.length
-          ? 'context'
-          : 'evidence'
-    const message = `the ${kind} at byte ${this.offsetOf(entry, position)} ${what}`
-    return new IntegrityError(message, {
-      log: this.removals.committed.log,
-      file: vaultPath(entry.file),
-      entry: entry.index,
-    })
+  /** The error for a record that is not as the chain says. `problem` ends its sentence. */
+  damage(entry: BlockEntry, position: number, problem: string): IntegrityError {
+    const record = `the ${recordKindOf(entry, position)} at byte ${this.offsetOf(entry, position)}`
+    const place = { log: this.log, file: vaultPath(entry.file), entry: entry.index }
+    return new IntegrityError(`${record} ${problem}`, place)
   }
 
   close(): void {
-    for (const file of this.files.values())
-      if (file !== undefined) this.removals.store.disk.close(file)
-    this.files.clear()
+    this.files.close()
   }
 
-  private pathOf(file: number): string {
-    return logPath(this.removals.store, this.removals.committed.log, vaultPath(file))
+  private readStored(entry: BlockEntry, position: number): Buffer {
+    const into = Buffer.allocUnsafe(entry.block.sizes[position] as number)
+    return this.files.read(entry.file, this.offsetOf(entry, position), into)
   }
 }

@@ -1,7 +1,6 @@
 // Checks every byte of one log's files against its chain.
 
 import { type BlockEntry, blockBytes, hasBlock } from '../../chain/entry.js'
-import { digestMatches } from '../../chain/node-suite.js'
 import { vaultPath } from '../../chain/state.js'
 import { IntegrityError } from '../../errors.js'
 import { logPath } from '../../store/files/layout.js'
@@ -9,75 +8,113 @@ import { withCommittedState } from '../../store/read/committed-state.js'
 import { inventoryOf, type Tail } from '../../store/read/file-inventory.js'
 import type { LogView } from '../read/log-view.js'
 import type { VaultReader } from '../read/vault-reader.js'
-import { isBlank } from '../records.js'
+import { isBlank, matchesStoredHash } from '../records.js'
 
+/** What is out of the ordinary in a log, without being damage. */
 export interface LogFindings {
   tails: Tail[]
   /** Records and files whose removal is recorded and not yet done. */
   pendingRemovals: number
 }
 
+/** The ways in which a record can be damaged, each as the end of the sentence that reports it. */
+const PROBLEMS = {
+  missing: 'is missing, and no entry records its removal',
+  blanked: 'was blanked, and no entry records its erasure',
+  changed: 'was changed: it does not match its hash in the chain',
+  refilled: 'was erased, and is no longer blank',
+} as const
+
+type RecordCondition = 'sound' | 'awaitsBlanking' | keyof typeof PROBLEMS
+
+function conditionOf(
+  vault: VaultReader,
+  entry: BlockEntry,
+  position: number,
+  stored: Uint8Array,
+): RecordCondition {
+  if (stored.length < (entry.block.sizes[position] as number)) return 'missing'
+  const offset = vault.offsetOf(entry, position)
+  if (vault.status.isErased(entry.file, offset)) {
+    if (isBlank(stored)) return 'sound'
+    return vault.status.mayAwaitBlanking(entry.file, offset) ? 'awaitsBlanking' : 'refilled'
+  }
+  if (matchesStoredHash(entry, position, stored)) return 'sound'
+  return isBlank(stored) ? 'blanked' : 'changed'
+}
+
 /** Returns the number of records that are erased in the chain and not yet on the disk. */
 function checkBlock(vault: VaultReader, entry: BlockEntry, buffer: Buffer): number {
-  if (!vault.hasBlock(entry)) return 0
-  const { offset, sizes, hashes, sealed } = entry.block
-  const content = vault.readRange(entry.file, offset, buffer)
+  if (!vault.status.expectsBlock(entry)) return 0
+  const { offset, sizes } = entry.block
+  const content = vault.files.read(entry.file, offset, buffer)
+
   let pending = 0
-  for (let position = 0, at = 0; position < sizes.length; position++) {
-    const size = sizes[position] as number
-    const record = content.subarray(at, at + size)
-    let problem: string | undefined
-    if (record.length < size) problem = 'is missing, and no entry records its removal'
-    else if (!vault.isErased(entry.file, offset + at)) {
-      if (!digestMatches(record, sealed?.hashes ?? hashes, position))
-        problem = isBlank(record)
-          ? 'was blanked, and no entry records its erasure'
-          : 'was changed: it does not match its hash in the chain'
-    } else if (!isBlank(record)) {
-      if (vault.mayBeUnswept(entry.file, offset + at)) pending++
-      else problem = 'was erased, and is no longer blank'
+  let start = 0
+  for (let position = 0; position < sizes.length; position++) {
+    const end = start + (sizes[position] as number)
+    const condition = conditionOf(vault, entry, position, content.subarray(start, end))
+    start = end
+    if (condition === 'sound') continue
+    if (condition === 'awaitsBlanking') {
+      pending++
+      continue
     }
-    if (problem !== undefined) {
-      if (vault.catchUp()) return checkBlock(vault, entry, buffer)
-      throw vault.damage(entry, position, problem)
-    }
-    at += size
+    // A running writer may have removed the record after the log was opened.
+    const hasNewRemovals = vault.status.catchUp()
+    if (hasNewRemovals) return checkBlock(vault, entry, buffer)
+    throw vault.damage(entry, position, PROBLEMS[condition])
   }
   return pending
 }
 
+/**
+ * Throws if a log has a file that nothing accounts for. `checkedBytes` says, by path, how much of
+ * each vault file has passed its check: a dropped file that a pull brought back must have no more.
+ */
+function checkInventory(view: LogView, checkedBytes: ReadonlyMap<string, number>): LogFindings {
+  const { store } = view
+  const { log } = view.committed
+  // The files are compared with the newest state, because a running writer adds and removes some.
+  return withCommittedState(store, log, (committed) => {
+    const { tails, strays } = inventoryOf(store, committed)
+    let pendingRemovals = 0
+    for (const file of strays) {
+      const info = store.disk.stat(logPath(store, log, file))
+      if (committed.state.pending.unlink.includes(file)) {
+        pendingRemovals++
+        continue
+      }
+      const wasCheckedWhole = info?.kind === 'file' && checkedBytes.get(file) === info.size
+      if (info && !wasCheckedWhole) {
+        throw new IntegrityError('no entry accounts for this file', { file })
+      }
+    }
+    return { tails, pendingRemovals }
+  })
+}
+
+/** Throws an IntegrityError at the first damage. `onProgress` gets the bytes of each block. */
 export function verifyLogFiles(
   view: LogView,
   vault: VaultReader,
-  onProgress: (bytes: number) => void,
+  onProgress: ((bytes: number) => void) | undefined,
 ): LogFindings {
-  const { store } = view
-  const { log } = view.committed
-  let pendingRemovals = 0
-  let buffer = Buffer.alloc(0)
   const checkedBytes = new Map<string, number>()
-  for (const { entry } of view.links({ reuse: true })) {
+  let pendingRecords = 0
+  let buffer = Buffer.alloc(0)
+  for (const { entry } of view.links({ reuseBuffer: true })) {
     if (entry === undefined || !hasBlock(entry)) continue
     const bytes = blockBytes(entry.block)
     if (buffer.length < bytes) buffer = Buffer.allocUnsafeSlow(bytes)
-    pendingRemovals += checkBlock(vault, entry, buffer.subarray(0, bytes))
-    if (vault.hasBlock(entry))
-      checkedBytes.set(
-        vaultPath(entry.file),
-        (checkedBytes.get(vaultPath(entry.file)) ?? 0) + bytes,
-      )
-    onProgress(bytes)
-  }
-  // The listing is held against the newest head, since a running writer adds and removes files.
-  return withCommittedState(store, log, (head) => {
-    const { tails, strays } = inventoryOf(store, head)
-    let pendingFiles = 0
-    for (const file of strays) {
-      const info = store.disk.stat(logPath(store, log, file))
-      if (head.state.pending.unlink.includes(file)) pendingFiles++
-      else if (info && (info.kind !== 'file' || checkedBytes.get(file) !== info.size))
-        throw new IntegrityError('no entry accounts for this file', { file })
+    pendingRecords += checkBlock(vault, entry, buffer.subarray(0, bytes))
+    if (vault.status.expectsBlock(entry)) {
+      const path = vaultPath(entry.file)
+      checkedBytes.set(path, (checkedBytes.get(path) ?? 0) + bytes)
     }
-    return { tails, pendingRemovals: pendingRemovals + pendingFiles }
-  })
+    onProgress?.(bytes)
+  }
+
+  const { tails, pendingRemovals: pendingFiles } = checkInventory(view, checkedBytes)
+  return { tails, pendingRemovals: pendingRecords + pendingFiles }
 }

@@ -1,14 +1,7 @@
-// Verifies a whole store: its logs, their keys, and checkpoints that were kept elsewhere.
+// Verifies a whole store: which logs it has, their chains, their keys and then their files.
 
 import { join } from 'node:path'
-import { bytesEqual } from '../../chain/bytes.js'
-import {
-  type Checkpoint,
-  checkCheckpoint,
-  LOG_ID,
-  parseRecordedKey,
-} from '../../chain/checkpoint.js'
-import { nodeSuite } from '../../chain/node-suite.js'
+import { type Checkpoint, LOG_ID } from '../../chain/checkpoint.js'
 import type { Totals } from '../../chain/state-shape.js'
 import type { VerifierKey } from '../../chain/verifier-key.js'
 import { IntegrityError, type Place, TracehoundError } from '../../errors.js'
@@ -18,22 +11,25 @@ import type { Tail } from '../../store/read/file-inventory.js'
 import { LogView } from '../read/log-view.js'
 import { SubtreePicker } from '../read/subtrees.js'
 import { VaultReader } from '../read/vault-reader.js'
+import { checkOutsideCheckpoint } from './outside-checkpoint.js'
 import { verifyLogFiles } from './verify-log.js'
 
+/** What to hold a store against. */
 export interface VerifyOptions {
-  /** Keys from outside the store. */
+  /** Trusted keys from outside the store. */
   keys?: readonly VerifierKey[]
   /** Checkpoints from outside the store. */
   since?: readonly Checkpoint[]
   /** The store's own keys. They catch a stray log, and prove nothing to an outsider. */
   ownKeys?: readonly string[] | undefined
+  /** Is given the size of each block of records that has been checked. */
   onProgress?(bytes: number): void
 }
 
-export type Problem = Place & { cause: string }
-
+/** What `verify` found. It is printed as it is by `verify --json`. */
 export interface Verification extends Totals {
   ok: boolean
+  /** Whether a key or a checkpoint from outside the store was given. */
   anchored: boolean
   entries: number
   logs: {
@@ -41,139 +37,166 @@ export interface Verification extends Totals {
     key: string
     entries: number
     prunedEntries: number
+    /** Whether an outside checkpoint was given for this log. */
     coveredSince: boolean
   }[]
-  problems: Problem[]
+  problems: (Place & { cause: string })[]
+  /** Bytes past a checkpoint, from a commit under way or a crash. Nothing vouches for them. */
   unsealed: (Tail & { log: string })[]
+  /** Records and files whose removal is recorded and not yet done. */
   pendingRemovals: number
 }
 
-function checkSince(view: LogView, picker: SubtreePicker, old: Checkpoint): void {
-  const { log, lineage, checkpoint } = view.committed
-  const place = { log, file: 'checkpoint' }
-  let signer: string | undefined
-  try {
-    signer = checkCheckpoint(
-      nodeSuite,
-      old,
-      lineage.map((key) => parseRecordedKey(nodeSuite, key)),
-    ).at(-1)?.text
-  } catch (error) {
-    if (!(error instanceof TracehoundError)) throw error
-  }
-  if (signer === undefined || !lineage.includes(signer))
-    throw new IntegrityError("the outside checkpoint is not signed by this log's key", place)
-  if (old.size > checkpoint.size)
-    throw new IntegrityError(
-      `the log was rolled back: it has ${checkpoint.size} entries, and the outside checkpoint has ${old.size}`,
-      { ...place, entry: checkpoint.size },
-    )
-  const root = picker.hashOf([0, old.size])
-  // Passing here would let the key's holder hide a rewrite by pruning it.
-  if (root === undefined)
-    throw new IntegrityError(
-      `the outside checkpoint, of ${old.size} entries, ends in a pruned range and cannot be compared; use a later one`,
-      place,
-    )
-  if (!bytesEqual(root, old.root))
-    throw new IntegrityError(
-      `the log was rewritten: its first ${old.size} entries are not those of the outside checkpoint`,
-      place,
-    )
-}
+/** One run. Damage in one log is noted as a problem, and the other logs are still checked. */
+class StoreVerifier {
+  private readonly store: StoreDirectory
+  private readonly options: VerifyOptions
+  private readonly since: readonly Checkpoint[]
+  private readonly result: Verification
+  private readonly views: LogView[] = []
+  /** The keys of the logs that extend an outside checkpoint. */
+  private readonly vouchedKeys = new Set<string>()
 
-export function verifyStore(
-  store: StoreDirectory,
-  { keys = [], since = [], ownKeys, onProgress = (): void => {} }: VerifyOptions = {},
-): Verification {
-  const logs = listLogs(store)
-  const verification: Verification = {
-    ok: false,
-    anchored: keys.length + since.length > 0,
-    entries: 0,
-    captured: 0,
-    sightings: 0,
-    gaps: 0,
-    logs: [],
-    problems: [],
-    unsealed: [],
-    pendingRemovals: 0,
+  constructor(store: StoreDirectory, options: VerifyOptions) {
+    const { keys = [], since = [] } = options
+    this.store = store
+    this.options = options
+    this.since = since
+    this.result = {
+      ok: false,
+      anchored: keys.length + since.length > 0,
+      entries: 0,
+      captured: 0,
+      sightings: 0,
+      gaps: 0,
+      logs: [],
+      problems: [],
+      unsealed: [],
+      pendingRemovals: 0,
+    }
   }
-  const attempt = (check: () => void): boolean => {
+
+  run(): Verification {
+    const logs = listLogs(this.store)
+    this.checkLogNames(logs)
+    if (logs.length === 0 && this.result.problems.length === 0) {
+      throw new TracehoundError('not_found', `there is no store in ${this.store.dir}`)
+    }
+
+    try {
+      for (const log of logs) this.attempt(() => this.checkChain(log))
+      const trusted = this.viewsWithTrustedKeys()
+      // Only a trusted log's purge may excuse blank records in another log.
+      const purges = trusted.flatMap((view) => view.purges)
+      for (const view of trusted) {
+        this.checkFiles(view, purges)
+        this.addTotals(view)
+      }
+    } finally {
+      for (const view of this.views) view.close()
+    }
+    this.result.ok = this.result.problems.length === 0
+    return this.result
+  }
+
+  /** Notes an IntegrityError as a problem. Any other error ends the run. */
+  private attempt(check: () => void): void {
     try {
       check()
-      return true
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error
-      verification.problems.push({ ...error.place, cause: error.message })
-      return false
+      this.result.problems.push({ ...error.place, cause: error.message })
     }
   }
-  for (const name of listIfThere(store.disk, join(store.dir, 'logs'))) {
-    if (!LOG_ID.test(name) && store.disk.stat(join(store.dir, 'logs', name))?.kind === 'directory')
-      verification.problems.push({ log: name, cause: 'the directory is not named as a log' })
-  }
-  for (const log of new Set(since.map((old) => old.log))) {
-    if (!logs.includes(log))
-      verification.problems.push({
-        log,
-        cause: 'the log is gone: an outside checkpoint names it, and the store does not have it',
-      })
-  }
-  if (logs.length === 0 && verification.problems.length === 0)
-    throw new TracehoundError('not_found', `there is no store in ${store.dir}`)
 
-  const opened: LogView[] = []
-  try {
-    const vouched = new Set<string>()
-    for (const log of logs) {
-      attempt(() => {
-        const outside = since.filter((old) => old.log === log)
-        const picker = new SubtreePicker()
-        picker.want(outside.map((old) => [0, old.size]))
-        const view = LogView.open(store, log, outside.length > 0 ? { subtree: picker.offer } : {})
-        opened.push(view)
-        for (const old of outside) checkSince(view, picker, old)
-        if (outside.length > 0) for (const key of view.committed.lineage) vouched.add(key)
-      })
+  private checkLogNames(logs: readonly string[]): void {
+    const { disk, dir } = this.store
+    const { problems } = this.result
+    for (const name of listIfThere(disk, join(dir, 'logs'))) {
+      if (LOG_ID.test(name) || disk.stat(join(dir, 'logs', name))?.kind !== 'directory') continue
+      problems.push({ log: name, cause: 'the directory is not named as a log' })
     }
-    const trusted =
-      keys.length > 0 ? keys.map((key) => key.text) : vouched.size > 0 ? [...vouched] : ownKeys
-    const sound = opened.filter(({ committed }) =>
-      attempt(() => {
-        if (trusted === undefined || committed.lineage.some((key) => trusted.includes(key))) return
-        throw new IntegrityError(
-          `the log is signed by ${committed.state.key}, which is not ${verification.anchored ? 'a trusted key' : "the store's key"}`,
-          { log: committed.log, file: 'checkpoint' },
-        )
-      }),
-    )
-    const purges = sound.flatMap((view) => view.purges)
-    for (const view of sound) {
-      const { log, state, checkpoint } = view.committed
-      const vault = new VaultReader(view)
-      for (const target of purges)
-        if (target.log === log) vault.addPurge(target.file, target.ranges)
-      attempt(() => {
-        const { tails, pendingRemovals } = verifyLogFiles(view, vault, onProgress)
-        verification.unsealed.push(...tails.map((tail) => ({ log, ...tail })))
-        verification.pendingRemovals += pendingRemovals
-      })
-      vault.close()
-      verification.entries += checkpoint.size
-      for (const total of ['captured', 'sightings', 'gaps'] as const)
-        verification[total] += state.totals[total]
-      verification.logs.push({
-        origin: checkpoint.origin,
-        key: state.key,
-        entries: checkpoint.size,
-        prunedEntries: view.prunedEntries,
-        coveredSince: since.some((old) => old.log === log),
-      })
+    for (const log of new Set(this.since.map((checkpoint) => checkpoint.log))) {
+      if (logs.includes(log)) continue
+      const cause =
+        'the log is gone: an outside checkpoint names it, and the store does not have it'
+      problems.push({ log, cause })
     }
-  } finally {
-    for (const view of opened) view.close()
   }
-  verification.ok = verification.problems.length === 0
-  return verification
+
+  private checkChain(log: string): void {
+    const outside = this.since.filter((checkpoint) => checkpoint.log === log)
+    if (outside.length === 0) {
+      this.views.push(LogView.open(this.store, log))
+      return
+    }
+
+    const picker = new SubtreePicker()
+    picker.want(outside.map(({ size }) => [0, size]))
+    const view = LogView.open(this.store, log, { onSubtree: picker.offer })
+    this.views.push(view)
+    for (const checkpoint of outside) checkOutsideCheckpoint(view.committed, picker, checkpoint)
+    for (const key of view.committed.lineage) this.vouchedKeys.add(key)
+  }
+
+  /** The best that is to hand. Undefined if there is nothing to compare a log's key with. */
+  private trustedKeys(): readonly string[] | undefined {
+    const { keys = [], ownKeys } = this.options
+    if (keys.length > 0) return keys.map((key) => key.text)
+    if (this.vouchedKeys.size > 0) return [...this.vouchedKeys]
+    return ownKeys
+  }
+
+  /** Notes a problem for each of the other logs. */
+  private viewsWithTrustedKeys(): LogView[] {
+    const trustedKeys = this.trustedKeys()
+    const expected = this.result.anchored ? 'a trusted key' : "the store's key"
+    const trusted: LogView[] = []
+    for (const view of this.views) {
+      const { log, lineage, state } = view.committed
+      if (trustedKeys === undefined || lineage.some((key) => trustedKeys.includes(key))) {
+        trusted.push(view)
+        continue
+      }
+      const cause = `the log is signed by ${state.key}, which is not ${expected}`
+      this.result.problems.push({ log, file: 'checkpoint', cause })
+    }
+    return trusted
+  }
+
+  private checkFiles(view: LogView, purges: LogView['purges']): void {
+    const { log } = view.committed
+    const vault = new VaultReader(view)
+    vault.status.addPurges(purges)
+    try {
+      this.attempt(() => {
+        const { tails, pendingRemovals } = verifyLogFiles(view, vault, this.options.onProgress)
+        this.result.unsealed.push(...tails.map((tail) => ({ log, ...tail })))
+        this.result.pendingRemovals += pendingRemovals
+      })
+    } finally {
+      vault.close()
+    }
+  }
+
+  private addTotals({ committed, prunedEntries }: LogView): void {
+    const { log, state, checkpoint } = committed
+    const { result } = this
+    result.entries += checkpoint.size
+    result.captured += state.totals.captured
+    result.sightings += state.totals.sightings
+    result.gaps += state.totals.gaps
+    result.logs.push({
+      origin: checkpoint.origin,
+      key: state.key,
+      entries: checkpoint.size,
+      prunedEntries,
+      coveredSince: this.since.some((outside) => outside.log === log),
+    })
+  }
+}
+
+/** See `Store.verify`. */
+export function verifyStore(store: StoreDirectory, options: VerifyOptions = {}): Verification {
+  return new StoreVerifier(store, options).run()
 }

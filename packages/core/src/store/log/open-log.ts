@@ -6,7 +6,7 @@ import { Frontier } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 import type { Signer } from '../../chain/signer.js'
 import { emptyState } from '../../chain/state.js'
-import type { Settings } from '../../chain/state-shape.js'
+import type { LogState, Settings } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
 import {
   listLogs,
@@ -157,14 +157,18 @@ export function takeFreeLog(
 
 /**
  * Returns the settings of the log that was opened last, or the defaults if there is none. A command
- * that writes uses them, so that it keeps the application's caps and recipients.
+ * that writes uses them, so that it keeps the application's caps and recipients. `loaded` has, by
+ * log, the states that the caller has read already.
  */
-export function storeSettings(store: StoreDirectory): Settings {
+export function storeSettings(
+  store: StoreDirectory,
+  loaded: ReadonlyMap<string, LogState> = new Map(),
+): Settings {
   let settings = DEFAULT_SETTINGS
   let lastOpenedAt = -1
   for (const log of listLogs(store)) {
     try {
-      const { state } = loadCommittedState(store, log)
+      const state = loaded.get(log) ?? loadCommittedState(store, log).state
       if (state.openedAt > lastOpenedAt) {
         settings = state.settings
         lastOpenedAt = state.openedAt

@@ -1,0 +1,56 @@
+// Compares a log with one of its checkpoints that was kept elsewhere. Only that can expose a
+// rollback, or a rewrite by the holder of the signing key.
+
+import { bytesEqual } from '../../chain/bytes.js'
+import { type Checkpoint, checkCheckpoint, parseRecordedKey } from '../../chain/checkpoint.js'
+import { nodeSuite } from '../../chain/node-suite.js'
+import { IntegrityError, TracehoundError } from '../../errors.js'
+import type { SubtreePicker } from '../read/subtrees.js'
+import type { CommittedLog } from '../reading.js'
+
+function isSignedByOneOf(checkpoint: Checkpoint, keys: readonly string[]): boolean {
+  try {
+    const trusted = keys.map((key) => parseRecordedKey(nodeSuite, key))
+    const signer = checkCheckpoint(nodeSuite, checkpoint, trusted).at(-1)
+    return signer !== undefined && keys.includes(signer.text)
+  } catch (error) {
+    if (error instanceof TracehoundError) return false
+    throw error
+  }
+}
+
+/** Throws unless the log extends `outside`. `picker` must have seen a pass that wanted its span. */
+export function checkOutsideCheckpoint(
+  { log, lineage, checkpoint }: CommittedLog,
+  picker: SubtreePicker,
+  outside: Checkpoint,
+): void {
+  const place = { log, file: 'checkpoint' }
+  if (!isSignedByOneOf(outside, lineage)) {
+    throw new IntegrityError("the outside checkpoint is not signed by this log's key", place)
+  }
+  if (outside.size > checkpoint.size) {
+    throw new IntegrityError(
+      `the log was rolled back: it has ${checkpoint.size} entries, ` +
+        `and the outside checkpoint has ${outside.size}`,
+      { ...place, entry: checkpoint.size },
+    )
+  }
+
+  const root = picker.hashOf([0, outside.size])
+  // Passing here would let the key's holder hide a rewrite by pruning it.
+  if (root === undefined) {
+    throw new IntegrityError(
+      `the outside checkpoint, of ${outside.size} entries, ` +
+        'ends in a pruned range and cannot be compared; use a later one',
+      place,
+    )
+  }
+  if (!bytesEqual(root, outside.root)) {
+    throw new IntegrityError(
+      `the log was rewritten: its first ${outside.size} entries ` +
+        'are not those of the outside checkpoint',
+      place,
+    )
+  }
+}
