@@ -1,19 +1,12 @@
-// Fails each file operation of a seeded workload in turn, then runs the verifier that `tracehound verify` runs.
-// SCHEDULES sets how many; `npm run test:faults` runs the long form.
+// Fails each file operation of a seeded workload in turn, and then verifies the store as
+// `tracehound verify` does. SCHEDULES sets how many; `npm run test:faults` runs the long form.
 
 import { createTestTracehound, flaggedScent } from 'tracehound/testing'
 import { expect, test } from 'vitest'
-import {
-  Catalog,
-  findSigner,
-  listItems,
-  listLogs,
-  noteOf,
-  replaceFile,
-  selectRecords,
-  submitOrder,
-  verifyStore,
-} from '../../packages/core/src/internal.ts'
+import { noteOf, Store } from '../../packages/core/src/interfaces/store.ts'
+import { replaceFile } from '../../packages/core/src/store/files/files.ts'
+import { submitOrder } from '../../packages/core/src/store/orders/submit.ts'
+import { chainHistory } from '../support/chain-history.ts'
 import { SEED, seeded } from '../support/index.ts'
 import { FAULTS, memoryDisk } from '../support/memory-disk.ts'
 
@@ -30,20 +23,21 @@ const options = (disk) => ({
   },
 })
 
-async function order(store, erased, action) {
-  let signer = findSigner(store, {})
+async function order(disk, erased, action) {
+  const store = new Store('/store', disk)
+  let signer = store.findSigner({})
   if (action === 'rotate') {
     signer = signer.successor()
-    replaceFile(store.disk, '/store/key', '/store/key.next', Buffer.from(signer.secretText()))
+    replaceFile(disk, '/store/key', '/store/key.next', Buffer.from(signer.secretText()))
   }
-  const catalog = await Catalog.open(store)
+  const reader = await store.read()
   try {
-    for (const log of catalog.logs) {
-      const selection = action === 'erase' ? selectRecords(log, { ip: '192.0.2.1' }, true) : {}
-      const ids = [...listItems(catalog, {}, [log])]
+    for (const log of reader.logs) {
+      const selection = action === 'erase' ? log.selectForErasure({ ip: '192.0.2.1' }) : {}
+      const ids = [...reader.captures({ acceptsEntry: (from) => from === log })]
         .filter(({ context }) => action === 'erase' && context?.ip === '192.0.2.1')
         .map(({ context }) => context.id)
-      await submitOrder(store, signer, log.id, {
+      await submitOrder({ disk, dir: store.dir }, signer, log.id, {
         action,
         time: 1,
         note: noteOf('test'),
@@ -53,14 +47,17 @@ async function order(store, erased, action) {
       erased.push(...ids)
     }
   } finally {
-    catalog.close()
+    reader.close()
   }
 }
 
 /** Three runs of an application, with an erasure and a key rotation between them. */
-async function workload(seed, { disk, control }) {
+async function workload(seed, machine) {
   const random = seeded(seed)
-  const outcome = { taken: 0, flushed: 0, lastFlushed: [], erased: [], firstKey: undefined }
+  const outcome = { taken: 0, flushed: 0, flushedIds: [], erased: [], firstKey: undefined }
+  const history = chainHistory()
+  const disk = history.watch(machine.disk)
+  const { control } = machine
   for (const action of ['erase', 'rotate', undefined]) {
     const th = createTestTracehound(options(disk))
     th.clock.advance(outcome.taken * 1000)
@@ -80,7 +77,7 @@ async function workload(seed, { disk, control }) {
         await th.flush()
         outcome.flushed += th.agent.getStats().flagged - (th.counted ?? 0)
         th.counted = th.agent.getStats().flagged
-        outcome.lastFlushed = recent
+        outcome.flushedIds.push(...recent)
         outcome.firstKey ??= th.auditChain.verifierKey
         recent = []
       } catch (error) {
@@ -91,31 +88,29 @@ async function workload(seed, { disk, control }) {
     // A writer that could not release its lock has exited by the time an operator comes.
     control.root.entries.get('store')?.entries.delete('locks')
     if (action && control.powered)
-      await order({ disk, dir: '/store' }, outcome.erased, action).catch(() =>
-        expect(control.fired).toBeDefined(),
-      )
+      await order(disk, outcome.erased, action).catch(() => expect(control.fired).toBeDefined())
   }
-  return outcome
+  return { ...outcome, history }
 }
 
-async function check(store, { taken, flushed, lastFlushed, erased, firstKey }) {
-  if (listLogs(store).length === 0) return expect(flushed).toBe(0)
-  const verdict = verifyStore(store, { ownKeys: firstKey && [firstKey] })
-  expect(verdict.problems).toEqual([])
-  const accounted = verdict.captured + verdict.sightings + verdict.gaps
+async function check(disk, { taken, flushed, flushedIds, erased, firstKey, history }) {
+  const store = new Store('/store', disk)
+  if (store.logIds().length === 0) return expect(flushed).toBe(0)
+  const verification = store.verify({ ownKeys: firstKey && [firstKey] })
+  expect(verification.problems).toEqual([])
+  const accounted = verification.captured + verification.sightings + verification.gaps
   expect(accounted).toBeGreaterThanOrEqual(flushed)
   expect(accounted).toBeLessThanOrEqual(taken)
-  const catalog = await Catalog.open(store)
-  const items = [...listItems(catalog)]
-  const stored = items.flatMap(({ context }) => context?.id ?? [])
+  const reader = await store.read()
+  const stored = [...reader.captures()].flatMap(({ context }) => context?.id ?? [])
   expect(new Set(stored).size).toBe(stored.length)
   expect(stored.filter((id) => erased.includes(id))).toEqual([])
-  // What is not stored must have been removed on the record.
-  expect(lastFlushed.filter((id) => !stored.includes(id)).length).toBeLessThanOrEqual(
-    verdict.captured - stored.length,
-  )
-  catalog.close()
-  return verdict
+  // Every capture that was ever flushed is stored, or a committed entry removes that very one.
+  const sizes = new Map(reader.logs.map(({ id, committed }) => [id, committed.checkpoint.size]))
+  const missing = flushedIds.filter((id) => !stored.includes(id))
+  expect(missing.filter((id) => !history.recordsRemovalOf(id, sizes))).toEqual([])
+  reader.close()
+  return verification
 }
 
 test(`${SCHEDULES} schedules of disk faults lose nothing flushed, and none reads as tampering`, {
@@ -126,9 +121,7 @@ test(`${SCHEDULES} schedules of disk faults lose nothing flushed, and none reads
     const dry = memoryDisk()
     const undisturbed = await workload(seed, dry)
     const { operations } = dry.control
-    expect(
-      (await check({ disk: dry.disk, dir: '/store' }, undisturbed)).logs[0].prunedEntries,
-    ).toBeGreaterThan(0)
+    expect((await check(dry.disk, undisturbed)).logs[0].prunedEntries).toBeGreaterThan(0)
     const stride = Math.ceil(operations / SCHEDULES)
     for (let at = 0; at < operations && done < SCHEDULES; at += stride, done++) {
       const machine = memoryDisk()
@@ -138,14 +131,14 @@ test(`${SCHEDULES} schedules of disk faults lose nothing flushed, and none reads
         const outcome = await workload(seed, machine)
         failed.add(machine.control.fired)
         Object.assign(machine.control, { failAt: -1, downFor: 0 })
-        if (machine.control.powered) await check({ disk: machine.disk, dir: '/store' }, outcome)
-        const { disk } = machine.restart(seeded(seed + at))
-        await check({ disk, dir: '/store' }, outcome)
+        if (machine.control.powered) await check(machine.disk, outcome)
+        const disk = outcome.history.watch(machine.restart(seeded(seed + at)).disk)
+        await check(disk, outcome)
         const th = createTestTracehound(options(disk))
         await th.flush()
         expect(th.snapshot().reasons).toEqual([])
         th.shutdown()
-        await check({ disk, dir: '/store' }, outcome)
+        await check(disk, outcome)
       } catch (error) {
         throw new Error(`seed ${seed}, ${fault} at operation ${at} (${machine.control.fired})`, {
           cause: error,
