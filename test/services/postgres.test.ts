@@ -58,11 +58,17 @@ async function pulled(url) {
   return dir
 }
 
-/** Until PostgreSQL is killed, batches are staged and none is sealed, so a kill cannot come too late. */
-async function holdSeals(url) {
+/** A connection of the test's own, which keeps the locks that it takes until the test ends. */
+async function lockingClient(url) {
   const client = new pg.Client({ connectionString: url }).on('error', () => {})
   await client.connect()
   onTestFinished(() => client.end())
+  return client
+}
+
+/** Until PostgreSQL is killed, batches are staged and none is sealed, so a kill cannot come too late. */
+async function holdSeals(url) {
+  const client = await lockingClient(url)
   await client.query(`SELECT pg_advisory_lock(1);
     CREATE FUNCTION held() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NEW; END';
     CREATE TRIGGER held BEFORE UPDATE OF size ON tracehound.logs FOR EACH ROW EXECUTE FUNCTION held();
@@ -392,9 +398,7 @@ test('ship waits for a log that another shipper has', async () => {
   const { th, dir, take } = open()
   take()
   th.shutdown()
-  const other = new pg.Client({ connectionString: as('web1') })
-  await other.connect()
-  onTestFinished(() => other.end())
+  const other = await lockingClient(as('web1'))
   await other.query('SELECT pg_advisory_lock(7421, hashtext($1))', [
     th.auditChain.origin.split('/')[1],
   ])
