@@ -1,4 +1,5 @@
-// cd examples && npx esbuild nest.ts | node --input-type=module, then: curl -i 127.0.0.1:3000/.env
+// Start it with: npx esbuild nest.ts | node --input-type=module
+// Then try: curl -i 127.0.0.1:3000/.env
 
 import 'reflect-metadata'
 import { Controller, Get, Module } from '@nestjs/common'

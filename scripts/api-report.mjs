@@ -4,8 +4,8 @@
 
 import { execFileSync } from 'node:child_process'
 import { readFileSync, writeFileSync } from 'node:fs'
-import { resolve } from 'node:path'
 import ts from 'typescript'
+import { declarations, entryPoints } from './public-api.mjs'
 
 const REPORT_FILE = 'api-report.txt'
 
@@ -15,59 +15,10 @@ const USAGE_LINE = /tracehound.*/
 const FLAGS = /(?<=^ {2})-\S+(?: \S+)*/gm
 const SUBCOMMANDS = /(?<=^ {2})(?!help)[a-z]+/gm
 
-const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
-const entryPoints = Object.entries(manifest.exports)
-  .filter(([, { types }]) => types)
-  .map(([subpath, { types }]) => ({ name: `tracehound${subpath.slice(1)}`, types }))
-
-const program = ts.createProgram(
-  entryPoints.map(({ types }) => types),
-  { module: ts.ModuleKind.NodeNext },
-)
-const checker = program.getTypeChecker()
 const printer = ts.createPrinter({ removeComments: true })
 
-/** The name and the text of each statement that the public API reaches. */
-const declarations = new Map()
-
-function followAlias(symbol) {
-  const isAlias = symbol.flags & ts.SymbolFlags.Alias
-  return isAlias ? checker.getAliasedSymbol(symbol) : symbol
-}
-
-/** A variable's declaration lies in a list, and the list lies in the statement. */
-function statementOf(declaration) {
-  return ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration
-}
-
-/** Records the package's own top-level declarations of a symbol, and of all that they mention. */
-function collect(found) {
-  if (!found) return
-  const symbol = followAlias(found)
-  for (const declaration of symbol.declarations ?? []) {
-    const statement = statementOf(declaration)
-    const file = statement.getSourceFile()
-    const isTopLevel = statement.parent === file
-    const isOurs = resolve(file.fileName).startsWith(resolve('dist'))
-    if (!isTopLevel || !isOurs || declarations.has(statement)) continue
-
-    const text = printer.printNode(ts.EmitHint.Unspecified, statement, file)
-    declarations.set(statement, { name: symbol.name, text: text.replace(LEADING_KEYWORDS, '') })
-    collectMentions(statement)
-  }
-}
-
-function collectMentions(node) {
-  if (ts.isIdentifier(node)) collect(checker.getSymbolAtLocation(node))
-  else ts.forEachChild(node, collectMentions)
-}
-
-function exportsOf({ types }) {
-  return checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)))
-}
-
 function describeEntryPoint(entryPoint) {
-  const lines = exportsOf(entryPoint).map((symbol) => `  ${symbol.name}\n`)
+  const lines = entryPoint.exports.map(({ name }) => `  ${name}\n`)
   return `${entryPoint.name}\n${lines.sort().join('')}`
 }
 
@@ -77,9 +28,14 @@ function compareText(a, b) {
   return a < b ? -1 : 1
 }
 
+function textOf(statement) {
+  const text = printer.printNode(ts.EmitHint.Unspecified, statement, statement.getSourceFile())
+  return text.replace(LEADING_KEYWORDS, '')
+}
+
 function describeDeclarations() {
-  for (const symbol of entryPoints.flatMap(exportsOf)) collect(symbol)
-  return [...declarations.values()]
+  return [...declarations]
+    .map(([statement, name]) => ({ name, text: textOf(statement) }))
     .sort((a, b) => compareText(a.name, b.name) || compareText(a.text, b.text))
     .map(({ text }) => `${text}\n`)
 }

@@ -11,10 +11,12 @@ import {
 } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
-import { buildSync } from 'esbuild'
+import { buildSync, transformSync } from 'esbuild'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { declarations } from '../../scripts/public-api.mjs'
 import { background, cli, listed, ROOT, run, SAMPLES, scratch, until } from '../support/index.ts'
 import { freePort } from '../support/servers.mjs'
+import { examplesOf } from '../support/tsdoc.ts'
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 const ENTRIES = Object.keys(manifest.exports)
@@ -35,6 +37,69 @@ const blocksOf = (file, language) =>
     ),
     (match) => match[1],
   )
+const LOCAL_LINK = /\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g
+/** The package has no examples/, so the docs hold copies of these. */
+const COPIED_EXAMPLES = [
+  'examples/nest.ts',
+  'examples/next/app/api/orders/route.js',
+  'examples/next/guard.js',
+  'examples/next/next.config.mjs',
+  'examples/next/proxy.js',
+  'examples/nginx/nginx.conf',
+]
+
+/** The anchors that GitHub makes of a page's headings. */
+function anchorsOf(path) {
+  const headings = Array.from(
+    readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm),
+    (match) => match[1],
+  )
+  return headings.map((text) =>
+    text
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  )
+}
+
+/** Errors in our declarations count too. Other packages' can disagree, as Koa's and Express's do. */
+async function typeErrors(dir, flags) {
+  const args = `tsc --noEmit --strict --module nodenext --target es2022 ${flags}`.split(' ')
+  const { stdout, stderr } = await run('npx', args, { cwd: dir })
+  expect(stderr.replace(/^npm warn.*\n/gm, '')).toBe('')
+  return stdout.split('\n').filter((line) => /^(?!node_modules\/(?!tracehound\/))\S/.test(line))
+}
+
+/** Every example in the editor's help is type-checked, and run unless it needs a server or a build. */
+async function checkEditorExamples(dir) {
+  const examples = [...new Set([...declarations.keys()].flatMap(examplesOf))]
+  const files = examples.map((example, at) => write(`help-${at}.ts`, example, dir))
+  expect(await typeErrors(dir, `--experimentalDecorators ${files.join(' ')}`)).toEqual([])
+  for (const example of examples) {
+    if (/tracehound\/(redis|postgres|nest)/.test(example)) continue
+    write('help.js', transformSync(example, { loader: 'ts' }).code, dir)
+    await shell(`TRACEHOUND_DIR=${scratch()} node help.js`, dir)
+  }
+}
+
+/** A `javascript` block is a fragment, which leans on names that the text around it gives. */
+async function checkDocFragments(dir) {
+  const copies = COPIED_EXAMPLES.map((example) => readFileSync(join(ROOT, example), 'utf8'))
+  const fragments = DOCS.flatMap((file) => blocksOf(file, 'javascript'))
+  const files = fragments
+    .filter((fragment) => !copies.includes(fragment))
+    .map((fragment, at) => write(`fragment-${at}.mjs`, fragment, dir))
+  const given = `
+    declare const createTracehound: typeof import('tracehound').createTracehound
+    declare const th: import('tracehound').Tracehound
+    declare const options: import('tracehound/node').AdapterOptions
+    declare const bytes: Uint8Array
+    declare const proofText: string, secret: string, traceId: string, verifierKey: string`
+  const flags = '--checkJs --noImplicitAny false --strictNullChecks false'
+  const names = [write('given.d.ts', given, dir), ...files].join(' ')
+  expect(await typeErrors(dir, `${flags} ${names}`)).toEqual([])
+}
+
 const project = mkdtempSync(join(tmpdir(), 'tracehound-project-'))
 
 async function shell(command, cwd = project) {
@@ -74,29 +139,34 @@ test("the README's quick start gives evidence and a case file", async () => {
   expect(await shell('npx tracehound verify case.html')).toMatch(/^OK/)
 })
 
-test("the docs' examples print what their comments say, and their links lead somewhere", async () => {
-  for (const file of DOCS) {
-    for (const example of file === 'README.md' ? [] : blocksOf(file, 'js')) {
-      const expected = Array.from(
+test("the docs' examples print what their comments say", async () => {
+  for (const file of DOCS.filter((name) => name !== 'README.md')) {
+    for (const example of blocksOf(file, 'js')) {
+      const command = `TRACEHOUND_DIR=${scratch()} node ${write('example.mjs', example)}`
+      const comments = Array.from(
         example.matchAll(/console\.log.* \/\/ (.*)/g),
-        (match) => `${match[1]}\n`,
-      ).join('')
-      expect(
-        await shell(`TRACEHOUND_DIR=${scratch()} node ${write('example.mjs', example)}`),
-        file,
-      ).toBe(expected)
-    }
-    for (const [link, path, anchor] of readFileSync(join(ROOT, file), 'utf8').matchAll(
-      /\]\((?!http)([^)#]+)(?:#([^)]+))?\)/g,
-    )) {
-      const target = join(ROOT, dirname(file), path)
-      expect(existsSync(target), `${file}: ${link}`).toBe(true)
-      if (anchor)
-        expect(readFileSync(target, 'utf8')).toMatch(
-          new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im'),
-        )
+        (match) => match[1],
+      )
+      expect(await shell(command), file).toBe(comments.map((line) => `${line}\n`).join(''))
     }
   }
+})
+
+test("the docs' links lead somewhere in the installed package", () => {
+  const installed = join(project, 'node_modules/tracehound')
+  for (const file of DOCS) {
+    const page = join(installed, file)
+    for (const [link, path, anchor] of readFileSync(page, 'utf8').matchAll(LOCAL_LINK)) {
+      const target = path === '' ? page : join(dirname(page), path)
+      expect(existsSync(target), `${file}: ${link}`).toBe(true)
+      if (anchor) expect(anchorsOf(target), `${file}: ${link}`).toContain(anchor)
+    }
+  }
+})
+
+test.each(COPIED_EXAMPLES)('the docs show %s as it is', (example) => {
+  const blocks = DOCS.flatMap((file) => blocksOf(file, '\\w+'))
+  expect(blocks).toContain(readFileSync(join(ROOT, example), 'utf8'))
 })
 
 test('the core loads no framework, and a missing peer is named', async () => {
@@ -157,6 +227,10 @@ test('installs from git, with a working bin, entry points and types, and the sam
     'reflect-metadata',
     'rxjs',
     'ioredis',
+    'isbot',
+    'mailchecker',
+    'mmdb-lib',
+    '@marcbachmann/cel-js',
     'typescript',
     '@types/node',
   ].map((name) => `${name}@${manifest.devDependencies[name]}`)
@@ -186,14 +260,7 @@ test('installs from git, with a working bin, entry points and types, and the sam
     `${imports}\n${readFileSync(join(ROOT, 'test/fixtures/typed-usage.ts'), 'utf8')}`,
     dir,
   )
-  // Our declarations are checked too. Other packages' can disagree among themselves, as Koa's and Express's do.
-  const { stdout, stderr } = await run(
-    'npx',
-    'tsc --noEmit --strict --module nodenext --target es2022 all.ts'.split(' '),
-    { cwd: dir },
-  )
-  expect([
-    stderr.replace(/^npm warn.*\n/gm, ''),
-    stdout.split('\n').filter((line) => /^(?!node_modules\/(?!tracehound\/))\S/.test(line)),
-  ]).toEqual(['', []])
+  expect(await typeErrors(dir, 'all.ts')).toEqual([])
+  await checkEditorExamples(dir)
+  await checkDocFragments(dir)
 })
