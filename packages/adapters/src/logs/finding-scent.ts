@@ -1,81 +1,120 @@
-// Turns a finding into a scent. The trace id follows from the event, so a second import of it is known.
+// Turns a finding into a scent. The trace id is derived from the finding and not drawn at random,
+// so a second import of the same record is recognised and adds nothing.
 
-import type { Scent } from '@tracehound/core'
+import type { Scent, Threat } from '@tracehound/core'
 import { canonicalAddress, digestHex, nodeSuite, uuidV7 } from '@tracehound/core/adapter'
+import type { Facts } from '@tracehound/core/format'
 import { findHeader, headBytes } from '../http/message.js'
 import type { Finding } from './format.js'
+import type { LoggedRequest } from './logged-request.js'
 
+/** The record that a finding was read from. */
 export interface Origin {
+  /** The name of the record's format. */
   format: string
   file: string
+  /** Where in the file the record starts. */
   offset: number
+  /** The record, as it stands in the log. */
   text: string
   /** The parsed record, if it is JSON. */
   value: unknown
 }
 
-/** Changes when a format's module translates the same record differently. */
+/** Goes into each trace's provenance. Raise it when a format reads the same record differently. */
 const MAPPING_VERSION = 1
 
-const asText = (bytes: string): string =>
-  /[\x80-\xff]/.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes
-/** A line break in a logged value must not pass for the start of another header. */
-const oneLine = (text: string): string =>
-  /[\r\n]/.test(text) ? text.replaceAll('\r', '%0D').replaceAll('\n', '%0A') : text
+const NON_ASCII_BYTE = /[\x80-\xff]/
+const LINE_BREAK = /[\r\n]/
 
+/** `redacted` has the names, in lower case, of the headers whose values must not be kept. */
 export function scentOfFinding(
-  { time, ip, threat, request }: Finding,
-  { format, file, offset, text, value }: Origin,
+  finding: Finding,
+  origin: Origin,
   redacted: ReadonlySet<string>,
 ): Scent {
-  const record = Buffer.from(text, 'latin1')
-  const evidence = request
-    ? Buffer.concat([
-        headBytes({ line: oneLine(request.line), headers: request.headers.map(oneLine) }, redacted),
-        Buffer.from(request.body, 'latin1'),
-      ])
-    : record
-  const event = [
-    threat.provider,
-    threat.requestId,
+  const { time, ip, threat, request } = finding
+  const recordBytes = Buffer.from(origin.text, 'latin1')
+  const evidence = request ? requestBytes(request, redacted) : recordBytes
 
-    ip,
-    threat.ruleIds,
-    digestHex(request || value === undefined ? evidence : JSON.stringify(value)),
-  ]
-  const userAgent =
-    request && !redacted.has('user-agent') ? findHeader(request, 'user-agent') : undefined
-  const facts = Object.entries(threat.provenance ?? {}).map(([name, fact]) => [
-    name,
-    typeof fact === 'string' ? asText(fact) : fact,
-  ])
-  const notes = [
-    request
-      ? `rebuilt from a ${format} log record`
-      : `the ${format} record itself: it holds no single HTTP request`,
-  ]
-  if (request?.lacks) notes.push(request.lacks)
+  // A JSON record that is kept whole is identified by its parsed form, so that it gets the same
+  // trace id whether it was saved on one line or pretty-printed.
+  const isWholeJsonRecord = request === undefined && origin.value !== undefined
+  const content = isWholeJsonRecord ? JSON.stringify(origin.value) : evidence
+
   return {
-    id: uuidV7(time, nodeSuite.sha256(Buffer.from(event.join('\n')))),
+    id: traceIdOf(finding, content),
     timestamp: time,
-    source: { ip: canonicalAddress(ip), userAgent: userAgent && asText(userAgent) },
+    source: { ip: canonicalAddress(ip), userAgent: userAgentOf(request, redacted) },
     ingressBytes: evidence,
     ingress: {
       format: request ? 'http' : 'record',
-      truncated: request?.lacks !== undefined,
-      notes,
+      truncated: request?.truncationNote !== undefined,
+      notes: notesOn(request, origin.format),
     },
     threat: {
       ...threat,
       requestId: threat.requestId || undefined,
-      ruleIds: threat.ruleIds?.map(asText),
-      provenance: {
-        mapping: `${format}-log/${MAPPING_VERSION}`,
-        file,
-        offset,
-        sha256: digestHex(record),
-        ...Object.fromEntries(facts),
-      },
+      ruleIds: threat.ruleIds?.map(decodeUtf8),
+      provenance: provenanceOf(threat, origin, recordBytes),
     },
   }
+}
+
+/** Stores hold ids that were made this way. Any change here makes them import old logs twice. */
+function traceIdOf({ time, ip, threat }: Finding, content: string | Buffer): string {
+  const { provider, requestId, ruleIds } = threat
+  const identity = [provider, requestId, ip, ruleIds?.join(','), digestHex(content)].join('\n')
+  return uuidV7(time, nodeSuite.sha256(Buffer.from(identity)))
+}
+
+function requestBytes(request: LoggedRequest, redacted: ReadonlySet<string>): Buffer {
+  const head = {
+    line: escapeLineBreaks(request.line),
+    headers: request.headers.map(escapeLineBreaks),
+  }
+  return Buffer.concat([headBytes(head, redacted), Buffer.from(request.body, 'latin1')])
+}
+
+/** A line break in a logged value must not pass for the start of another header. */
+function escapeLineBreaks(text: string): string {
+  if (!LINE_BREAK.test(text)) return text
+  return text.replaceAll('\r', '%0D').replaceAll('\n', '%0A')
+}
+
+function userAgentOf(
+  request: LoggedRequest | undefined,
+  redacted: ReadonlySet<string>,
+): string | undefined {
+  if (request === undefined || redacted.has('user-agent')) return undefined
+  const userAgent = findHeader(request, 'user-agent')
+  return userAgent === undefined ? undefined : decodeUtf8(userAgent)
+}
+
+/** Tells a reader of the evidence where its bytes came from, and what they lack. */
+function notesOn(request: LoggedRequest | undefined, format: string): string[] {
+  if (request === undefined) return [`the ${format} record itself: it holds no single HTTP request`]
+
+  const notes = [`rebuilt from a ${format} log record`]
+  if (request.truncationNote) notes.push(request.truncationNote)
+  return notes
+}
+
+/** Where the record lies and its hash, followed by the facts that its format took from it. */
+function provenanceOf(threat: Threat, origin: Origin, recordBytes: Buffer): Facts {
+  const provenance: Facts = {
+    mapping: `${origin.format}-log/${MAPPING_VERSION}`,
+    file: origin.file,
+    offset: origin.offset,
+    sha256: digestHex(recordBytes),
+  }
+  for (const [name, fact] of Object.entries(threat.provenance ?? {})) {
+    provenance[name] = typeof fact === 'string' ? decodeUtf8(fact) : fact
+  }
+  return provenance
+}
+
+/** A log's strings hold bytes, one to a character, but a scent's metadata is ordinary text. */
+function decodeUtf8(bytes: string): string {
+  return NON_ASCII_BYTE.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes
 }

@@ -1,135 +1,199 @@
-// Finds JSON objects: one to a line, in an array, pretty-printed, run together, or after a syslog prefix.
+// Finds the JSON objects in a log. They may lie one to a line, in an array, pretty-printed, run
+// together, or each after a prefix such as syslog's. A broken record costs only itself.
 
-import { type Flow, MAX_RECORD_BYTES, type Piece, type Splitter, TOO_LONG } from './splitter.js'
+import { parseJsonBytes } from './json-bytes.js'
+import { endOfObject, INCOMPLETE, INVALID } from './json-object-end.js'
+import {
+  CUT_SHORT,
+  type Flow,
+  MAX_RECORD_BYTES,
+  type Piece,
+  type Splitter,
+  TOO_LONG,
+  type WholePiece,
+} from './splitter.js'
 
-const MAX_DEPTH = 300
+/** A line with no `{` in this many characters is not a record. */
 const MAX_PREFIX_CHARACTERS = 1024
-/** Lines of `{"a":` each begin a record that runs on, so this bounds how often text is scanned again. */
-const MAX_UNINDENTED_OBJECTS = 16
-// biome-ignore lint/suspicious/noControlCharactersInRegex: copy-truncate leaves NULs, and RFC 7464 uses RS
-const SEPARATORS = /(?:[\t\n\r ,[\]\x00\x1e]|\xef\xbb\xbf){0,4096}/y
-const STRUCTURE = /["{}[\]]/g
-const STRING_END = /["\\\n]/g
-const WIDE_ESCAPE = /\\u(?!00[0-7])/
-const ESCAPES = /\\\\|(?:\\u(?!00[0-7])[0-9a-fA-F]{4}){1,1000}/g
+/** How far to look back for the indentation of a pretty-printed record. */
+const MAX_INDENT_CHARACTERS = 40
 
-/** Escapes beyond ASCII become UTF-8 bytes, so that every string in the result is one of bytes. */
-export function parseBytes(text: string): unknown {
-  return JSON.parse(
-    WIDE_ESCAPE.test(text)
-      ? text.replace(ESCAPES, (run) =>
-          run === '\\\\' ? run : Buffer.from(JSON.parse(`"${run}"`)).toString('latin1'),
-        )
-      : text,
-  )
+/**
+ * What may lie between records: white space, an array's punctuation, the NULs that copy-truncate
+ * leaves, RFC 7464's record separator, and byte-order marks. One match is bounded, because the
+ * engine keeps a backtracking entry for each repeat.
+ */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: NUL and RS do occur in logs
+const SEPARATORS = /(?:[\t\n\r ,[\]\x00\x1e]|\xef\xbb\xbf){0,4096}/y
+const TRAILING_INDENT = /\n([ \t]*)$/
+
+/** Where to go on after a broken record whose end is not known. */
+interface ResumePoint {
+  /** The text to search for. */
+  marker: string
+  /** How many of the marker's characters come before the next record. */
+  skipCharacters: number
+}
+
+const NEXT_LINE: ResumePoint = { marker: '\n', skipCharacters: 1 }
+
+/** The state of one call of `split`. */
+interface Scan {
+  readonly text: string
+  /** Whether the file ends with this text. */
+  readonly isFinal: boolean
+  readonly onPiece: (piece: Piece) => void
+  /** Everything before this position has been dealt with. */
+  at: number
+  /**
+   * The position of the current line's break, or the text's length if it has none. It is kept
+   * because one line can hold thousands of records, and each would search for it again.
+   */
+  lineEnd: number
+}
+
+/** After each step, a scan either goes on or has to wait for more text. */
+type Step = 'continue' | 'wait'
+
+/** Splits a log of JSON records, and parses them. */
+export class JsonSplitter implements Splitter {
+  /** Set while the rest of a broken record is skipped, which can take several calls. */
+  private resumePoint: ResumePoint | undefined
+
+  split(text: string, flow: Flow, onPiece: (piece: Piece) => void): number {
+    const scan: Scan = { text, isFinal: flow === 'end', onPiece, at: 0, lineEnd: -1 }
+
+    let step: Step = 'continue'
+    while (step === 'continue') {
+      step = this.resumePoint ? this.skipTo(scan, this.resumePoint) : this.takePiece(scan)
+    }
+    return scan.at
+  }
+
+  private skipTo(scan: Scan, { marker, skipCharacters }: ResumePoint): Step {
+    const found = scan.text.indexOf(marker, scan.at)
+    if (found < 0) {
+      // The text may end in the middle of the marker, so that much of it is left for the next call.
+      const keptCharacters = scan.isFinal ? 0 : marker.length - 1
+      scan.at = Math.max(scan.at, scan.text.length - keptCharacters)
+      return 'wait'
+    }
+
+    scan.at = found + skipCharacters
+    this.resumePoint = undefined
+    return 'continue'
+  }
+
+  private takePiece(scan: Scan): Step {
+    const { text } = scan
+    scan.at = skipSeparators(text, scan.at)
+    if (scan.at === text.length) return 'wait'
+
+    const isFirstOnLine = scan.lineEnd < scan.at
+    if (isFirstOnLine) scan.lineEnd = endOfLine(text, scan.at)
+
+    const start = startOfObject(scan)
+    if (start < 0) return this.rejectLine(scan)
+
+    // Most logs have one record to a line, and parsing the line spares the search for its end.
+    // That is tried once for each line, or a line of many records would be parsed many times.
+    const wholeLine = isFirstOnLine ? parseRestOfLine(scan, start) : undefined
+    if (wholeLine === undefined) return this.takeObject(scan, start)
+
+    scan.onPiece(wholeLine)
+    scan.at = wholeLine.end
+    return 'continue'
+  }
+
+  /** Rejects a line in which no object starts, unless one may yet arrive. */
+  private rejectLine(scan: Scan): Step {
+    const isLineComplete = scan.lineEnd < scan.text.length || scan.isFinal
+    const mayBePrefix = scan.text.length - scan.at < MAX_PREFIX_CHARACTERS
+    if (!isLineComplete && mayBePrefix) return 'wait'
+
+    scan.onPiece({ start: scan.at, broken: 'the line is not a JSON record' })
+    this.resumePoint = NEXT_LINE
+    return 'continue'
+  }
+
+  /** Takes the object at `start`, however it is laid out. */
+  private takeObject(scan: Scan, start: number): Step {
+    const { text } = scan
+    const end = endOfObject(text, start)
+    const isIncomplete = end === INCOMPLETE
+    const hasEnd = !isIncomplete && end !== INVALID
+    const isTooLong = (isIncomplete ? text.length : end) - start > MAX_RECORD_BYTES
+    if (isIncomplete && !scan.isFinal && !isTooLong) return 'wait'
+
+    const value = hasEnd && !isTooLong ? tryParse(text.slice(start, end)) : undefined
+    if (value !== undefined) scan.onPiece({ start, end, value })
+    else if (isTooLong) scan.onPiece({ start, broken: TOO_LONG })
+    else if (isIncomplete) scan.onPiece({ start, broken: CUT_SHORT })
+    else scan.onPiece({ start, broken: 'the record is not valid JSON' })
+
+    if (hasEnd) {
+      scan.at = end
+    } else {
+      scan.at = start + 1
+      this.resumePoint = resumePointAfter(text, start)
+    }
+    return 'continue'
+  }
+}
+
+function skipSeparators(text: string, from: number): number {
+  let at = from
+  for (;;) {
+    SEPARATORS.lastIndex = at
+    SEPARATORS.test(text)
+    if (SEPARATORS.lastIndex === at) return at
+    at = SEPARATORS.lastIndex
+  }
+}
+
+function endOfLine(text: string, from: number): number {
+  const lineBreak = text.indexOf('\n', from)
+  return lineBreak < 0 ? text.length : lineBreak
+}
+
+/** The position of the `{` that follows the line's prefix, if any; -1 if there is no `{`. */
+function startOfObject({ text, at, lineEnd }: Scan): number {
+  if (text[at] === '{') return at
+
+  const prefixLimit = Math.min(lineEnd, at + MAX_PREFIX_CHARACTERS)
+  const prefixLength = text.slice(at, prefixLimit).indexOf('{')
+  return prefixLength < 0 ? -1 : at + prefixLength
+}
+
+/** The record that runs from `start` to the end of a complete line, if there is one. */
+function parseRestOfLine({ text, lineEnd }: Scan, start: number): WholePiece | undefined {
+  if (lineEnd === text.length) return undefined
+
+  const end = text[lineEnd - 1] === '\r' ? lineEnd - 1 : lineEnd
+  if (text[end - 1] !== '}' || end - start > MAX_RECORD_BYTES) return undefined
+
+  const value = tryParse(text.slice(start, end))
+  return value === undefined ? undefined : { start, end, value }
+}
+
+/**
+ * After a broken record on one line, the next record is on the next line. After a pretty-printed
+ * one, it is at the next `{` with the same indentation, since the lines between are its fields.
+ */
+function resumePointAfter(text: string, start: number): ResumePoint {
+  const isPrettyPrinted = text.startsWith('{\n', start) || text.startsWith('{\r\n', start)
+  if (!isPrettyPrinted) return NEXT_LINE
+
+  const textBefore = text.slice(Math.max(0, start - MAX_INDENT_CHARACTERS), start)
+  const indent = TRAILING_INDENT.exec(textBefore)?.[1] ?? ''
+  const lineStart = `\n${indent}`
+  return { marker: `${lineStart}{`, skipCharacters: lineStart.length }
 }
 
 function tryParse(text: string): unknown {
   try {
-    return parseBytes(text)
+    return parseJsonBytes(text)
   } catch {
     return undefined
-  }
-}
-
-function find(pattern: RegExp, text: string, from: number): number {
-  pattern.lastIndex = from
-  return pattern.test(text) ? pattern.lastIndex - 1 : -1
-}
-
-/** The end of the object at `start`; 0 if the text ends first; -1 if it cannot be an object. */
-function endOfObject(text: string, start: number): number {
-  const open: string[] = []
-  let unindented = 0
-  for (let at = start; at >= 0; at = find(STRUCTURE, text, at + 1)) {
-    const mark = text[at] as string
-    if (mark === '"') {
-      for (at = find(STRING_END, text, at + 1); text[at] === '\\'; )
-        at = find(STRING_END, text, at + 2)
-      if (at < 0) return 0
-      if (text[at] === '\n') return -1
-    } else if (mark === '{' || mark === '[') {
-      if (at > start && text[at - 1] === '\n' && mark === '{') {
-        const before = text
-          .slice(Math.max(start, at - 64), at)
-          .trimEnd()
-          .at(-1)
-        if (
-          (open.at(-1) === '{' && before !== ':') ||
-          before === '}' ||
-          (open.length > MAX_UNINDENTED_OBJECTS && ++unindented > MAX_UNINDENTED_OBJECTS)
-        )
-          return -1
-      }
-      if (open.push(mark) > MAX_DEPTH) return -1
-    } else if (open.pop() !== (mark === '}' ? '{' : '[')) return -1
-    else if (open.length === 0) return at + 1
-  }
-  return 0
-}
-
-export class JsonSplitter implements Splitter {
-  /** After a broken record: the text that comes before the next one. */
-  private resumeAfter: { text: string; keep: number } | undefined
-
-  split(text: string, flow: Flow, onPiece: (piece: Piece) => void): number {
-    let at = 0
-    let lineEnd = -1
-    for (;;) {
-      if (this.resumeAfter) {
-        const next = text.indexOf(this.resumeAfter.text, at)
-        if (next < 0)
-          return Math.max(at, text.length - (flow === 'end' ? 0 : this.resumeAfter.text.length - 1))
-        at = next + this.resumeAfter.text.length - this.resumeAfter.keep
-        this.resumeAfter = undefined
-      }
-      for (let before = -1; before < at; at = find(SEPARATORS, text, at) + 1) before = at
-      if (at === text.length) return at
-      const isNewLine = lineEnd < at
-      if (isNewLine) lineEnd = text.indexOf('\n', at) >>> 0
-      const hasLine = lineEnd < text.length
-      const prefix =
-        text[at] === '{'
-          ? 0
-          : text.slice(at, Math.min(lineEnd, at + MAX_PREFIX_CHARACTERS)).indexOf('{')
-      if (prefix < 0) {
-        if (!hasLine && flow !== 'end' && text.length - at < MAX_PREFIX_CHARACTERS) return at
-        onPiece({ start: at, end: at, broken: 'the line is not a JSON record' })
-        this.resumeAfter = { text: '\n', keep: 0 }
-        continue
-      }
-      const start = at + prefix
-      let end = text[lineEnd - 1] === '\r' ? lineEnd - 1 : lineEnd
-      let value =
-        isNewLine && hasLine && text[end - 1] === '}' && end - start <= MAX_RECORD_BYTES
-          ? tryParse(text.slice(start, end))
-          : undefined
-      if (value === undefined) {
-        end = endOfObject(text, start)
-        const tooLong = (end === 0 ? text.length : end) - start > MAX_RECORD_BYTES
-        if (end === 0 && flow !== 'end' && !tooLong) return at
-        value = end > 0 && !tooLong ? tryParse(text.slice(start, end)) : undefined
-        if (value === undefined) {
-          onPiece({
-            start,
-            end: start,
-            broken: tooLong
-              ? TOO_LONG
-              : end === 0
-                ? 'the record is cut short'
-                : 'the record is not valid JSON',
-          })
-          const indent = /\n([ \t]*)$/.exec(text.slice(Math.max(0, start - 40), start))?.[1] ?? ''
-          if (end <= 0)
-            this.resumeAfter = /^\{\r?\n/.test(text.slice(start, start + 3))
-              ? { text: `\n${indent}{`, keep: 1 }
-              : { text: '\n', keep: 0 }
-          at = Math.max(end, start + 1)
-          continue
-        }
-      }
-      onPiece({ start, end, value })
-      at = end
-    }
   }
 }

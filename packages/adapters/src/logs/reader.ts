@@ -1,210 +1,221 @@
-// The one reader behind `import`: bytes in, and for each record a scent, no threat, or a reason for refusing it.
+// The reader behind `import`. It takes a log's bytes as they come, and says of each record that it
+// is flagged (with its scent), is not flagged, or is rejected (with the reason).
 
 import type { Scent } from '@tracehound/core'
 import { kindOf, TracehoundError } from '@tracehound/core/adapter'
 import { isMap } from '@tracehound/core/format'
-import { DEFAULT_REDACTED } from '../http/message.js'
 import { unwrapCloudWatch } from './cloudwatch.js'
-import { scentOfFinding } from './finding-scent.js'
-import { type Json, type JsonFormat, malformed } from './format.js'
-import { awsWaf } from './formats/aws-waf.js'
-import { cloudflare } from './formats/cloudflare.js'
-import { coraza } from './formats/coraza.js'
-import { crowdsec } from './formats/crowdsec.js'
-import { modsecurityJson } from './formats/modsecurity-json.js'
-import { readNative } from './formats/modsecurity-native.js'
-import { NATIVE_START, NativeSplitter } from './formats/modsecurity-splitter.js'
-import { scents } from './formats/scents.js'
-import { suricata } from './formats/suricata.js'
-import { JsonSplitter, parseBytes } from './json-splitter.js'
-import type { Flow, Piece, Splitter } from './splitter.js'
-import { zoneOf } from './time.js'
+import { FORMAT_NAMES } from './formats/list.js'
+import { parseJsonBytes } from './json-bytes.js'
+import { detectLayout, type Layout } from './layout.js'
+import { malformed } from './malformed.js'
+import { type ReaderOptions, RecordTranslator } from './record-translator.js'
+import type { BrokenPiece, Flow, Piece, WholePiece } from './splitter.js'
 
-const JSON_FORMATS: readonly JsonFormat[] = [
-  modsecurityJson,
-  coraza,
-  awsWaf,
-  cloudflare,
-  suricata,
-  crowdsec,
-  scents,
-]
-export const FORMAT_NAMES: readonly string[] = JSON_FORMATS.map(({ name }) => name)
-/** A file with this many records that are refused, and none that is read, is of no known format. */
-const MAX_UNKNOWN_RECORDS = 20
-const SNIFFED_CHARACTERS = 1 << 20
-const RESCAN_FREELY_CHARACTERS = 1 << 18
+const BYTE_ORDER_MARK = '\xef\xbb\xbf'
 
-export interface ReaderOptions {
-  format?: string | undefined
-  /** For times with no zone. Default UTC. */
-  timezone?: string | undefined
-  redactHeaders?: readonly string[] | undefined
-}
+/** A file that starts with this many rejected records is of no known format. */
+const MAX_LEADING_REJECTIONS = 20
+/** The error about such a file quotes this much of its text. */
+const MAX_QUOTED_CHARACTERS = 40
 
-/** `offset` counts bytes after decompression, in UTF-8. */
+// A splitter scans an unfinished record from its start each time that more of it arrives. For a
+// huge record that would take quadratic time. So once the waiting text is longer than this, it is
+// split again only when it has grown by this factor.
+const MAX_EAGERLY_SPLIT_CHARACTERS = 256 * 1024
+const GROWTH_BEFORE_NEXT_SPLIT = 1.25
+
+/**
+ * What the reader made of one record. `offset` is where the record starts, in bytes, after the
+ * file was decompressed and turned into UTF-8. `line` is unknown if reading began in mid-file.
+ */
 export type LogRecord = { offset: number } & (
   | { kind: 'flagged'; scent: Scent }
   | { kind: 'notFlagged' }
   | { kind: 'rejected'; line: number | undefined; reason: string }
 )
 
+/** Reads one log file, in chunks of any size. */
 export class LogReader {
-  /** Everything before this has been given out. */
+  /** The place in the file up to which the bytes have been dealt with. */
   offset: number
-  private readonly file: string
-  private readonly formats: readonly JsonFormat[]
-  private readonly zoned: (wallClockMs: number) => number
-  private readonly redacted: ReadonlySet<string>
-  private splitter: Splitter | undefined
+  private readonly translator: RecordTranslator
+  private layout: Layout | undefined
+  /** The bytes from `offset` on, as Latin-1. */
   private text = ''
+  /** While more is on its way, the text is not split until it has this length. */
+  private nextSplitLength = 0
+  /** The line number at the position `linesCountedTo` of the text. */
   private line: number | undefined
-  private rescanAt = 0
-  /** Refusals are held back until a record shows that the file is a log at all. */
-  private doubts: LogRecord[] | undefined = []
-  private seen: string | undefined
+  private linesCountedTo = 0
+  /**
+   * Rejections wait here until some record shows that the file is a log, so that a file of another
+   * kind gets one error and not one for each line. Undefined once the file is known to be a log.
+   */
+  private leadingRejections: LogRecord[] | undefined
 
-  /** `offset` is where in the file the first bytes lie. */
-  constructor(
-    file: string,
-    { format, timezone = 'UTC', redactHeaders = DEFAULT_REDACTED }: ReaderOptions,
-    offset = 0,
-  ) {
-    this.file = file
+  /** `file` is the name for provenance. `offset` is where in the file the first bytes lie. */
+  constructor(file: string, options: ReaderOptions, offset = 0) {
+    this.translator = new RecordTranslator(file, options)
     this.offset = offset
     this.line = offset === 0 ? 1 : undefined
-    this.formats = JSON_FORMATS.filter(({ name }) => format === undefined || name === format)
-    this.zoned = zoneOf(timezone)
-    this.redacted = new Set(redactHeaders.map((name) => name.toLowerCase()))
-    if (offset > 0 || format !== undefined) this.doubts = undefined
+
+    const isKnownToBeLog = offset > 0 || options.format !== undefined
+    this.leadingRejections = isKnownToBeLog ? undefined : []
   }
 
-  /** Throws if the file is of no known format. */
+  /**
+   * Takes the next bytes, and returns the records that they complete. Throws if the file is of no
+   * known format.
+   */
   push(bytes: Buffer, flow: Flow): LogRecord[] {
     this.text += bytes.toString('latin1')
-    if (this.splitter === undefined && this.offset === 0 && this.text.startsWith('\xef\xbb\xbf'))
-      this.advance(3)
-    if (flow === 'more' && this.text.length < this.rescanAt) return []
-    this.splitter ??= this.sniff(flow)
+    const isAtStart = this.layout === undefined && this.offset === 0
+    if (isAtStart && this.text.startsWith(BYTE_ORDER_MARK)) this.advance(BYTE_ORDER_MARK.length)
+
+    if (flow === 'more' && this.text.length < this.nextSplitLength) return []
+    this.layout ??= detectLayout(this.text, flow)
+    if (this.layout === undefined) return []
+
     const records: LogRecord[] = []
-    let counted = 0
-    const lineAt = (position: number): number | undefined => {
-      if (this.line === undefined) return undefined
-      for (
-        let at = this.text.indexOf('\n', counted);
-        at >= 0 && at < position;
-        at = this.text.indexOf('\n', at + 1)
-      )
-        this.line++
-      counted = Math.max(counted, position)
-      return this.line
-    }
-    const used =
-      this.splitter?.split(this.text, flow, (piece) => {
-        for (const record of this.read(piece, lineAt)) {
-          if (this.doubts && record.kind === 'rejected') {
-            if (this.doubts.push(record) === MAX_UNKNOWN_RECORDS) throw this.unknown()
-          } else records.push(...(this.doubts ?? []), record)
-          if (record.kind !== 'rejected') this.doubts = undefined
-        }
-      }) ?? 0
-    lineAt(used)
-    if (flow === 'end' && this.doubts?.length) {
-      // A lone record that is broken, or of a known format, is a bad record and not a bad file.
-      if (this.seen !== undefined) throw this.unknown()
-      records.push(...this.doubts)
-    }
-    this.advance(used)
-    this.rescanAt = this.text.length > RESCAN_FREELY_CHARACTERS ? this.text.length * 1.25 : 0
+    this.linesCountedTo = 0
+    const usedCharacters = this.layout.splitter.split(this.text, flow, (piece) => {
+      for (const record of this.recordsIn(piece)) this.collect(record, records)
+    })
+    this.countLinesTo(usedCharacters)
+    if (flow === 'end') records.push(...this.rejectionsAtEnd())
+
+    this.advance(usedCharacters)
+    const isLong = this.text.length > MAX_EAGERLY_SPLIT_CHARACTERS
+    this.nextSplitLength = isLong ? this.text.length * GROWTH_BEFORE_NEXT_SPLIT : 0
     return records
+  }
+
+  /** A piece gives one record, unless it is an envelope, which gives any number. */
+  private *recordsIn(piece: Piece): Generator<LogRecord> {
+    if (piece.broken !== undefined) {
+      this.noteUnknownText(piece)
+      yield this.rejection(piece, piece.broken)
+      return
+    }
+
+    let wrappedTexts: string[] | undefined
+    try {
+      wrappedTexts = isMap(piece.value) ? unwrapCloudWatch(piece.value) : undefined
+    } catch (error) {
+      yield this.rejection(piece, reasonOf(error))
+      return
+    }
+
+    if (wrappedTexts === undefined) {
+      yield this.attempt(piece, () => this.translatePiece(piece))
+      return
+    }
+    for (const text of wrappedTexts) {
+      yield this.attempt(piece, () => this.translateWrapped(piece, text))
+    }
+  }
+
+  private translatePiece(piece: WholePiece): Scent | undefined {
+    const text = this.text.slice(piece.start, piece.end)
+    const record = { text, offset: this.offsetOf(piece), value: piece.value }
+
+    const textFormat = this.layout?.textFormat
+    if (textFormat) return this.translator.translateText(record, textFormat)
+    return this.translator.translateJson(record)
+  }
+
+  /** A record in an envelope has no place of its own in the file, so it gets the envelope's. */
+  private translateWrapped(envelope: WholePiece, text: string): Scent | undefined {
+    const record = { text, offset: this.offsetOf(envelope), value: parseJsonBytes(text) }
+    return this.translator.translateJson(record)
+  }
+
+  /** Whatever goes wrong with one record rejects that record, and the file is read on. */
+  private attempt(piece: Piece, translate: () => Scent | undefined): LogRecord {
+    const offset = this.offsetOf(piece)
+    try {
+      const scent = translate()
+      return scent ? { kind: 'flagged', offset, scent } : { kind: 'notFlagged', offset }
+    } catch (error) {
+      return this.rejection(piece, reasonOf(error))
+    }
+  }
+
+  private rejection(piece: Piece, reason: string): LogRecord {
+    this.countLinesTo(piece.start)
+    return { kind: 'rejected', offset: this.offsetOf(piece), line: this.line, reason }
+  }
+
+  /** Remembers the first text in a JSON log that does not even start as an object. */
+  private noteUnknownText({ start }: BrokenPiece): void {
+    const isJsonLog = this.layout?.textFormat === undefined
+    if (!isJsonLog || this.text[start] === '{') return
+
+    const quoted = JSON.stringify(this.text.slice(start, start + MAX_QUOTED_CHARACTERS))
+    this.translator.unknownContent ??= `text that begins ${quoted}`
+  }
+
+  /** Adds a record to `records`, unless it is a rejection that has to wait. */
+  private collect(record: LogRecord, records: LogRecord[]): void {
+    const waiting = this.leadingRejections
+    if (waiting === undefined) {
+      records.push(record)
+      return
+    }
+
+    if (record.kind === 'rejected') {
+      waiting.push(record)
+      if (waiting.length === MAX_LEADING_REJECTIONS) throw this.unknownFormatError()
+      return
+    }
+
+    records.push(...waiting, record)
+    this.leadingRejections = undefined
+  }
+
+  /**
+   * The rejections that still wait when the file ends. If they were all broken records, or records
+   * of a known format, then they are bad records in a log, and the file as a whole is not at fault.
+   */
+  private rejectionsAtEnd(): LogRecord[] {
+    const waiting = this.leadingRejections ?? []
+    const hasUnknownContent = this.translator.unknownContent !== undefined
+    if (waiting.length > 0 && hasUnknownContent) throw this.unknownFormatError()
+    return waiting
+  }
+
+  private unknownFormatError(): TracehoundError {
+    const content = this.translator.unknownContent ?? 'no record that can be read'
+    return malformed(
+      `not a log of a known format: it has ${content}. The formats are ${FORMAT_NAMES.join(', ')}`,
+    )
+  }
+
+  private offsetOf(piece: Piece): number {
+    return this.offset + piece.start
+  }
+
+  /** Moves `line` forward to a position in the text. */
+  private countLinesTo(position: number): void {
+    if (this.line === undefined) return
+
+    let lineBreak = this.text.indexOf('\n', this.linesCountedTo)
+    while (lineBreak >= 0 && lineBreak < position) {
+      this.line++
+      lineBreak = this.text.indexOf('\n', lineBreak + 1)
+    }
+    this.linesCountedTo = Math.max(this.linesCountedTo, position)
   }
 
   private advance(characters: number): void {
     this.text = this.text.slice(characters)
     this.offset += characters
   }
+}
 
-  private sniff(flow: Flow): Splitter | undefined {
-    const start = this.text.slice(0, SNIFFED_CHARACTERS)
-    if (/^[\s[\0]*\{/.test(start)) return new JsonSplitter()
-    if (NATIVE_START.test(start)) return new NativeSplitter()
-    return flow === 'end' || start.length > 4096 || /\{.*\n/.test(start)
-      ? new JsonSplitter()
-      : undefined
-  }
-
-  private unknown(): TracehoundError {
-    return malformed(
-      `not a log of a known format: it has ${this.seen ?? 'no record that can be read'}. The formats are ${FORMAT_NAMES.join(', ')}`,
-    )
-  }
-
-  private *read(
-    piece: Piece,
-    lineAt: (position: number) => number | undefined,
-  ): Generator<LogRecord> {
-    const offset = this.offset + piece.start
-    const attempt = <T>(read: () => T): T | LogRecord => {
-      try {
-        return read()
-      } catch (error) {
-        return {
-          kind: 'rejected',
-          offset,
-          line: lineAt(piece.start),
-          reason:
-            error instanceof TracehoundError
-              ? error.message
-              : `the record cannot be read (${kindOf(error)})`,
-        }
-      }
-    }
-    const text = this.text.slice(piece.start, piece.end)
-    const inner = attempt(() => {
-      if (piece.broken === undefined)
-        return isMap(piece.value) ? unwrapCloudWatch(piece.value) : undefined
-      if (this.text[piece.start] !== '{' && this.splitter instanceof JsonSplitter)
-        this.seen ??= `text that begins ${JSON.stringify(this.text.slice(piece.start, piece.start + 40))}`
-      throw malformed(piece.broken)
-    })
-    if (Array.isArray(inner))
-      for (const message of inner)
-        yield attempt(() => this.translate(message, parseBytes(message) ?? {}, offset))
-    else
-      yield inner ??
-        attempt(() => this.translate(text, 'value' in piece ? piece.value : undefined, offset))
-  }
-
-  private translate(text: string, value: unknown, offset: number): LogRecord {
-    const format = value === undefined ? undefined : this.formatOf(isMap(value) ? value : {})
-    const reading = { text, zoned: this.zoned }
-    const finding = format ? format.read(value as Json, reading) : readNative(reading)
-    if (finding === undefined) return { kind: 'notFlagged', offset }
-    return {
-      kind: 'flagged',
-      offset,
-      scent:
-        'scent' in finding
-          ? finding.scent
-          : scentOfFinding(
-              finding,
-              { format: format?.name ?? 'modsecurity', file: this.file, offset, text, value },
-              this.redacted,
-            ),
-    }
-  }
-
-  private formatOf(record: Json): JsonFormat {
-    const format = this.formats.find((each) => each.recognises(record))
-    if (format) return format
-    const keys = `the keys ${JSON.stringify(
-      Object.keys(record)
-        .slice(0, 8)
-        .map((key) => key.slice(0, 30)),
-    )}`
-    this.seen ??= `JSON with ${keys}`
-    throw malformed(
-      `the record is not ${this.formats.length === 1 ? `of the format ${this.formats[0]?.name}` : 'of a known format'}: it has ${keys}`,
-    )
-  }
+/** Only our own messages are shown, because those of other errors may quote the request. */
+function reasonOf(error: unknown): string {
+  if (error instanceof TracehoundError) return error.message
+  return `the record cannot be read (${kindOf(error)})`
 }

@@ -1,52 +1,68 @@
-// Coraza's JSON audit records.
+// Reads Coraza's JSON audit records. Its native log has ModSecurity's layout, and is read as that.
 
 import { isMap } from '@tracehound/core/format'
-import { type Json, type JsonFormat, listAt, mapAt, mapsAt, required, textAt } from '../format.js'
+import type { Finding, LogFormat, RecordContext } from '../format.js'
+import { asList, asObject, asObjects, asText, type Json, requiredText } from '../json-fields.js'
+import { type LoggedRequest, loggedRequest, requestLine } from '../logged-request.js'
 import { timeOf } from '../time.js'
-import { matchInMessage, type RuleMatch, threatOf, withBody } from './rule-matches.js'
+import { matchInMessage, type RuleMatch, threatOfMatches } from './rule-matches.js'
 
-/** `data` needs part K. With part H alone there is only the text of the error log. */
-function matchOf({ data, error_message }: Json): RuleMatch[] {
-  if (isMap(data))
-    return [
-      {
-        id: textAt(data.id),
-        severity: textAt(data.severity),
-        tags: listAt(data.tags).map(textAt).join(' '),
-      },
-    ]
-  return [matchInMessage(textAt(error_message))]
+/** U+FFFD in UTF-8. Go's JSON encoder writes it in place of each byte that is not UTF-8. */
+const REPLACEMENT_CHARACTER = '\xef\xbf\xbd'
+
+/** A record is flagged if a rule matched, or if Coraza interrupted the request. */
+export const coraza: LogFormat = { name: 'coraza', recognises, read }
+
+function recognises({ transaction }: Json): boolean {
+  if (!isMap(transaction)) return false
+  const hasTime = 'unix_timestamp' in transaction || 'timestamp' in transaction
+  return hasTime && 'client_ip' in transaction
 }
 
-export const coraza: JsonFormat = {
-  name: 'coraza',
-  recognises: ({ transaction }) =>
-    isMap(transaction) &&
-    'client_ip' in transaction &&
-    ('unix_timestamp' in transaction || 'timestamp' in transaction),
-  read(record, reading) {
-    const transaction = mapAt(record.transaction)
-    const matches = mapsAt(record.messages).flatMap(matchOf)
-    if (matches.length === 0 && transaction.is_interrupted !== true) return undefined
-    const { method, uri, protocol, headers, body } = mapAt(transaction.request)
-    const list = Object.entries(mapAt(headers)).flatMap(([name, values]) =>
-      [values].flat().flatMap((value) => [name, textAt(value)]),
-    )
-    const request =
-      textAt(uri) === ''
-        ? undefined
-        : withBody(
-            `${textAt(method)} ${textAt(uri)} ${textAt(protocol) || 'HTTP/1.1'}`,
-            list,
-            textAt(body),
-          )
-    if (request?.body.includes('\xef\xbf\xbd'))
-      request.lacks ??= 'Coraza replaced bytes of the body that are not UTF-8'
-    return {
-      time: timeOf(transaction.unix_timestamp || transaction.timestamp, reading),
-      ip: required(transaction.client_ip, 'transaction.client_ip'),
-      threat: threatOf('coraza', textAt(transaction.id), matches),
-      request,
-    }
-  },
+function read(record: Json, { zone }: RecordContext): Finding | undefined {
+  const transaction = asObject(record.transaction)
+  const matches = asObjects(record.messages).map(matchOf)
+  const isInterrupted = transaction.is_interrupted === true
+  if (matches.length === 0 && !isInterrupted) return undefined
+
+  return {
+    time: timeOf(transaction.unix_timestamp || transaction.timestamp, zone),
+    ip: requiredText(transaction.client_ip, 'transaction.client_ip'),
+    threat: threatOfMatches('coraza', asText(transaction.id), matches),
+    request: requestOf(asObject(transaction.request)),
+  }
+}
+
+/** A message has `data` if part K is logged. With part H alone, it has only its text. */
+function matchOf(message: Json): RuleMatch {
+  const { data } = message
+  if (!isMap(data)) return matchInMessage(asText(message.error_message))
+
+  return {
+    id: asText(data.id),
+    severity: asText(data.severity),
+    tags: asList(data.tags).map(asText).join(' '),
+  }
+}
+
+function requestOf(logged: Json): LoggedRequest | undefined {
+  const target = asText(logged.uri)
+  if (target === '') return undefined
+
+  const line = requestLine(asText(logged.method), target, asText(logged.protocol))
+  const request = loggedRequest(line, headersOf(asObject(logged.headers)), asText(logged.body))
+  if (request.body.includes(REPLACEMENT_CHARACTER)) {
+    request.truncationNote ??= 'Coraza replaced bytes of the body that are not UTF-8'
+  }
+  return request
+}
+
+/** Coraza gives each header a list of its values. */
+function headersOf(valuesByName: Json): string[] {
+  const headers: string[] = []
+  for (const [name, values] of Object.entries(valuesByName)) {
+    const list = Array.isArray(values) ? values : [values]
+    for (const value of list) headers.push(name, asText(value))
+  }
+  return headers
 }

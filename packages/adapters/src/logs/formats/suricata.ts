@@ -1,95 +1,119 @@
-// Suricata's EVE records.
+// Reads the records of Suricata's EVE log.
 
 import type { Severity } from '@tracehound/core'
+import type { Finding, LogFormat, RecordContext } from '../format.js'
+import { asObject, asText, distinctTexts, type Json, requiredText } from '../json-fields.js'
 import {
-  type Json,
-  type JsonFormat,
+  headersFromFields,
+  headersFromLines,
   type LoggedRequest,
-  mapAt,
-  presentHeaders,
-  required,
-  textAt,
-  unique,
-} from '../format.js'
+  loggedRequest,
+  requestLine,
+} from '../logged-request.js'
 import { timeOf } from '../time.js'
-import { headersOf } from './modsecurity-native.js'
-import { withBody } from './rule-matches.js'
+import { type CategoryPattern, categoryIn } from './category.js'
 
-const SEVERITIES: Record<string, Severity> = { 1: 'high', 2: 'medium' }
-const CATEGORIES: [RegExp, string][] = [
-  [/Web Application Attack|Executable code/i, 'injection'],
-  [/Trojan|Malware|Command and Control/i, 'malware'],
-  [/Denial of Service/i, 'ddos'],
-  [/Network Scan|Information Leak/i, 'scanner'],
+/** By the description of the rule's class, as in Suricata's classification.config. */
+const CATEGORIES: CategoryPattern[] = [
+  { category: 'injection', pattern: /Web Application Attack|Executable code/i },
+  { category: 'malware', pattern: /Trojan|Malware|Command and Control/i },
+  { category: 'ddos', pattern: /Denial of Service/i },
+  { category: 'scanner', pattern: /Network Scan|Information Leak/i },
 ]
 
-const decode = (base64: unknown): string => Buffer.from(textAt(base64), 'base64').toString('latin1')
+const REQUEST_LINE = /^[A-Z]+ \S+ HTTP\/1\.\d$/
+const END_OF_HEAD = '\r\n\r\n'
 
-function requestOf(record: Json): LoggedRequest | undefined {
-  const http = mapAt(record.http)
-  const payload = decode(record.payload)
-  const blank = payload.indexOf('\r\n\r\n')
-  const [line = '', ...headerLines] = payload.slice(0, blank >>> 0).split('\r\n')
-  // The payload is a piece of the stream, which may begin with another request or in the middle of one.
-  if (
-    /^[A-Z]+ \S+ HTTP\/1\.\d$/.test(line) &&
-    (http.url === undefined || line.startsWith(`${textAt(http.http_method)} ${textAt(http.url)} `))
-  ) {
-    const request = withBody(
-      line,
-      headersOf(headerLines),
-      decode(http.http_request_body) || (blank < 0 ? '' : payload.slice(blank + 4)),
-    )
-    return {
-      ...request,
-      lacks:
-        blank < 0 || request.lacks ? "Suricata's payload ends before the request does" : undefined,
-    }
-  }
-  if (textAt(http.url) === '') return undefined
+/** Alerts are flagged. The log's other kinds of record, such as flows, are not. */
+export const suricata: LogFormat = { name: 'suricata', recognises, read }
+
+function recognises(record: Json): boolean {
+  return typeof record.event_type === 'string'
+}
+
+function read(record: Json, { zone }: RecordContext): Finding | undefined {
+  if (record.event_type !== 'alert') return undefined
+
+  const alert = asObject(record.alert)
+  const ruleClass = asText(alert.category)
+  const priority = asText(alert.severity)
+  const requestIdParts = [asText(record.flow_id), asText(record.tx_id)]
+  const http = asObject(record.http)
+
   return {
-    line: `${textAt(http.http_method)} ${textAt(http.url)} ${textAt(http.protocol) || 'HTTP/1.1'}`,
-    headers: presentHeaders({
+    time: timeOf(record.timestamp, zone),
+    ip: requiredText(clientAddressOf(record), 'src_ip'),
+    threat: {
+      provider: 'suricata',
+      category: categoryIn(ruleClass, CATEGORIES),
+      severity: severityOf(Number(priority)),
+      ruleIds: distinctTexts([asText(alert.signature_id)]),
+      requestId: requestIdParts.filter((part) => part !== '').join('/'),
+      provenance: {
+        action: asText(alert.action),
+        signature: asText(alert.signature),
+        category: ruleClass,
+        severity: priority,
+      },
+    },
+    request: requestFromPayload(decodeBase64(record.payload), http) ?? requestFromFields(http),
+  }
+}
+
+function clientAddressOf(record: Json): unknown {
+  // In an alert about a response, `src_ip` is the server.
+  const isAboutResponse = record.direction === 'to_client'
+  if (isAboutResponse) return asObject(record.flow).src_ip ?? record.dest_ip
+  return record.src_ip
+}
+
+function severityOf(priority: number): Severity {
+  if (priority === 1) return 'high'
+  if (priority === 2) return 'medium'
+  return 'low'
+}
+
+/**
+ * The payload is a piece of the TCP stream, so it may begin with another request or in the middle
+ * of one. It is used only if it begins with the request that the alert is about.
+ */
+function requestFromPayload(payload: string, http: Json): LoggedRequest | undefined {
+  const headEnd = payload.indexOf(END_OF_HEAD)
+  const hasWholeHead = headEnd >= 0
+  const head = hasWholeHead ? payload.slice(0, headEnd) : payload
+  const [line = '', ...headerLines] = head.split('\r\n')
+  if (!REQUEST_LINE.test(line)) return undefined
+
+  const expectedStart = `${asText(http.http_method)} ${asText(http.url)} `
+  const isAnotherRequest = http.url !== undefined && !line.startsWith(expectedStart)
+  if (isAnotherRequest) return undefined
+
+  const afterHead = hasWholeHead ? payload.slice(headEnd + END_OF_HEAD.length) : ''
+  const body = decodeBase64(http.http_request_body) || afterHead
+  const request = loggedRequest(line, headersFromLines(headerLines), body)
+  if (!hasWholeHead || request.truncationNote) {
+    request.truncationNote = "Suricata's payload ends before the request does"
+  }
+  return request
+}
+
+function requestFromFields(http: Json): LoggedRequest | undefined {
+  const target = asText(http.url)
+  if (target === '') return undefined
+
+  return {
+    line: requestLine(asText(http.http_method), target, asText(http.protocol)),
+    headers: headersFromFields({
       Host: http.hostname,
       'User-Agent': http.http_user_agent,
       Referer: http.http_refer,
       'X-Forwarded-For': http.xff,
     }),
-    body: decode(http.http_request_body),
-    lacks: 'Suricata logs only some headers, and the body only if asked to',
+    body: decodeBase64(http.http_request_body),
+    truncationNote: 'Suricata logs only some headers, and the body only if asked to',
   }
 }
 
-export const suricata: JsonFormat = {
-  name: 'suricata',
-  recognises: (record) => typeof record.event_type === 'string',
-  read(record, reading) {
-    if (record.event_type !== 'alert') return undefined
-    const alert = mapAt(record.alert)
-    const category = textAt(alert.category)
-    return {
-      time: timeOf(record.timestamp, reading),
-      // On an alert about a response, src_ip is the server.
-      ip: required(
-        record.direction === 'to_client'
-          ? (mapAt(record.flow).src_ip ?? record.dest_ip)
-          : record.src_ip,
-        'src_ip',
-      ),
-      threat: {
-        provider: 'suricata',
-        category: CATEGORIES.find(([pattern]) => pattern.test(category))?.[1] ?? 'unknown',
-        severity: SEVERITIES[Number(textAt(alert.severity))] ?? 'low',
-        ruleIds: unique([textAt(alert.signature_id)]),
-        requestId: [record.flow_id, record.tx_id].map(textAt).filter(Boolean).join('/'),
-        provenance: {
-          action: textAt(alert.action),
-          signature: textAt(alert.signature),
-          category,
-          severity: textAt(alert.severity),
-        },
-      },
-      request: requestOf(record),
-    }
-  },
+function decodeBase64(value: unknown): string {
+  return Buffer.from(asText(value), 'base64').toString('latin1')
 }
