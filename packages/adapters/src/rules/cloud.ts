@@ -1,151 +1,119 @@
-// Flags the address ranges that cloud providers publish, and keeps them fresh in the background.
+// The rule that flags the address ranges which cloud providers publish.
 
-import { createReadStream } from 'node:fs'
 import {
-  AddressSet,
   badOption,
   every,
   integerOption,
-  kindOf,
   MAX_TIMER_MS,
   objectOption,
   type Services,
   textOption,
-  withDeadline,
 } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
-import { listAt, mapAt, mapsAt } from '../logs/format.js'
+import { ProviderRanges, type RangeStore } from './cloud-ranges.js'
 import { defineRule, type RuleOptions } from './rule.js'
 
-const MAX_FILE_BYTES = 32 * 1024 * 1024
-const TIMEOUT_MS = 30_000
-const RETRY_MS = 60_000
-/** Azure's file moves every week, so it has no default. */
-const PUBLISHED: Record<string, string> = {
+const DEFAULT_REFRESH_MS = 24 * 60 * 60 * 1000
+/** How often to look for stale ranges, and so how soon a refresh that failed is tried again. */
+const CHECK_INTERVAL_MS = 60_000
+
+/** Azure's file moves to a new URL every week, so it has no entry. */
+const PUBLISHED_URLS: Record<string, string> = {
   aws: 'https://ip-ranges.amazonaws.com/ip-ranges.json',
   gcp: 'https://www.gstatic.com/ipranges/cloud.json',
 }
 
-/** An ioredis client is one. */
-export interface RangeStore {
-  get(key: string): string | null | undefined | Promise<string | null | undefined>
-  set(key: string, value: string): unknown
-}
-
+/** The options of `cloud`. */
 export interface CloudOptions extends RuleOptions {
-  /** For each provider: a URL, a file, or `true` for the published URL. */
-  providers: { aws?: string | true; gcp?: string | true; azure?: string }
-  /** Default 86,400,000. */
+  /** The providers to flag, each with the place to read its ranges from. At least one is needed. */
+  providers: {
+    /**
+     * The URL or path of AWS's `ip-ranges.json`, or `true` for the URL that AWS publishes.
+     * Without it, AWS is not flagged.
+     */
+    aws?: string | true
+    /**
+     * The URL or path of Google Cloud's `cloud.json`, or `true` for the URL that Google publishes.
+     * Without it, Google Cloud is not flagged.
+     */
+    gcp?: string | true
+    /**
+     * The URL or path of Azure's file of service tags, which has no fixed URL.
+     * Without it, Azure is not flagged.
+     */
+    azure?: string
+  }
+  /** How long ranges are used before they are read again. Default: 86,400,000 (one day). */
   refreshMs?: number
-  /** Shares the ranges between processes and restarts. Default: memory. */
+  /**
+   * Shares the ranges between processes and across restarts. Without it, each process downloads
+   * them for itself and keeps them in memory.
+   */
   store?: RangeStore
 }
 
-async function download(source: string): Promise<string[]> {
-  const response = /^https?:/.test(source)
-    ? await fetch(source, { signal: AbortSignal.timeout(TIMEOUT_MS) })
-    : undefined
-  if (response?.ok === false) throw Object.assign(new Error(), { code: `HTTP_${response.status}` })
-  const chunks: Uint8Array[] = []
-  let bytes = 0
-  for await (const chunk of response?.body ?? createReadStream(source)) {
-    chunks.push(chunk)
-    bytes += chunk.length
-    if (bytes > MAX_FILE_BYTES) throw Object.assign(new Error(), { code: 'TOO_LARGE' })
-  }
-  const file = mapAt(JSON.parse(new TextDecoder().decode(Buffer.concat(chunks))))
-  const prefixes = [...mapsAt(file.prefixes), ...mapsAt(file.ipv6_prefixes)].map(
-    (each) => each.ip_prefix ?? each.ipv6_prefix ?? each.ipv4Prefix ?? each.ipv6Prefix,
-  )
-  const ranges = [
-    ...new Set([
-      ...prefixes,
-      ...mapsAt(file.values).flatMap(({ properties }) => listAt(mapAt(properties).addressPrefixes)),
-    ]),
-  ]
-  if (ranges.length === 0) throw Object.assign(new Error(), { code: 'NO_RANGES' })
-  return ranges as string[]
-}
-
-function within<T>(work: T | Promise<T>): Promise<T> {
-  return withDeadline(work, 2000, () => Object.assign(new Error(), { code: 'STORE_TIMEOUT' }), {
-    ref: false,
-  })
-}
-
-/** Nothing is flagged until the first refresh has ended; `ready` resolves then. */
-export function cloud(options: CloudOptions): Signal & { ready(): Promise<void> } {
-  objectOption('cloud.providers', options?.providers, ['aws', 'gcp', 'azure'])
-  const sources = Object.entries(options.providers).map(([provider, source]) => ({
-    provider,
-    source: textOption(
-      `cloud.providers.${provider}`,
-      source === true ? PUBLISHED[provider] : source,
-    ),
-    freshUntil: 0,
-    ranges: new AddressSet('', []),
-  }))
-  if (sources.length === 0) throw badOption('cloud.providers', 'at least one of aws, gcp and azure')
-  const refreshMs = integerOption('cloud.refreshMs', options.refreshMs, 86_400_000, 1, MAX_TIMER_MS)
-  const { store } = options
+/**
+ * Flags requests from the address ranges of AWS, Google Cloud or Azure.
+ * By default a match has the category `access` and the severity `low`.
+ *
+ * The ranges are read in the background, from the moment that an adapter takes the rule. Nothing
+ * is flagged until they have arrived. If a refresh fails, the last good ranges stay in use and
+ * health is degraded.
+ */
+export function cloud(options: CloudOptions): Signal & {
+  /**
+   * Resolves when the refresh that is under way has ended, whether or not it succeeded. Call it
+   * after an adapter has taken the rule; before that, it resolves at once.
+   */
+  ready(): Promise<void>
+} {
+  const { providers, refreshMs } = checkOptions(options)
   let refreshing: Promise<void> | undefined
 
-  async function refresh(
-    { clock, faults }: Services,
-    each: (typeof sources)[number],
-  ): Promise<void> {
-    const key = `tracehound:cloud:${each.provider}`
-    const storeFailed = (error: unknown): void =>
-      faults.note('cloud_store', `the store of cloud ranges failed: ${kindOf(error)}`)
-    const adopt = (ranges: unknown, time: number): void => {
-      each.ranges = new AddressSet('ranges', ranges)
-      each.freshUntil = time + refreshMs
-    }
-    try {
-      const stored = JSON.parse((await within(store?.get(key))) ?? 'null')
-      if (stored && stored.time + refreshMs > each.freshUntil) adopt(stored.ranges, stored.time)
-    } catch (error) {
-      storeFailed(error)
-    }
-    try {
-      if (each.freshUntil <= clock.now()) {
-        const ranges = await download(each.source)
-        adopt(ranges, clock.now())
-        await within(store?.set(key, JSON.stringify({ time: clock.now(), ranges }))).catch(
-          storeFailed,
-        )
-      }
-      faults.clear(`cloud_${each.provider}`)
-    } catch (error) {
-      faults.raise(
-        `cloud_${each.provider}`,
-        `the ranges of ${each.provider} could not be refreshed (${kindOf(error)}); the last ${each.ranges.size} stay in use`,
-      )
-    }
+  function refreshStale(services: Services): void {
+    if (refreshing !== undefined) return
+
+    const stale = providers.filter((ranges) => ranges.isStale(services.clock.now()))
+    refreshing = Promise.all(stale.map((ranges) => ranges.refresh(services))).then(() => {
+      refreshing = undefined
+    })
   }
 
   const rule = defineRule(options, {
     kind: 'cloud',
-    known: ['providers', 'refreshMs', 'store'],
+    optionNames: ['providers', 'refreshMs', 'store'],
     category: 'access',
     severity: 'low',
-    start(host) {
-      const refreshDue = (): void => {
-        refreshing ??= Promise.all(
-          sources
-            .filter(({ freshUntil }) => freshUntil <= host.clock.now())
-            .map((each) => refresh(host, each)),
-        ).then(() => {
-          refreshing = undefined
-        })
-      }
-      refreshDue()
-      host.onShutdown(every(host.clock, Math.min(RETRY_MS, refreshMs), refreshDue))
+    start(services) {
+      refreshStale(services)
+      const intervalMs = Math.min(CHECK_INTERVAL_MS, refreshMs)
+      const stopChecking = every(services.clock, intervalMs, () => refreshStale(services))
+      services.onShutdown(stopChecking)
     },
     test({ ip }) {
-      const found = sources.find(({ ranges }) => ranges.has(ip))
-      return found !== undefined && { cloud: found.provider }
+      const owner = providers.find((ranges) => ranges.has(ip))
+      return owner ? { cloud: owner.provider } : false
     },
   })
   return Object.assign(rule, { ready: async () => refreshing })
+}
+
+function checkOptions(options: CloudOptions): { providers: ProviderRanges[]; refreshMs: number } {
+  objectOption('cloud.providers', options?.providers, ['aws', 'gcp', 'azure'])
+  const sources = Object.entries(options.providers).map(([provider, given]) => {
+    const source = given === true ? PUBLISHED_URLS[provider] : given
+    return { provider, source: textOption(`cloud.providers.${provider}`, source) }
+  })
+  if (sources.length === 0) throw badOption('cloud.providers', 'at least one of aws, gcp and azure')
+
+  const refreshMs = integerOption(
+    'cloud.refreshMs',
+    options.refreshMs,
+    DEFAULT_REFRESH_MS,
+    1,
+    MAX_TIMER_MS,
+  )
+  const { store } = options
+  const providers = sources.map((source) => new ProviderRanges({ ...source, refreshMs, store }))
+  return { providers, refreshMs }
 }

@@ -1,72 +1,116 @@
-// Rules that count for each source, on the core's limiter.
+// Rules that count something for each client, with a limiter from the core.
 
 import { badOption, integerOption, type Limiter, typeOption } from '@tracehound/core/adapter'
 import type { Signal, SignalRequest } from '../http/signal.js'
 import { defineRule, type RuleOptions } from './rule.js'
 
+const DEFAULT_WINDOW_MS = 60_000
+
+/** The options of `usage` and `responses`. */
 export interface CountingOptions extends RuleOptions {
+  /** How many requests or responses a client may have in one window. */
   max: number
-  /** Default 60,000. */
+  /** The length of the sliding window. Default: 60,000. */
   windowMs?: number
-  /** Counts under this key, such as a user id. Undefined counts by address. */
+  /**
+   * Returns the key to count a request under, such as a user id. Without it, or where it returns
+   * undefined, requests are counted by the client's address.
+   */
   key?(request: SignalRequest): string | undefined
 }
 
-function counting(
-  kind: string,
-  options: CountingOptions,
-): { maxRequests: number; windowMs: number } {
-  typeOption(`${kind}.key`, options?.key, 'function')
-  return {
-    maxRequests: integerOption(`${kind}.max`, options?.max, undefined),
-    windowMs: integerOption(`${kind}.windowMs`, options.windowMs, 60_000),
-  }
-}
+/** The limiter's options. They are also the facts that a match reports. */
+type Limit = { maxRequests: number; windowMs: number }
 
-/** Flags the calls after the first `max` in a window. */
+/**
+ * Flags a client's requests after its first `max` in a window. Unlike an adapter's `rateLimit`,
+ * which only refuses them, this makes each one a threat, to be kept as evidence.
+ * By default a match has the category `flood` and the severity `medium`.
+ *
+ * @example
+ * ```ts
+ * import { usage } from 'tracehound/rules'
+ *
+ * export const downloads = usage({ name: 'downloads', max: 20, windowMs: 3_600_000 })
+ * ```
+ */
 export function usage(options: CountingOptions): Signal {
-  const limits = counting('usage', options)
+  const limit = checkLimit('usage', options)
   let limiter: Limiter
+
   return defineRule(options, {
     kind: 'usage',
-    known: ['max', 'windowMs', 'key'],
+    optionNames: ['max', 'windowMs', 'key'],
     category: 'flood',
     severity: 'medium',
-    start(host, name) {
-      limiter = host.createLimiter(`rule.${name}`, limits)
+    start(services, name) {
+      limiter = services.createLimiter(`rule.${name}`, limit)
     },
-    test: (request) =>
-      !limiter.check(request.ip, options.key && { key: options.key(request) }).allowed && limits,
+    test(request) {
+      const keyed = options.key ? { key: options.key(request) } : undefined
+      const { allowed } = limiter.check(request.ip, keyed)
+      return allowed ? false : limit
+    },
   })
 }
 
-/** Flags a source's requests once it has had `max` responses with one of these statuses in a window. */
-export function responses(options: CountingOptions & { statuses: readonly number[] }): Signal {
-  const limits = counting('responses', options)
+/**
+ * Flags a client's requests once it has had `max` responses with one of the given statuses in a
+ * window. By default a match has the category `flood` and the severity `medium`.
+ *
+ * @example
+ * ```ts
+ * import { responses } from 'tracehound/rules'
+ *
+ * export const probing = responses({ statuses: [404], max: 50, category: 'scanner' })
+ * ```
+ */
+export function responses(
+  options: CountingOptions & {
+    /** The HTTP statuses that are counted, such as 401 and 403 for failed logins. */
+    statuses: readonly number[]
+  },
+): Signal {
+  const limit = checkLimit('responses', options)
   const { statuses } = options
-  if (!Array.isArray(statuses) || statuses.length === 0 || !statuses.every(Number.isInteger))
-    throw badOption('responses.statuses', 'a list of HTTP statuses')
+  const isValid = Array.isArray(statuses) && statuses.length > 0 && statuses.every(Number.isInteger)
+  if (!isValid) throw badOption('responses.statuses', 'a list of HTTP statuses')
   let limiter: Limiter
+
   return defineRule(options, {
     kind: 'responses',
-    known: ['max', 'windowMs', 'key', 'statuses'],
+    optionNames: ['max', 'windowMs', 'key', 'statuses'],
     category: 'flood',
     severity: 'medium',
-    start(host, name) {
-      limiter = host.createLimiter(`rule.${name}`, limits)
+    start(services, name) {
+      limiter = services.createLimiter(`rule.${name}`, limit)
     },
     test(request) {
       const key = options.key?.(request)
-      // Asking with a cost is refused when nothing remains, which also shields the source from eviction.
-      if (
-        limiter.check(request.ip, { key, cost: 0 }).remaining === 0 &&
-        !limiter.check(request.ip, { key }).allowed
-      )
-        return limits
-      request.onResponse(
-        (status) => statuses.includes(status) && limiter.check(request.ip, { key }),
-      )
+      if (isUsedUp(limiter, request.ip, key)) return limit
+
+      request.onResponse((status) => {
+        if (statuses.includes(status)) limiter.check(request.ip, { key })
+      })
       return false
     },
   })
+}
+
+/** Whether a client has had all that it is allowed. Asking uses up nothing. */
+function isUsedUp(limiter: Limiter, ip: string, key: string | undefined): boolean {
+  const { remaining } = limiter.check(ip, { key, cost: 0 })
+  if (remaining !== 0) return false
+
+  // With nothing left, a check that has a cost is refused. The limiter keeps refused sources apart,
+  // so that a flood of new addresses cannot push this one out of its memory.
+  return !limiter.check(ip, { key }).allowed
+}
+
+function checkLimit(kind: string, options: CountingOptions): Limit {
+  typeOption(`${kind}.key`, options?.key, 'function')
+  return {
+    maxRequests: integerOption(`${kind}.max`, options?.max, undefined),
+    windowMs: integerOption(`${kind}.windowMs`, options.windowMs, DEFAULT_WINDOW_MS),
+  }
 }

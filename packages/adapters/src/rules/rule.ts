@@ -1,7 +1,6 @@
-// What all rules share: a name, a label, a dry run and counters.
+// Makes a signal from a rule's test, and adds what all rules share: a name, a category and a
+// severity, a dry run, and counters.
 
-import { createRequire } from 'node:module'
-import { join } from 'node:path'
 import type { Category, Severity } from '@tracehound/core'
 import {
   badOption,
@@ -23,110 +22,154 @@ import {
 } from '../http/signal.js'
 import { checkLabel, type Label } from '../signals/source.js'
 
+const COMMON_OPTION_NAMES = ['name', 'category', 'severity', 'dryRun']
+const RULE_NAME = /^[\w.:-]{1,64}$/
+/** Goes into each match's provenance. Raise it when a rule describes its matches differently. */
+const MAPPING_VERSION = 1
+
+/** The options that every rule takes. */
 export interface RuleOptions {
-  /** For `ruleIds` and the metrics. Default: the rule's kind. */
+  /**
+   * Names the rule in a threat's `ruleIds`, in events and in metrics. It has up to 64 letters,
+   * digits, dots, colons, dashes or underscores. Default: the rule's function name, as in `ipList`.
+   */
   name?: string
+  /** The category of the threats that the rule reports. Default: as each rule states. */
   category?: Category
+  /** The severity of the threats that the rule reports. Default: as each rule states. */
   severity?: Severity
-  /** Counts and announces matches, and flags nothing. */
+  /**
+   * Tries the rule out: a match is counted and announced as a `rule.matched` event, but the request
+   * is not flagged. Default: false.
+   */
   dryRun?: boolean
 }
 
-/** False, or what matched, for the evidence's provenance. */
+/** What a rule's test returns: false, or facts about the match for the evidence's provenance. */
 export type Match = false | Facts
 
+/** One kind of rule. Its category and severity are the defaults for the options of those names. */
 export interface RuleSpec extends Label {
+  /** The name of the function that makes the rule. */
   kind: string
-  /** The rule's own options. */
-  known: readonly string[]
+  /** The options that the rule takes besides `RuleOptions`. Any other is refused. */
+  optionNames: readonly string[]
+  /** Whether the rule reads the parsed body, and so must be mounted after a body parser. */
   needsBody?: boolean
-  /** Called once, with the instance of the first adapter that takes the rule. */
-  start?(host: Services, name: string): void
+  /** Called when an adapter takes the rule, unless the last one to do so had the same instance. */
+  start?(services: Services, name: string): void
+  /** Judges a request. If it throws or rejects, the error is counted and the request passes. */
   test(request: SignalRequest): Match | Promise<Match>
 }
 
-export function defineRule(options: RuleOptions, spec: RuleSpec): Signal {
-  const { kind, test } = spec
-  objectOption(kind, options, [...spec.known, 'name', 'category', 'severity', 'dryRun'])
-  typeOption(`${kind}.dryRun`, options.dryRun, 'boolean')
-  const { name = kind, dryRun = false } = options
-  if (!/^[\w.:-]{1,64}$/.test(name))
-    throw badOption(`${kind}.name`, 'up to 64 letters, digits, dots, colons, dashes or underscores')
-  const label = checkLabel(kind, options, spec)
-  let mounted: { host: Services; matches: Counter; errors: Counter } | undefined
+/** Where a rule reports, once an adapter has taken it. */
+interface Reporting {
+  services: Services
+  matches: Counter
+  errors: Counter
+}
 
-  const verdictOf = (match: Match, request: SignalRequest): Verdict => {
-    if (match === false) return undefined
-    if (mounted) {
-      mounted.matches.value++
-      mounted.host.events.emit('rule.matched', {
-        rule: name,
-        dryRun,
-        ip: mounted.host.events.address(request.ip),
-      })
+/** Checks the options that all rules share, and returns the rule as a signal. */
+export function defineRule(options: RuleOptions, spec: RuleSpec): Signal {
+  const rule = new Rule(options, spec)
+  const signal: Signal = (request) => rule.judge(request)
+  return withMount(signal, (mounting) => rule.mount(mounting))
+}
+
+class Rule {
+  private readonly spec: RuleSpec
+  private readonly name: string
+  private readonly dryRun: boolean
+  private readonly label: Label
+  private reporting: Reporting | undefined
+
+  constructor(options: RuleOptions, spec: RuleSpec) {
+    const { kind } = spec
+    objectOption(kind, options, [...spec.optionNames, ...COMMON_OPTION_NAMES])
+    typeOption(`${kind}.dryRun`, options.dryRun, 'boolean')
+
+    const { name = kind, dryRun = false } = options
+    if (!RULE_NAME.test(name)) {
+      const expected = 'up to 64 letters, digits, dots, colons, dashes or underscores'
+      throw badOption(`${kind}.name`, expected)
     }
-    return dryRun
-      ? undefined
-      : {
-          ...label,
-          provider: 'rules',
-          ruleIds: [name],
-          provenance: { mapping: `${kind}/1`, ...match },
-        }
+
+    this.spec = spec
+    this.name = name
+    this.dryRun = dryRun
+    this.label = checkLabel(kind, options, spec)
   }
-  const failed = (error: unknown): undefined => {
-    if (mounted === undefined) throw error
-    mounted.errors.value++
-    mounted.host.faults.note('rule_errors', `rule ${name} threw ${kindOf(error)}`)
-    return undefined
-  }
-  const signal: Signal = (request) => {
-    try {
-      const match = test(request)
-      return isThenable(match)
-        ? match.then((settled) => verdictOf(settled, request), failed)
-        : verdictOf(match, request)
-    } catch (error) {
-      return failed(error)
-    }
-  }
-  return withMount(signal, ({ host, afterParser }: Mounting) => {
-    if (spec.needsBody && !afterParser)
+
+  mount({ host: services, afterParser }: Mounting): void {
+    if (this.spec.needsBody && !afterParser) {
       throw new TracehoundError(
         'invalid_option',
-        `rule ${name} reads the parsed body, and there is none here: mount it after the body parser, with afterParser: true`,
+        `rule ${this.name} reads the parsed body, and there is none here: ` +
+          'mount it after the body parser, with afterParser: true',
       )
-    if (mounted?.host === host) return
-    const counter = (metric: string, help: string): Counter =>
-      host.metrics.counter(metric, help, ['rule', name])
-    mounted = {
-      host,
-      matches: dryRun
-        ? counter('rule_dry_runs', 'Matches of rules in a dry run.')
-        : counter('rule_matches', 'Matches, by rule.'),
-      errors: counter('rule_errors', 'Errors, by rule.'),
     }
-    spec.start?.(host, name)
-  })
-}
 
-export function loadPeer<T>(kind: string, name: string): T {
-  try {
-    // A bundler that writes CommonJS leaves import.meta empty.
-    return createRequire(import.meta.url ?? join(process.cwd(), 'index.js'))(name)
-  } catch (cause) {
-    throw new TracehoundError(
-      'invalid_option',
-      `the ${kind} rule needs the package ${name}: npm install ${name}`,
-      {
-        cause,
-      },
+    // Several routes of one instance can share a rule, and must share its counts too.
+    if (this.reporting?.services === services) return
+
+    const counter = (metric: string, help: string): Counter =>
+      services.metrics.counter(metric, help, ['rule', this.name])
+    const matches = this.dryRun
+      ? counter('rule_dry_runs', 'Matches of rules in a dry run.')
+      : counter('rule_matches', 'Matches, by rule.')
+    const errors = counter('rule_errors', 'Errors, by rule.')
+    this.reporting = { services, matches, errors }
+
+    this.spec.start?.(services, this.name)
+  }
+
+  /** Stays synchronous if the test is. */
+  judge(request: SignalRequest): Verdict | Promise<Verdict> {
+    try {
+      const match = this.spec.test(request)
+      if (isThenable(match)) return this.verdictLater(match, request)
+      return this.verdictOf(match, request)
+    } catch (error) {
+      return this.reportError(error)
+    }
+  }
+
+  private verdictLater(match: Promise<Match>, request: SignalRequest): Promise<Verdict> {
+    return match.then(
+      (settled) => this.verdictOf(settled, request),
+      (error) => this.reportError(error),
     )
   }
-}
 
-export function fieldOf(body: unknown, name: string): unknown {
-  return typeof body === 'object' && body !== null && Object.hasOwn(body, name)
-    ? (body as Record<string, unknown>)[name]
-    : undefined
+  private verdictOf(match: Match, request: SignalRequest): Verdict {
+    if (match === false) return undefined
+
+    this.reportMatch(request)
+    if (this.dryRun) return undefined
+    return {
+      ...this.label,
+      provider: 'rules',
+      ruleIds: [this.name],
+      provenance: { mapping: `${this.spec.kind}/${MAPPING_VERSION}`, ...match },
+    }
+  }
+
+  private reportMatch(request: SignalRequest): void {
+    if (this.reporting === undefined) return
+
+    const { services, matches } = this.reporting
+    matches.value++
+    const ip = services.events.address(request.ip)
+    services.events.emit('rule.matched', { rule: this.name, dryRun: this.dryRun, ip })
+  }
+
+  /** A rule that no adapter has taken has nowhere to report to, so its caller gets the error. */
+  private reportError(error: unknown): undefined {
+    if (this.reporting === undefined) throw error
+
+    const { services, errors } = this.reporting
+    errors.value++
+    services.faults.note('rule_errors', `rule ${this.name} threw ${kindOf(error)}`)
+    return undefined
+  }
 }
