@@ -76,7 +76,7 @@ export function rules(list: readonly Signal[], options: RulesOptions = {}): Sign
   }
 
   return withMount(signal, (mounting) => {
-    services = mounting.host
+    services = mounting.services
     for (const rule of list) mountSignal(rule, mounting)
   })
 }

@@ -100,7 +100,7 @@ class Rule {
     this.label = checkLabel(kind, options, spec)
   }
 
-  mount({ host: services, afterParser }: Mounting): void {
+  mount({ services, afterParser }: Mounting): void {
     if (this.spec.needsBody && !afterParser) {
       throw new TracehoundError(
         'invalid_option',
