@@ -96,6 +96,7 @@ test.each([
   ['a record cut after a value', '{"a":1}\n{"x":1,\n{"b":2}\n', NOT_JSON],
   ['a record cut in a list', '{"a":1}\n{"x":[{}\n{"b":2}\n', NOT_JSON],
   ['a pretty record cut short', '{"a":1}\n{\n  "x": {\n    "y": 1,\n{\n  "b": 2\n}\n', NOT_JSON],
+  ['a pretty record cut in a string', '{"a":1}\n{\n  "x": "cu\n  "y": 1\n{\n"b": 2}\n', NOT_JSON],
 ])('%s costs only itself, in chunks of any size', (_damage, log, reason) => {
   for (let chunkLength = 1; chunkLength <= log.length; chunkLength++) {
     const pieces = split(log, () => chunkLength)
