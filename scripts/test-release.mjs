@@ -1,6 +1,6 @@
-// Runs the tests of a released commit, unchanged, against the code of this working tree. That is the
-// check of the promise that a program written against a release keeps working.
-// Arguments go to Vitest. Without any, it runs the `unit` project.
+// Runs the tests of a released commit, unchanged, against the code of this working tree. That is
+// the check of the promise that a program written against a release keeps working. Arguments go to
+// Vitest. Without any, it runs the `unit` project.
 
 import { execFileSync, spawnSync } from 'node:child_process'
 import { mkdtempSync, readdirSync, rmSync, symlinkSync } from 'node:fs'

@@ -62,7 +62,9 @@ function anchorsOf(path) {
   )
 }
 
-/** Errors in our declarations count too. Other packages' can disagree, as Koa's and Express's do. */
+/**
+ * Errors in our declarations count too. Other packages' can disagree, as Koa's and Express's do.
+ */
 async function typeErrors(dir, flags) {
   const args = `tsc --noEmit --strict --module nodenext --target es2022 ${flags}`.split(' ')
   const { stdout, stderr } = await run('npx', args, { cwd: dir })
@@ -70,7 +72,9 @@ async function typeErrors(dir, flags) {
   return stdout.split('\n').filter((line) => /^(?!node_modules\/(?!tracehound\/))\S/.test(line))
 }
 
-/** Every example in the editor's help is type-checked, and run unless it needs a server or a build. */
+/**
+ * Every example in the editor's help is type-checked, and run unless it needs a server or a build.
+ */
 async function checkEditorExamples(dir) {
   const examples = [...new Set([...declarations.keys()].flatMap(examplesOf))]
   const files = examples.map((example, at) => write(`help-${at}.ts`, example, dir))

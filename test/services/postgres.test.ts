@@ -66,7 +66,10 @@ async function lockingClient(url) {
   return client
 }
 
-/** Until PostgreSQL is killed, batches are staged and none is sealed, so a kill cannot come too late. */
+/**
+ * Until PostgreSQL is killed, batches are staged and none is sealed, so a kill cannot come too
+ * late.
+ */
 async function holdSeals(url) {
   const client = await lockingClient(url)
   await client.query(`SELECT pg_advisory_lock(1);

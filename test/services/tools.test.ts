@@ -66,8 +66,8 @@ test('in a terminal of 80 columns: watch draws and restores it, reveal escapes, 
 
 test('a disk that does not answer shows in status, while the application goes on', async () => {
   const { th, dir, take, status } = watched({ snapshot: { intervalMs: 100 } })
-  // A read lease (F_SETLEASE) on the test's own chain file makes the kernel hold up whoever opens it to write.
-  // It is granted only between commits.
+  // A read lease (F_SETLEASE) on the test's own chain file makes the kernel hold up whoever opens
+  // it to write. It is granted only between commits.
   const lease = `$| = 1; $SIG{IO} = "IGNORE"; open F, "<", shift;
     until (fcntl F, 1024, 0) { $!{EAGAIN} or die $! } print "held"; sleep 60`
   const holder = background('perl', [

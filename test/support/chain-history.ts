@@ -60,7 +60,9 @@ export function chainHistory() {
     return { ...disk, open, write }
   }
 
-  /** Whether a committed entry removes a trace's capture. `sizes` gives each log's checkpoint size. */
+  /**
+   * Whether a committed entry removes a trace's capture. `sizes` gives each log's checkpoint size.
+   */
   function recordsRemovalOf(traceId, sizes) {
     return [...sizes].some(([log, size]) => {
       const entries = written.get(log).slice(0, size)

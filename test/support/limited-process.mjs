@@ -1,5 +1,6 @@
-// One application process under a shared limit. Arguments: Redis's port, the limit as JSON, and a duration.
-// After "go" on stdin it takes one scent a millisecond from one source, and prints what it let through.
+// One application process under a shared limit. Arguments: Redis's port, the limit as JSON, and a
+// duration. After "go" on stdin it takes one scent a millisecond from one source, and prints what
+// it let through.
 
 import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'

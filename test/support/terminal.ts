@@ -25,7 +25,10 @@ export async function terminal(env) {
       },
       { timeout: 20_000, interval: 25 },
     )
-  /** Runs a command at the next prompt. Keys typed sooner would be echoed ahead of it, or go to the last program. */
+  /**
+   * Runs a command at the next prompt. Keys typed sooner would be echoed ahead of it, or go to the
+   * last program.
+   */
   const enter = async (command) => {
     await shows(/ready>\s*$/)
     await tmux('send-keys', command, 'Enter')

@@ -1,4 +1,5 @@
-// Feeds damaged input to every parser. Each must give a value or a TracehoundError; a hang meets the test's timeout.
+// Feeds damaged input to every parser. Each must give a value or a TracehoundError; a hang meets
+// the test's timeout.
 
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -95,7 +96,11 @@ test('entries, segments, notes, proofs, case files, hound frames and snapshots',
   const chainPath = filesUnder(dir).find((path) => path.includes('chain'))
   const chain = readFileSync(chainPath)
   const scan = (bytes) => [
-    ...scanChainFile(bytes, 'chain', { tree: new Frontier(nodeSuite) }, th.auditChain.size, true),
+    ...scanChainFile(
+      bytes,
+      { tree: new Frontier(nodeSuite) },
+      { file: 'chain', until: th.auditChain.size, isPruned: true },
+    ),
   ]
   for (const { entry, bytes } of scan(chain)) fuzz(entry.type, bytes, decodeEntry)
   fuzz('segment', chain, scan)

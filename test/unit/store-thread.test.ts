@@ -1,4 +1,5 @@
-// The store's thread can die, and its log can be taken from it. Neither may tie a scent to the wrong evidence.
+// The store's thread can die, and its log can be taken from it. Neither may tie a scent to the
+// wrong evidence.
 
 import { once } from 'node:events'
 import { readdirSync, writeFileSync } from 'node:fs'

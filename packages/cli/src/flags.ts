@@ -4,8 +4,6 @@ import { readFileSync, statSync } from 'node:fs'
 import { integerOption } from '@tracehound/core/adapter'
 import { badInput } from './exit.js'
 
-export { EXIT } from './exit.js'
-
 const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
 
 /** A count and a unit, as in `12h`. */

@@ -4,6 +4,7 @@
 
 import { openStoreReader } from './custody/read/store-reader.js'
 import type { Capture, Selection, Selector, StoredLog, StoreReader } from './custody/reading.js'
+import { type ChainLink, type Cursor, scanChainFile as scan } from './store/read/chain-scan.js'
 
 export { checkCheckpoint, parseCheckpoints } from './chain/checkpoint.js'
 export { decodeEntry } from './chain/entry.js'
@@ -21,7 +22,6 @@ export { replaceFile } from './store/files/files.js'
 export { findSigner } from './store/files/key-file.js'
 export { listLogs } from './store/files/layout.js'
 export { noteOf, submitOrder as giveOrder } from './store/orders/submit.js'
-export { scanChainFile } from './store/read/chain-scan.js'
 export { checkSnapshot, signSnapshot } from './telemetry/snapshot.js'
 
 export const Catalog: { open: typeof openStoreReader } = { open: openStoreReader }
@@ -32,6 +32,12 @@ export function listItems(
   logs: readonly StoredLog[] = reader.logs,
 ): Iterable<Capture> {
   return reader.captures({ acceptsEntry: (log) => logs.includes(log) })
+}
+
+export function scanChainFile(
+  ...[content, file, cursor, until, isPruned]: [Uint8Array, string, Cursor, number, boolean]
+): Iterable<ChainLink> {
+  return scan(content, cursor, { file, until, isPruned })
 }
 
 export function selectRecords(log: StoredLog, selector: Selector): Selection {

@@ -26,7 +26,9 @@ export interface ArchiveOptions {
 
 /** Controls the shipping that `shipToArchive` started. */
 export interface Shipping {
-  /** Resolves once everything before it is in the archive. Rejects if the archive failed or refused. */
+  /**
+   * Resolves once everything before it is in the archive. Rejects if the archive failed or refused.
+   */
   flush(): Promise<void>
   /** Starts no more rounds, and closes the connection. The instance's `shutdown` does this too. */
   stop(): void
@@ -47,7 +49,8 @@ export function migrateArchive(url: string): Promise<number> {
 
 /**
  * Copies an instance's store to a PostgreSQL archive in the background, off the request path. A
- * failure shows in the instance's health, and the next round tries again. It needs the package `pg`.
+ * failure shows in the instance's health, and the next round tries again. It needs the package
+ * `pg`.
  *
  * @example
  * ```ts

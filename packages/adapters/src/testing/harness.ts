@@ -38,7 +38,7 @@ export interface Setup {
 }
 
 /** A capture, as it was read back from the store. */
-export interface KeptRequest {
+interface KeptRequest {
   /** The whole evidence. */
   bytes: Buffer
   /** The part of the evidence that follows the head. */

@@ -62,7 +62,7 @@ export function digestOf(suite: CryptoSuite, page: string, manifest: Manifest): 
 }
 
 /** The one way in which the data is written: with no spaces, and no `<` to end its element. */
-function canonicalJson(data: unknown): string {
+export function canonicalJson(data: unknown): string {
   return JSON.stringify(data).replaceAll('<', '\\u003c')
 }
 

@@ -12,7 +12,13 @@ import {
 import { badInput } from '../exit.js'
 import type { ExportJob, Sink } from '../query/export-job.js'
 import { type AccessReceipt, recordAccess } from '../store/access.js'
-import { type CaseData, type CaseEntry, type CaseRecord, digestOf } from './content.js'
+import {
+  type CaseData,
+  type CaseEntry,
+  type CaseRecord,
+  canonicalJson,
+  digestOf,
+} from './content.js'
 import { AFTER_DATA, BEFORE_DATA, PAGE_HASH } from './document.js'
 import { type Contents, type Entries, gather } from './gather.js'
 
@@ -20,11 +26,6 @@ const DATA_VERSION = 1
 
 /** Where the file's own `export` entry is, or empty if the store does not record the export. */
 type ExportPlace = CaseData[2]
-
-/** The spelling that `parseCase` requires. A `<` could end the element that the data is in. */
-function json(value: unknown): string {
-  return JSON.stringify(value).replaceAll('<', '\\u003c')
-}
 
 /** The note that says who made the export is the last one before the export's entry. */
 function noteBefore(log: StoredLog, index: number): RecordRef | undefined {
@@ -66,11 +67,11 @@ async function writeLog(
   }
 
   const { checkpoint, lineage } = log.committed
-  await sink(`${separator}[${json(checkpoint.text)},${json(lineage[0])},[`)
+  await sink(`${separator}[${canonicalJson(checkpoint.text)},${canonicalJson(lineage[0])},[`)
   for (const [written, { index, bytes, path }] of proofs.entries()) {
     const records = Array.from(entries.get(index) ?? [], caseRecordOf)
     const entry: CaseEntry = [index, toBase64(bytes), path.map(toBase64), records]
-    await sink(written > 0 ? `,${json(entry)}` : json(entry))
+    await sink(written > 0 ? `,${canonicalJson(entry)}` : canonicalJson(entry))
   }
   await sink(']]')
 }
@@ -82,7 +83,8 @@ async function writePage(
   logs: readonly StoredLog[],
   exportPlace: ExportPlace,
 ): Promise<void> {
-  await sink(`${BEFORE_DATA}[${DATA_VERSION},${json(PAGE_HASH)},${json(exportPlace)},[`)
+  const leadingFields = [DATA_VERSION, PAGE_HASH, exportPlace].map(canonicalJson).join(',')
+  await sink(`${BEFORE_DATA}[${leadingFields},[`)
   let separator = ''
   for (const [logId, entries] of contents.logs) {
     const log = logs.find(({ id }) => id === logId) as StoredLog

@@ -2,7 +2,7 @@
 
 import { messageOf, systemCode, TracehoundError } from '@tracehound/core/adapter'
 import { IntegrityError, type Place } from '@tracehound/core/format'
-import { EXIT } from '../flags.js'
+import { EXIT } from '../exit.js'
 import { say } from './streams.js'
 
 /** Puts what is known of a fault's place before its cause: `log 1a2b, entry 7: the cause`. */

@@ -168,6 +168,7 @@ function areAllHashes(hashes: readonly Uint8Array[]): boolean {
 }
 
 /** Whether `path` proves that the leaf hash `leaf` is at `index` in the tree of `head`. */
+// biome-ignore lint/complexity/useMaxParams: a suite, and the four inputs of RFC 6962
 export function checkInclusion(
   suite: CryptoSuite,
   leaf: Uint8Array,

@@ -52,6 +52,7 @@ export function formatProof(
  * Checks that `bytes` are the entry at `index` in the checkpoint's tree, and decodes them. The
  * caller must have checked the checkpoint's signature.
  */
+// biome-ignore lint/complexity/useMaxParams: it takes the same five as checkInclusion
 export function checkEntry(
   suite: CryptoSuite,
   bytes: Uint8Array,

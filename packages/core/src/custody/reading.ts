@@ -10,7 +10,9 @@ import type { FileRanges } from '../store/orders/apply.js'
 
 /** How to open a store for reading. */
 export interface ReadOptions {
-  /** age secret keys that open an encrypted vault. Without them, its records read as `encrypted`. */
+  /**
+   * age secret keys that open an encrypted vault. Without them, its records read as `encrypted`.
+   */
   identities?: readonly string[] | undefined
   /** Only these logs. Default: all. */
   logIds?: readonly string[] | undefined
@@ -82,7 +84,9 @@ export interface StoredLog {
   selectForErasure(selector: Selector, serials?: Set<number>): Selection
   /** The records that a hold or a release covers. A sighting brings the capture that it repeats. */
   selectForHold(selector: Selector): Selection
-  /** Whether the log still lists a vault file. A pulled log can have files that it does not list. */
+  /**
+   * Whether the log still lists a vault file. A pulled log can have files that it does not list.
+   */
   listsVaultFile(file: number): boolean
   /** The ranges of this log that `purge` entries in the store have erased. */
   purgedRanges(): FileRanges[]
@@ -96,7 +100,9 @@ export interface EntryFilter {
   from?: number
 }
 
-/** One record in the vault: the entry that commits to it, and its position in that entry's block. */
+/**
+ * One record in the vault: the entry that commits to it, and its position in that entry's block.
+ */
 export interface RecordRef {
   entry: BlockEntry
   position: number
@@ -166,7 +172,9 @@ export interface Capture {
   readSightings(): Context[]
 }
 
-/** Whose records an erasure or a hold is about. `before` is in milliseconds since the Unix epoch. */
+/**
+ * Whose records an erasure or a hold is about. `before` is in milliseconds since the Unix epoch.
+ */
 export type Selector = { traceId: string } | { ip: string } | { before: number }
 
 /** The records of one log that a selector chose. */

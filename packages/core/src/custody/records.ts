@@ -11,7 +11,9 @@ export function isBlank(bytes: Uint8Array): boolean {
   return bytes[0] === 0 && Buffer.compare(bytes.subarray(1), bytes.subarray(0, -1)) === 0
 }
 
-/** Cuts a block's bytes into its records. Those past the end of `content` come out short or empty. */
+/**
+ * Cuts a block's bytes into its records. Those past the end of `content` come out short or empty.
+ */
 export function recordsIn({ block }: BlockEntry, content: Uint8Array): Uint8Array[] {
   return recordOffsets(block).map((offset, position) => {
     const start = offset - block.offset

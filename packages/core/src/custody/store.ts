@@ -70,12 +70,16 @@ export class Store {
     return loadCommittedState(this.directory, logId)
   }
 
-  /** The caps and recipients with which the store was last opened for writing, else the defaults. */
+  /**
+   * The caps and recipients with which the store was last opened for writing, else the defaults.
+   */
   settings(): Settings {
     return storeSettings(this.directory)
   }
 
-  /** Checks every chain, and opens the store. Throws `not_found` if there is none. Close it after. */
+  /**
+   * Checks every chain, and opens the store. Throws `not_found` if there is none. Close it after.
+   */
   read(options: ReadOptions = {}): Promise<StoreReader> {
     return openStoreReader(this.directory, options)
   }

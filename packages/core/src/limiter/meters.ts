@@ -9,7 +9,7 @@
 export type Usage = number[]
 
 /** The numbers that a shared store needs in order to do the same arithmetic as a meter. */
-export interface MeterShape {
+interface MeterShape {
   kind: 'window' | 'debt'
   /** The most cost that fits at once. */
   limit: number

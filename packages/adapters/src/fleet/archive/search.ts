@@ -23,7 +23,9 @@ const ENTRIES_BY_PLACE = `SELECT ${OTHER_SPELLING} = ANY(e.terms) AS "hasOtherSp
   FROM tracehound.entries e ${ONLY_ACCEPTED}
   JOIN unnest($1::text[], $2::bigint[]) AS page(log, idx) ON page.log = e.log AND page.idx = e.idx
   ORDER BY e.log, e.idx`
-/** Materialised, or the planner would follow the join and read each log whole, without the index. */
+/**
+ * Materialised, or the planner would follow the join and read each log whole, without the index.
+ */
 const ENTRIES_BY_TERMS = `WITH e AS MATERIALIZED (
     SELECT * FROM tracehound.entries WHERE type = ANY($1) AND terms && $2::bigint[]
   )
@@ -31,7 +33,9 @@ const ENTRIES_BY_TERMS = `WITH e AS MATERIALIZED (
 
 /** What to search the archive for. */
 export interface ArchiveQuery extends SearchFilters {
-  /** Decides on a capture or sighting that the index offers. The context is absent if unreadable. */
+  /**
+   * Decides on a capture or sighting that the index offers. The context is absent if unreadable.
+   */
   accepts(
     entry: EntryOf<'capture' | 'sighting'>,
     row: number,
@@ -54,7 +58,9 @@ type CandidateRow = EntryRow & { hasOtherSpelling: boolean }
 
 /** The captures that one page of candidates leads to. */
 interface Matches {
-  /** By `captureKey`. One that was found through a sighting is empty until its capture is fetched. */
+  /**
+   * By `captureKey`. One that was found through a sighting is empty until its capture is fetched.
+   */
   captures: Map<string, Partial<ArchivedCapture>>
   /** The terms under which their captures and analyses are found. */
   terms: Set<number>

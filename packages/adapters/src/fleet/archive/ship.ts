@@ -11,7 +11,9 @@ import { stage } from './stage.js'
 const MAX_ATTEMPTS = 20
 const BUSY_RETRY_MS = 100
 const MAX_BUSY_RETRIES = 300
-/** The first key of the advisory lock that a shipper takes. The second is a hash of the log's id. */
+/**
+ * The first key of the advisory lock that a shipper takes. The second is a hash of the log's id.
+ */
 const SHIPPER_LOCK = 7421
 
 /** What became of one attempt to ship a log. */
@@ -135,7 +137,9 @@ export async function retryWhileBusy(
   }
 }
 
-/** Ships every log of the store, and waits for any that another shipper has. Throws on a refusal. */
+/**
+ * Ships every log of the store, and waits for any that another shipper has. Throws on a refusal.
+ */
 export async function shipAll(archive: Archive, store: Store): Promise<void> {
   for (const log of store.ownLogIds()) {
     await retryWhileBusy(async () => {

@@ -5,7 +5,9 @@ import { Archive, type ConnectOptions } from './connection.js'
 import { migrate } from './migrations.js'
 import { markForShipping, type Shipment, shipLog } from './ship.js'
 
-/** A refused log is offered again only after this, because each offer sends all that is unshipped. */
+/**
+ * A refused log is offered again only after this, because each offer sends all that is unshipped.
+ */
 const REFUSED_PAUSE_MS = 30_000
 
 interface LastShipment {

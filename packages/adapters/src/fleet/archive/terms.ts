@@ -94,13 +94,14 @@ function termsOfEntry(log: string, entry: BlockEntry): number[] {
   return terms
 }
 
+function addressesOfGap(records: readonly Uint8Array[]): Set<string> {
+  const stored = records.filter((record) => !isBlank(record))
+  return new Set(stored.map((record) => decodeGapSource(record).ip))
+}
+
 function factsOfRecords(entry: BlockEntry, records: readonly Uint8Array[]): RecordFacts {
   const facts: RecordFacts = { addresses: new Set(), rules: new Set(), times: [] }
-  if (entry.type === 'gap') {
-    for (const record of records) {
-      if (!isBlank(record)) facts.addresses.add(decodeGapSource(record).ip)
-    }
-  }
+  if (entry.type === 'gap') facts.addresses = addressesOfGap(records)
   if (!listsTraces(entry)) return facts
 
   for (const row of entry.serials.keys()) {

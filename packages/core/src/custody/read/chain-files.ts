@@ -58,7 +58,7 @@ export class ChainFiles {
     if (file.sha256 && !bytesEqual(nodeSuite.sha256(content), file.sha256)) {
       throw new IntegrityError('the pruned file is not the one that its prune entry records')
     }
-    return scanChainFile(content, `chain/${file.name}`, cursor, file.end, isPruned)
+    return scanChainFile(content, cursor, { file: `chain/${file.name}`, until: file.end, isPruned })
   }
 
   close(): void {

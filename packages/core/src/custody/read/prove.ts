@@ -16,8 +16,8 @@ function pathOf(picker: SubtreePicker, spans: readonly Span[]): Uint8Array[] {
 }
 
 /**
- * The view remembers the large subtrees of a path. The small ones lie beside its entry or at the end
- * of the log, so only the files around those places have to be read.
+ * The view remembers the large subtrees of a path. The small ones lie beside its entry or at the
+ * end of the log, so only the files around those places have to be read.
  */
 function filesAround(indexes: readonly number[]): (file: ChainFileIndex) => boolean {
   const groupStarts = [...new Set(indexes.map((index) => index - (index % LARGE_SUBTREE_ENTRIES)))]

@@ -1,9 +1,9 @@
 // Reads a pruned chain file that was rebuilt from an archive.
 //
-// The archive has entries that the host pruned, so the rebuilt file is longer than its `prune` entry
-// says and has another hash. It is therefore checked in two other ways: the caller checks that its
-// links add up to the signed root, and this checks that it has every entry that stored evidence
-// needs.
+// The archive has entries that the host pruned, so the rebuilt file is longer than its `prune`
+// entry says and has another hash. It is therefore checked in two other ways: the caller checks
+// that its links add up to the signed root, and this checks that it has every entry that stored
+// evidence needs.
 
 import { MAX_ENTRY_BYTES } from '../../chain/entry.js'
 import { LENGTH_BYTES, readFrame, SUBTREE_FRAME_BYTES } from '../../chain/frames.js'
@@ -48,8 +48,8 @@ export function* scanRestoredFile(
       window = source.read(offset, Math.min(WINDOW_BYTES, source.size - offset))
     }
     const frameBytes = readFrame(window, 0).end
-    const afterOneLink = cursor.tree.size + 1
-    for (const link of scanChainFile(window, `chain/${file.name}`, cursor, afterOneLink, true)) {
+    const oneLink = { file: `chain/${file.name}`, until: cursor.tree.size + 1, isPruned: true }
+    for (const link of scanChainFile(window, cursor, oneLink)) {
       countAsSeen(link, frameBytes)
       yield link
     }

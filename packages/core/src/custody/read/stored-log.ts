@@ -113,7 +113,10 @@ export class CheckedLog implements StoredLog {
     return [...this.vault.status.purged].map(([file, ranges]) => ({ file, ranges }))
   }
 
-  /** Where this log lists a trace. It takes a pass over the chain, unless it was the last one sought. */
+  /**
+   * Where this log lists a trace. It takes a pass over the chain, unless it was the last one
+   * sought.
+   */
   searchFor(traceId: string): TraceSearch {
     if (this.lastSearch?.traceId === traceId) return this.lastSearch
     const search = new TraceSearch(traceId)

@@ -19,7 +19,9 @@ function listedFilesOf(view: LogView): Map<number, VaultFile> {
   return new Map(view.committed.state.vault.map((file) => [file.id, file]))
 }
 
-/** Text that differs between two views if they disagree on removals in the first `fileCount` files. */
+/**
+ * Text that differs between two views if they disagree on removals in the first `fileCount` files.
+ */
 function removalsFingerprint({ committed, erased }: LogView, fileCount: number): string {
   const remaining = committed.state.vault.map(({ id }) => id).filter((id) => id < fileCount)
   return JSON.stringify([remaining, [...erased], committed.state.pending])
@@ -73,7 +75,9 @@ export class VaultStatus {
     return zero.some((pending) => pending.file === file && runsInclude(pending.ranges, offset))
   }
 
-  /** Whether an entry's block should be on disk. A pull brings back files that retention dropped. */
+  /**
+   * Whether an entry's block should be on disk. A pull brings back files that retention dropped.
+   */
   expectsBlock(entry: BlockEntry): boolean {
     if (this.isListed(entry.file)) return true
     if (this.removalOfFile(entry.file) !== 'expired') return false
@@ -91,8 +95,8 @@ export class VaultStatus {
   }
 
   /**
-   * Learns what a running writer has removed since. Returns whether that is anything, and so whether
-   * a record that looked damaged is worth another look.
+   * Learns what a running writer has removed since. Returns whether that is anything, and so
+   * whether a record that looked damaged is worth another look.
    */
   catchUp(): boolean {
     const older = this.view

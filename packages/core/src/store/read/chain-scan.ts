@@ -68,24 +68,30 @@ function readLink(content: Uint8Array, offset: number, cursor: Cursor): ChainLin
   return link
 }
 
+/** Which file is scanned, and how far. */
+export interface ScanRange {
+  /** The file's path in its log, for errors. */
+  file: string
+  /** The scan ends when the log has this many entries. */
+  until: number
+  /** Only a pruned file may have hashes in place of entries. */
+  isPruned: boolean
+}
+
 /**
- * Yields the frames of a chain file, moving `cursor` past each, until the log has `until` entries.
- * `file` names the file in errors. Only a file that is `pruned` may have hashes in place of
- * entries. Throws an IntegrityError that names the entry at fault.
+ * Yields the links of a chain file, and moves `cursor` past each. Throws an IntegrityError that names the entry at fault.
  */
 export function* scanChainFile(
   content: Uint8Array,
-  file: string,
   cursor: Cursor,
-  until: number,
-  pruned: boolean,
+  { file, until, isPruned }: ScanRange,
 ): Generator<ChainLink> {
   let offset = 0
   while (cursor.tree.size < until) {
     const link = atPlace({ file, entry: cursor.tree.size }, () => {
       const next = readLink(content, offset, cursor)
       const isEntry = next.entry !== undefined
-      if (!isEntry && !pruned) {
+      if (!isEntry && !isPruned) {
         throw new IntegrityError('entries are missing, and no prune entry says so')
       }
 

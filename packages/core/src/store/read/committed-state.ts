@@ -138,7 +138,8 @@ function readCommittedState(
 
   // Everything is checked before any entry is applied. A changed entry could otherwise make a
   // later, honest one fail to apply, and the error would name the wrong entry.
-  const links = [...scanChainFile(last.content, file, cursor, checkpoint.size, false)]
+  const range = { file, until: checkpoint.size, isPruned: false }
+  const links = [...scanChainFile(last.content, cursor, range)]
   const key = keyAfterRotations(state.key, links)
   const lineage = atPlace({ file: 'checkpoint' }, () => checkSignature(checkpoint, key))
   if (!bytesEqual(cursor.tree.root(), checkpoint.root)) {
