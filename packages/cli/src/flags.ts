@@ -1,7 +1,7 @@
 // Checks the text of a flag, and turns it into a number, a time or the content of a file.
 
 import { readFileSync, statSync } from 'node:fs'
-import { integerOption } from '@tracehound/core/adapter'
+import { type IntegerRange, integerOption } from '@tracehound/core/adapter'
 import { badInput } from './exit.js'
 
 const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
@@ -13,21 +13,10 @@ const EPOCH_MS = /^\d{12,15}$/
 /** A date, and then optionally a time of day and a zone. */
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?))?(Z|[+-]\d\d:\d\d)?$/
 
-/** The values that an integer flag may have. */
-export interface IntegerRange {
-  /** The value when the flag is absent or empty. */
-  fallback: number
-  /** Default: 1. */
-  min?: number
-  /** Default: the highest safe integer. */
-  max?: number
-}
-
 /** Throws, with `name` in the message, unless the text is an integer in the range. */
 export function integerFlag(name: string, text: string | undefined, range: IntegerRange): number {
-  const { fallback, min = 1, max } = range
   const value = text === undefined || text === '' ? undefined : Number(text)
-  return integerOption(name, value, fallback, min, max)
+  return integerOption(name, value, range)
 }
 
 function parseIsoTime(text: string): number | undefined {

@@ -21,13 +21,21 @@ export function badOption(name: string, expected: string, actual?: unknown): Tra
   return new TracehoundError('invalid_option', `${name} must be ${expected}${got}`)
 }
 
-/** Returns a whole number from `min` to `max`. Without a `fallback`, the option is required. */
+/** The whole numbers that an option may have. */
+export interface IntegerRange {
+  /** The option's default. Without one, the option is required. */
+  fallback?: number | undefined
+  /** Default: 1. */
+  min?: number | undefined
+  /** Default: the largest safe integer. */
+  max?: number | undefined
+}
+
+/** Returns a whole number within the range. */
 export function integerOption(
   name: string,
   value: unknown,
-  fallback: number | undefined,
-  min = 1,
-  max: number = Number.MAX_SAFE_INTEGER,
+  { fallback, min = 1, max = Number.MAX_SAFE_INTEGER }: IntegerRange = {},
 ): number {
   const chosen = value === undefined ? fallback : value
   const isWhole = typeof chosen === 'number' && Number.isInteger(chosen)
@@ -42,7 +50,7 @@ export function integerOption(
 
 /** Returns a number of bytes that is allowed as a limit on payloads. */
 export function payloadSizeOption(name: string, value: unknown, fallback: number): number {
-  return integerOption(name, value, fallback, 1, MAX_PAYLOAD_BYTES)
+  return integerOption(name, value, { fallback, max: MAX_PAYLOAD_BYTES })
 }
 
 /** Returns a string that is not empty. */

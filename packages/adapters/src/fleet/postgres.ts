@@ -76,13 +76,10 @@ export function shipToArchive(options: ArchiveOptions): Shipping {
     'shipToArchive.url (or TRACEHOUND_ARCHIVE_URL)',
     options.url ?? process.env.TRACEHOUND_ARCHIVE_URL,
   )
-  const intervalMs = integerOption(
-    'shipToArchive.intervalMs',
-    options.intervalMs,
-    DEFAULT_INTERVAL_MS,
-    1,
-    MAX_TIMER_MS,
-  )
+  const intervalMs = integerOption('shipToArchive.intervalMs', options.intervalMs, {
+    fallback: DEFAULT_INTERVAL_MS,
+    max: MAX_TIMER_MS,
+  })
 
   const shipper = new BackgroundShipper({ services, writeQueue, url, intervalMs })
   return { stop: () => shipper.stop(), flush: () => shipper.flush() }

@@ -89,15 +89,13 @@ export function shareLimits(options: SharedLimitsOptions): {
     prefix: textOption('shareLimits.prefix', options.prefix ?? DEFAULT_PREFIX),
     intervalMs: durationOption('shareLimits.intervalMs', options.intervalMs, DEFAULT_INTERVAL_MS),
     timeoutMs: durationOption('shareLimits.timeoutMs', options.timeoutMs, DEFAULT_TIMEOUT_MS),
-    maxPendingSources: integerOption(
-      'shareLimits.maxPendingSources',
-      options.maxPendingSources,
-      DEFAULT_MAX_PENDING_SOURCES,
-    ),
+    maxPendingSources: integerOption('shareLimits.maxPendingSources', options.maxPendingSources, {
+      fallback: DEFAULT_MAX_PENDING_SOURCES,
+    }),
   })
   return { stop: () => reconciler.stop() }
 }
 
 function durationOption(name: string, value: unknown, defaultMs: number): number {
-  return integerOption(name, value, defaultMs, 1, MAX_TIMER_MS)
+  return integerOption(name, value, { fallback: defaultMs, max: MAX_TIMER_MS })
 }

@@ -61,7 +61,7 @@ function trustTest(trustProxy: number | readonly string[]): IsTrusted {
   }
 
   const name = 'trustProxy (or a list of CIDR ranges)'
-  const proxyCount = integerOption(name, trustProxy, undefined, 0, MAX_HOPS)
+  const proxyCount = integerOption(name, trustProxy, { min: 0, max: MAX_HOPS })
   return (_address, hop) => hop < proxyCount
 }
 

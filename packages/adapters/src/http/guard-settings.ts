@@ -62,7 +62,7 @@ export function guardSettings<Native, Reply>(
 }
 
 function timeoutOption(name: string, value: unknown, defaultMs: number): number {
-  return integerOption(name, value, defaultMs, 1, MAX_TIMER_MS)
+  return integerOption(name, value, { fallback: defaultMs, max: MAX_TIMER_MS })
 }
 
 function bodyBudget(
@@ -71,7 +71,9 @@ function bodyBudget(
 ): BodyBudget {
   return {
     usedBytes: 0,
-    maxBytes: integerOption('maxBufferedBytes', maxBufferedBytes, DEFAULT_MAX_BUFFERED_BYTES),
+    maxBytes: integerOption('maxBufferedBytes', maxBufferedBytes, {
+      fallback: DEFAULT_MAX_BUFFERED_BYTES,
+    }),
     timeoutMs: timeoutOption('bodyTimeoutMs', bodyTimeoutMs, DEFAULT_BODY_TIMEOUT_MS),
     waiting: new Set(),
     onCut(cause) {

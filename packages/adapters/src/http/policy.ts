@@ -76,7 +76,7 @@ export function policyOf<Native>(
     throw badOption(`${prefix}afterParser`, 'left out: this adapter has no parsed body')
   }
   for (const signal of signals) {
-    mountSignal(signal, { services, host: services, afterParser, redact })
+    mountSignal(signal, { services, afterParser, redact })
   }
 
   // An option that is set to undefined must not replace the inherited value.
@@ -100,7 +100,7 @@ function checkSimpleOptions<Native>(prefix: string, options: RouteOptions<Native
   for (const name of BOOLEAN_OPTIONS) typeOption(prefix + name, options[name], 'boolean')
   typeOption(`${prefix}rateLimitKey`, options.rateLimitKey, 'function')
   if (typeof options.rateLimitCost !== 'function') {
-    integerOption(`${prefix}rateLimitCost`, options.rateLimitCost, 1, 0)
+    integerOption(`${prefix}rateLimitCost`, options.rateLimitCost, { fallback: 1, min: 0 })
   }
   choiceOption(`${prefix}mode`, options.mode, ['enforce', 'observe'], 'enforce')
   objectOption(`${prefix}responses`, options.responses ?? {}, ANSWER_STATUSES)

@@ -54,5 +54,5 @@ function chooseLimiter<Native>(
 }
 
 function checkedCost(cost: unknown): number {
-  return integerOption('cost', cost, 1, 0)
+  return integerOption('cost', cost, { fallback: 1, min: 0 })
 }

@@ -45,8 +45,6 @@ export type Signal<Native = unknown> = (
 /** What Tracehound's own signals are told when an adapter or a route takes them. */
 export interface Mounting {
   services: Services
-  /** The same object as `services`, under the name that the rules read. */
-  host: Services
   /** Whether the signal will be asked after the body has been parsed. */
   afterParser: boolean
   /** Keeps a header's value out of all the adapter's evidence. The name is in lower case. */

@@ -106,13 +106,10 @@ function checkOptions(options: CloudOptions): { providers: ProviderRanges[]; ref
   })
   if (sources.length === 0) throw badOption('cloud.providers', 'at least one of aws, gcp and azure')
 
-  const refreshMs = integerOption(
-    'cloud.refreshMs',
-    options.refreshMs,
-    DEFAULT_REFRESH_MS,
-    1,
-    MAX_TIMER_MS,
-  )
+  const refreshMs = integerOption('cloud.refreshMs', options.refreshMs, {
+    fallback: DEFAULT_REFRESH_MS,
+    max: MAX_TIMER_MS,
+  })
   const { store } = options
   const providers = sources.map((source) => new ProviderRanges({ ...source, refreshMs, store }))
   return { providers, refreshMs }

@@ -110,7 +110,7 @@ function isUsedUp(limiter: Limiter, ip: string, key: string | undefined): boolea
 function checkLimit(kind: string, options: CountingOptions): Limit {
   typeOption(`${kind}.key`, options?.key, 'function')
   return {
-    maxRequests: integerOption(`${kind}.max`, options?.max, undefined),
-    windowMs: integerOption(`${kind}.windowMs`, options.windowMs, DEFAULT_WINDOW_MS),
+    maxRequests: integerOption(`${kind}.max`, options?.max),
+    windowMs: integerOption(`${kind}.windowMs`, options.windowMs, { fallback: DEFAULT_WINDOW_MS }),
   }
 }

@@ -58,13 +58,10 @@ export function email(options: EmailOptions = {}): Signal {
   typeOption('email.mx', options.mx, 'boolean')
   typeOption('email.resolveMx', options.resolveMx, 'function')
   const field = textOption('email.field', options.field ?? 'email')
-  const timeoutMs = integerOption(
-    'email.timeoutMs',
-    options.timeoutMs,
-    DEFAULT_TIMEOUT_MS,
-    1,
-    MAX_TIMEOUT_MS,
-  )
+  const timeoutMs = integerOption('email.timeoutMs', options.timeoutMs, {
+    fallback: DEFAULT_TIMEOUT_MS,
+    max: MAX_TIMEOUT_MS,
+  })
   const disposableDomains = options.disposable === false ? undefined : loadDisposableDomains()
   const mxCache = options.mx ? new MxCache(options.resolveMx ?? resolveMx, timeoutMs) : undefined
 

@@ -131,7 +131,7 @@ function sizeCheck(maxSize: number | true): Check {
     return { name: 'size', isMet: (request) => declaredBytesOf(request) <= request.maxPayloadSize }
   }
 
-  const maxBytes = integerOption('requires.maxSize', maxSize, undefined, 0)
+  const maxBytes = integerOption('requires.maxSize', maxSize, { min: 0 })
   return { name: 'size', isMet: (request) => declaredBytesOf(request) <= maxBytes }
 }
 

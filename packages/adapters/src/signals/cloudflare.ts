@@ -106,12 +106,16 @@ function checkDetections(options: CloudflareOptions): Detections {
   const { attackScore, botScoreAtMost, leakedCredentials, maliciousUploads } = options
   typeOption('cloudflare.leakedCredentials', leakedCredentials, 'boolean')
   typeOption('cloudflare.maliciousUploads', maliciousUploads, 'boolean')
-  const botAtMost = integerOption('cloudflare.botScoreAtMost', botScoreAtMost, 0, 0, MAX_SCORE)
+  const botAtMost = integerOption('cloudflare.botScoreAtMost', botScoreAtMost, {
+    fallback: 0,
+    min: 0,
+    max: MAX_SCORE,
+  })
 
   const name = 'cloudflare.attackScore'
   const attackHeader = attackScore && headerNameOption(`${name}.header`, attackScore.header)
   const attackAtMost = attackScore
-    ? integerOption(`${name}.atMost`, attackScore.atMost, undefined, MIN_SCORE, MAX_SCORE)
+    ? integerOption(`${name}.atMost`, attackScore.atMost, { min: MIN_SCORE, max: MAX_SCORE })
     : 0
 
   return { attackHeader, attackAtMost, botAtMost, leakedCredentials, maliciousUploads }

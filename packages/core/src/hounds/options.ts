@@ -96,16 +96,19 @@ export function houndSettings(options: HoundPoolOptions): HoundSettings {
 
   const { poolSize, timeout, deferQueueLimit, maxMemoryMb, allowRead } = options
   return {
-    poolSize: integerOption('houndPool.poolSize', poolSize, DEFAULT_POOL_SIZE, 1, MAX_POOL_SIZE),
-    timeoutMs: integerOption('houndPool.timeout', timeout, DEFAULT_TIMEOUT_MS),
-    queueLimit: integerOption('houndPool.deferQueueLimit', deferQueueLimit, DEFAULT_QUEUE_LIMIT),
-    maxMemoryMb: integerOption(
-      'houndPool.maxMemoryMb',
-      maxMemoryMb,
-      DEFAULT_MEMORY_MB,
-      MIN_MEMORY_MB,
-      MAX_MEMORY_MB,
-    ),
+    poolSize: integerOption('houndPool.poolSize', poolSize, {
+      fallback: DEFAULT_POOL_SIZE,
+      max: MAX_POOL_SIZE,
+    }),
+    timeoutMs: integerOption('houndPool.timeout', timeout, { fallback: DEFAULT_TIMEOUT_MS }),
+    queueLimit: integerOption('houndPool.deferQueueLimit', deferQueueLimit, {
+      fallback: DEFAULT_QUEUE_LIMIT,
+    }),
+    maxMemoryMb: integerOption('houndPool.maxMemoryMb', maxMemoryMb, {
+      fallback: DEFAULT_MEMORY_MB,
+      min: MIN_MEMORY_MB,
+      max: MAX_MEMORY_MB,
+    }),
     analysers: analyserPaths.map((path) => [analyserName(path), pathToFileURL(path).href]),
     readable: [...analyserPaths, ...realPathsOption('houndPool.allowRead', allowRead)],
   }

@@ -17,6 +17,7 @@ export { kindOf, messageOf, systemCode, TracehoundError } from '../errors.js'
 export {
   badOption,
   choiceOption,
+  type IntegerRange,
   integerOption,
   MAX_TIMER_MS,
   objectOption,

@@ -2,7 +2,7 @@
 // It does no I/O and imports nothing from Node, so the case file's page runs it in a browser.
 // rfcs/0001-store-format.md specifies the format.
 
-export { bytesEqual, cell, fromBase64, HASH_BYTES, toBase64, toHex, utf8 } from '../chain/bytes.js'
+export { bytesEqual, cell, fromBase64, HASH_BYTES, toBase64, utf8 } from '../chain/bytes.js'
 export {
   type Checkpoint,
   checkCheckpoint,

@@ -83,7 +83,8 @@ export class Limiter implements RateLimiter {
   check(ip: string, request?: RateLimitRequest): RateLimitDecision {
     const { meter, settings } = this
     const { limit } = meter.shape
-    const cost = request?.cost === undefined ? 1 : integerOption('cost', request.cost, 1, 0)
+    const cost =
+      request?.cost === undefined ? 1 : integerOption('cost', request.cost, { fallback: 1, min: 0 })
 
     const address = parseAddress(ip)
     const isExempt = settings.allow.size > 0 && settings.allow.hasAddress(address)

@@ -101,7 +101,7 @@ const MAX_DEBT = 2 ** 50
 
 function meterOf(name: string, algorithm: Algorithm, given: GivenOptions): Meter {
   const positive = (key: string, fallback?: number): number =>
-    integerOption(`${name}.${key}`, given[key], fallback)
+    integerOption(`${name}.${key}`, given[key], { fallback })
 
   const windowMs = positive('windowMs', DEFAULT_WINDOW_MS)
   if (algorithm === 'sliding-window') {
@@ -140,21 +140,19 @@ export function limiterSettings(name: string, options: RateLimitOptions): Limite
 
   return {
     meter: meterOf(name, algorithm, given),
-    blockDurationMs: integerOption(`${name}.blockDurationMs`, given.blockDurationMs, 0, 0),
+    blockDurationMs: integerOption(`${name}.blockDurationMs`, given.blockDurationMs, {
+      fallback: 0,
+      min: 0,
+    }),
     allow: new AddressSet(`${name}.allow`, given.allow ?? []),
-    ipv6Prefix: integerOption(
-      `${name}.ipv6Prefix`,
-      given.ipv6Prefix,
-      DEFAULT_IPV6_PREFIX_BITS,
-      1,
-      IPV6_BITS,
-    ),
-    maxSources: integerOption(
-      `${name}.maxSources`,
-      given.maxSources,
-      DEFAULT_MAX_SOURCES,
-      LOWEST_MAX_SOURCES,
-      HIGHEST_MAX_SOURCES,
-    ),
+    ipv6Prefix: integerOption(`${name}.ipv6Prefix`, given.ipv6Prefix, {
+      fallback: DEFAULT_IPV6_PREFIX_BITS,
+      max: IPV6_BITS,
+    }),
+    maxSources: integerOption(`${name}.maxSources`, given.maxSources, {
+      fallback: DEFAULT_MAX_SOURCES,
+      min: LOWEST_MAX_SOURCES,
+      max: HIGHEST_MAX_SOURCES,
+    }),
   }
 }

@@ -110,19 +110,19 @@ export class ThresholdWatcher implements Watcher {
       throw badOption('the thresholds', `at most ${MAX_THRESHOLDS}`)
     }
 
-    const windowMs = integerOption(
-      `${name}.windowMs`,
-      threshold.windowMs,
-      DEFAULT_WINDOW_MS,
-      1,
-      MAX_WINDOW_MS,
-    )
+    const windowMs = integerOption(`${name}.windowMs`, threshold.windowMs, {
+      fallback: DEFAULT_WINDOW_MS,
+      max: MAX_WINDOW_MS,
+    })
     return {
       metric,
       series,
       above,
       windowChecks: Math.ceil(windowMs / CHECK_INTERVAL_MS),
-      throttleMs: integerOption(`${name}.throttleMs`, threshold.throttleMs, DEFAULT_THROTTLE_MS, 0),
+      throttleMs: integerOption(`${name}.throttleMs`, threshold.throttleMs, {
+        fallback: DEFAULT_THROTTLE_MS,
+        min: 0,
+      }),
       readings: [series.read()],
       throttledUntil: Number.NEGATIVE_INFINITY,
       suppressed: 0,

@@ -129,7 +129,10 @@ function destinationOf(name: string, options: WebhookOptions): Destination {
     url,
     allowPrivate,
     resolve: options.resolve ?? resolveWithSystem,
-    timeoutMs: integerOption(`${name}.timeoutMs`, timeoutMs, DEFAULT_TIMEOUT_MS, 1, MAX_TIMER_MS),
+    timeoutMs: integerOption(`${name}.timeoutMs`, timeoutMs, {
+      fallback: DEFAULT_TIMEOUT_MS,
+      max: MAX_TIMER_MS,
+    }),
   }
 }
 
@@ -154,21 +157,19 @@ export function webhookSettings(name: string, options: WebhookOptions): WebhookS
     destination: destinationOf(name, options),
     signingKey: signingKeyOption(`${name}.secret`, options.secret),
     types: eventTypesOption(`${name}.events`, options.events),
-    maxAttempts: integerOption(
-      `${name}.maxAttempts`,
-      maxAttempts,
-      DEFAULT_ATTEMPTS,
-      1,
-      MAX_ATTEMPTS,
-    ),
-    retryDelayMs: integerOption(`${name}.retryDelayMs`, retryDelayMs, DEFAULT_RETRY_DELAY_MS),
-    maxBacklog: integerOption(`${name}.maxBacklog`, maxBacklog, DEFAULT_BACKLOG_EVENTS),
-    checkpointIntervalMs: integerOption(
-      `${name}.checkpointIntervalMs`,
-      checkpointIntervalMs,
-      DEFAULT_CHECKPOINT_INTERVAL_MS,
-      1,
-      MAX_TIMER_MS,
-    ),
+    maxAttempts: integerOption(`${name}.maxAttempts`, maxAttempts, {
+      fallback: DEFAULT_ATTEMPTS,
+      max: MAX_ATTEMPTS,
+    }),
+    retryDelayMs: integerOption(`${name}.retryDelayMs`, retryDelayMs, {
+      fallback: DEFAULT_RETRY_DELAY_MS,
+    }),
+    maxBacklog: integerOption(`${name}.maxBacklog`, maxBacklog, {
+      fallback: DEFAULT_BACKLOG_EVENTS,
+    }),
+    checkpointIntervalMs: integerOption(`${name}.checkpointIntervalMs`, checkpointIntervalMs, {
+      fallback: DEFAULT_CHECKPOINT_INTERVAL_MS,
+      max: MAX_TIMER_MS,
+    }),
   }
 }

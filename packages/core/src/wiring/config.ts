@@ -115,8 +115,11 @@ function retentionOf(name: string, retention: Retention = {}): Required<Retentio
   // The vault and the chain have the same default.
   const defaultBytes = DEFAULT_SETTINGS.vaultMaxBytes
   return {
-    maxBytes: integerOption(`${name}.maxBytes`, retention.maxBytes, defaultBytes, MIN_CAP_BYTES),
-    maxAgeMs: integerOption(`${name}.maxAgeMs`, retention.maxAgeMs, 0, 0),
+    maxBytes: integerOption(`${name}.maxBytes`, retention.maxBytes, {
+      fallback: defaultBytes,
+      min: MIN_CAP_BYTES,
+    }),
+    maxAgeMs: integerOption(`${name}.maxAgeMs`, retention.maxAgeMs, { fallback: 0, min: 0 }),
   }
 }
 
@@ -149,27 +152,24 @@ function writeQueueOptions(store: StoreOptions, disk: Disk | undefined): WriteQu
       chainMaxAgeMs: chain.maxAgeMs,
       recipients,
     },
-    maxBacklogBytes: integerOption(
-      'store.maxBacklogBytes',
-      store.maxBacklogBytes,
-      DEFAULT_BACKLOG_BYTES,
-      MIN_CAP_BYTES,
-    ),
+    maxBacklogBytes: integerOption('store.maxBacklogBytes', store.maxBacklogBytes, {
+      fallback: DEFAULT_BACKLOG_BYTES,
+      min: MIN_CAP_BYTES,
+    }),
     disk,
   }
 }
 
 function quarantineSettings(quarantine: QuarantineOptions): Required<QuarantineOptions> {
   return {
-    maxCount: integerOption(
-      'quarantine.maxCount',
-      quarantine.maxCount,
-      DEFAULT_QUARANTINE_ITEMS,
-      1,
-      MAX_QUARANTINE_ITEMS,
-    ),
-    maxBytes: integerOption('quarantine.maxBytes', quarantine.maxBytes, DEFAULT_QUARANTINE_BYTES),
-    ttlMs: integerOption('quarantine.ttlMs', quarantine.ttlMs, 0, 0),
+    maxCount: integerOption('quarantine.maxCount', quarantine.maxCount, {
+      fallback: DEFAULT_QUARANTINE_ITEMS,
+      max: MAX_QUARANTINE_ITEMS,
+    }),
+    maxBytes: integerOption('quarantine.maxBytes', quarantine.maxBytes, {
+      fallback: DEFAULT_QUARANTINE_BYTES,
+    }),
+    ttlMs: integerOption('quarantine.ttlMs', quarantine.ttlMs, { fallback: 0, min: 0 }),
   }
 }
 
@@ -181,13 +181,10 @@ function snapshotSettings(snapshot: SnapshotOptions): SnapshotSettings {
   return {
     path: resolve(textOption('snapshot.path', path)),
     secret: textOption('snapshot.secret', secret),
-    intervalMs: integerOption(
-      'snapshot.intervalMs',
-      snapshot.intervalMs,
-      DEFAULT_SNAPSHOT_INTERVAL_MS,
-      1,
-      MAX_TIMER_MS,
-    ),
+    intervalMs: integerOption('snapshot.intervalMs', snapshot.intervalMs, {
+      fallback: DEFAULT_SNAPSHOT_INTERVAL_MS,
+      max: MAX_TIMER_MS,
+    }),
   }
 }
 
@@ -223,7 +220,11 @@ export function configOf(options: TracehoundOptions): Config {
     writeQueue: store === false ? undefined : writeQueueOptions(store, options.disk),
     hounds: houndPool === false ? undefined : houndSettings(houndPool),
     snapshot: snapshot === undefined ? undefined : snapshotSettings(snapshot),
-    logCheckpointsMs: integerOption('logCheckpointsMs', logCheckpointsMs, 0, 0, MAX_TIMER_MS),
+    logCheckpointsMs: integerOption('logCheckpointsMs', logCheckpointsMs, {
+      fallback: 0,
+      min: 0,
+      max: MAX_TIMER_MS,
+    }),
     thresholds: watcher.thresholds,
     webhooks,
   }
