@@ -6,6 +6,7 @@ import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { createRequire } from 'node:module'
 import { basename, dirname, join, relative } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { WORKSPACE_ALIASES } from './workspace.mjs'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 // `npm pack` in a fresh clone gets here with nothing installed. Its stdout is the tarball's name,
@@ -47,6 +48,7 @@ async function bundleEntryPoints() {
   await build({
     entryPoints,
     external,
+    alias: WORKSPACE_ALIASES,
     define: { TRACEHOUND_VERSION: JSON.stringify(manifest.version) },
     absWorkingDir: process.cwd(),
     bundle: true,
@@ -60,13 +62,6 @@ async function bundleEntryPoints() {
   chmodSync('dist/bin.js', 0o755)
 }
 
-/** The source file that a name such as `@tracehound/core/format` stands for. */
-function sourceOf(name) {
-  const [, folder, ...subpath] = name.split('/')
-  const { exports } = JSON.parse(readFileSync(`packages/${folder}/package.json`, 'utf8'))
-  return join('packages', folder, exports[['.', ...subpath].join('/')])
-}
-
 /** The workspace's package names mean nothing once installed, so their imports become relative. */
 function writeTypes() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
@@ -74,8 +69,10 @@ function writeTypes() {
   execFileSync(process.execPath, [tsc, ...flags.split(' ')], { stdio: 'inherit' })
   rmSync('dist/types/cli', { recursive: true })
   for (const file of filesUnder('dist/types').filter((name) => name.endsWith('.d.ts'))) {
-    const text = readFileSync(file, 'utf8').replace(/'(@tracehound\/[\w/]+)'/g, (_, name) => {
-      const target = sourceOf(name).replace('packages', 'dist/types').replace(/\.ts$/, '.js')
+    const text = readFileSync(file, 'utf8').replace(/'(@tracehound\/[\w/-]+)'/g, (_, name) => {
+      const target = WORKSPACE_ALIASES[name]
+        .replace('packages', 'dist/types')
+        .replace(/\.ts$/, '.js')
       return `'./${relative(dirname(file), target).replaceAll('\\', '/')}'`
     })
     writeFileSync(file, text)

@@ -6,6 +6,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
+import { WORKSPACE_ALIASES } from './workspace.mjs'
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url))
 const BROWSER = { platform: 'browser', format: 'iife', target: 'es2022' }
@@ -29,6 +30,7 @@ export async function embedPrograms() {
       ...(program.endsWith('page.program.ts') ? BROWSER : NODE),
       entryPoints: [program],
       absWorkingDir: ROOT,
+      alias: WORKSPACE_ALIASES,
       define: { TRACEHOUND_VERSION: JSON.stringify(version) },
       bundle: true,
       minify: true,

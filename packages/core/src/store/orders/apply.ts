@@ -27,11 +27,8 @@ export interface FileRanges {
   ranges: Runs
 }
 
-/** What an operator asks of one log. Its entries get `time`, and `note` says who and why. */
-export type Order = {
-  time: number
-  note: Note
-} /** Overwrites what is not held. `serials` are the captures that must also leave memory. */ & (
+type OrderAction =
+  /** Overwrites what is not held. `serials` are the captures that must also leave memory. */
   | { action: 'erase'; files: FileRanges[]; serials: Runs }
   /** Places or lifts a legal hold. */
   | { action: 'hold' | 'release'; files: FileRanges[] }
@@ -39,7 +36,9 @@ export type Order = {
   | { action: 'clear' }
   /** Changes to the store's present signing key. */
   | { action: 'rotate' }
-)
+
+/** What an operator asks of one log. Its entries get `time`, and `note` says who and why. */
+export type Order = { time: number; note: Note } & OrderAction
 
 type RangeOrder = Extract<Order, { files: FileRanges[] }>
 
