@@ -166,9 +166,10 @@ describe('a frontier', () => {
   test('takes a whole subtree in place of its leaves, and reports each that completes', () => {
     const tree = new Frontier(nodeSuite)
     const reported = []
+    const reportedHashes = []
     tree.onSubtree = (start, end, hash) => {
-      expect(hex(hash)).toBe(hex(treeHash(start, end)))
       reported.push([start, end])
+      reportedHashes.push(hash)
     }
 
     tree.push(treeHash(0, 4), 2)
@@ -176,6 +177,7 @@ describe('a frontier', () => {
     tree.push(treeHash(5, 6))
     tree.push(treeHash(6, 8), 1)
     expect(reported.join(' ')).toBe('0,4 4,5 5,6 4,6 6,8 4,8 0,8')
+    expect(reportedHashes.map(hex)).toEqual(hashesOf(reported).map(hex))
     expect(hex(tree.root())).toBe(hex(treeHash(0, 8)))
   })
 
@@ -234,6 +236,17 @@ describe('a consistency proof', () => {
     const sizes = [-1, 0, 1, 2, 2.5, 3, 4, 5, 6, 7, 8, Number.NaN]
     const holdsFor = (size) => isConsistent({ ...proof, old: { ...proof.old, size } })
     expect(sizes.filter(holdsFor)).toEqual([3])
+  })
+
+  test('fails for a tree that shrank, even with a path that rebuilds both roots', () => {
+    const [a, b, c] = [0, 1, 2].map((index) => treeHash(index, index + 1))
+    const head = { size: 1, root: sha256(Buffer.of(1), a, sha256(Buffer.of(1), b, c)) }
+    expect(isConsistent({ old: headOf(2), path: [b, c, a], head })).toBe(false)
+  })
+
+  test('between equal sizes only compares the roots, as the published test vectors require', () => {
+    const head = { size: 1, root: Buffer.from('not a hash') }
+    expect(isConsistent({ old: head, path: [], head })).toBe(true)
   })
 
   test('fails with a hash too few or too many, or of the wrong length', () => {

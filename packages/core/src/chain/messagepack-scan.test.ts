@@ -61,3 +61,10 @@ test.each(['91', '81 01', 'dc 0001', 'de 0001 01'])('%s nests 300 deep and no mo
     new IntegrityError('MessagePack is nested too deeply'),
   )
 })
+
+test.each(['80', '90'])('the empty %s counts as a level of nesting', (empty) => {
+  expect(endOfValue(fromHex(`${'91'.repeat(299)} ${empty}`))).toBe(300)
+  expect(() => endOfValue(fromHex(`${'91'.repeat(300)} ${empty}`))).toThrow(
+    new IntegrityError('MessagePack is nested too deeply'),
+  )
+})

@@ -71,6 +71,23 @@ test('a changed entry, index or path is not in the tree, and the error says wher
   expect(() => check(text.replace('\n\n', `${longPath}\n\n`))).toThrow(notInTree(12))
 })
 
+test.each([7, 123, 999_999_999_999_999])('an index of %i is read whole', (entry) => {
+  const { text, check } = prove()
+  expect(() => check(text.replace('index 12', `index ${entry}`))).toThrow(
+    new IntegrityError('the entry is not in the signed tree', { log: LOG, entry }),
+  )
+})
+
+test('no more than 65 lines of a path are read', () => {
+  const { text, check } = prove()
+  const withJunkAtLine = (line) => {
+    const filler = `\n${base64(PATH[0])}`.repeat(line - 1 - PATH.length)
+    return text.replace('\n\n', `${filler}\n!\n\n`)
+  }
+  expect(() => check(withJunkAtLine(65))).toThrow('a hash of the path is not base64')
+  expect(() => check(withJunkAtLine(66))).toThrow('the entry is not in the signed tree')
+})
+
 test('a signed entry must give its own index', () => {
   const { text, check } = prove({ ...ENTRY, index: 11 })
   expect(() => check(text)).toThrow(

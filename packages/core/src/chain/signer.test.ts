@@ -4,6 +4,7 @@ import { IntegrityError, TracehoundError } from '../errors.js'
 import { checkCheckpoint, parseCheckpoint } from './checkpoint.js'
 import { nodeSuite } from './node-suite.js'
 import { Signer } from './signer.js'
+import { verifierKeyOf } from './verifier-key.js'
 
 // The example key pair in the documentation of Go's sumdb/note.
 const SECRET = 'PRIVATE+KEY+PeterNeumann+c74f20a3+AYEKFALVFGyNhPJEMzD1QIDr+Y7hfZx09iUvxdXHKDFz'
@@ -46,6 +47,15 @@ describe('a key file', () => {
     ['a space in the name', SECRET.replace('Peter', 'Peter ')],
     ['the wrong id', SECRET.replace('c74f', 'c74e')],
   ])('is refused if it holds %s', (_, text) => {
+    expect(() => parse(text)).toThrow(new TracehoundError('invalid_option', NOT_A_KEY))
+  })
+
+  test('is refused if its name is not valid, even with the id that fits the name', () => {
+    const { id } = verifierKeyOf(nodeSuite, 'my app', parse(SECRET).key.publicKey)
+    const text = SECRET.replace(
+      'PeterNeumann+c74f20a3',
+      `my app+${Buffer.from(id).toString('hex')}`,
+    )
     expect(() => parse(text)).toThrow(new TracehoundError('invalid_option', NOT_A_KEY))
   })
 
