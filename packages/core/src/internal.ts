@@ -2,7 +2,7 @@
 // against later builds (`npm run test:release`). No package can import this file, and new tests
 // should import the module that they test.
 
-import { openStoreReader } from './custody/read/store-reader.js'
+import { openStoreReader } from './custody/read/checked-store.js'
 import type { Capture, Selection, Selector, StoredLog, StoreReader } from './custody/reading.js'
 import { type ChainLink, type Cursor, scanChainFile as scan } from './store/read/chain-scan.js'
 

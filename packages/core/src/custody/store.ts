@@ -32,7 +32,7 @@ import {
   restoreLogs,
 } from './copy/restore.js'
 import { Operator } from './operator.js'
-import { openStoreReader } from './read/store-reader.js'
+import { openStoreReader } from './read/checked-store.js'
 import type { CommittedLog, ReadOptions, StoredLog, StoreReader } from './reading.js'
 import { type Verification, type VerifyOptions, verifyStore } from './verify/verify-store.js'
 

@@ -31,7 +31,7 @@ export { noteOf } from '../store/orders/submit.js'
 
 export type { CopiedLink, OutgoingLink } from '../custody/copy/outgoing.js'
 export type { LogCopy, RestoreOptions } from '../custody/copy/restore.js'
-export { isBlank, openRecord, recordsIn } from '../custody/records.js'
+export { isBlank, openRecord, recordsIn } from '../custody/record-checks.js'
 export { keyOpener } from '../store/files/encryption.js'
 
 // The status of the applications that write to a store.

@@ -14,7 +14,7 @@ import { readFile, readInto, withFile } from '../../store/files/files.js'
 import { logPath, type StoreDirectory } from '../../store/files/layout.js'
 import { MAX_CHAIN_FILE_BYTES } from '../../store/read/committed-state.js'
 import type { CommittedLog } from '../reading.js'
-import { isBlank, matchesStoredHash, recordsIn } from '../records.js'
+import { isBlank, matchesStoredHash, recordsIn } from '../record-checks.js'
 
 /** One step of a chain as it travels to an archive and back: an entry, or a pruned range. */
 export interface CopiedLink {

@@ -8,8 +8,8 @@ import { eachRun, runsInclude } from '../../chain/runs.js'
 import { decodeContext } from '../../evidence/context.js'
 import type { Capture, CaptureQuery, StoredLog } from '../reading.js'
 import type { ChainFileIndex } from './chain-index.js'
+import type { CheckedLog } from './checked-log.js'
 import { JoinedCapture } from './joined-capture.js'
-import type { CheckedLog } from './stored-log.js'
 import type { TraceSearch } from './trace-search.js'
 
 /** Bounds the memory of a listing, whatever the size of the store. */

@@ -9,7 +9,7 @@ import {
   decodeContext,
 } from '../../evidence/context.js'
 import type { Capture, CustodyEvent, RecordRef, Removal } from '../reading.js'
-import type { CheckedLog } from './stored-log.js'
+import type { CheckedLog } from './checked-log.js'
 
 /** `Capture` documents the members. */
 export class JoinedCapture implements Capture {

@@ -8,7 +8,7 @@ import { withCommittedState } from '../../store/read/committed-state.js'
 import { inventoryOf, type Tail } from '../../store/read/file-inventory.js'
 import type { LogView } from '../read/log-view.js'
 import type { VaultReader } from '../read/vault-reader.js'
-import { isBlank, matchesStoredHash } from '../records.js'
+import { isBlank, matchesStoredHash } from '../record-checks.js'
 
 /** What is out of the ordinary in a log, without being damage. */
 export interface LogFindings {

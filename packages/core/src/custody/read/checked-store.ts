@@ -7,7 +7,7 @@ import { listLogs, type StoreDirectory } from '../../store/files/layout.js'
 import { storeSettings } from '../../store/log/open-log.js'
 import type { Capture, CaptureQuery, ReadOptions, StoredLog, StoreReader } from '../reading.js'
 import { listCaptures } from './captures.js'
-import { CheckedLog } from './stored-log.js'
+import { CheckedLog } from './checked-log.js'
 
 async function openDataKeys(
   logs: readonly CheckedLog[],
