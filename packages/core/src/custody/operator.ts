@@ -9,13 +9,14 @@ import type { Note } from '../evidence/context.js'
 import { listIfThere, zeroRanges } from '../store/files/files.js'
 import { isPulled, logPath, type StoreDirectory } from '../store/files/layout.js'
 import type { FileRanges, Order, Receipt } from '../store/orders/apply.js'
+import { splitRanges } from '../store/orders/split-ranges.js'
 import { recordInStore, submitOrder } from '../store/orders/submit.js'
 import { loadCommittedState } from '../store/read/committed-state.js'
 import { blankPurgedRanges } from './copy/restore.js'
 import type { Capture, Selection, StoredLog } from './reading.js'
 
-/** Keeps a `purge` entry far below the largest entry that a chain takes. Two make one range. */
-const MAX_NUMBERS_PER_PURGE = 20_000
+/** Keeps a `purge` entry far below the largest entry that a chain takes. */
+const MAX_RANGES_PER_PURGE = 10_000
 
 /** A reveal or an export: which captures leave the store, and in what form. */
 export type Access = Pick<
@@ -44,10 +45,8 @@ export function accessTargetsOf(captures: Iterable<Capture>): Access['targets'] 
   return [...serialsByLog].map(([log, serials]) => ({ log, serials: normalizeRuns(serials) }))
 }
 
-function* splitTarget({ log, file, ranges }: PurgeTarget): Generator<PurgeTarget> {
-  for (let start = 0; start < ranges.length; start += MAX_NUMBERS_PER_PURGE) {
-    yield { log, file, ranges: ranges.slice(start, start + MAX_NUMBERS_PER_PURGE) }
-  }
+function splitTarget({ log, file, ranges }: PurgeTarget): PurgeTarget[] {
+  return [...splitRanges(ranges, MAX_RANGES_PER_PURGE)].map((part) => ({ log, file, ranges: part }))
 }
 
 /** Made by `Store.operator`. A method throws an IntegrityError if its log fails its check. */
@@ -132,7 +131,7 @@ export class Operator {
    * The caller blanks the ranges afterwards. Returns undefined if there are none.
    */
   async recordPurge(targets: readonly PurgeTarget[]): Promise<Receipt | undefined> {
-    const portions = targets.flatMap((target) => [...splitTarget(target)])
+    const portions = targets.flatMap(splitTarget)
     if (portions.length === 0) return undefined
     return recordInStore(this.store, this.signer, this.note, (note) =>
       portions.map((portion) => ({ type: 'purge', targets: [portion], note })),

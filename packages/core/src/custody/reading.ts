@@ -1,5 +1,5 @@
-// What a reader of a store can ask for. No path, offset or file descriptor appears here, so the
-// way that a store is scanned can change without a change to the code that reads it.
+// What a reader of a store can ask for. It deals in logs, entries and records, and never in paths or
+// open files, so the way that a store is scanned can change without a change to its callers.
 
 import type { Checkpoint } from '../chain/checkpoint.js'
 import type { BlockEntry, Entry, EntryOf, Runs } from '../chain/entry.js'
@@ -34,7 +34,10 @@ export interface ReadOptions {
   archiveHolds?: ((logId: string) => Promise<FileRanges[]>) | undefined
 }
 
-/** A store as it was when it was opened. Every log has been checked against its checkpoint. */
+/**
+ * A store as it was when it was opened. Every log has been checked against its checkpoint. It may
+ * still give a record that has been removed since, so open a new one before evidence leaves.
+ */
 export interface StoreReader {
   readonly logs: readonly StoredLog[]
   /** Why each log that is left out of `logs` failed its check. The caller must report these. */
@@ -108,7 +111,10 @@ export interface RecordRef {
   position: number
 }
 
-/** Why a record is no longer there: `erase`, `disk clear`, or retention. */
+/**
+ * Why a record is no longer there: `erase`, `disk clear`, or retention. `expired` stands for a byte
+ * cap as well as an age limit, and has nothing to do with the `expire` entry of the quarantine.
+ */
 export type Removal = 'erased' | 'cleared' | 'expired'
 
 /** An entry's bytes, and the Merkle path from them to the checkpoint's root. */
@@ -179,7 +185,7 @@ export type Selector = { traceId: string } | { ip: string } | { before: number }
 
 /** The records of one log that a selector chose. */
 export interface Selection {
-  /** Where they lie in the vault. */
+  /** Where they lie in the vault, to be handed to an `Operator`. */
   files: FileRanges[]
   /** The serials of the chosen captures. */
   serials: Runs

@@ -129,6 +129,32 @@ test('outgoing links are all that another store needs to rebuild a log', async (
   await expect(store.restoreLogs([copyOf(store, id)])).rejects.toThrow('has its own log')
 })
 
+test('what was erased in a restored log does not come back when it is restored again', async () => {
+  const origin = await storeWith(TRACES)
+  const copies = [copyOf(origin, origin.logIds()[0])]
+  const other = emptyStore()
+  other.findOrMakeSigner()
+  await other.restoreLogs(copies)
+  await erase(other, { traceId: 'second' })
+
+  await other.restoreLogs(copies, { keepRemoved: 'purged' })
+  expect(other.verify()).toMatchObject({ ok: true, pendingRemovals: 2 })
+  await other.restoreLogs(copies)
+  expect(other.verify()).toMatchObject({ ok: true, pendingRemovals: 0 })
+})
+
+test("an export's digest is intact in the custody, when later chain files follow it", async () => {
+  const store = await storeWith(TRACES, SMALL_CHAIN_FILES)
+  const targets = [{ log: store.logIds()[0], serials: [0, 1] }]
+  const digests = Array.from({ length: 30 }, (_, at) => new Uint8Array(32).fill(at))
+  for (const digest of digests) {
+    const access = { type: 'export', targets, format: 'html', payloads: false, digest }
+    await operatorOf(store).recordAccess(access)
+  }
+  const [{ custody }] = (await read(store)).captures({ withCustody: true })
+  expect(custody.map(({ entry }) => new Uint8Array(entry.digest))).toEqual(digests)
+})
+
 test("a copy of an archive is read by its bytes, under the archive's holds", async () => {
   const store = await storeWith(TRACES)
   const [log] = (await read(store)).logs
@@ -140,7 +166,7 @@ test("a copy of an archive is read by its bytes, under the archive's holds", asy
   const links = () => copy.links().map((link, at) => blocksBefore[at] ?? link)
 
   const other = emptyStore()
-  await other.restoreLogs([{ ...copy, links }], { keepRemoved: true })
+  await other.restoreLogs([{ ...copy, links }], { keepRemoved: 'all' })
   expect(idsOf((await read(other)).captures())).toEqual(['erased', 'second'])
   const asArchived = await read(other, { archiveHolds: async () => holds })
   expect([...asArchived.captures()]).toMatchObject([

@@ -25,15 +25,10 @@ import {
 import { storeSettings } from '../store/log/open-log.js'
 import { loadCommittedState, readCheckpointText } from '../store/read/committed-state.js'
 import { type OutgoingLink, readOutgoingLinks } from './copy/outgoing.js'
-import {
-  blankPurgedRanges,
-  type LogCopy,
-  type RestoreOptions,
-  restoreLogs,
-} from './copy/restore.js'
+import { type LogCopy, type RestoreOptions, restoreLogs } from './copy/restore.js'
 import { Operator } from './operator.js'
 import { openStoreReader } from './read/checked-store.js'
-import type { CommittedLog, ReadOptions, StoredLog, StoreReader } from './reading.js'
+import type { CommittedLog, ReadOptions, StoreReader } from './reading.js'
 import { type Verification, type VerifyOptions, verifyStore } from './verify/verify-store.js'
 
 /** Making one touches no file. Every method is safe while an application writes to the store. */
@@ -143,13 +138,11 @@ export class Store {
     return readOutgoingLinks(this.directory, log, from)
   }
 
-  /** Rebuilds logs from an archive's copies. It refuses to replace a log that was written here. */
+  /**
+   * Rebuilds logs from an archive's copies, without the records that have been erased. It replaces
+   * an earlier copy, and refuses to replace a log that was written here.
+   */
   restoreLogs(copies: readonly LogCopy[], options: RestoreOptions = {}): Promise<void> {
     return restoreLogs(this.directory, copies, options)
-  }
-
-  /** Erases again, in a log that has just been restored, what was erased in an earlier copy. */
-  blankPurgedRanges(log: StoredLog): void {
-    blankPurgedRanges(this.directory, log)
   }
 }

@@ -1,7 +1,7 @@
 // `@tracehound/core/adapter`: what code needs in order to bring requests to an instance.
 // The frameworks' adapters, the rules, the log readers and the collector are built on it.
 
-export { type Services, servicesOf } from '../wiring/services.js'
+export { type Services, servicesOf, type WriteQueueView } from '../wiring/services.js'
 
 // What those services take and give.
 

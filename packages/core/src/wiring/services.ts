@@ -14,9 +14,15 @@ import type { EventBus } from '../telemetry/notifications.js'
 
 /**
  * The key of the hidden property in which an agent carries its services. The symbol is registered,
- * so that two bundled copies of the package agree on it. Its name must therefore never change.
+ * so that two bundled copies of the package agree on it. They must be of the same release, because
+ * `Services` is not a public interface.
  */
 export const SERVICES: symbol = Symbol.for('tracehound.host')
+
+/** What may be asked of the write queue from outside the core. Only the agent adds to it. */
+export type WriteQueueView = Readonly<
+  Pick<WriteQueue, 'options' | 'latest' | 'failure' | 'backlogBytes' | 'hasRoom' | 'flush'>
+>
 
 /**
  * The parts of an instance that adapters, rules and the command line's intake are built on. Its own
@@ -32,10 +38,10 @@ export interface Services {
   /** Every limiter so far: the instance's own, and then those that `createLimiter` has made. */
   readonly limiters: readonly Limiter[]
   /**
-   * The way into the store. It tells whether there is room, whether the disk is failing, and what
-   * was last committed. Undefined with `store: false`.
+   * Tells where the store is, whether there is room, whether the disk is failing, and what was
+   * last committed. Undefined with `store: false`.
    */
-  readonly writeQueue: WriteQueue | undefined
+  readonly writeQueue: WriteQueueView | undefined
   /** Registers counters and gauges, which then show in snapshots and in the Prometheus text. */
   readonly metrics: Metrics
   /** Takes faults, so that they are counted, logged once and shown in health. */

@@ -4,6 +4,7 @@ import cluster from 'node:cluster'
 import { every } from '../clock.js'
 import { atExit } from '../exit-hook.js'
 import { startDecay } from '../quarantine/decay.js'
+import { STALL_MS } from '../store/queue/batches-in-flight.js'
 import type { WriteQueue } from '../store/queue/write-queue.js'
 import { feedCheckpoints } from '../telemetry/checkpoint-feed.js'
 import type { Snapshot } from '../telemetry/snapshot.js'
@@ -52,7 +53,7 @@ function startStallCheck({ clock, faults }: Parts, writeQueue: WriteQueue): () =
   return every(clock, STALL_CHECK_INTERVAL_MS, () => {
     // A disk that has failed has a fault of its own already.
     if (writeQueue.isStalled && writeQueue.failure === undefined) {
-      faults.raise('store_stalled', 'the disk has not finished a commit for 5 s')
+      faults.raise('store_stalled', `the disk has not finished a commit for ${STALL_MS / 1000} s`)
     }
   })
 }

@@ -1,13 +1,7 @@
 // Opens the entries that a search fetched: it checks their records, and decrypts them if it can.
 
-import {
-  type BlockEntry,
-  decodeEntry,
-  hasBlock,
-  IntegrityError,
-  recordOffsets,
-} from '@tracehound/core/format'
-import { isBlank, keyOpener, openRecord } from '@tracehound/core/store'
+import { type BlockEntry, decodeEntry, hasBlock, IntegrityError } from '@tracehound/core/format'
+import { isBlank, keyOpener, openRecord, recordsIn } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 
 /** An entry as a search fetches it. */
@@ -54,12 +48,11 @@ export class EntryOpener {
     }
     const { block } = entry
     const dataKey = block.sealed && (await this.dataKeyAt(log, block.sealed.key))
-    const offsets = recordOffsets(block)
+    const records = listed && recordsIn(entry, listed)
 
     const read: OpenedEntry['read'] = (position) => {
-      if (listed === null) return 'expired'
-      const start = (offsets[position] as number) - block.offset
-      const stored = listed.subarray(start, start + (block.sizes[position] as number))
+      if (records === null) return 'expired'
+      const stored = records[position] as Uint8Array
       if (isBlank(stored)) return 'erased'
       const record = openRecord(entry, position, stored, dataKey)
       if (record !== 'damaged') return record

@@ -6,17 +6,16 @@ import {
   messageOf,
   type Services,
   TracehoundError,
+  type WriteQueueView,
 } from '@tracehound/core/adapter'
 import { Store } from '@tracehound/core/store'
 import { lagOf, retryWhileBusy, type Shipment } from './ship.js'
 import { Shipper } from './shipper.js'
 
-type WriteQueue = NonNullable<Services['writeQueue']>
-
 /** The checked options of `shipToArchive`. */
 export interface BackgroundShipperOptions {
   services: Services
-  writeQueue: WriteQueue
+  writeQueue: WriteQueueView
   url: string
   intervalMs: number
 }
@@ -24,7 +23,7 @@ export interface BackgroundShipperOptions {
 /** It starts when it is made. Neither its timer nor its connection keeps the process alive. */
 export class BackgroundShipper {
   private readonly faults: Services['faults']
-  private readonly writeQueue: WriteQueue
+  private readonly writeQueue: WriteQueueView
   private readonly intervalMs: number
   private readonly store: Store
   private readonly shipper: Shipper

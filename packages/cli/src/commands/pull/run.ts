@@ -9,32 +9,14 @@ import { archiveUrlOf } from '../../store/archive-url.js'
 import { storeOf } from '../../store/open.js'
 import type { PullFlags } from './command.js'
 
-/**
- * Blanks again what was erased in an earlier copy, which must not come back with this one. It then
- * throws if any log of the store fails its check.
- */
-async function repeatErasures(store: Store, pulledIds: readonly string[]): Promise<void> {
-  const reader = await store.read()
-  for (const log of reader.logs) {
-    if (pulledIds.includes(log.id)) store.blankPurgedRanges(log)
-  }
-  reader.close()
-
-  const [damage] = reader.damaged
-  if (damage) throw damage
-}
-
 async function pull(archive: Archive, store: Store, flags: PullFlags): Promise<number> {
   const logs = await archivedLogs(archive, flags.log)
   if (logs.length === 0) throw notFound('the archive has no such logs')
 
-  for (const [done, log] of logs.entries()) {
-    progress(() => `log ${done + 1} of ${logs.length}`)
-    await pullLogs(archive, store, [log])
-  }
+  await pullLogs(archive, store, logs, {
+    onProgress: (done) => progress(() => `log ${done + 1} of ${logs.length}`),
+  })
   endProgress()
-  const pulledIds = logs.map(({ id }) => id)
-  await repeatErasures(store, pulledIds)
 
   const entries = logs.reduce((sum, { size }) => sum + size, 0)
   await report(

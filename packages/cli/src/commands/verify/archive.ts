@@ -65,7 +65,7 @@ export function verifyArchive(
     withTemporaryStore(async (copy) => {
       const logs = await archivedLogs(archive, flags.log)
       if (logs.length === 0) throw notFound('the archive has no such logs')
-      await pullLogs(archive, copy, logs)
+      await pullLogs(archive, copy, logs, { keepRemoved: 'purged' })
 
       const verification = verifyWithProgress(copy, { keys, since: checkpointsOf(flags) })
       const problems = problemsIn('the archive', verification)

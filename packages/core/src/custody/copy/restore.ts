@@ -18,6 +18,8 @@ import {
   sidePath,
   writeSideFile,
 } from '../../store/files/layout.js'
+import { openStoreReader } from '../read/checked-store.js'
+import { REMOVAL_BY_REASON } from '../read/vault-status.js'
 import type { StoredLog } from '../reading.js'
 import type { CopiedLink } from './outgoing.js'
 
@@ -34,10 +36,13 @@ export interface LogCopy {
 /** How to rebuild logs. */
 export interface RestoreOptions {
   /**
-   * Also copies the records that the chain says were erased or cleared, for an erasure that must
-   * find them in the archive. Default: false.
+   * Which removed records to copy all the same, into a temporary store. `purged` keeps those that a
+   * `purge` entry covers, so that a check sees whether the archive has blanked them. `all` keeps
+   * every one, for an erasure that must find them. Default: `none`.
    */
-  keepRemoved?: boolean
+  keepRemoved?: 'none' | 'purged' | 'all'
+  /** Is called before each log, with the number of logs that are done. */
+  onProgress?(done: number): void
 }
 
 /** The files of a log that is being rebuilt in a temporary directory. */
@@ -68,7 +73,7 @@ class LogFiles {
       this.erased.set(entry.file, (this.erased.get(entry.file) ?? []).concat(entry.ranges))
     }
     if (entry.type !== 'drop') return
-    const wasRetention = entry.reason === 'cap' || entry.reason === 'age'
+    const wasRetention = REMOVAL_BY_REASON[entry.reason] === 'expired'
     const name = vaultPath(entry.file)
     if (wasRetention || !this.sizes.has(name)) return
     this.sizes.delete(name)
@@ -105,7 +110,7 @@ async function buildLog(
   disk: Disk,
   path: string,
   copy: LogCopy,
-  { keepRemoved = false }: RestoreOptions,
+  { keepRemoved }: RestoreOptions,
 ): Promise<void> {
   const { chain } = await finalStateOf(copy)
   const files = new LogFiles(disk, path)
@@ -116,43 +121,68 @@ async function buildLog(
 
     const entry = decodeEntry(bytes)
     if (hasBlock(entry) && block) files.write(vaultPath(entry.file), block, entry.block.offset)
-    if (!keepRemoved) files.applyRemoval(entry)
+    if (keepRemoved !== 'all') files.applyRemoval(entry)
   }
   files.finish(copy.checkpoint)
 }
 
-/** See `Store.restoreLogs`. A log that an earlier pull made is replaced. */
+async function restoreLog(
+  store: StoreDirectory,
+  copy: LogCopy,
+  options: RestoreOptions,
+): Promise<void> {
+  const { disk } = store
+  if (disk.stat(logPath(store, copy.id)) && !isPulled(store, copy.id)) {
+    const message = `${store.dir} has its own log ${copy.id}; pull into another directory`
+    throw new TracehoundError('invalid_input', message)
+  }
+
+  prepareStore(store)
+  const temporary = sidePath(store, 'tmp', randomId())
+  try {
+    await buildLog(disk, temporary, copy, options)
+    // The log is marked as pulled before it appears, so that no writer can take it.
+    writeSideFile(store, sidePath(store, 'pulled', copy.id), '')
+    disk.remove(logPath(store, copy.id))
+    disk.rename(temporary, logPath(store, copy.id))
+    disk.syncDirectory(join(store.dir, 'logs'))
+  } finally {
+    disk.remove(temporary)
+  }
+}
+
+/** Overwrites with zeros the ranges of a pulled log that `purge` entries in the store cover. */
+export function blankPurgedRanges(store: StoreDirectory, log: StoredLog): void {
+  for (const { file, ranges } of log.purgedRanges()) {
+    zeroRanges(store.disk, logPath(store, log.id, vaultPath(file)), ranges)
+  }
+}
+
+/** What was erased in an earlier copy of a log must not come back with a new one. */
+async function repeatPurges(store: StoreDirectory, copies: readonly LogCopy[]): Promise<void> {
+  const reader = await openStoreReader(store)
+  try {
+    for (const log of reader.logs) {
+      if (copies.some(({ id }) => id === log.id)) blankPurgedRanges(store, log)
+    }
+  } finally {
+    reader.close()
+  }
+  // A log that cannot be read may record a purge, so the caller has to know.
+  const [damage] = reader.damaged
+  if (damage) throw damage
+}
+
+/** See `Store.restoreLogs`. */
 export async function restoreLogs(
   store: StoreDirectory,
   copies: readonly LogCopy[],
   options: RestoreOptions,
 ): Promise<void> {
-  const { disk } = store
-  const own = copies.find(({ id }) => disk.stat(logPath(store, id)) && !isPulled(store, id))
-  if (own) {
-    const message = `${store.dir} has its own log ${own.id}; pull into another directory`
-    throw new TracehoundError('invalid_input', message)
+  const { keepRemoved = 'none', onProgress } = options
+  for (const [done, copy] of copies.entries()) {
+    onProgress?.(done)
+    await restoreLog(store, copy, options)
   }
-
-  prepareStore(store)
-  for (const copy of copies) {
-    const temporary = sidePath(store, 'tmp', randomId())
-    try {
-      await buildLog(disk, temporary, copy, options)
-      // The log is marked as pulled before it appears, so that no writer can take it.
-      writeSideFile(store, sidePath(store, 'pulled', copy.id), '')
-      disk.remove(logPath(store, copy.id))
-      disk.rename(temporary, logPath(store, copy.id))
-      disk.syncDirectory(join(store.dir, 'logs'))
-    } finally {
-      disk.remove(temporary)
-    }
-  }
-}
-
-/** See `Store.blankPurgedRanges`. */
-export function blankPurgedRanges(store: StoreDirectory, log: StoredLog): void {
-  for (const { file, ranges } of log.purgedRanges()) {
-    zeroRanges(store.disk, logPath(store, log.id, vaultPath(file)), ranges)
-  }
+  if (keepRemoved === 'none') await repeatPurges(store, copies)
 }

@@ -24,6 +24,13 @@ import { VaultReader } from './vault-reader.js'
 
 type AccessEntry = EntryOf<'reveal' | 'export'>
 
+/** The check reads every chain file into one buffer, which an entry's binary fields point into. */
+function withOwnBytes(entry: AccessEntry): AccessEntry {
+  const copy = { ...entry, prev: new Uint8Array(entry.prev) }
+  if (entry.digest) copy.digest = new Uint8Array(entry.digest)
+  return copy
+}
+
 /** The members that `StoredLog` does not declare are for the other files of this folder. */
 export class CheckedLog implements StoredLog {
   readonly id: string
@@ -45,7 +52,8 @@ export class CheckedLog implements StoredLog {
       onEntry(entry) {
         onEntry?.(entry)
         search?.look(entry)
-        if (entry.type === 'reveal' || entry.type === 'export') accesses.set(entry.index, entry)
+        if (entry.type !== 'reveal' && entry.type !== 'export') return
+        accesses.set(entry.index, withOwnBytes(entry))
       },
     })
     this.id = id

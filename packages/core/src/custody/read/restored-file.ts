@@ -13,7 +13,7 @@ import { IntegrityError } from '../../errors.js'
 import { type ChainLink, type Cursor, scanChainFile } from '../../store/read/chain-scan.js'
 
 /** The file may span a log's whole history, so it is read in windows that fit the largest frame. */
-const WINDOW_BYTES = MAX_ENTRY_BYTES + 4096
+const WINDOW_BYTES = MAX_ENTRY_BYTES + SUBTREE_FRAME_BYTES
 
 /** A file of a known size that can be read in parts. */
 export interface FileSource {
@@ -21,7 +21,7 @@ export interface FileSource {
   read(offset: number, length: number): Buffer
 }
 
-/** A subtree's frame gives its length as 0, so room for one is added to the length given. */
+/** A subtree's frame has 0 in its length field, so this always allows for a subtree's bytes too. */
 function surelyHasWholeFrame(window: Buffer): boolean {
   if (window.length < LENGTH_BYTES) return false
   return window.length >= window.readUInt32BE() + SUBTREE_FRAME_BYTES

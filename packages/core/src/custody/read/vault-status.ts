@@ -8,7 +8,8 @@ import type { Removal } from '../reading.js'
 import { LogView } from './log-view.js'
 import type { VaultFiles } from './vault-files.js'
 
-const REMOVAL_BY_REASON: Record<RemovalReason, Removal> = {
+/** How each reason in a `drop` or `erase` entry is shown to a reader. */
+export const REMOVAL_BY_REASON: Record<RemovalReason, Removal> = {
   request: 'erased',
   clear: 'cleared',
   cap: 'expired',

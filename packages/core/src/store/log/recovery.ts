@@ -129,7 +129,10 @@ function syncLogDirectories(store: StoreDirectory, log: string): void {
   store.disk.syncDirectory(join(store.dir, 'logs'))
 }
 
-/** Removes unfinished copies, and the oldest fragments beyond the caps that an entry records. */
+/**
+ * Removes unfinished copies. Beyond the caps, it also removes the oldest fragments, but only those
+ * that an entry already records.
+ */
 function trimFragments({ disk, path, sizePrefix }: AsideFolder): void {
   const newestFirst = listIfThere(disk, path).reverse()
   let files = 0

@@ -13,12 +13,11 @@ import type { LogWriter } from '../log/log-writer.js'
 import { recordsOf } from '../log/records.js'
 import { removeFragments } from '../log/recovery.js'
 import { removeVaultFile } from '../retention/retention.js'
+import { NUMBERS_PER_RANGE, splitRanges } from './split-ranges.js'
 
 /** Held ranges are part of the state that opens each chain file, which must fit in one entry. */
 const MAX_HELD_RANGES = 100_000
 const MAX_RANGES_PER_ENTRY = 20_000
-/** In runs, a range is a start and a length. */
-const NUMBERS_PER_RANGE = 2
 
 /** Ranges of bytes in one vault file. */
 export interface FileRanges {
@@ -99,14 +98,6 @@ function rangesWithin(file: VaultFile, ranges: Runs): Runs {
   return subtractRuns(normalizeRuns(ranges), pastTheEnd)
 }
 
-/** Splits ranges into parts that each fit in one entry. */
-function* splitForEntries(ranges: Runs): Generator<Runs> {
-  const numbersPerEntry = NUMBERS_PER_RANGE * MAX_RANGES_PER_ENTRY
-  for (let start = 0; start < ranges.length; start += numbersPerEntry) {
-    yield ranges.slice(start, start + numbersPerEntry)
-  }
-}
-
 /** Erases, holds or releases the order's ranges in one vault file. `note` is an entry's index. */
 function applyToFile(
   writer: LogWriter,
@@ -121,11 +112,11 @@ function applyToFile(
   const inFile = rangesWithin(file, wanted.ranges)
   if (action === 'erase') {
     const notHeld = subtractRuns(inFile, file.held)
-    for (const ranges of splitForEntries(notHeld)) {
+    for (const ranges of splitRanges(notHeld, MAX_RANGES_PER_ENTRY)) {
       writer.append({ type: 'erase', file: file.id, ranges, reason: 'request', note })
     }
   } else {
-    for (const ranges of splitForEntries(inFile)) {
+    for (const ranges of splitRanges(inFile, MAX_RANGES_PER_ENTRY)) {
       writer.append({ type: action, file: file.id, ranges, note })
     }
   }

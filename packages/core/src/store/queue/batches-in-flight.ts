@@ -5,7 +5,7 @@ import type { Batch } from '../thread/batch.js'
 /** What a batch costs beyond its rows, so that many small batches are bounded too. */
 const BATCH_OVERHEAD_BYTES = 1024
 /** A batch that has waited longer than this for its commit shows that the disk is stuck. */
-const STALL_MS = 5000
+export const STALL_MS = 5000
 
 interface SentBatch {
   id: number

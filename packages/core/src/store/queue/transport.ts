@@ -12,7 +12,7 @@ import { source } from '../thread/thread.embedded.js'
 /** The writer's garbage is short-lived, so a small young generation keeps its memory flat. */
 const THREAD_YOUNG_GENERATION_MB = 8
 
-/** The write queue's link to one store writer. */
+/** Carries requests to one store writer, and its reports back. */
 export interface Transport {
   /** Passes a request on. It never waits for the disk. */
   send(request: WriterRequest): void
@@ -133,7 +133,7 @@ function inlineTransport({ config, clock, onReport }: TransportOptions, disk: Di
   }
 }
 
-/** Starts a store writer, and returns the link to it. */
+/** Starts a store writer, and returns the transport that reaches it. */
 export function startWriter(options: TransportOptions): Transport {
   try {
     // An injected disk is made of functions, which cannot be passed to another thread.

@@ -7,7 +7,7 @@ import { type Clock, every } from '../../clock.js'
 import { messageOf, TracehoundError } from '../../errors.js'
 import type { Disk } from '../files/disk.js'
 import type { Batch } from '../thread/batch.js'
-import type { Committed, WriterConfig, WriterReport } from '../thread/messages.js'
+import type { CommitReport, WriterConfig, WriterReport } from '../thread/messages.js'
 import { BatchBuilder, maxRowBytes, type TraceFields } from './batch-builder.js'
 import { BatchesInFlight } from './batches-in-flight.js'
 import { FlushWaiters } from './flush-waiters.js'
@@ -49,7 +49,7 @@ export type StoreEvent =
 export class WriteQueue {
   readonly options: WriteQueueOptions
   /** The report of the last commit, or undefined before the first. */
-  latest: Committed | undefined
+  latest: CommitReport | undefined
 
   private readonly clock: Clock
   private readonly onEvent: (event: StoreEvent) => void
@@ -315,7 +315,7 @@ export class WriteQueue {
     this.onEvent(report)
   }
 
-  private handleCommit(report: Committed): void {
+  private handleCommit(report: CommitReport): void {
     this.inFlight.removeThrough(report.through)
     for (const buffer of report.freeBuffers) this.builder.recycle(buffer)
     // The report is kept as `latest`, and must not keep the buffers alive.

@@ -22,7 +22,7 @@ export interface WriterConfig {
 export type WriterRequest = { kind: 'batch'; batch: Batch } | { kind: 'close'; time: number }
 
 /** The report of a commit, which describes the log as it then is. */
-export interface Committed {
+export interface CommitReport {
   kind: 'committed'
   /** Every batch up to this id is durable. */
   through: number
@@ -46,7 +46,7 @@ export interface Committed {
 
 /** What the store writer tells the write queue. */
 export type WriterReport =
-  | Committed
+  | CommitReport
   /**
    * An attempt to write the batches up to the id `through` failed. The writer keeps them and tries
    * again. `badOption` says that the cause is the configuration, and not the disk.

@@ -1,18 +1,20 @@
-// Tracks the captures of this run that have left the vault, and reports each removal. The
+// Tracks the captures of this instance that have left the vault, and reports each removal. The
 // application's thread then forgets them too, and their late analyses are not stored.
 
 import type { Runs } from '../../chain/entry.js'
 import { normalizeRuns, runsInclude, shiftRuns, subtractRuns } from '../../chain/runs.js'
 import { rankOf, SEVERITIES } from '../../chain/severity.js'
+import { NUMBERS_PER_RANGE } from '../orders/split-ranges.js'
 import type { RemovedFile } from '../retention/retention.js'
 import type { SendReport } from './messages.js'
 
 /** Enough to cover the captures that hounds can be working on when they are erased. */
-const MAX_ERASED_RUNS = 100_000
-/** A run is a start and a length. */
-const NUMBERS_PER_RUN = 2
+const MAX_ERASED_RANGES = 100_000
 
-/** Takes the log's serials with the run's `serialBase`, and keeps and reports the agent's. */
+/**
+ * The agent counts serials from 0, and the log stores them with `serialBase` added. The methods take
+ * the log's serials, and what is kept and reported is in the agent's.
+ */
 export class RemovedCaptures {
   private readonly report: SendReport
   /** For each rank, the serial below which captures have gone with their vault file. */
@@ -38,12 +40,12 @@ export class RemovedCaptures {
 
   /** Adds the captures that an `erase` order names. */
   addErased(logSerials: Runs, serialBase: number): void {
-    const earlierRuns = [0, serialBase]
-    const ofThisRun = subtractRuns(normalizeRuns(logSerials), earlierRuns)
-    const serials = shiftRuns(ofThisRun, -serialBase)
+    const ofEarlierInstances = [0, serialBase]
+    const ofThisInstance = subtractRuns(normalizeRuns(logSerials), ofEarlierInstances)
+    const serials = shiftRuns(ofThisInstance, -serialBase)
 
     const allErased = normalizeRuns([...this.erased, ...serials])
-    this.erased = allErased.slice(-NUMBERS_PER_RUN * MAX_ERASED_RUNS)
+    this.erased = allErased.slice(-NUMBERS_PER_RANGE * MAX_ERASED_RANGES)
     this.report({ kind: 'erased', serials })
   }
 }
