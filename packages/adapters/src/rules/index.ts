@@ -5,7 +5,6 @@
 
 export type { AddressFacts, FactSources } from './address-facts.js'
 export { type IpLists, ipList, lockdown } from './address-rules.js'
-export { bot, type Pattern, userAgent } from './agent-rules.js'
 export { type CloudOptions, cloud } from './cloud.js'
 export type { RangeStore } from './cloud-ranges.js'
 export { type RulesOptions, rules } from './compose.js'
@@ -24,3 +23,4 @@ export { type PresetOptions, presets } from './presets.js'
 export { type Requirements, requires } from './requires.js'
 export type { RuleOptions } from './rule.js'
 export { type TimeWindowOptions, timeWindow } from './time-window.js'
+export { bot, type Pattern, userAgent } from './user-agent-rules.js'

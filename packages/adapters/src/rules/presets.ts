@@ -1,11 +1,11 @@
 // Sets of rules to start from. They need no other package.
 
 import type { Signal } from '../http/signal.js'
-import { userAgent } from './agent-rules.js'
 import { type RulesOptions, rules } from './compose.js'
 import { responses, usage } from './counting-rules.js'
 import { honeypot } from './honeypot.js'
 import type { RuleOptions } from './rule.js'
+import { userAgent } from './user-agent-rules.js'
 
 /** Paths that scanners try, and that no Node application serves. */
 const TRAP_PATHS = [

@@ -20,7 +20,7 @@ import {
   type Verdict,
   withMount,
 } from '../http/signal.js'
-import { checkLabel, type Label } from '../signals/source.js'
+import { checkLabel, type Label } from '../signals/header-detector.js'
 
 const COMMON_OPTION_NAMES = ['name', 'category', 'severity', 'dryRun']
 const RULE_NAME = /^[\w.:-]{1,64}$/

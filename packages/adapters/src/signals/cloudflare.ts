@@ -3,8 +3,8 @@
 import type { Threat } from '@tracehound/core'
 import { badOption, integerOption, objectOption, typeOption } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
+import { headerNameOption, type ReadHeader, sourceSignal, type Trust } from './header-detector.js'
 import { numberOf } from './header-values.js'
-import { headerNameOption, type ReadHeader, sourceSignal, type Trust } from './source.js'
 
 /** Which of Cloudflare's detections are threats. At least one of the four must be turned on. */
 export interface CloudflareOptions extends Trust {

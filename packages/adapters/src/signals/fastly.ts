@@ -2,8 +2,14 @@
 
 import { objectOption } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
+import {
+  checkLabel,
+  type Label,
+  sourceSignal,
+  type Trust,
+  UNCLASSIFIED,
+} from './header-detector.js'
 import { numberOf, splitList } from './header-values.js'
-import { checkLabel, type Label, sourceSignal, type Trust, UNCLASSIFIED } from './source.js'
 
 /** Whose headers are believed, and which of Fastly's tags are threats. */
 export interface FastlyOptions extends Trust {

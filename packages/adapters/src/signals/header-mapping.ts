@@ -3,7 +3,6 @@
 import type { Threat } from '@tracehound/core'
 import { badOption, objectOption, textListOption, textOption } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
-import { numberOf, splitList } from './header-values.js'
 import {
   checkLabel,
   headerNameOption,
@@ -12,7 +11,8 @@ import {
   sourceSignal,
   type Trust,
   UNCLASSIFIED,
-} from './source.js'
+} from './header-detector.js'
+import { numberOf, splitList } from './header-values.js'
 
 /**
  * Says which values of a header are a threat. All of its conditions must hold, and with none, any

@@ -3,10 +3,10 @@
 export type { Signal, SignalRequest } from '../http/signal.js'
 export { type CloudflareOptions, cloudflare } from './cloudflare.js'
 export { type FastlyOptions, fastly } from './fastly.js'
+export type { Trust } from './header-detector.js'
 export {
   awsWaf,
   type HeaderMappingOptions,
   type HeaderRule,
   headerMapping,
 } from './header-mapping.js'
-export type { Trust } from './source.js'

@@ -3,9 +3,9 @@
 import { toBase64 } from '@tracehound/core/format'
 import { count, shortTime } from '../../output/words.js'
 import { type Case, sourcesOf, spanOf } from '../case.js'
+import { ItemList } from './capture-list.js'
 import { el, type Fact, facts, quiet, section, table } from './dom.js'
 import { gapTable } from './gap-table.js'
-import { ItemList } from './item-list.js'
 import { leaders } from './leaders.js'
 import { timeline } from './timeline.js'
 

@@ -1,9 +1,9 @@
 // `tracehound stats` lists every counter and gauge of the running application.
 
+import { showFleet } from '../../output/show-fleet.js'
 import { tableLines } from '../../output/table.js'
 import { count } from '../../output/words.js'
 import type { Fleet } from '../../snapshots.js'
-import { showFleet } from '../status/show-fleet.js'
 import type { StatsFlags } from './command.js'
 
 function statsLines({ health, counters, gauges }: Fleet): string[] {

@@ -2,9 +2,9 @@
 
 import { bytesText, count, shortTime } from '../../output/words.js'
 import { type CaseItem, timeOf } from '../case.js'
+import { itemDetail } from './capture-detail.js'
 import { button, type Child, el, section, table } from './dom.js'
 import type { Group } from './groups.js'
-import { itemDetail } from './item-detail.js'
 import { search } from './search.js'
 
 const PAGE_ROWS = 50

@@ -1,9 +1,9 @@
 // Prints the running application's state once, for `status`, `stats` and `watch`.
 
-import { EXIT } from '../../exit.js'
-import type { JsonFlags, SnapshotFlags } from '../../flag-groups.js'
-import { printJson, report, say } from '../../output/streams.js'
-import { exitCodeOf, type Fleet, readFleet } from '../../snapshots.js'
+import { EXIT } from '../exit.js'
+import type { JsonFlags, SnapshotFlags } from '../flag-groups.js'
+import { exitCodeOf, type Fleet, readFleet } from '../snapshots.js'
+import { printJson, report, say } from './streams.js'
 
 /** Prints the fleet as JSON or as `linesOf` gives it, or says why there is none. */
 export async function showFleet(
