@@ -9,17 +9,22 @@ import { docOf, examplesOf } from '../support/tsdoc.ts'
 const OPTIONS = /Options$|^(Retention|Threshold|Requirements|IpLists|Trust|FactSources|HeaderRule)$/
 const STATES_DEFAULT = /\bDefault: |\b[Ww]ithout\b/
 
-/** The fields and methods of a type, nested ones too, but not those in a signature's types. */
+/** The fields and methods of a declaration, also of the types written out in its signatures. */
 function membersOf(node) {
   const members = []
   const visit = (child) => {
-    if (ts.isTypeElement(child) || ts.isClassElement(child)) {
-      if (child.name) members.push(child)
-    }
-    if (!ts.isFunctionLike(child)) ts.forEachChild(child, visit)
+    const isMember = ts.isTypeElement(child) || ts.isClassElement(child)
+    if (isMember && child.name) members.push(child)
+    // A method's own comment explains its parameters.
+    if (!isMember || !ts.isFunctionLike(child)) ts.forEachChild(child, visit)
   }
-  if (!ts.isFunctionLike(node)) ts.forEachChild(node, visit)
+  ts.forEachChild(node, visit)
   return members
+}
+
+function isOption({ owner, node }) {
+  const isInParameter = ts.findAncestor(node, ts.isParameter) !== undefined
+  return node.questionToken !== undefined && (OPTIONS.test(owner) || isInParameter)
 }
 
 const members = [...declarations].flatMap(([statement, owner]) =>
@@ -33,7 +38,7 @@ test('every public declaration, field and method says what it is for', () => {
 })
 
 test('every option says what happens when it is left out', () => {
-  const options = members.filter(({ owner, node }) => OPTIONS.test(owner) && node.questionToken)
+  const options = members.filter(isOption)
   expect(options.length).toBeGreaterThan(100)
   const silent = options.filter(({ node }) => !STATES_DEFAULT.test(docOf(node)))
   expect(silent.map(({ name }) => name)).toEqual([])

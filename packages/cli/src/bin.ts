@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 
 // The command line's entry point: its commands, in the order of the help.
-// `declaration.ts` says how to add one.
 
 import { checkpointCommand } from './commands/checkpoint/command.js'
 import { diskCommand } from './commands/disk/command.js'

@@ -1,9 +1,8 @@
 // The form in which a command declares its name, its flags and where its code is.
 //
-// To add a command, make a folder under `commands/` with a `command.ts` that declares it and a
-// `run.ts` that does the work, and list it in `bin.ts`. Every declaration is loaded at each start,
-// even for `--help`, so a `command.ts` imports only this file and `flag-groups.ts`, and leaves the
-// rest to `load`.
+// Every declaration is loaded at each start, even for `--help`, so a `command.ts` imports only this
+// file and `flag-groups.ts`, and leaves the rest to `load`. docs/architecture.md has the steps for
+// adding a command.
 
 import type { StoreFlags } from './flag-groups.js'
 

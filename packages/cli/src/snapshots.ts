@@ -1,4 +1,4 @@
-// Reads the snapshots of all workers that share a path, and adds them up.
+// Reads the snapshots of all instances that share a path, and adds them up.
 
 import { resolve } from 'node:path'
 import type { Health, HealthReason, Snapshot } from '@tracehound/core'
@@ -14,15 +14,15 @@ const WORST_FIRST: readonly Health[] = ['critical', 'degraded', 'healthy']
 /** These gauges describe a process or a shared store, so the highest stands in for their sum. */
 const GAUGE_WITHOUT_SUM = /^(health|limits_shared|archive_lag_\w+)$/
 
-/** All running workers of an application, as one. */
+/** All running instances of an application, as one. */
 export interface Fleet {
-  /** That of the least healthy worker. */
+  /** That of the least healthy instance. */
   health: Health
   reasons: HealthReason[]
   counters: Record<string, number>
   gauges: Record<string, Gauge>
   instances: Snapshot[]
-  /** The number of snapshot files that no running worker keeps fresh. */
+  /** The number of snapshot files that no running instance keeps fresh. */
   stale: number
 }
 

@@ -48,6 +48,11 @@ export function integerOption(
   throw badOption(name, expected, value)
 }
 
+/** Returns a positive number of milliseconds that a timer can wait. */
+export function durationOption(name: string, value: unknown, fallback: number): number {
+  return integerOption(name, value, { fallback, max: MAX_TIMER_MS })
+}
+
 /** Returns a number of bytes that is allowed as a limit on payloads. */
 export function payloadSizeOption(name: string, value: unknown, fallback: number): number {
   return integerOption(name, value, { fallback, max: MAX_PAYLOAD_BYTES })

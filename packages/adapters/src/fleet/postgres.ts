@@ -1,13 +1,7 @@
 // The entry point `tracehound/postgres`: ships an instance's store to a PostgreSQL archive.
 
 import type { Agent } from '@tracehound/core'
-import {
-  badOption,
-  integerOption,
-  MAX_TIMER_MS,
-  objectOption,
-  servicesOf,
-} from '@tracehound/core/adapter'
+import { badOption, durationOption, objectOption, servicesOf } from '@tracehound/core/adapter'
 import { BackgroundShipper } from './archive/background-shipper.js'
 import { upgradeArchive } from './archive/migrations.js'
 import { isArchiveUrl } from './archive/url.js'
@@ -76,10 +70,11 @@ export function shipToArchive(options: ArchiveOptions): Shipping {
     'shipToArchive.url (or TRACEHOUND_ARCHIVE_URL)',
     options.url ?? process.env.TRACEHOUND_ARCHIVE_URL,
   )
-  const intervalMs = integerOption('shipToArchive.intervalMs', options.intervalMs, {
-    fallback: DEFAULT_INTERVAL_MS,
-    max: MAX_TIMER_MS,
-  })
+  const intervalMs = durationOption(
+    'shipToArchive.intervalMs',
+    options.intervalMs,
+    DEFAULT_INTERVAL_MS,
+  )
 
   const shipper = new BackgroundShipper({ services, writeQueue, url, intervalMs })
   return { stop: () => shipper.stop(), flush: () => shipper.flush() }

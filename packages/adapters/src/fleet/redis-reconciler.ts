@@ -75,7 +75,8 @@ export class Reconciler {
     const uses = new Map<SourceKey, Use>()
     this.pending.set(limiter, uses)
 
-    // This runs on the request path, for each request that the limiter allows.
+    // This runs on the request path, for each cost that the limiter charges, and for each
+    // refusal that starts a block.
     limiter.onUse = (source, cost, blockMs) => {
       const use = uses.get(source)
       if (use) {

@@ -3,8 +3,8 @@
 import type { Agent } from '@tracehound/core'
 import {
   badOption,
+  durationOption,
   integerOption,
-  MAX_TIMER_MS,
   objectOption,
   servicesOf,
   textOption,
@@ -94,8 +94,4 @@ export function shareLimits(options: SharedLimitsOptions): {
     }),
   })
   return { stop: () => reconciler.stop() }
-}
-
-function durationOption(name: string, value: unknown, defaultMs: number): number {
-  return integerOption(name, value, { fallback: defaultMs, max: MAX_TIMER_MS })
 }

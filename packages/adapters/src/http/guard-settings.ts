@@ -1,8 +1,8 @@
 // Checks the options that hold for a whole adapter, and fills in their defaults.
 
 import {
+  durationOption,
   integerOption,
-  MAX_TIMER_MS,
   objectOption,
   type Services,
   servicesOf,
@@ -52,17 +52,13 @@ export function guardSettings<Native, Reply>(
     options,
     trust,
     redacted: new Set(redactHeaders.map((name) => name.toLowerCase())),
-    signalTimeoutMs: timeoutOption(
+    signalTimeoutMs: durationOption(
       'signalTimeoutMs',
       options.signalTimeoutMs,
       DEFAULT_SIGNAL_TIMEOUT_MS,
     ),
     budget: bodyBudget(services, options),
   }
-}
-
-function timeoutOption(name: string, value: unknown, defaultMs: number): number {
-  return integerOption(name, value, { fallback: defaultMs, max: MAX_TIMER_MS })
 }
 
 function bodyBudget(
@@ -74,7 +70,7 @@ function bodyBudget(
     maxBytes: integerOption('maxBufferedBytes', maxBufferedBytes, {
       fallback: DEFAULT_MAX_BUFFERED_BYTES,
     }),
-    timeoutMs: timeoutOption('bodyTimeoutMs', bodyTimeoutMs, DEFAULT_BODY_TIMEOUT_MS),
+    timeoutMs: durationOption('bodyTimeoutMs', bodyTimeoutMs, DEFAULT_BODY_TIMEOUT_MS),
     waiting: new Set(),
     onCut(cause) {
       const help = 'Bodies of flagged requests that were cut short.'

@@ -9,7 +9,7 @@ import type { Finding } from './format.js'
 import type { LoggedRequest } from './logged-request.js'
 
 /** The record that a finding was read from. */
-export interface Origin {
+export interface RecordPlace {
   /** The name of the record's format. */
   format: string
   file: string
@@ -30,17 +30,17 @@ const LINE_BREAK = /[\r\n]/
 /** `redacted` has the names, in lower case, of the headers whose values must not be kept. */
 export function scentOfFinding(
   finding: Finding,
-  origin: Origin,
+  place: RecordPlace,
   redacted: ReadonlySet<string>,
 ): Scent {
   const { time, ip, threat, request } = finding
-  const recordBytes = Buffer.from(origin.text, 'latin1')
+  const recordBytes = Buffer.from(place.text, 'latin1')
   const evidence = request ? requestBytes(request, redacted) : recordBytes
 
   // A JSON record that is kept whole is identified by its parsed form, so that it gets the same
   // trace id whether it was saved on one line or pretty-printed.
-  const isWholeJsonRecord = request === undefined && origin.value !== undefined
-  const content = isWholeJsonRecord ? JSON.stringify(origin.value) : evidence
+  const isWholeJsonRecord = request === undefined && place.value !== undefined
+  const content = isWholeJsonRecord ? JSON.stringify(place.value) : evidence
 
   return {
     id: traceIdOf(finding, content),
@@ -50,13 +50,13 @@ export function scentOfFinding(
     ingress: {
       format: request ? 'http' : 'record',
       truncated: request?.truncationNote !== undefined,
-      notes: notesOn(request, origin.format),
+      notes: notesOn(request, place.format),
     },
     threat: {
       ...threat,
       requestId: threat.requestId || undefined,
       ruleIds: threat.ruleIds?.map(decodeUtf8),
-      provenance: provenanceOf(threat, origin, recordBytes),
+      provenance: provenanceOf(threat, place, recordBytes),
     },
   }
 }
@@ -101,11 +101,11 @@ function notesOn(request: LoggedRequest | undefined, format: string): string[] {
 }
 
 /** Where the record lies and its hash, followed by the facts that its format took from it. */
-function provenanceOf(threat: Threat, origin: Origin, recordBytes: Buffer): Facts {
+function provenanceOf(threat: Threat, place: RecordPlace, recordBytes: Buffer): Facts {
   const provenance: Facts = {
-    mapping: `${origin.format}-log/${MAPPING_VERSION}`,
-    file: origin.file,
-    offset: origin.offset,
+    mapping: `${place.format}-log/${MAPPING_VERSION}`,
+    file: place.file,
+    offset: place.offset,
     sha256: digestHex(recordBytes),
   }
   for (const [name, fact] of Object.entries(threat.provenance ?? {})) {

@@ -13,6 +13,8 @@ const MAX_DEPTH = 300
  * after it. This limit ends such a record early, and so bounds how often text is scanned again.
  */
 const MAX_UNINDENTED_OBJECTS = 16
+/** Only the unindented objects that are nested deeper than this count towards that limit. */
+const SHALLOW_DEPTH = 16
 
 /** How far to look back, over white space, for the character before an unindented object. */
 const LOOK_BACK_CHARACTERS = 64
@@ -87,7 +89,7 @@ class Nesting {
     const lacksComma = previous === '}'
     if (lacksKey || lacksComma) return true
 
-    if (this.openBrackets.length > MAX_UNINDENTED_OBJECTS) this.deepUnindentedObjects++
+    if (this.openBrackets.length > SHALLOW_DEPTH) this.deepUnindentedObjects++
     return this.deepUnindentedObjects > MAX_UNINDENTED_OBJECTS
   }
 }

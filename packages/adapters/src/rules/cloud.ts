@@ -2,9 +2,8 @@
 
 import {
   badOption,
+  durationOption,
   every,
-  integerOption,
-  MAX_TIMER_MS,
   objectOption,
   type Services,
   textOption,
@@ -106,10 +105,7 @@ function checkOptions(options: CloudOptions): { providers: ProviderRanges[]; ref
   })
   if (sources.length === 0) throw badOption('cloud.providers', 'at least one of aws, gcp and azure')
 
-  const refreshMs = integerOption('cloud.refreshMs', options.refreshMs, {
-    fallback: DEFAULT_REFRESH_MS,
-    max: MAX_TIMER_MS,
-  })
+  const refreshMs = durationOption('cloud.refreshMs', options.refreshMs, DEFAULT_REFRESH_MS)
   const { store } = options
   const providers = sources.map((source) => new ProviderRanges({ ...source, refreshMs, store }))
   return { providers, refreshMs }

@@ -36,7 +36,7 @@ export interface Requirements {
 }
 
 /** One requirement, ready to be checked. */
-interface Check {
+interface Requirement {
   /** Goes into the provenance of a request that fails the check. */
   name: string
   isMet(request: SignalRequest): boolean
@@ -58,7 +58,7 @@ interface Check {
  * ```
  */
 export function requires(options: RuleOptions & Requirements): Signal {
-  const checks = checksOf(options ?? {})
+  const checks = requirementsOf(options ?? {})
   if (checks.length === 0) throw badOption('requires', 'given at least one requirement')
 
   return defineRule(options, {
@@ -76,14 +76,14 @@ export function requires(options: RuleOptions & Requirements): Signal {
 }
 
 /** The checks in the order in which they run. A match names the first that fails. */
-function checksOf(requirements: Requirements): Check[] {
+function requirementsOf(requirements: Requirements): Requirement[] {
   const schemes = lowerCaseList('requires.authorization', requirements.authorization)
   const referrers = lowerCaseList('requires.referrers', requirements.referrers)
   const contentTypes = lowerCaseList('requires.contentTypes', requirements.contentTypes)
   typeOption('requires.https', requirements.https, 'boolean')
   const headerNames = lowerCaseList('requires.headers', requirements.headers)
 
-  const checks: Check[] = []
+  const checks: Requirement[] = []
   if (requirements.https) checks.push({ name: 'https', isMet: (request) => request.secure })
   for (const name of headerNames) checks.push(headerCheck(name))
   if (schemes.length > 0) checks.push(authorizationCheck(schemes))
@@ -93,18 +93,18 @@ function checksOf(requirements: Requirements): Check[] {
   return checks
 }
 
-function headerCheck(header: string): Check {
+function headerCheck(header: string): Requirement {
   return { name: `header ${header}`, isMet: ({ headers }) => Boolean(headerOf(headers, header)) }
 }
 
-function authorizationCheck(schemes: string[]): Check {
+function authorizationCheck(schemes: string[]): Requirement {
   return {
     name: 'authorization',
     isMet: (request) => schemes.includes(firstWordOf(request, 'authorization')),
   }
 }
 
-function contentTypeCheck(contentTypes: string[]): Check {
+function contentTypeCheck(contentTypes: string[]): Requirement {
   return {
     name: 'content type',
     isMet(request) {
@@ -115,7 +115,7 @@ function contentTypeCheck(contentTypes: string[]): Check {
   }
 }
 
-function referrerCheck(patterns: string[]): Check {
+function referrerCheck(patterns: string[]): Requirement {
   return {
     name: 'referrer',
     isMet({ headers }) {
@@ -126,7 +126,7 @@ function referrerCheck(patterns: string[]): Check {
   }
 }
 
-function sizeCheck(maxSize: number | true): Check {
+function sizeCheck(maxSize: number | true): Requirement {
   if (maxSize === true) {
     return { name: 'size', isMet: (request) => declaredBytesOf(request) <= request.maxPayloadSize }
   }

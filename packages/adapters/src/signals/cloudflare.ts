@@ -3,7 +3,7 @@
 import type { Threat } from '@tracehound/core'
 import { badOption, integerOption, objectOption, typeOption } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
-import { headerNameOption, type ReadHeader, sourceSignal, type Trust } from './header-detector.js'
+import { detectorSignal, headerNameOption, type ReadHeader, type Trust } from './header-detector.js'
 import { numberOf } from './header-values.js'
 
 /** Which of Cloudflare's detections are threats. At least one of the four must be turned on. */
@@ -93,7 +93,7 @@ export function cloudflare(options: CloudflareOptions): Signal {
     throw badOption(names, 'given')
   }
 
-  return sourceSignal('cloudflare', options, {
+  return detectorSignal('cloudflare', options, {
     provider: 'cloudflare',
     headers,
     requestIdHeader: 'cf-ray',

@@ -4,8 +4,8 @@ import { objectOption } from '@tracehound/core/adapter'
 import type { Signal } from '../http/signal.js'
 import {
   checkLabel,
+  detectorSignal,
   type Label,
-  sourceSignal,
   type Trust,
   UNCLASSIFIED,
 } from './header-detector.js'
@@ -53,7 +53,7 @@ export function fastly(options: FastlyOptions): Signal {
     label: checkLabel(`fastly.tags.${tag}`, label, UNCLASSIFIED),
   }))
 
-  return sourceSignal('fastly', options, {
+  return detectorSignal('fastly', options, {
     provider: 'fastly-ngwaf',
     headers: [TAGS_HEADER, AGENT_RESPONSE_HEADER],
     requestIdHeader: 'x-sigsci-requestid',

@@ -39,7 +39,7 @@ export interface Trust {
   }
 }
 
-/** How a threat is classified. Where a field is optional, its owner gives the default. */
+/** How a threat is classified. */
 export interface Label {
   /** The kind of threat, such as `injection`. */
   category: Category
@@ -54,7 +54,7 @@ export const UNCLASSIFIED: Label = { category: 'unknown', severity: 'medium' }
 export type ReadHeader = (name: string) => string | undefined
 
 /** How one detector puts its verdict in headers. */
-export interface Source {
+export interface HeaderDetector {
   /** The detector's name, as it is recorded in each threat. */
   provider: string
   /** The headers that carry a verdict, in lower case. A request with none of them is clean. */
@@ -65,7 +65,7 @@ export interface Source {
   threatOf(read: ReadHeader): Threat | undefined
 }
 
-/** Checks a label from the options, and fills its gaps from `fallback`. */
+/** Checks a label from the options, and takes its missing fields from `fallback`. */
 export function checkLabel(name: string, label: Partial<Label>, fallback: Label): Label {
   const { category = fallback.category } = label
   if (!isCategory(category)) throw badOption(`${name}.category`, 'a short token')
@@ -79,10 +79,10 @@ export function headerNameOption(name: string, value: unknown): string {
   return textOption(name, value).toLowerCase()
 }
 
-/** Makes the signal for a source. `name` goes before the names of the options in errors. */
-export function sourceSignal(name: string, trust: Trust, source: Source): Signal {
+/** Makes the signal for a detector. `name` goes before the names of the options in errors. */
+export function detectorSignal(name: string, trust: Trust, detector: HeaderDetector): Signal {
   const { isTrusted, secretHeader } = checkTrust(name, trust)
-  const { provider, headers, requestIdHeader, threatOf } = source
+  const { provider, headers, requestIdHeader, threatOf } = detector
   // The instance's counter takes the place of this one when an adapter mounts the signal.
   let untrustedClaims = { value: 0 }
 
@@ -99,7 +99,7 @@ export function sourceSignal(name: string, trust: Trust, source: Source): Signal
     if (threat === undefined) return undefined
 
     const requestId = requestIdHeader && read(requestIdHeader)
-    return { provider, requestId, ...threat, provenance: provenanceOf(source, read) }
+    return { provider, requestId, ...threat, provenance: provenanceOf(detector, read) }
   }
 
   return withMount(signal, ({ services, redact }) => {
@@ -142,7 +142,7 @@ function checkTrust(name: string, { trustedPeers, secret }: Trust): CheckedTrust
 }
 
 /** The mapping's name and version, and the value of each of the source's headers that was sent. */
-function provenanceOf({ provider, headers }: Source, read: ReadHeader): Facts {
+function provenanceOf({ provider, headers }: HeaderDetector, read: ReadHeader): Facts {
   const sent: [header: string, value: string][] = []
   for (const header of headers) {
     const value = read(header)

@@ -5,10 +5,10 @@ import { badOption, objectOption, textListOption, textOption } from '@tracehound
 import type { Signal } from '../http/signal.js'
 import {
   checkLabel,
+  detectorSignal,
   headerNameOption,
   type Label,
   type ReadHeader,
-  sourceSignal,
   type Trust,
   UNCLASSIFIED,
 } from './header-detector.js'
@@ -112,7 +112,7 @@ function mappingSignal(name: string, options: HeaderMappingOptions, headerPrefix
   )
 
   const { provider, requestIdHeader } = options
-  return sourceSignal(name, options, {
+  return detectorSignal(name, options, {
     provider: textOption(`${name}.provider`, provider),
     headers: [...new Set(rules.map(({ header }) => header))],
     requestIdHeader:

@@ -26,7 +26,10 @@ export function cleanScent(fields: Partial<Scent> = {}): Scent {
  * `cleanScent`, with a threat of the category `injection` and the severity `high`.
  */
 export function flaggedScent(
-  fields: Partial<Omit<Scent, 'threat'>> & { threat?: Partial<Threat> } = {},
+  fields: Partial<Omit<Scent, 'threat'>> & {
+    /** Replaces fields of the threat. Default: category `injection` and severity `high`. */
+    threat?: Partial<Threat>
+  } = {},
 ): Scent {
   return cleanScent({
     payload: { method: 'POST', path: '/', body: generateSecureId() },

@@ -13,20 +13,20 @@ import {
   runsInclude,
   signatureOf,
 } from '@tracehound/core/format'
-import type { AccessEntry, Case, CaseGap, CaseItem, CustodyStep } from './case.js'
+import type { AccessEntry, Case, CaseCapture, CaseGap, CustodyStep } from './case.js'
 import type { ProvenEntries, ProvenEntry } from './proofs.js'
 
-interface PlacedItem extends CaseItem {
+interface PlacedCapture extends CaseCapture {
   /** Where the context starts in its vault file. Holds and erasures name such places. */
   offset: number
 }
 
 /** One log's captures by serial, the number by which its other entries refer to a capture. */
-type LogItems = Map<number, PlacedItem>
+type LogCaptures = Map<number, PlacedCapture>
 
 /** `exported` lists the serials in this log that the export selected. */
 function addCaptures(
-  items: LogItems,
+  captures: LogCaptures,
   { origin, records }: ProvenEntry,
   entry: EntryOf<'capture'>,
   exported: Runs,
@@ -40,7 +40,7 @@ function addCaptures(
     if (!isSelected) continue
 
     const position = evidencePosition(entry, row)
-    items.set(serial, {
+    captures.set(serial, {
       origin,
       entry,
       signature: signatureOf(entry, row),
@@ -55,18 +55,18 @@ function addCaptures(
   }
 }
 
-function addSightings(items: LogItems, { records }: ProvenEntry, serials: number[]): void {
+function addSightings(captures: LogCaptures, { records }: ProvenEntry, serials: number[]): void {
   for (const [row, record] of records) {
-    const item = items.get(serials[row] as number)
-    item?.sightings.push(decodeContext(record))
+    const capture = captures.get(serials[row] as number)
+    capture?.sightings.push(decodeContext(record))
   }
 }
 
-function addAnalyses(items: LogItems, { records }: ProvenEntry, serials: number[]): void {
+function addAnalyses(captures: LogCaptures, { records }: ProvenEntry, serials: number[]): void {
   for (const [row, record] of records) {
     const analysis = decodeAnalysis(record)
-    const item = items.get(serials[row] as number)
-    if (item) item.analysis = analysis
+    const capture = captures.get(serials[row] as number)
+    if (capture) capture.analysis = analysis
   }
 }
 
@@ -74,57 +74,61 @@ function addAnalyses(items: LogItems, { records }: ProvenEntry, serials: number[
  * A file can hold as many evictions as captures. Each one therefore looks up the few serials that
  * it names, since a pass over all captures for each would take quadratic time.
  */
-function addStepBySerial(items: LogItems | undefined, serials: Runs, step: CustodyStep): void {
+function addStepBySerial(
+  captures: LogCaptures | undefined,
+  serials: Runs,
+  step: CustodyStep,
+): void {
   for (const [first, length] of eachRun(serials)) {
     for (let at = 0; at < length; at++) {
-      items?.get(first + at)?.custody.push(step)
+      captures?.get(first + at)?.custody.push(step)
     }
   }
 }
 
 function addStepWhere(
-  items: LogItems | undefined,
-  applies: (item: PlacedItem, serial: number) => boolean,
+  captures: LogCaptures | undefined,
+  applies: (capture: PlacedCapture, serial: number) => boolean,
   step: CustodyStep,
 ): void {
-  for (const [serial, item] of items ?? []) {
-    if (applies(item, serial)) item.custody.push(step)
+  for (const [serial, capture] of captures ?? []) {
+    if (applies(capture, serial)) capture.custody.push(step)
   }
 }
 
 /** Adds an entry to the custody of each capture that it concerns. */
 function addCustody(
-  itemsByLog: ReadonlyMap<string, LogItems>,
+  capturesByLog: ReadonlyMap<string, LogCaptures>,
   proven: ProvenEntry,
   entries: ProvenEntries,
 ): void {
   const { log, origin, entry } = proven
-  const items = itemsByLog.get(log)
+  const captures = capturesByLog.get(log)
   const stepWithNote = (): CustodyStep => ({ origin, entry, note: entries.noteOf(proven) })
 
   switch (entry.type) {
     case 'evict':
     case 'expire':
-      addStepBySerial(items, entry.serials, { origin, entry, note: undefined })
+      addStepBySerial(captures, entry.serials, { origin, entry, note: undefined })
       break
     case 'reveal':
     case 'export':
       // An access is recorded in one log, but it can name captures in any of the store's logs.
       for (const target of entry.targets) {
-        const isNamed = (_: PlacedItem, serial: number): boolean =>
+        const isNamed = (_: PlacedCapture, serial: number): boolean =>
           runsInclude(target.serials, serial)
-        addStepWhere(itemsByLog.get(target.log), isNamed, stepWithNote())
+        addStepWhere(capturesByLog.get(target.log), isNamed, stepWithNote())
       }
       break
     case 'drop':
-      addStepWhere(items, (item) => item.entry.file === entry.file, stepWithNote())
+      addStepWhere(captures, (capture) => capture.entry.file === entry.file, stepWithNote())
       break
     case 'erase':
     case 'hold':
     case 'release': {
-      const isInRanges = (item: PlacedItem): boolean =>
-        item.entry.file === entry.file && runsInclude(entry.ranges, item.offset)
-      addStepWhere(items, isInRanges, stepWithNote())
+      const isInRanges = (capture: PlacedCapture): boolean =>
+        capture.entry.file === entry.file && runsInclude(entry.ranges, capture.offset)
+      addStepWhere(captures, isInRanges, stepWithNote())
       break
     }
   }
@@ -138,23 +142,23 @@ function exportedSerials(exportEntry: AccessEntry | undefined, log: string): Run
 export function assemble(
   entries: ProvenEntries,
   exportEntry: AccessEntry | undefined,
-): Pick<Case, 'items' | 'gaps'> {
-  const itemsByLog = new Map<string, LogItems>()
+): Pick<Case, 'captures' | 'gaps'> {
+  const capturesByLog = new Map<string, LogCaptures>()
   const gaps: CaseGap[] = []
   for (const proven of entries.all) {
     const { log, entry, records } = proven
-    const items: LogItems = itemsByLog.get(log) ?? new Map()
-    itemsByLog.set(log, items)
+    const captures: LogCaptures = capturesByLog.get(log) ?? new Map()
+    capturesByLog.set(log, captures)
 
     switch (entry.type) {
       case 'capture':
-        addCaptures(items, proven, entry, exportedSerials(exportEntry, log))
+        addCaptures(captures, proven, entry, exportedSerials(exportEntry, log))
         break
       case 'sighting':
-        addSightings(items, proven, entry.serials)
+        addSightings(captures, proven, entry.serials)
         break
       case 'analysis':
-        addAnalyses(items, proven, entry.serials)
+        addAnalyses(captures, proven, entry.serials)
         break
       case 'gap':
         gaps.push({ entry, sources: [...records.values()].map(decodeGapSource) })
@@ -163,7 +167,10 @@ export function assemble(
   }
 
   // Custody needs a second pass, because an entry can name captures in a log that comes later.
-  for (const proven of entries.all) addCustody(itemsByLog, proven, entries)
+  for (const proven of entries.all) addCustody(capturesByLog, proven, entries)
 
-  return { items: [...itemsByLog.values()].flatMap((items) => [...items.values()]), gaps }
+  return {
+    captures: [...capturesByLog.values()].flatMap((captures) => [...captures.values()]),
+    gaps,
+  }
 }

@@ -23,7 +23,7 @@ export interface CustodyStep {
 }
 
 /** One capture, with all that the file holds about it. */
-export interface CaseItem {
+export interface CaseCapture {
   origin: string
   entry: EntryOf<'capture'>
   signature: string
@@ -52,7 +52,7 @@ export interface Case {
   keys: string[]
   /** How many chain entries were proved. */
   entries: number
-  items: CaseItem[]
+  captures: CaseCapture[]
   gaps: CaseGap[]
   /** The entry that records this export. Undefined if the file's seal is empty. */
   sealedBy: AccessEntry | undefined
@@ -61,19 +61,19 @@ export interface Case {
 }
 
 /** When the request came. If its context is removed, the time of its entry is the nearest known. */
-export function timeOf({ context, entry }: CaseItem): number {
+export function timeOf({ context, entry }: CaseCapture): number {
   return context?.time ?? entry.time
 }
 
 /** The address of the capture and of each of its sightings, with any repeats. */
-export function sourcesOf({ context, sightings }: CaseItem): string[] {
+export function sourcesOf({ context, sightings }: CaseCapture): string[] {
   const contexts = context ? [context, ...sightings] : sightings
   return contexts.map(({ ip }) => ip)
 }
 
 /** The first and the last time of any capture or gap. */
-export function spanOf({ items, gaps }: Case): { from: number; to: number } {
-  const times = [...items.map(timeOf), ...gaps.flatMap(({ entry }) => [entry.from, entry.to])]
+export function spanOf({ captures, gaps }: Case): { from: number; to: number } {
+  const times = [...captures.map(timeOf), ...gaps.flatMap(({ entry }) => [entry.from, entry.to])]
   // A large case has more times than a call such as `Math.min(...times)` can take.
   return {
     from: times.reduce((a, b) => Math.min(a, b)),

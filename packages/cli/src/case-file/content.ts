@@ -24,9 +24,12 @@ export type CaseLog = [checkpoint: string, key: string, entries: CaseEntry[]]
 
 /**
  * Points to the `export` entry whose digest covers the rest of the file. `log` is a position in the
- * file's list of logs. The list is empty if the export was made without the store's key.
+ * file's list of logs. The list is empty if the export was recorded in another store.
  */
-type Seal = [log: number, index: number] | []
+export type Seal = [log: number, index: number] | []
+
+/** The version of the data's layout. */
+export const DATA_VERSION = 1
 
 /** `page` is the SHA-256, in hex, of the HTML around the data. */
 export type CaseData = [version: 1, page: string, seal: Seal, logs: CaseLog[]]
@@ -49,8 +52,8 @@ const isCaseLog = tupleOf(isText, isText, listOf(isCaseEntry))
 const isEmptyList = tupleOf()
 const isPairOfCounts = tupleOf(isCount, isCount)
 const isSeal: Shape = (value) => isEmptyList(value) || isPairOfCounts(value)
-const isVersion1: Shape = (value) => value === 1
-const isCaseData = tupleOf(isVersion1, isText, isSeal, listOf(isCaseLog))
+const isKnownVersion: Shape = (value) => value === DATA_VERSION
+const isCaseData = tupleOf(isKnownVersion, isText, isSeal, listOf(isCaseLog))
 
 /**
  * The digest that an `export` entry records. Proofs show only that what is in a file is genuine.

@@ -10,7 +10,7 @@ import type { Manifest } from './content.js'
 // A browser has to load and check the whole file, so each of its parts is bounded.
 const MAX_CAPTURES = 50_000
 const MAX_GAP_ENTRIES = 20_000
-const MAX_RECORD_BYTES = 200_000_000
+const MAX_TOTAL_RECORD_BYTES = 200_000_000
 
 /** The records of one entry that go into the file, by their position in its block. */
 type Records = Map<number, Uint8Array>
@@ -44,8 +44,8 @@ export class Contents {
 
     this.addEntry(log.id, record.entry.index).set(record.position, bytes)
     this.recordBytes += bytes.length
-    if (this.recordBytes > MAX_RECORD_BYTES) {
-      throw tooMuch(`${bytesText(MAX_RECORD_BYTES)} of records`)
+    if (this.recordBytes > MAX_TOTAL_RECORD_BYTES) {
+      throw tooMuch(`${bytesText(MAX_TOTAL_RECORD_BYTES)} of records`)
     }
   }
 

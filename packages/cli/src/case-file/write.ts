@@ -13,19 +13,15 @@ import { badInput } from '../exit.js'
 import type { ExportJob, Sink } from '../query/export-job.js'
 import { type AccessReceipt, recordAccess } from '../store/access.js'
 import {
-  type CaseData,
   type CaseEntry,
   type CaseRecord,
   canonicalJson,
+  DATA_VERSION,
   digestOf,
+  type Seal,
 } from './content.js'
 import { AFTER_DATA, BEFORE_DATA, PAGE_HASH } from './document.js'
 import { type Contents, type Entries, gather } from './gather.js'
-
-const DATA_VERSION = 1
-
-/** Where the file's own `export` entry is, or empty if the store does not record the export. */
-type ExportPlace = CaseData[2]
 
 /** The note that says who made the export is the last one before the export's entry. */
 function noteBefore(log: StoredLog, index: number): RecordRef | undefined {
@@ -37,7 +33,7 @@ function noteBefore(log: StoredLog, index: number): RecordRef | undefined {
 }
 
 /** Adds the export's own entry and its note, which the digest in that entry cannot cover. */
-function addExportEntry(contents: Contents, log: StoredLog, receipt: AccessReceipt): ExportPlace {
+function addExportEntry(contents: Contents, log: StoredLog, receipt: AccessReceipt): Seal {
   const index = receipt.entries[0] as number
   contents.addEntry(log.id, index)
 
@@ -81,9 +77,9 @@ async function writePage(
   sink: Sink,
   contents: Contents,
   logs: readonly StoredLog[],
-  exportPlace: ExportPlace,
+  seal: Seal,
 ): Promise<void> {
-  const leadingFields = [DATA_VERSION, PAGE_HASH, exportPlace].map(canonicalJson).join(',')
+  const leadingFields = [DATA_VERSION, PAGE_HASH, seal].map(canonicalJson).join(',')
   await sink(`${BEFORE_DATA}[${leadingFields},[`)
   let separator = ''
   for (const [logId, entries] of contents.logs) {
@@ -96,6 +92,7 @@ async function writePage(
 
 function onlyLogOf({ logs, damaged }: StoreReader): StoredLog {
   const [log] = logs
+  // Only one log was asked for, so if it is missing, it failed its check.
   if (log === undefined) throw damaged[0]
   return log
 }
@@ -121,8 +118,8 @@ export async function writeCaseFile(job: ExportJob): Promise<number> {
   const newerReader = await store.read({ logIds: [receipt.log] })
   try {
     const log = onlyLogOf(newerReader)
-    const exportPlace = addExportEntry(contents, log, receipt)
-    await writePage(sink, contents, [log, ...reader.logs], exportPlace)
+    const seal = addExportEntry(contents, log, receipt)
+    await writePage(sink, contents, [log, ...reader.logs], seal)
   } finally {
     newerReader.close()
   }

@@ -12,10 +12,10 @@ const UNREAD_BODY_RANK = rankOf('low')
 const BEARER_TOKEN = /^bearer +(.*)$/i
 
 /** A Fastify `onRequest` hook, which throws a `Refusal` to turn the request away. */
-type Check = (request: FastifyRequest, reply: FastifyReply) => Promise<void>
+type RequestHook = (request: FastifyRequest, reply: FastifyReply) => Promise<void>
 
 /** Refuses a request that does not carry this bearer token. */
-export function requireToken(token: string): Check {
+export function requireToken(token: string): RequestHook {
   const isToken = secretMatcher(token)
 
   return async ({ headers }, reply) => {
@@ -30,7 +30,7 @@ export function requireToken(token: string): Check {
  * Reserves memory for a request's body until its response closes. The collector never sheds a
  * scent that it has read, so it bounds its memory here, by refusing requests that do not fit.
  */
-export function reserveRoom(services: Services, maxBodyBytes: number): Check {
+export function reserveRoom(services: Services, maxBodyBytes: number): RequestHook {
   let reservedBytes = 0
 
   function hasRoom(bytes: number): boolean {

@@ -21,7 +21,7 @@ const BEFORE_USER_AGENT = '"trace-1","1970-01-01T00:00:00.000Z","injection","hig
 const AFTER_USER_AGENT = ',"","r1 r2","12","false","stored","0","injection:ab","example/1","7"\r\n'
 
 function expectCell(userAgent, cell) {
-  const line = csv.item({ ...LISTING, source: { ...LISTING.source, userAgent } }, undefined)
+  const line = csv.capture({ ...LISTING, source: { ...LISTING.source, userAgent } }, undefined)
   expect(line).toBe(BEFORE_USER_AGENT + cell + AFTER_USER_AGENT)
 }
 

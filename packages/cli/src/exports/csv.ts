@@ -48,7 +48,7 @@ function csvLine(cells: string[]): string {
 /** A line of headings, and then one line for each capture, with every cell in quotes. */
 export const csv: ExportFormat = {
   start: csvLine(Object.keys(COLUMNS)),
-  item(listing) {
+  capture(listing) {
     const cells = Object.values(COLUMNS).map((read) => csvCell(read(listing)))
     return csvLine(cells)
   },

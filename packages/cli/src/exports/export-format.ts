@@ -10,5 +10,5 @@ export interface ExportFormat {
    * The output for one capture. `evidence` is undefined if the export is without payloads, or if
    * the bytes are no longer stored.
    */
-  item(listing: Listing, evidence: Buffer | undefined): string | Buffer
+  capture(listing: Listing, evidence: Buffer | undefined): string | Buffer
 }

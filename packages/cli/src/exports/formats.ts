@@ -7,7 +7,5 @@ import { jsonl } from './jsonl.js'
 import { ocsf } from './ocsf.js'
 import { warc } from './warc.js'
 
-export type { ExportFormat }
-
 /** By the name that `--format` takes, which is also the file extension that selects the format. */
 export const EXPORT_FORMATS: Record<string, ExportFormat> = { csv, jsonl, ocsf, warc }

@@ -5,7 +5,7 @@ import type { ExportFormat } from './export-format.js'
 
 /** Each line has the fields that `inspect --json` lists, and any evidence in base64. */
 export const jsonl: ExportFormat = {
-  item(listing, evidence) {
+  capture(listing, evidence) {
     const record = { ...listing, evidence: evidence?.toString('base64') }
     return `${safeJson(record)}\n`
   },

@@ -119,5 +119,5 @@ function findingOf(listing: Listing, evidence: Buffer | undefined): object {
 
 /** One finding for each capture, as a line of JSON. */
 export const ocsf: ExportFormat = {
-  item: (listing, evidence) => `${safeJson(findingOf(listing, evidence))}\n`,
+  capture: (listing, evidence) => `${safeJson(findingOf(listing, evidence))}\n`,
 }

@@ -72,7 +72,7 @@ function encodeRecord(fields: Fields, block: Buffer): Buffer {
  * whose bytes are no longer stored has no record.
  */
 export const warc: ExportFormat = {
-  item(listing, evidence) {
+  capture(listing, evidence) {
     if (evidence === undefined) return ''
     return encodeRecord(fieldsOf(listing, evidence), evidence)
   },

@@ -10,7 +10,8 @@ interface Sighting {
   ip: string
 }
 
-interface CustodyStep {
+/** One thing that was done with a capture, and the entry that records it. */
+export interface CustodyStep {
   /** The type of the chain entry that records the step. */
   type: string
   time: number

@@ -18,10 +18,15 @@ function describe(error: unknown): string {
   return error instanceof IntegrityError ? placeText(error.place, error.message) : messageOf(error)
 }
 
+/** Whether something failed its check, as opposed to the check not being possible. */
+export function isFailedCheck(error: unknown): error is TracehoundError {
+  if (!(error instanceof TracehoundError)) return false
+  return error.code === 'integrity' || error.code === 'unknown_key'
+}
+
 function exitCodeOf(error: unknown): number {
-  if (!(error instanceof TracehoundError)) return EXIT.usage
-  if (error.code === 'integrity' || error.code === 'unknown_key') return EXIT.integrity
-  if (error.code === 'not_found') return EXIT.nothing
+  if (isFailedCheck(error)) return EXIT.integrity
+  if (error instanceof TracehoundError && error.code === 'not_found') return EXIT.nothing
   return EXIT.usage
 }
 

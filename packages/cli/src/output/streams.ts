@@ -1,18 +1,15 @@
-// The process's streams and signals. Data goes to stdout, and everything else to stderr.
+// The process's streams. Data goes to stdout, and everything else to stderr.
 
 import { once } from 'node:events'
-import { createInterface } from 'node:readline/promises'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { systemCode } from '@tracehound/core/adapter'
-import { badInput, EXIT } from '../exit.js'
-import type { ConfirmFlags, JsonFlags } from '../flag-groups.js'
+import { EXIT } from '../exit.js'
+import type { JsonFlags } from '../flag-groups.js'
 import { escapeText, safeJson } from './escape.js'
 
 /** A terminal redraws one line, while a log file gets a new line each time. */
 const PROGRESS_INTERVAL_MS = process.stderr.isTTY ? 200 : 5000
 /** Moves the cursor to the start of the line, and erases the line. */
 const CLEAR_LINE = '\r\x1b[K'
-const YES = /^y(es)?$/i
 
 /** The width to assume for a terminal that does not tell its own. */
 export const DEFAULT_COLUMNS = 80
@@ -77,36 +74,4 @@ export function progress(line: () => string): void {
   } else {
     process.stderr.write(`${text}\n`)
   }
-}
-
-/** Throws unless the user agrees, on the terminal or with `--yes`. */
-export async function confirm({ yes }: ConfirmFlags, question: string): Promise<void> {
-  if (yes) return
-  if (!process.stdin.isTTY) {
-    throw badInput(`${question} There is no terminal to ask on, so nothing was changed; add --yes.`)
-  }
-
-  const terminal = createInterface({ input: process.stdin, output: process.stderr })
-  // Ctrl-C and Ctrl-D close the terminal with no answer, which counts as a refusal.
-  const answer = await Promise.race([
-    terminal.question(`${escapeText(question)} [y/N] `).catch(() => ''),
-    once(terminal, 'close').then(() => ''),
-  ])
-  terminal.close()
-  if (!YES.test(answer.trim())) throw badInput('nothing was changed')
-}
-
-/**
- * Aborts at SIGINT or SIGTERM, so that a long-running command can finish its work. Each is caught
- * only once, so sending it again ends the process.
- */
-export function stopSignal(): AbortSignal {
-  const controller = new AbortController()
-  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => controller.abort())
-  return controller.signal
-}
-
-/** Waits for the time to pass or for `stop` to abort, whichever comes first. */
-export async function sleepUnlessStopped(ms: number, stop: AbortSignal): Promise<void> {
-  await sleep(ms, undefined, { signal: stop }).catch(() => {})
 }

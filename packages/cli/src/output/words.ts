@@ -55,3 +55,8 @@ export function durationText(ms: number): string {
   if (ms >= 2 * MINUTE_MS) return `${Math.floor(ms / MINUTE_MS)} min`
   return `${Math.floor(ms / SECOND_MS)} s`
 }
+
+/** A checkpoint's lines. Its text ends with a line break, which would print as an empty line. */
+export function checkpointLines(text: string): string[] {
+  return text.slice(0, -1).split('\n')
+}

@@ -18,8 +18,6 @@ import type { TreeHead } from './merkle.js'
 import { type CryptoSuite, SIGNATURE_BYTES } from './suite.js'
 import { KEY_ID_BYTES, type VerifierKey } from './verifier-key.js'
 
-export { parseRecordedKey } from './verifier-key.js'
-
 /** This leaves room for the most handovers between keys with the longest names. */
 export const MAX_CHECKPOINT_BYTES = 65_536
 /** A log's id is 16 hex digits. It names the log's directory, and ends its origin. */

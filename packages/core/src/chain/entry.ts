@@ -5,24 +5,7 @@
 // in a vault file, and the entry holds their hashes. A serial numbers a capture within its log.
 // All times are in milliseconds since the Unix epoch.
 //
-// To add an entry type:
-//
-// 1. Here, declare its fields in an interface, add that to `EntryBody`, and add its check to
-//    `BODY_SHAPES`. The compiler insists on the check, but does not compare it with the interface.
-//    If the entry has rows, also say in `columnsAgree` how long its columns must be.
-// 2. In state.ts, add a case if the entry changes the log's state, or names serials. Two field
-//    names take effect with no more code: `file` must name a vault file, and keeps the entry from
-//    being pruned while that file exists, and `block` adds records to that file. An entry without
-//    a `file` can be pruned away, so whatever must outlast it belongs in the state.
-// 3. Write it with `LogWriter.append` (store/log/log-writer.ts), after `writeRecords` if it has a
-//    block.
-// 4. Teach the readers that should show it. They skip types that they do not look for, and the
-//    compiler will not point them out. Look at custody/, at the command line's case-file/, and at
-//    the adapters' fleet/archive/.
-// 5. Add it to the RFC's table of entries, and to the samples in entry.test.ts.
-//
-// Earlier releases refuse a log with a type that they do not know, so a new type changes the
-// format. A new optional field does not, because unknown keys are ignored.
+// docs/architecture.md has the steps for adding a type, under "An entry type".
 
 import { IntegrityError } from '../errors.js'
 import { HASH_BYTES } from './bytes.js'

@@ -1,5 +1,5 @@
-// What a reader of a store can ask for. It deals in logs, entries and records, and never in paths or
-// open files, so the way that a store is scanned can change without a change to its callers.
+// What a reader of a store can ask for. It deals in logs, entries and records, and never in paths
+// or open files, so the way that a store is scanned can change without a change to its callers.
 
 import type { Checkpoint } from '../chain/checkpoint.js'
 import type { BlockEntry, Entry, EntryOf, Runs } from '../chain/entry.js'

@@ -17,6 +17,7 @@ export { kindOf, messageOf, systemCode, TracehoundError } from '../errors.js'
 export {
   badOption,
   choiceOption,
+  durationOption,
   type IntegerRange,
   integerOption,
   MAX_TIMER_MS,

@@ -9,7 +9,6 @@ export {
   LOG_ID,
   parseCheckpoint,
   parseCheckpoints,
-  parseRecordedKey,
 } from '../chain/checkpoint.js'
 export {
   type BlockEntry,
@@ -28,7 +27,7 @@ export { eachRun, normalizeRuns, runsInclude, shiftRuns, subtractRuns } from '..
 export { isCategory, rankOf, SEVERITIES } from '../chain/severity.js'
 export { isCount, isMap, isText, listOf } from '../chain/shape.js'
 export type { CryptoSuite } from '../chain/suite.js'
-export { parseVerifierKey, type VerifierKey } from '../chain/verifier-key.js'
+export { parseRecordedKey, parseVerifierKey, type VerifierKey } from '../chain/verifier-key.js'
 export { atPlace, IntegrityError, messageOf, type Place, TracehoundError } from '../errors.js'
 export {
   type Analysis,

@@ -6,6 +6,7 @@ import { type HoundSettings, houndSettings } from '../hounds/options.js'
 import { type LimiterSettings, limiterSettings } from '../limiter/options.js'
 import {
   badOption,
+  durationOption,
   integerOption,
   MAX_TIMER_MS,
   objectOption,
@@ -181,10 +182,11 @@ function snapshotSettings(snapshot: SnapshotOptions): SnapshotSettings {
   return {
     path: resolve(textOption('snapshot.path', path)),
     secret: textOption('snapshot.secret', secret),
-    intervalMs: integerOption('snapshot.intervalMs', snapshot.intervalMs, {
-      fallback: DEFAULT_SNAPSHOT_INTERVAL_MS,
-      max: MAX_TIMER_MS,
-    }),
+    intervalMs: durationOption(
+      'snapshot.intervalMs',
+      snapshot.intervalMs,
+      DEFAULT_SNAPSHOT_INTERVAL_MS,
+    ),
   }
 }
 

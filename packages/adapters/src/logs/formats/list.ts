@@ -1,8 +1,6 @@
 // The list of log formats.
 //
-// To add one, write a `LogFormat` (see ../format.ts) in a file of this folder, and add it to
-// `FORMATS`. cloudflare.ts is a short one to start from. Then give it a flagged and an unflagged
-// record in test/support/detector-records.ts, and a row in the table of docs/detectors.md.
+// docs/architecture.md has the steps for adding one, under "A log format".
 
 import type { LogFormat } from '../format.js'
 import { awsWaf } from './aws-waf.js'

@@ -1,7 +1,7 @@
 // Shows one capture in full: its context, analysis, custody, sightings and bytes.
 
 import { bytesText, isoTime } from '../../output/words.js'
-import type { CaseItem, CustodyStep } from '../case.js'
+import type { CaseCapture, CustodyStep } from '../case.js'
 import { type Child, el, type Fact, facts, table } from './dom.js'
 import { evidenceView } from './evidence-view.js'
 
@@ -18,7 +18,7 @@ const STEP_LABELS: Record<string, string> = {
   drop: 'Removed from disk',
 }
 
-function contextFacts({ context, signature, size }: CaseItem): Fact[] {
+function contextFacts({ context, signature, size }: CaseCapture): Fact[] {
   const sizeNote = context?.truncated ? ', not the whole request' : ''
   const detector = [context?.provider, context?.requestId].filter(Boolean)
   const provenance = Object.entries(context?.provenance ?? {}).map((pair) => pair.join(' '))
@@ -34,7 +34,7 @@ function contextFacts({ context, signature, size }: CaseItem): Fact[] {
   ]
 }
 
-function analysisFacts({ analysis }: CaseItem): Fact[] {
+function analysisFacts({ analysis }: CaseCapture): Fact[] {
   if (analysis === undefined) return []
   if (analysis.status === 'failed') return [['Analysis', `failed: ${analysis.reason}`]]
 
@@ -53,26 +53,26 @@ function custodyRow({ origin, entry, note }: CustodyStep): Child[] {
   return [isoTime(entry.time), STEP_LABELS[entry.type], whoAndWhy, `${entry.index} of ${origin}`]
 }
 
-function custodyPart({ custody }: CaseItem): HTMLElement[] {
+function custodyPart({ custody }: CaseCapture): HTMLElement[] {
   const steps = [...custody].sort((a, b) => a.entry.time - b.entry.time)
   return [el('h3', {}, 'Custody'), table(['Time', 'Step', 'By', 'Entry'], steps.map(custodyRow))]
 }
 
-function sightingsPart({ sightings }: CaseItem): HTMLElement[] {
+function sightingsPart({ sightings }: CaseCapture): HTMLElement[] {
   if (sightings.length === 0) return []
   const rows = sightings.map(({ time, ip, id }) => [isoTime(time), ip, id])
   return [el('h3', {}, 'Seen again'), table(['Time', 'Source', 'Trace id'], rows)]
 }
 
 /** What appears under a capture's row in the list when the reader opens it. */
-export function itemDetail(item: CaseItem): HTMLElement {
+export function captureDetail(capture: CaseCapture): HTMLElement {
   return el(
     'div',
     { class: 'detail' },
-    facts([...contextFacts(item), ...analysisFacts(item)]),
-    ...custodyPart(item),
-    ...sightingsPart(item),
+    facts([...contextFacts(capture), ...analysisFacts(capture)]),
+    ...custodyPart(capture),
+    ...sightingsPart(capture),
     el('h3', {}, 'Evidence'),
-    ...evidenceView(item),
+    ...evidenceView(capture),
   )
 }

@@ -1,8 +1,8 @@
 // The list of captures, with its search box, shown one page at a time.
 
 import { bytesText, count, shortTime } from '../../output/words.js'
-import { type CaseItem, timeOf } from '../case.js'
-import { itemDetail } from './capture-detail.js'
+import { type CaseCapture, timeOf } from '../case.js'
+import { captureDetail } from './capture-detail.js'
 import { button, type Child, el, section, table } from './dom.js'
 import type { Group } from './groups.js'
 import { search } from './search.js'
@@ -11,12 +11,12 @@ const PAGE_ROWS = 50
 const MAX_PRINTED_ROWS = 2000
 const HEADINGS = ['Time (UTC)', 'Severity', 'Category', 'Source', 'Rules', 'Size', 'Details']
 
-function oldestFirst(items: readonly CaseItem[]): CaseItem[] {
-  return [...items].sort((a, b) => timeOf(a) - timeOf(b))
+function oldestFirst(captures: readonly CaseCapture[]): CaseCapture[] {
+  return [...captures].sort((a, b) => timeOf(a) - timeOf(b))
 }
 
 /** The page's "Evidence" section. */
-export class ItemList {
+export class CaptureList {
   readonly element: HTMLElement
 
   private readonly searchBox = el('input', {
@@ -36,16 +36,16 @@ export class ItemList {
   private readonly everything: Group
   /** The captures that the search box looks in. */
   private scope: Group
-  private matches: readonly CaseItem[]
+  private matches: readonly CaseCapture[]
   /** The position in `matches` of the current page's first row. */
   private firstRow = 0
   /** The captures whose details are open. They stay open when the list is drawn again. */
-  private readonly opened = new Set<CaseItem>()
+  private readonly opened = new Set<CaseCapture>()
 
-  constructor(items: readonly CaseItem[]) {
-    this.everything = { label: '', items: oldestFirst(items) }
+  constructor(captures: readonly CaseCapture[]) {
+    this.everything = { label: '', captures: oldestFirst(captures) }
     this.scope = this.everything
-    this.matches = this.everything.items
+    this.matches = this.everything.captures
 
     const controls = [this.searchBox, this.scopeChip, this.status, this.previous, this.next]
     this.element = section('Evidence', el('div', { class: 'bar' }, ...controls), this.tableHolder)
@@ -59,14 +59,14 @@ export class ItemList {
   }
 
   /** Narrows the list to one group. Moving the focus also scrolls the list into view. */
-  showOnly({ label, items }: Group): void {
-    this.scope = { label, items: oldestFirst(items) }
+  showOnly({ label, captures }: Group): void {
+    this.scope = { label, captures: oldestFirst(captures) }
     this.applySearch()
     this.searchBox.focus()
   }
 
   private applySearch(): void {
-    this.matches = search(this.scope.items, this.searchBox.value)
+    this.matches = search(this.scope.captures, this.searchBox.value)
     this.firstRow = 0
     this.drawScopeChip()
     this.drawPage()
@@ -90,7 +90,7 @@ export class ItemList {
 
   private drawRows(from: number, maxRows: number): void {
     const shown = this.matches.slice(from, from + maxRows)
-    const rows = shown.map((item) => this.cellsOf(item))
+    const rows = shown.map((capture) => this.cellsOf(capture))
     this.tableHolder.replaceChildren(table(HEADINGS, rows))
 
     const total = this.matches.length
@@ -100,41 +100,41 @@ export class ItemList {
     this.next.disabled = this.firstRow + PAGE_ROWS >= total
   }
 
-  private cellsOf(item: CaseItem): Child[] {
-    const { entry, context } = item
+  private cellsOf(capture: CaseCapture): Child[] {
+    const { entry, context } = capture
     return [
-      shortTime(timeOf(item)),
+      shortTime(timeOf(capture)),
       el('span', { class: `mark ${entry.severity}` }, entry.severity),
       entry.category,
       context?.ip ?? '(removed)',
       context?.ruleIds?.join(', '),
-      bytesText(item.size),
-      this.detailsButton(item),
+      bytesText(capture.size),
+      this.detailsButton(capture),
     ]
   }
 
-  private detailsButton(item: CaseItem): HTMLElement {
+  private detailsButton(capture: CaseCapture): HTMLElement {
     const onClick = (): void => {
-      if (this.opened.has(item)) this.closeDetails(item, toggle)
-      else this.openDetails(item, toggle)
+      if (this.opened.has(capture)) this.closeDetails(capture, toggle)
+      else this.openDetails(capture, toggle)
     }
     const toggle = button('Open', onClick, { class: 'link', 'aria-expanded': 'false' })
 
     // The details go after the button's row, which does not exist until the table is built.
-    if (this.opened.has(item)) queueMicrotask(() => this.openDetails(item, toggle))
+    if (this.opened.has(capture)) queueMicrotask(() => this.openDetails(capture, toggle))
     return toggle
   }
 
-  private openDetails(item: CaseItem, toggle: HTMLElement): void {
-    this.opened.add(item)
+  private openDetails(capture: CaseCapture, toggle: HTMLElement): void {
+    this.opened.add(capture)
     toggle.textContent = 'Close'
     toggle.setAttribute('aria-expanded', 'true')
-    const details = el('td', { colspan: HEADINGS.length }, itemDetail(item))
+    const details = el('td', { colspan: HEADINGS.length }, captureDetail(capture))
     toggle.closest('tr')?.after(el('tr', {}, details))
   }
 
-  private closeDetails(item: CaseItem, toggle: HTMLElement): void {
-    this.opened.delete(item)
+  private closeDetails(capture: CaseCapture, toggle: HTMLElement): void {
+    this.opened.delete(capture)
     toggle.textContent = 'Open'
     toggle.setAttribute('aria-expanded', 'false')
     toggle.closest('tr')?.nextElementSibling?.remove()

@@ -2,7 +2,7 @@
 
 import { escapeBytes } from '../../output/escape.js'
 import { bytesText } from '../../output/words.js'
-import type { CaseItem } from '../case.js'
+import type { CaseCapture } from '../case.js'
 import { button, el, quiet } from './dom.js'
 
 const MAX_SHOWN_BYTES = 65_536
@@ -52,7 +52,7 @@ function switchableView(bytes: Uint8Array): HTMLElement[] {
 }
 
 /** A capture's bytes, or the reason why the file does not hold them. */
-export function evidenceView({ evidence, context }: CaseItem): HTMLElement[] {
+export function evidenceView({ evidence, context }: CaseCapture): HTMLElement[] {
   if (evidence === undefined) {
     const reason = context
       ? 'The bytes are not in this file. The signature holds their SHA-256.'

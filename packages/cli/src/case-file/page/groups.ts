@@ -1,7 +1,7 @@
 // Sorts captures into groups: by something that they share, or by how alike their bytes are.
 
 import { SIMILARITY_THRESHOLD, similarityOf } from '@tracehound/core/format'
-import type { CaseItem } from '../case.js'
+import type { CaseCapture } from '../case.js'
 
 /** A band is three buckets of a similarity digest, and each bucket is two hex digits. */
 const BAND_CHARACTERS = 6
@@ -9,31 +9,31 @@ const BAND_CHARACTERS = 6
 /** Some captures, and the name under which the page lists them. */
 export interface Group {
   label: string
-  items: readonly CaseItem[]
+  captures: readonly CaseCapture[]
 }
 
 interface Cluster {
   /** The digest of the first member, with which each candidate is compared. */
   digest: string
-  members: CaseItem[]
+  members: CaseCapture[]
 }
 
 /** One group for each label, largest first. A capture with several labels is in several groups. */
 export function groupBy(
-  items: readonly CaseItem[],
-  labelsOf: (item: CaseItem) => readonly string[],
+  captures: readonly CaseCapture[],
+  labelsOf: (capture: CaseCapture) => readonly string[],
 ): Group[] {
-  const byLabel = new Map<string, CaseItem[]>()
-  for (const item of items) {
-    for (const label of new Set(labelsOf(item))) {
+  const byLabel = new Map<string, CaseCapture[]>()
+  for (const capture of captures) {
+    for (const label of new Set(labelsOf(capture))) {
       const members = byLabel.get(label) ?? []
-      members.push(item)
+      members.push(capture)
       byLabel.set(label, members)
     }
   }
 
-  const groups = Array.from(byLabel, ([label, members]) => ({ label, items: members }))
-  return groups.sort((a, b) => b.items.length - a.items.length)
+  const groups = Array.from(byLabel, ([label, members]) => ({ label, captures: members }))
+  return groups.sort((a, b) => b.captures.length - a.captures.length)
 }
 
 /** A band includes its position, so that it equals only the same part of another digest. */
@@ -54,17 +54,17 @@ class ClusterIndex {
   /** The first cluster that had each band. */
   private readonly byBand = new Map<string, Cluster>()
 
-  add(item: CaseItem, digest: string): void {
+  add(capture: CaseCapture, digest: string): void {
     const bands = bandsOf(digest)
     for (const band of bands) {
       const candidate = this.byBand.get(band)
       if (candidate && similarityOf(candidate.digest, digest) >= SIMILARITY_THRESHOLD) {
-        candidate.members.push(item)
+        candidate.members.push(capture)
         return
       }
     }
 
-    const cluster = { digest, members: [item] }
+    const cluster = { digest, members: [capture] }
     this.clusters.push(cluster)
     for (const band of bands) {
       if (!this.byBand.has(band)) this.byBand.set(band, cluster)
@@ -73,10 +73,10 @@ class ClusterIndex {
 }
 
 /** Sets of two or more analysed captures whose bytes are alike, largest first. */
-export function clustersOf(items: readonly CaseItem[]): CaseItem[][] {
+export function clustersOf(captures: readonly CaseCapture[]): CaseCapture[][] {
   const index = new ClusterIndex()
-  for (const item of items) {
-    if (item.analysis?.status === 'completed') index.add(item, item.analysis.similarity)
+  for (const capture of captures) {
+    if (capture.analysis?.status === 'completed') index.add(capture, capture.analysis.similarity)
   }
 
   return index.clusters

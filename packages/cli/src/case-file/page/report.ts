@@ -3,7 +3,7 @@
 import { toBase64 } from '@tracehound/core/format'
 import { count, shortTime } from '../../output/words.js'
 import { type Case, sourcesOf, spanOf } from '../case.js'
-import { ItemList } from './capture-list.js'
+import { CaptureList } from './capture-list.js'
 import { el, type Fact, facts, quiet, section, table } from './dom.js'
 import { gapTable } from './gap-table.js'
 import { leaders } from './leaders.js'
@@ -25,14 +25,14 @@ function figure(value: number, label: string): HTMLElement {
   return el('p', {}, el('strong', {}, count(value)), label)
 }
 
-function totals({ items, gaps }: Case): HTMLElement {
-  const sightings = items.reduce((sum, item) => sum + item.sightings.length, 0)
+function totals({ captures, gaps }: Case): HTMLElement {
+  const sightings = captures.reduce((sum, capture) => sum + capture.sightings.length, 0)
   const inGaps = gaps.reduce((sum, gap) => sum + gap.entry.count, 0)
-  const sources = new Set(items.flatMap(sourcesOf))
+  const sources = new Set(captures.flatMap(sourcesOf))
   return el(
     'div',
     { class: 'figures' },
-    figure(items.length, 'captured'),
+    figure(captures.length, 'captured'),
     figure(sightings, 'seen again'),
     figure(inGaps, 'counted in gaps'),
     figure(sources.size, 'sources'),
@@ -62,13 +62,13 @@ function whatWasChecked({ entries, checkpoints, keys }: Case): HTMLElement {
 
 /** All that the page shows below the result of the check. */
 export function caseReport(content: Case): HTMLElement {
-  const list = new ItemList(content.items)
+  const list = new CaptureList(content.captures)
   return el(
     'div',
     {},
     totals(content),
     timeline(content),
-    leaders(content.items, (group) => list.showOnly(group)),
+    leaders(content.captures, (group) => list.showOnly(group)),
     gapTable(content.gaps),
     list.element,
     whatWasChecked(content),

@@ -1,15 +1,15 @@
 // Finds the captures that contain the words in the page's search box.
 
-import type { CaseItem } from '../case.js'
+import type { CaseCapture } from '../case.js'
 
 /** Only the start of each capture's bytes is searched, which bounds the work for a keystroke. */
 const MAX_SEARCHED_BYTES = 16_384
 
 /** A capture's text is built at its first search, so that the page opens without that work. */
-const searchTexts = new WeakMap<CaseItem, string>()
+const searchTexts = new WeakMap<CaseCapture, string>()
 
-function buildSearchText(item: CaseItem): string {
-  const { context, signature, entry, analysis, sightings, evidence } = item
+function buildSearchText(capture: CaseCapture): string {
+  const { context, signature, entry, analysis, sightings, evidence } = capture
   const indicators = analysis?.status === 'completed' ? Object.values(analysis.indicators) : []
   const fields = [
     signature,
@@ -28,17 +28,17 @@ function buildSearchText(item: CaseItem): string {
   return fields.join(' ').toLowerCase()
 }
 
-function searchTextOf(item: CaseItem): string {
-  let text = searchTexts.get(item)
+function searchTextOf(capture: CaseCapture): string {
+  let text = searchTexts.get(capture)
   if (text === undefined) {
-    text = buildSearchText(item)
-    searchTexts.set(item, text)
+    text = buildSearchText(capture)
+    searchTexts.set(capture, text)
   }
   return text
 }
 
 /** The captures that contain every word of the query, in any letter case. */
-export function search(items: readonly CaseItem[], query: string): CaseItem[] {
+export function search(captures: readonly CaseCapture[], query: string): CaseCapture[] {
   const words = query.toLowerCase().split(/\s+/).filter(Boolean)
-  return items.filter((item) => words.every((word) => searchTextOf(item).includes(word)))
+  return captures.filter((capture) => words.every((word) => searchTextOf(capture).includes(word)))
 }

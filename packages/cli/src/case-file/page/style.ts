@@ -72,16 +72,8 @@ const TABLES = `
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 5px 14px 5px 0; border-bottom: 1px solid var(--line); text-align: left; \
 vertical-align: top; }
-t\
-h\
-,\
- \
-t\
-d\
-:\
-f\
-i\
-rst-child:not([colspan]), .items > table > tbody > tr > td:nth-child(n + 6) { white-space: nowrap; }
+th, td:first-child:not([colspan]), \
+.items > table > tbody > tr > td:nth-child(n + 6) { white-space: nowrap; }
 td[colspan] { padding: 0; }
 .detail { padding: 8px 16px 14px; background: var(--wash); }
 .detail table, .detail dl { font-size: inherit; }

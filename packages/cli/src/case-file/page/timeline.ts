@@ -2,7 +2,7 @@
 
 import { SEVERITIES } from '@tracehound/core/format'
 import { count, plural, shortTime } from '../../output/words.js'
-import { type Case, type CaseItem, spanOf, timeOf } from '../case.js'
+import { type Case, type CaseCapture, spanOf, timeOf } from '../case.js'
 import { el, section, svg } from './dom.js'
 
 const BAR_COUNT = 60
@@ -32,7 +32,7 @@ const TIME_BASELINE = BOTTOM + 26
 /** One slice of the case's span of time. */
 interface Bar {
   startTime: number
-  items: CaseItem[]
+  captures: CaseCapture[]
   /** Whether any gap overlaps this slice. */
   hasGap: boolean
 }
@@ -54,37 +54,37 @@ function histogramOf(content: Case): Histogram {
 
   const bars: Bar[] = []
   for (let position = 0; position < BAR_COUNT; position++) {
-    bars.push({ startTime: from + position * barMs, items: [], hasGap: false })
+    bars.push({ startTime: from + position * barMs, captures: [], hasGap: false })
   }
-  for (const item of content.items) {
-    const bar = bars[positionOf(timeOf(item))] as Bar
-    bar.items.push(item)
+  for (const capture of content.captures) {
+    const bar = bars[positionOf(timeOf(capture))] as Bar
+    bar.captures.push(capture)
   }
   for (const { entry } of content.gaps) {
     const overlapped = bars.slice(positionOf(entry.from), positionOf(entry.to) + 1)
     for (const bar of overlapped) bar.hasGap = true
   }
 
-  const tallest = Math.max(1, ...bars.map(({ items }) => items.length))
+  const tallest = Math.max(1, ...bars.map(({ captures }) => captures.length))
   return { from, to, barMs, bars, tallest }
 }
 
-function countWithSeverity(items: readonly CaseItem[], severity: string): number {
-  return items.filter(({ entry }) => entry.severity === severity).length
+function countWithSeverity(captures: readonly CaseCapture[], severity: string): number {
+  return captures.filter(({ entry }) => entry.severity === severity).length
 }
 
 /** One rectangle for each severity that the bar has, with the lowest at the bottom. */
-function severityStack({ startTime, items }: Bar, x: number, tallest: number): SVGElement[] {
+function severityStack({ startTime, captures }: Bar, x: number, tallest: number): SVGElement[] {
   const stack: SVGElement[] = []
   let y = BOTTOM
   for (const severity of SEVERITIES) {
-    const captures = countWithSeverity(items, severity)
-    if (captures === 0) continue
+    const captureCount = countWithSeverity(captures, severity)
+    if (captureCount === 0) continue
 
-    const height = (captures / tallest) * HEIGHT
+    const height = (captureCount / tallest) * HEIGHT
     y -= height
     const box = { x: x + BAR_INSET, y, width: BAR_WIDTH - 2 * BAR_INSET, height }
-    const tooltip = svg('title', {}, `${shortTime(startTime)}: ${count(captures)} ${severity}`)
+    const tooltip = svg('title', {}, `${shortTime(startTime)}: ${count(captureCount)} ${severity}`)
     stack.push(svg('rect', { class: severity, ...box }, tooltip))
   }
   return stack
@@ -125,13 +125,13 @@ function axisLabels({ from, barMs, tallest }: Histogram): SVGElement[] {
 function chart(content: Case): SVGElement {
   const histogram = histogramOf(content)
   const { from, to, bars, tallest } = histogram
-  const captures = plural(content.items.length, 'capture')
+  const captureCount = plural(content.captures.length, 'capture')
   return svg(
     'svg',
     {
       viewBox: `0 0 ${RIGHT} ${BOTTOM + BOTTOM_MARGIN}`,
       role: 'img',
-      'aria-label': `${captures} from ${shortTime(from)} to ${shortTime(to)} UTC`,
+      'aria-label': `${captureCount} from ${shortTime(from)} to ${shortTime(to)} UTC`,
     },
     gridLine(TOP),
     gridLine(BOTTOM),
@@ -140,10 +140,10 @@ function chart(content: Case): SVGElement {
   )
 }
 
-function legend({ items }: Case): HTMLElement {
+function legend({ captures }: Case): HTMLElement {
   const highestFirst = [...SEVERITIES].reverse()
   const severityKeys = highestFirst.map((severity) => {
-    const total = count(countWithSeverity(items, severity))
+    const total = count(countWithSeverity(captures, severity))
     return el('span', { class: `mark ${severity}` }, `${severity} ${total}`)
   })
   const gapKey = el('span', { class: 'mark gap' }, 'gap: flagged, counted, not kept')

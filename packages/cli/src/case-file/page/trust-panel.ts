@@ -59,14 +59,14 @@ export class TrustPanel {
   }
 
   /** A forger can sign with a key of their own, so only the reader's key makes the box green. */
-  showPassed({ items, sealedBy }: Case, trusted: readonly VerifierKey[]): void {
+  showPassed({ captures, sealedBy }: Case, trusted: readonly VerifierKey[]): void {
     const selection = sealedBy
       ? 'Nothing was added or taken out since the export.'
       : 'No log vouches for the selection, so items may have been left out.'
 
     if (trusted.length > 0) {
-      const captures = plural(items.length, 'capture')
-      const text = `All ${captures} are signed by the key that you gave. ${selection}`
+      const captureCount = plural(captures.length, 'capture')
+      const text = `All ${captureCount} are signed by the key that you gave. ${selection}`
       this.show('anchored', 'Verified with your key', text)
     } else {
       const text =

@@ -2,6 +2,7 @@
 
 import { toBase64 } from '@tracehound/core/format'
 import { print, printJson } from '../../output/streams.js'
+import { checkpointLines } from '../../output/words.js'
 import { forEachLog } from '../../store/each-log.js'
 import { requireLogs, storeOf } from '../../store/open.js'
 import type { CheckpointFlags } from './command.js'
@@ -11,8 +12,6 @@ export function run(flags: CheckpointFlags): Promise<number> {
   return forEachLog(requireLogs(store), (logId) => {
     const { origin, size, root, text } = store.committed(logId).checkpoint
     if (flags.json) return printJson({ origin, size, root: toBase64(root), checkpoint: text })
-
-    // The text ends with a line break, and `print` adds its own.
-    return print(...text.slice(0, -1).split('\n'))
+    return print(...checkpointLines(text))
   })
 }

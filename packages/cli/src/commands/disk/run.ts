@@ -1,7 +1,8 @@
 // `tracehound disk clear` deletes every record that is not held. The chain stays, and records it.
 
 import { noteOf } from '@tracehound/core/store'
-import { confirm, report } from '../../output/streams.js'
+import { confirm } from '../../output/confirm.js'
+import { report } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
 import { forEachLog } from '../../store/each-log.js'
 import { requireLogs, requireSigner, storeOf } from '../../store/open.js'

@@ -11,7 +11,7 @@ import {
   type StoredLog,
 } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
-import { confirm } from '../../output/streams.js'
+import { confirm } from '../../output/confirm.js'
 import { plural } from '../../output/words.js'
 import { selectorOf } from '../../query/selector.js'
 import { requireLogs, requireSigner, storeExists, storeOf } from '../../store/open.js'

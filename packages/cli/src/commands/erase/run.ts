@@ -3,7 +3,7 @@
 import type { Receipt } from '@tracehound/core/store'
 import { badInput, EXIT, notFound } from '../../exit.js'
 import { report, say } from '../../output/streams.js'
-import { isoTime, plural } from '../../output/words.js'
+import { checkpointLines, isoTime, plural } from '../../output/words.js'
 import type { EraseFlags } from './command.js'
 import type { Counts } from './counts.js'
 import { Erasure } from './erasure.js'
@@ -52,9 +52,8 @@ function countsText({ captures, sightings, records }: Counts): string {
 }
 
 function receiptLines({ entries, checkpoint }: Receipt): string[] {
-  // The checkpoint ends with a line break, and each printed line gets its own.
-  const checkpointLines = checkpoint.slice(0, -1).split('\n')
-  return ['', `Recorded in entries ${entries[0]} to ${entries.at(-1)}, under:`, ...checkpointLines]
+  const heading = `Recorded in entries ${entries[0]} to ${entries.at(-1)}, under:`
+  return ['', heading, ...checkpointLines(checkpoint)]
 }
 
 function reportErasure({ flags, inStore, inArchive, receipts }: Erasure): Promise<void> {

@@ -3,7 +3,8 @@
 import { asBuffer } from '@tracehound/core/adapter'
 import { eachRun } from '@tracehound/core/format'
 import { type Access, accessTargetsOf, type Capture } from '@tracehound/core/store'
-import { EXPORT_FORMATS, type ExportFormat } from '../../exports/formats.js'
+import type { ExportFormat } from '../../exports/export-format.js'
+import { EXPORT_FORMATS } from '../../exports/formats.js'
 import { progress } from '../../output/streams.js'
 import { count } from '../../output/words.js'
 import { capturesToExport, type ExportJob } from '../../query/export-job.js'
@@ -40,7 +41,7 @@ export async function streamExport(job: ExportJob, formatName: string): Promise<
   await sink(format.start ?? '')
   for (const capture of capturesToExport(job)) {
     const evidence = payloads ? evidenceIfStored(capture) : undefined
-    await sink(format.item(listingOfCapture(capture), evidence))
+    await sink(format.capture(listingOfCapture(capture), evidence))
     exported++
     progress(() => `${count(exported)} of ${count(total)} exported`)
   }

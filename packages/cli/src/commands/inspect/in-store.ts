@@ -3,13 +3,11 @@
 import type { Entry } from '@tracehound/core/format'
 import type { Capture, Removal, Store, StoredLog, StoreReader } from '@tracehound/core/store'
 import type { FilterFlags } from '../../flag-groups.js'
-import type { Detailed } from '../../output/detail.js'
+import type { CustodyStep, Detailed } from '../../output/detail.js'
 import { Filters } from '../../query/filters.js'
 import { readHidden } from '../../query/hidden.js'
 import { type Listing, listingOf, listingOfCapture } from '../../query/listing.js'
 import { selectCaptures } from '../../query/select.js'
-
-type CustodyStep = NonNullable<Detailed['custody']>[number]
 
 function stepOf(log: StoredLog, { type, time, index }: Entry): CustodyStep {
   return { type, time, origin: log.committed.checkpoint.origin, index }

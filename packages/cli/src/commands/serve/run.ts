@@ -5,7 +5,8 @@ import { collector } from '../../collector/service.js'
 import { badInput, EXIT } from '../../exit.js'
 import { integerFlag, readTextFile } from '../../flags.js'
 import { Intake } from '../../intake/intake.js'
-import { say, stopSignal } from '../../output/streams.js'
+import { say } from '../../output/streams.js'
+import { stopSignal } from '../../stop-signal.js'
 import type { ServeFlags } from './command.js'
 
 const PORT = { fallback: 7420, min: 0, max: 65_535 }

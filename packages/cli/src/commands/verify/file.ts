@@ -1,6 +1,6 @@
 // `tracehound verify FILE` checks a proof or a case file, with no store.
 
-import { nodeSuite, TracehoundError } from '@tracehound/core/adapter'
+import { nodeSuite } from '@tracehound/core/adapter'
 import {
   checkProof,
   IntegrityError,
@@ -11,7 +11,7 @@ import {
 import { checkCaseFile, MAX_CASE_FILE_BYTES } from '../../case-file/document.js'
 import { badInput, EXIT } from '../../exit.js'
 import { readTextFile } from '../../flags.js'
-import { placeText } from '../../output/failure.js'
+import { isFailedCheck, placeText } from '../../output/failure.js'
 import { report } from '../../output/streams.js'
 import { isoTime } from '../../output/words.js'
 import type { VerifyFlags } from './command.js'
@@ -29,7 +29,7 @@ interface Findings {
   lines: string[]
 }
 
-type Check = (text: string, keys: readonly VerifierKey[]) => Findings
+type FileVerifier = (text: string, keys: readonly VerifierKey[]) => Findings
 
 function verifyProof(text: string, keys: readonly VerifierKey[]): Findings {
   if (keys.length === 0) {
@@ -57,11 +57,11 @@ function verifyProof(text: string, keys: readonly VerifierKey[]): Findings {
 }
 
 function verifyCaseFile(text: string, keys: readonly VerifierKey[]): Findings {
-  const { items, gaps, entries, sealedBy } = checkCaseFile(text, keys)
+  const { captures, gaps, entries, sealedBy } = checkCaseFile(text, keys)
   const totals = {
     entries,
-    captured: items.length,
-    sightings: items.reduce((sum, item) => sum + item.sightings.length, 0),
+    captured: captures.length,
+    sightings: captures.reduce((sum, capture) => sum + capture.sightings.length, 0),
     gaps: gaps.reduce((sum, { entry }) => sum + entry.count, 0),
   }
 
@@ -83,17 +83,11 @@ function verifyCaseFile(text: string, keys: readonly VerifierKey[]): Findings {
   return { json: { ...totals, sealed: sealedBy !== undefined }, lines }
 }
 
-function checkFor(text: string): Check | undefined {
+function checkFor(text: string): FileVerifier | undefined {
   if (CASE_FILE_MARK.test(text)) return verifyCaseFile
   if (text.startsWith(PROOF_HEADER)) return verifyProof
   if (PROOF_LINE.test(text.slice(0, MAX_SEARCHED_CHARACTERS))) return verifyProof
   return undefined
-}
-
-/** Whether the file failed its check, as opposed to the check not being possible. */
-function isFailedCheck(error: unknown): error is TracehoundError {
-  if (!(error instanceof TracehoundError)) return false
-  return error.code === 'integrity' || error.code === 'unknown_key'
 }
 
 /** Prints the result, and returns the exit code. */

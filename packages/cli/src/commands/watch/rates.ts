@@ -3,13 +3,13 @@
 import type { Snapshot } from '@tracehound/core'
 import { SPARK_CELLS, TRAFFIC } from '../../output/dashboard.js'
 
-/** A worker's latest snapshot, and its rates in the order of `TRAFFIC`. */
-interface Worker {
+/** An instance's latest snapshot, and its rates in the order of `TRAFFIC`. */
+interface InstanceRates {
   snapshot: Snapshot
   rates: number[]
 }
 
-function ratesSince(last: Worker | undefined, snapshot: Snapshot): number[] {
+function ratesSince(last: InstanceRates | undefined, snapshot: Snapshot): number[] {
   if (last === undefined) return []
 
   const seconds = (snapshot.generatedAt - last.snapshot.generatedAt) / 1000
@@ -23,26 +23,26 @@ function ratesSince(last: Worker | undefined, snapshot: Snapshot): number[] {
 }
 
 /**
- * Each worker's rates are taken between two of its own snapshots, so neither a restart nor a late
+ * Each instance's rates are taken between two of its own snapshots, so neither a restart nor a late
  * snapshot causes a spike.
  */
 export class Rates {
-  /** For each row of `TRAFFIC`, the latest rates of all workers together, oldest first. */
+  /** For each row of `TRAFFIC`, the latest rates of all instances together, oldest first. */
   readonly series: number[][] = TRAFFIC.map(() => [])
-  private workers = new Map<string, Worker>()
+  private byInstance = new Map<string, InstanceRates>()
 
-  /** Adds one point to each series, and forgets the workers that are not among `instances`. */
+  /** Adds one point to each series, and forgets those that are not among `instances`. */
   add(instances: readonly Snapshot[]): void {
-    const workers = new Map<string, Worker>()
+    const byInstance = new Map<string, InstanceRates>()
     for (const snapshot of instances) {
-      const rates = ratesSince(this.workers.get(snapshot.instance), snapshot)
-      workers.set(snapshot.instance, { snapshot, rates })
+      const rates = ratesSince(this.byInstance.get(snapshot.instance), snapshot)
+      byInstance.set(snapshot.instance, { snapshot, rates })
     }
-    this.workers = workers
+    this.byInstance = byInstance
 
     for (const [row, points] of this.series.entries()) {
       let total = 0
-      for (const { rates } of workers.values()) total += rates[row] ?? 0
+      for (const { rates } of byInstance.values()) total += rates[row] ?? 0
       points.push(total)
       if (points.length > SPARK_CELLS) points.shift()
     }

@@ -2,8 +2,9 @@
 // rollback, or a rewrite by the holder of the signing key.
 
 import { bytesEqual } from '../../chain/bytes.js'
-import { type Checkpoint, checkCheckpoint, parseRecordedKey } from '../../chain/checkpoint.js'
+import { type Checkpoint, checkCheckpoint } from '../../chain/checkpoint.js'
 import { nodeSuite } from '../../chain/node-suite.js'
+import { parseRecordedKey } from '../../chain/verifier-key.js'
 import { IntegrityError, TracehoundError } from '../../errors.js'
 import type { SubtreePicker } from '../read/subtrees.js'
 import type { CommittedLog } from '../reading.js'

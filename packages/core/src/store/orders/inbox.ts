@@ -30,10 +30,19 @@ export interface SentOrder {
   withdraw(): void
 }
 
+/** The compiler insists that every action is here, or a running writer would refuse a new one. */
+const ACTIONS: Record<Order['action'], true> = {
+  erase: true,
+  hold: true,
+  release: true,
+  clear: true,
+  rotate: true,
+}
+
 const isOrder = mapOf({
   time: isCount,
   note: mapOf({ actor: isText, salt: isText, reason: optional(isText) }),
-  action: oneOf(['erase', 'hold', 'release', 'clear', 'rotate']),
+  action: oneOf(Object.keys(ACTIONS)),
   files: optional(listOf(mapOf({ file: isCount, ranges: isRuns }))),
   serials: optional(isRuns),
 })

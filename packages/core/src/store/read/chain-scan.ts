@@ -79,7 +79,8 @@ export interface ScanRange {
 }
 
 /**
- * Yields the links of a chain file, and moves `cursor` past each. Throws an IntegrityError that names the entry at fault.
+ * Yields the links of a chain file, and moves `cursor` past each. Throws an IntegrityError that
+ * names the entry at fault.
  */
 export function* scanChainFile(
   content: Uint8Array,

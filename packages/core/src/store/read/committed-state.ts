@@ -7,7 +7,6 @@ import {
   checkCheckpoint,
   MAX_CHECKPOINT_BYTES,
   parseCheckpoint,
-  parseRecordedKey,
 } from '../../chain/checkpoint.js'
 import { decodeEntry } from '../../chain/entry.js'
 import { readFrame } from '../../chain/frames.js'
@@ -15,6 +14,7 @@ import { Frontier } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 import { applyEntry } from '../../chain/state.js'
 import type { LogState } from '../../chain/state-shape.js'
+import { parseRecordedKey } from '../../chain/verifier-key.js'
 import { atPlace, IntegrityError, TracehoundError } from '../../errors.js'
 import { listIfThere, readFile } from '../files/files.js'
 import { logPath, type StoreDirectory } from '../files/layout.js'

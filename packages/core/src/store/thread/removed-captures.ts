@@ -12,8 +12,8 @@ import type { SendReport } from './messages.js'
 const MAX_ERASED_RANGES = 100_000
 
 /**
- * The agent counts serials from 0, and the log stores them with `serialBase` added. The methods take
- * the log's serials, and what is kept and reported is in the agent's.
+ * The agent counts serials from 0, and the log stores them with `serialBase` added. The methods
+ * take the log's serials, and what is kept and reported is in the agent's.
  */
 export class RemovedCaptures {
   private readonly report: SendReport
