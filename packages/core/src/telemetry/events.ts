@@ -88,7 +88,7 @@ export interface EventPayloads {
         reason: string
       }
   )
-  /** A commit is durable, and has a new signed checkpoint. Keep one off the host as an anchor. */
+  /** A commit is durable, and has a new signed checkpoint. Keep a copy off the host. */
   'checkpoint.sealed': {
     /** The name of the log that the checkpoint belongs to. */
     origin: string

@@ -26,7 +26,7 @@ export interface AuditChain {
   readonly origin: string | undefined
   /** The number of entries that the latest checkpoint covers. */
   readonly size: number | undefined
-  /** The signed text of the latest checkpoint. A copy that is kept off the host is an anchor. */
+  /** The signed text of the latest checkpoint. A copy off the host exposes a later rewrite. */
   readonly checkpoint: string | undefined
   /** The store's first public key, with which anyone can verify it. It vouches for later keys. */
   readonly verifierKey: string | undefined

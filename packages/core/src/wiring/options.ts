@@ -117,7 +117,7 @@ export interface TracehoundOptions {
   webhooks?: readonly WebhookOptions[]
   /**
    * Gives the latest checkpoint to the logger, at level info, every so many milliseconds. If those
-   * lines leave the host, they are anchors. With 0, no checkpoint is logged. Default: 0.
+   * lines leave the host, they expose a later rewrite. With 0, no checkpoint is logged. Default: 0.
    */
   logCheckpointsMs?: number
   /** Takes Tracehound's own messages, such as its faults. Default: pino, writing to stderr. */
