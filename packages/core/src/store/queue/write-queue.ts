@@ -45,7 +45,7 @@ export type StoreEvent =
   /** Another log or writer takes the writes, so new rows cannot refer to earlier captures. */
   | { kind: 'moved' }
 
-/** Only `start` and `close` block. Everything that a request can reach returns at once. */
+/** Only `start`, `flushBlocking` and `close` block. What a request can reach returns at once. */
 export class WriteQueue {
   readonly options: WriteQueueOptions
   /** The report of the last commit, or undefined before the first. */
@@ -179,8 +179,25 @@ export class WriteQueue {
     if (beganInOutage && this.phase === 'running') await this.sendAndAwaitCommit()
   }
 
+  /**
+   * Blocks until everything queued so far is durable or the writer has failed, and leaves the queue
+   * running. Returns false if the writer was silent for `timeoutMs`.
+   */
+  flushBlocking(timeoutMs: number): boolean {
+    if (this.phase !== 'running') return true
+
+    let isAnswered = false
+    const noteAnswer = (): void => {
+      isAnswered = true
+    }
+    this.waiters.add({ batchId: this.nextBatchId, resolve: noteAnswer, reject: noteAnswer })
+    this.sendBatch({ urgent: true })
+    this.transport?.waitFor(() => isAnswered, timeoutMs)
+    return isAnswered
+  }
+
   /** Blocks until everything is durable or the writer has failed, and stops the writer. */
-  close(): void {
+  close(timeoutMs: number = CLOSE_WAIT_MS): void {
     if (this.phase !== 'running') return
     this.phase = 'closing'
     this.stopAgeTicks?.()
@@ -189,10 +206,10 @@ export class WriteQueue {
     transport.collect()
     this.outage.recordIn(this.gaps)
     this.sendBatch({ urgent: true })
-    this.stopWriter(transport, CLOSE_WAIT_MS)
+    this.stopWriter(transport, timeoutMs)
     if (this.inFlight.isEmpty) return
 
-    const message = this.failure ?? `the disk did not answer within ${CLOSE_WAIT_MS / 1000} s`
+    const message = this.failure ?? `the disk did not answer within ${timeoutMs / 1000} s`
     this.outage.noteFailure(message)
     this.waiters.rejectAll(this.storeError())
     this.onEvent({ kind: 'lost', scents: this.inFlight.scents, message })
