@@ -16,6 +16,7 @@ export type {
 export { generateSecureId } from './evidence/secure-id.js'
 export type { HoundPoolOptions } from './hounds/options.js'
 export type { HoundPool, HoundStats } from './hounds/pool.js'
+export type { KeepRateLimitedOptions } from './limiter/keep-allowance.js'
 export type { RateLimitDecision, RateLimiter, RateLimitRequest } from './limiter/limiter.js'
 export type { RateLimitOptions } from './limiter/options.js'
 export type { Disk, FileInfo } from './store/files/disk.js'

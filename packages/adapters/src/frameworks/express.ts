@@ -2,6 +2,7 @@
 
 import type { InterceptResult } from '@tracehound/core'
 import type { Request, RequestHandler, Response } from 'express'
+import { isRecorded } from '../http/earlier-result.js'
 import { Guard } from '../http/guard.js'
 import type { AdapterOptions, RouteOptions } from '../http/options.js'
 import type { Policy } from '../http/policy.js'
@@ -79,9 +80,8 @@ export function tracehound(options: AdapterOptions<Request, Response>): ExpressG
   const routeMustCheck = (request: Request, policy: Policy<Request>): boolean => {
     const ahead = foundAhead.get(request)
     if (ahead) return ahead === policy && isLeftToRoute(policy)
-    // The look-ahead did not find this route, so it checks now. An earlier result that is not
-    // clean stands, because a second check would record a flagged request twice.
-    return (request.tracehound?.status ?? 'clean') === 'clean'
+    // The look-ahead did not find this route, so it checks now.
+    return !isRecorded(request.tracehound)
   }
 
   const route = (routeOptions: RouteOptions<Request>): RequestHandler => {

@@ -2,6 +2,7 @@
 
 import type { InterceptResult } from '@tracehound/core'
 import type { Context, Middleware } from 'koa'
+import { isRecorded } from '../http/earlier-result.js'
 import { Guard } from '../http/guard.js'
 import { type Framework, NodeExchange } from '../http/node-exchange.js'
 import type { AdapterOptions, RouteOptions } from '../http/options.js'
@@ -68,9 +69,7 @@ export function tracehound(options: AdapterOptions<Context, Context['response']>
 
   const middlewareFor = (policy?: Policy<Context>): Middleware => {
     return async (context, next) => {
-      // A second check would record a flagged request twice, so a result that is not clean stands.
-      const earlierStatus = context.state.tracehound?.status ?? 'clean'
-      if (earlierStatus !== 'clean') return next()
+      if (isRecorded(context.state.tracehound)) return next()
 
       const bodyBefore = context.body
       const exchange = new NodeExchange(KOA, context as Context, context.response)

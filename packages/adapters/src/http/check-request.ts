@@ -3,11 +3,12 @@
 // Every request of the application runs through here, so a clean one is checked without a promise
 // unless a signal returns one.
 
-import type { Threat } from '@tracehound/core'
+import type { InterceptResult, Threat } from '@tracehound/core'
 import { tryCallback } from './callbacks.js'
 import { capture, scentOf } from './capture.js'
 import type { Check } from './check.js'
 import { UNKNOWN_ADDRESS } from './client-address.js'
+import { markFlagged } from './earlier-result.js'
 import type { Exchange } from './exchange.js'
 import type { GuardSettings } from './guard-settings.js'
 import type { Policy } from './policy.js'
@@ -45,7 +46,7 @@ export function checkRequest<Native, Reply>(
   }
   applyRateLimit(services, check, request, client)
 
-  // The signals are asked even if the limit refused the request, so that a flagged one is counted.
+  // The signals are asked even if the limit refused the request, so that a flagged one is recorded.
   const threat = extracted?.threat ?? runSignals(services, policy.signals, request, signalTimeoutMs)
   if (threat instanceof Promise) {
     return threat.then((settled) => intercept(settings, check, settled))
@@ -84,23 +85,32 @@ function intercept<Native, Reply>(
 ): ResponsePlan | Promise<ResponsePlan> {
   const { services } = settings
   const { exchange, policy, ip, decision } = check
-  const interceptOptions = { decision, maxPayloadSize: policy.maxPayloadSize }
+  const { maxPayloadSize } = policy
 
   if (threat === undefined) {
     // The agent only counts a scent without a threat, so no id is made and no clock is read.
-    const result = services.intercept({ id: '', timestamp: 0, source: { ip } }, interceptOptions)
+    const result = services.intercept(
+      { id: '', timestamp: 0, source: { ip } },
+      { decision, maxPayloadSize },
+    )
     return planResponse(settings, check, result, undefined)
   }
 
   const scent = scentOf(settings, check, threat)
   const isRateLimited = decision?.allowed === false
-  const hasOwnEvidence = scent.payload !== undefined || scent.ingressBytes !== undefined
-  if (isRateLimited || hasOwnEvidence) {
-    // The body would not be kept, so it is not waited for.
-    return planResponse(settings, check, services.intercept(scent, interceptOptions), scent.id)
+  // In observe mode the request reaches the application, so it needs no allowance to be kept.
+  const keepOverLimit =
+    isRateLimited && (policy.mode === 'observe' || services.keepAllowance.take(ip, threat.severity))
+  const interceptOptions = { decision, maxPayloadSize, keepOverLimit }
+  const respond = (result: InterceptResult): ResponsePlan | Promise<ResponsePlan> => {
+    markFlagged(result)
+    return planResponse(settings, check, result, scent.id)
   }
 
-  return capture(settings, exchange, scent, interceptOptions).then((result) =>
-    planResponse(settings, check, result, scent.id),
-  )
+  const isOnlyCounted = isRateLimited && !keepOverLimit
+  const hasOwnEvidence = scent.payload !== undefined || scent.ingressBytes !== undefined
+  // The body would not be kept, so it is not waited for.
+  if (isOnlyCounted || hasOwnEvidence) return respond(services.intercept(scent, interceptOptions))
+
+  return capture(settings, exchange, scent, interceptOptions).then(respond)
 }

@@ -32,7 +32,8 @@ export interface RouteOptions<Native = unknown> {
   skip?: boolean
   /**
    * `enforce` answers flagged and rate-limited requests in place of the application. `observe`
-   * keeps the same evidence, but passes every request on. Default: `enforce`.
+   * passes every request on, and keeps every flagged one, also over the rate limit.
+   * Default: `enforce`.
    */
   mode?: 'enforce' | 'observe'
   /**

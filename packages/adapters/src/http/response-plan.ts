@@ -92,6 +92,7 @@ export function planAfterFailure<Native>(
 
 /** Whether the request became a capture or a sighting, so that its trace id can be looked up. */
 function wasKept(result: InterceptResult): boolean {
+  if (result.status === 'rate_limited') return result.traceId !== undefined
   if (result.status === 'ignored') return result.reason === 'duplicate'
   return result.status === 'quarantined' || result.status === 'payload_too_large'
 }

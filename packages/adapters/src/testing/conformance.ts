@@ -3,6 +3,7 @@
 import { ANSWER_CASES } from './answer-cases.js'
 import { EVIDENCE_CASES } from './evidence-cases.js'
 import { type StartServer, withHarness } from './harness.js'
+import { RATE_LIMIT_CASES } from './rate-limit-cases.js'
 
 /** One test of an adapter, to be registered with any test runner. */
 export interface ConformanceCase {
@@ -18,8 +19,10 @@ export interface ConformanceCase {
  * evidence, which goes to a temporary store.
  */
 export function adapterConformance(start: StartServer): ConformanceCase[] {
-  return [...EVIDENCE_CASES, ...ANSWER_CASES].map(({ name, setup = {}, run }) => ({
-    name,
-    run: () => withHarness(start, setup, run),
-  }))
+  return [...EVIDENCE_CASES, ...ANSWER_CASES, ...RATE_LIMIT_CASES].map(
+    ({ name, setup = {}, run }) => ({
+      name,
+      run: () => withHarness(start, setup, run),
+    }),
+  )
 }

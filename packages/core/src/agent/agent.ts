@@ -3,11 +3,12 @@
 
 import type { GapReason } from '../chain/entry.js'
 import { packBorrowed } from '../chain/messagepack.js'
-import { rankOf } from '../chain/severity.js'
+import { rankOf, severityAt } from '../chain/severity.js'
 import type { Clock } from '../clock.js'
 import { kindOf, TracehoundError } from '../errors.js'
 import { CanonicalEncoder } from '../evidence/canonical-json.js'
 import type { EvidenceHandle, InterceptResult, Scent, Threat } from '../evidence/scent.js'
+import type { KeepAllowance } from '../limiter/keep-allowance.js'
 import type { Limiter, RateLimitDecision } from '../limiter/limiter.js'
 import type { Quarantine, QuarantinedEvidence } from '../quarantine/quarantine.js'
 import type { WriteQueue } from '../store/queue/write-queue.js'
@@ -30,7 +31,7 @@ const QUARANTINE_FULL =
 export interface AgentStats {
   /** All scents taken. The next six counts, one for each status, add up to it. */
   total: number
-  /** Scents that were refused for their rate, whether flagged or not. */
+  /** Scents that were over their rate, whether flagged or not, and whether kept or not. */
   rateLimited: number
   /** Scents without a threat that were within their rate. */
   clean: number
@@ -48,7 +49,7 @@ export interface AgentStats {
   captured: number
   /** Flagged scents that were kept as a repeat of bytes that had been captured already. */
   sightings: number
-  /** Flagged scents that were only counted: they were rate limited, shed, or met an error. */
+  /** Flagged scents that were only counted: refused for their rate, shed, or met an error. */
   gaps: number
 }
 
@@ -75,6 +76,8 @@ export interface InterceptOptions {
    * for the disk itself. Default: false.
    */
   neverShed?: boolean
+  /** Keeps a flagged scent although `decision` refuses it. Default: false. */
+  keepOverLimit?: boolean
 }
 
 /** The parts of an instance that the agent works with. */
@@ -83,6 +86,7 @@ export interface AgentParts {
   maxPayloadSize: number
   /** Undefined if the instance has no rate limit. */
   limiter: Limiter | undefined
+  keepAllowance: KeepAllowance
   quarantine: Quarantine
   /** Undefined if the instance has no store. */
   writeQueue: WriteQueue | undefined
@@ -91,6 +95,16 @@ export interface AgentParts {
   /** Is given each new capture, for the hounds. */
   onCapture(evidence: QuarantinedEvidence): void
 }
+
+/** A flagged scent, with what has been read of it so far. */
+interface FlaggedScent {
+  scent: Scent
+  threat: Threat
+  ip: string
+  rank: number
+}
+
+type Refusal = Extract<InterceptResult, { status: 'rate_limited' }>
 
 /** Does the work behind an `Agent`. Adapters reach it with options of their own. */
 export class Interceptor {
@@ -134,7 +148,15 @@ export class Interceptor {
       ip = checkSourceIp(scent)
 
       const decision = options ? options.decision : this.parts.limiter?.check(ip)
-      if (decision && !decision.allowed) return this.refuse(ip, flaggedRank, decision.retryAfterMs)
+      if (decision && !decision.allowed) {
+        const retryAfter = decision.retryAfterMs
+        if (!threat) return this.refuse(ip, false, retryAfter)
+
+        const rank = flaggedRank ?? LOWEST_RANK
+        const traceId = this.keepOverLimit({ scent, threat, ip, rank }, options)
+        const refusal = this.refuse(ip, true, retryAfter)
+        return traceId === undefined ? refusal : { ...refusal, traceId }
+      }
       if (threat) return this.interceptFlagged(scent, threat, options)
 
       stats.clean++
@@ -144,17 +166,44 @@ export class Interceptor {
     }
   }
 
-  /** Answers a scent that is over its rate. `flaggedRank` is undefined if it has no threat. */
-  private refuse(ip: string, flaggedRank: number | undefined, retryAfter: number): InterceptResult {
+  /** Answers a scent that is over its rate. */
+  private refuse(ip: string, flagged: boolean, retryAfter: number): Refusal {
     const { events } = this.parts
-    const flagged = flaggedRank !== undefined
     this.stats.rateLimited++
-    if (flagged) this.countGap('rate_limited', flaggedRank, ip)
 
     if (events.wants('rate_limit.exceeded')) {
       events.emit('rate_limit.exceeded', { ip: events.address(ip), flagged, retryAfter })
     }
     return { status: 'rate_limited', retryAfter }
+  }
+
+  /**
+   * Keeps a flagged scent that is over its rate if the caller or the allowance says so, and counts
+   * a gap otherwise. Returns the trace id if it was kept. It does not throw, because adapters pass
+   * on a request with the status `error`, and a malformed scent would so get round the limit.
+   */
+  private keepOverLimit(
+    { scent, threat, ip, rank }: FlaggedScent,
+    options: InterceptOptions | undefined,
+  ): string | undefined {
+    try {
+      const isToBeKept = options
+        ? options.keepOverLimit === true
+        : this.parts.keepAllowance.take(ip, severityAt(rank))
+      if (!isToBeKept) {
+        this.countGap('rate_limited', rank, ip)
+        return undefined
+      }
+
+      const trace = this.readTrace(scent, threat, options)
+      const result = this.keepOrShed(trace)
+      const wasShed = result.status === 'ignored' && result.reason === 'pressure'
+      return wasShed ? undefined : trace.id
+    } catch (thrown) {
+      this.countGap('error', rank, ip)
+      this.reportError(thrown)
+      return undefined
+    }
   }
 
   private fail(
@@ -164,14 +213,17 @@ export class Interceptor {
   ): InterceptResult {
     this.stats.errors++
     if (flaggedRank !== undefined) this.countGap('error', flaggedRank, ip)
+    return { status: 'error', error: this.reportError(thrown) }
+  }
 
+  private reportError(thrown: unknown): TracehoundError {
     // What a getter or a toJSON method throws may quote the payload, so only its kind is reported.
     const error =
       thrown instanceof TracehoundError
         ? thrown
         : new TracehoundError('internal', `reading the scent threw ${kindOf(thrown)}`)
     this.parts.faults.note('intercept_errors', error.message)
-    return { status: 'error', error }
+    return error
   }
 
   private interceptFlagged(
@@ -179,24 +231,33 @@ export class Interceptor {
     threat: Threat,
     options: InterceptOptions | undefined,
   ): InterceptResult {
-    if (this.stopped) {
-      throw new TracehoundError('shut_down', 'a flagged scent arrived after shutdown')
-    }
-
-    const limit = options?.maxPayloadSize ?? this.parts.maxPayloadSize
-    const trace = new Trace(scent, threat, limit, this.encoder)
-    this.announceThreat(trace)
+    const trace = this.readTrace(scent, threat, options)
     const result = options?.neverShed === true ? this.keep(trace) : this.keepOrShed(trace)
 
     // The start of an oversized payload is kept like any evidence, but the caller is told the size.
     if (trace.truncationNote !== undefined) {
       this.stats.payloadTooLarge++
-      return { status: 'payload_too_large', limit }
+      return { status: 'payload_too_large', limit: this.sizeLimit(options) }
     }
 
     if (result.status === 'quarantined') this.stats.quarantined++
     else this.stats.ignored++
     return result
+  }
+
+  /** Reads a flagged scent, and tells the listeners of it. Throws if it cannot be taken. */
+  private readTrace(scent: Scent, threat: Threat, options: InterceptOptions | undefined): Trace {
+    if (this.stopped) {
+      throw new TracehoundError('shut_down', 'a flagged scent arrived after shutdown')
+    }
+
+    const trace = new Trace(scent, threat, this.sizeLimit(options), this.encoder)
+    this.announceThreat(trace)
+    return trace
+  }
+
+  private sizeLimit(options: InterceptOptions | undefined): number {
+    return options?.maxPayloadSize ?? this.parts.maxPayloadSize
   }
 
   private announceThreat(trace: Trace): void {

@@ -102,10 +102,15 @@ export interface EvidenceHandle {
 /** What `agent.intercept` did with a scent. Switch on `status` to reach the other fields. */
 export type InterceptResult =
   | {
-      /** The source is over its rate limit. A flagged scent is counted in a gap, and not kept. */
+      /**
+       * The source is over its rate limit. A flagged scent is kept if an adapter passes it on to
+       * the application, or if `keepRateLimited` allows. Otherwise it is counted in a gap.
+       */
       status: 'rate_limited'
       /** The milliseconds until the source's next request would be allowed. */
       retryAfter: number
+      /** The scent's id, clipped to 128 characters. Without it, the scent was not kept. */
+      traceId?: string
     }
   | {
       /** The scent has no `threat`. Its payload was not read, and nothing is kept. */

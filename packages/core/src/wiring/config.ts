@@ -3,6 +3,7 @@
 import { resolve } from 'node:path'
 import { type Clock, systemClock } from '../clock.js'
 import { type HoundSettings, houndSettings } from '../hounds/options.js'
+import { type KeepAllowanceSettings, keepAllowanceSettings } from '../limiter/keep-allowance.js'
 import { type LimiterSettings, limiterSettings } from '../limiter/options.js'
 import {
   badOption,
@@ -35,6 +36,7 @@ export interface Config {
   maxPayloadSize: number
   quarantine: Required<QuarantineOptions>
   limiter: LimiterSettings | undefined
+  keepAllowance: KeepAllowanceSettings
   writeQueue: WriteQueueOptions | undefined
   hounds: HoundSettings | undefined
   snapshot: SnapshotSettings | undefined
@@ -62,6 +64,7 @@ const OPTION_KEYS: readonly (keyof TracehoundOptions)[] = [
   'maxPayloadSize',
   'quarantine',
   'rateLimit',
+  'keepRateLimited',
   'store',
   'houndPool',
   'snapshot',
@@ -212,13 +215,15 @@ export function configOf(options: TracehoundOptions): Config {
   methodsOption('logger', options.logger, ['info', 'warn', 'error'])
   methodsOption('clock', options.clock, ['now', 'after'])
   methodsOption('disk', options.disk, DISK_METHODS)
+  const limiter = rateLimit === false ? undefined : limiterSettings('rateLimit', rateLimit)
 
   return {
     clock: options.clock ?? systemClock,
     logger: options.logger,
     maxPayloadSize: payloadSizeOption('maxPayloadSize', maxPayloadSize, DEFAULT_MAX_PAYLOAD_BYTES),
     quarantine: quarantineSettings(quarantine),
-    limiter: rateLimit === false ? undefined : limiterSettings('rateLimit', rateLimit),
+    limiter,
+    keepAllowance: keepAllowanceSettings(options.keepRateLimited, limiter?.ipv6Prefix),
     writeQueue: store === false ? undefined : writeQueueOptions(store, options.disk),
     hounds: houndPool === false ? undefined : houndSettings(houndPool),
     snapshot: snapshot === undefined ? undefined : snapshotSettings(snapshot),

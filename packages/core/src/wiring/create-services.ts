@@ -16,6 +16,7 @@ export function createServices(parts: Parts, lifecycle: Lifecycle): Services {
     maxPayloadSize: parts.config.maxPayloadSize,
     limiter,
     limiters,
+    keepAllowance: parts.keepAllowance,
     writeQueue: parts.writeQueue,
     metrics: parts.metrics,
     faults: parts.faults,

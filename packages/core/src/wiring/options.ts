@@ -2,6 +2,7 @@
 
 import type { Clock } from '../clock.js'
 import type { HoundPoolOptions } from '../hounds/options.js'
+import type { KeepRateLimitedOptions } from '../limiter/keep-allowance.js'
 import type { RateLimitOptions } from '../limiter/options.js'
 import type { Disk } from '../store/files/disk.js'
 import type { Logger } from '../telemetry/logger.js'
@@ -80,6 +81,12 @@ export interface TracehoundOptions {
    * it off. Default: 100 requests in any 60 seconds.
    */
   rateLimit?: RateLimitOptions | false
+  /**
+   * Which flagged scents are kept although they are refused for their rate. `true` keeps all, and
+   * `false` none. What an adapter passes on in observe mode is kept whatever this says.
+   * Default: critical ones, up to 10 a minute from each source and 100 a minute from all.
+   */
+  keepRateLimited?: KeepRateLimitedOptions | boolean
   /**
    * Where and how evidence is kept on disk. `false` keeps evidence in memory only, with no chain.
    * Default: a store in the directory `TRACEHOUND_DIR`, or else `.tracehound`.

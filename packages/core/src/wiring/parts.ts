@@ -4,6 +4,7 @@ import { Interceptor } from '../agent/agent.js'
 import { severityAt } from '../chain/severity.js'
 import type { Clock } from '../clock.js'
 import { Pool } from '../hounds/pool.js'
+import { KeepAllowance } from '../limiter/keep-allowance.js'
 import { Limiter } from '../limiter/limiter.js'
 import { Quarantine } from '../quarantine/quarantine.js'
 import { WriteQueue } from '../store/queue/write-queue.js'
@@ -21,6 +22,7 @@ export interface Parts extends Telemetry {
   writeQueue: WriteQueue | undefined
   pool: Pool | undefined
   limiter: Limiter | undefined
+  keepAllowance: KeepAllowance
   interceptor: Interceptor
   watcher: ThresholdWatcher
 }
@@ -73,10 +75,12 @@ export function createParts(config: Config, telemetry: Telemetry): Parts {
   const onAnalysis = analysisHandler(telemetry, writeQueue)
   const pool = config.hounds ? new Pool(config.hounds, faults, onAnalysis) : undefined
   const limiter = config.limiter ? new Limiter('default', config.limiter, clock) : undefined
+  const keepAllowance = new KeepAllowance(config.keepAllowance, clock)
   const interceptor = new Interceptor({
     clock,
     maxPayloadSize,
     limiter,
+    keepAllowance,
     quarantine,
     writeQueue,
     events,
@@ -93,6 +97,7 @@ export function createParts(config: Config, telemetry: Telemetry): Parts {
     writeQueue,
     pool,
     limiter,
+    keepAllowance,
     interceptor,
     watcher,
   }

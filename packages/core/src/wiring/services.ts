@@ -4,6 +4,7 @@
 import type { Agent, InterceptOptions } from '../agent/agent.js'
 import type { Clock } from '../clock.js'
 import type { InterceptResult, Scent } from '../evidence/scent.js'
+import type { KeepAllowance } from '../limiter/keep-allowance.js'
 import type { Limiter } from '../limiter/limiter.js'
 import type { RateLimitOptions } from '../limiter/options.js'
 import { badOption } from '../option-checks.js'
@@ -37,6 +38,8 @@ export interface Services {
   readonly limiter: Limiter | undefined
   /** Every limiter so far: the instance's own, and then those that `createLimiter` has made. */
   readonly limiters: readonly Limiter[]
+  /** Says which flagged requests are kept although they are refused for their rate. */
+  readonly keepAllowance: KeepAllowance
   /**
    * Tells where the store is, whether there is room, whether the disk is failing, and what was
    * last committed. Undefined with `store: false`.
