@@ -24,6 +24,7 @@ export const BIN = join(ROOT, 'dist/bin.js')
 export const SAMPLES = join(ROOT, 'test/fixtures/modsecurity')
 export const SHARED = process.env.TRACEHOUND_SHARED ?? join(ROOT, '../shared')
 export const SEED = 20_261_221
+export const DAY = 86_400_000
 
 export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex')
 export const until = (check, timeout = 20_000) => vi.waitUntil(check, { timeout, interval: 25 })
@@ -33,6 +34,21 @@ export const jsonLines = (text) =>
     .filter(Boolean)
     .map((line) => JSON.parse(line))
 export const sampleRequests = () => jsonLines(readFileSync(join(SAMPLES, 'requests.jsonl'), 'utf8'))
+
+/** A clock with real timers, whose time can be moved at once and without firing any. */
+export function shiftedClock(offsetMs = 0) {
+  let offset = offsetMs
+  return {
+    now: () => Date.now() + offset,
+    after(delayMs, task) {
+      const timer = setTimeout(task, delayMs).unref()
+      return () => clearTimeout(timer)
+    },
+    shift(ms) {
+      offset += ms
+    },
+  }
+}
 
 export function scratch() {
   const dir = mkdtempSync(join(tmpdir(), 'tracehound-test-'))

@@ -58,6 +58,22 @@ test('a sighting that outlives its capture is not given to a later one', async (
   expect(await listed(dir, '--trace-id', later)).toMatchObject([{ sightingCount: 0 }])
 })
 
+test('a repeat of a capture that was lost with the thread brings its own bytes', async () => {
+  const { th, dir, take, thread } = await withThread(open)
+  take({ payload: 'first' })
+  await th.flush()
+  let repeat: string
+  thread.prependOnceListener('exit', () => {
+    take({ payload: 'lost' })
+    th.flush().catch(() => {})
+    take({ payload: 'other' })
+    repeat = take({ payload: 'lost' })
+  })
+  await thread.terminate()
+  await recovered(th)
+  expect((await cli(dir, 'reveal', '--trace-id', repeat)).stdout).toBe('"lost"')
+})
+
 test('a writer that has lost its log captures a repeat again in its new one', async () => {
   const { th, dir, take } = open()
   take({ payload: 'first' })

@@ -118,7 +118,7 @@ const through = (th, options) =>
 const CAUSES = {
   intercept_errors: () => [{}, ({ th }) => th.agent.intercept({})],
   shedding: () => [
-    { quarantine: { maxCount: 1 } },
+    { store: false, quarantine: { maxCount: 1 } },
     ({ take }) => take() && take({ threat: { severity: 'low' } }),
   ],
   store_failed: () => [{ store: { dir: join(saved(''), 'store') } }],

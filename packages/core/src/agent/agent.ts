@@ -10,7 +10,11 @@ import { CanonicalEncoder } from '../evidence/canonical-json.js'
 import type { EvidenceHandle, InterceptResult, Scent, Threat } from '../evidence/scent.js'
 import type { KeepAllowance } from '../limiter/keep-allowance.js'
 import type { Limiter, RateLimitDecision } from '../limiter/limiter.js'
-import type { Quarantine, QuarantinedEvidence } from '../quarantine/quarantine.js'
+import {
+  asEvidenceOf,
+  type Quarantine,
+  type QuarantinedEvidence,
+} from '../quarantine/quarantine.js'
 import type { WriteQueue } from '../store/queue/write-queue.js'
 import type { Faults } from '../telemetry/faults.js'
 import type { EventBus } from '../telemetry/notifications.js'
@@ -47,7 +51,10 @@ export interface AgentStats {
   flagged: number
   /** Flagged scents that were kept with their bytes, whole or truncated. */
   captured: number
-  /** Flagged scents that were kept as a repeat of bytes that had been captured already. */
+  /**
+   * Flagged scents that were kept as a repeat of bytes that had been captured under the same
+   * severity. A store gives a few of them bytes of their own, and `verify` counts those as captures.
+   */
   sightings: number
   /** Flagged scents that were only counted: refused for their rate, shed, or met an error. */
   gaps: number
@@ -125,6 +132,8 @@ export class Interceptor {
   stopped = false
   private readonly parts: AgentParts
   private readonly encoder = new CanonicalEncoder()
+  /** Every trace takes a serial, because the store may have to make a capture of any repeat. */
+  private nextSerial = 0
 
   constructor(parts: AgentParts) {
     this.parts = parts
@@ -276,41 +285,42 @@ export class Interceptor {
   /** Keeps the trace, whether or not there is room. */
   private keep(trace: Trace): InterceptResult {
     const original = this.parts.quarantine.find(trace.signature)
-    return original === undefined ? this.capture(trace) : this.sight(trace, original)
+    return original === undefined ? this.capture(trace) : this.repeat(trace, original)
   }
 
-  /** Keeps the trace if the backlog and the quarantine have room, and otherwise counts a gap. */
+  /** Keeps the trace if there is room in the store, or without one in the quarantine. */
   private keepOrShed(trace: Trace): InterceptResult {
     const { quarantine, writeQueue } = this.parts
-    const original = quarantine.find(trace.signature)
+    const { rank, evidence, signature } = trace
 
-    const newBytes = original === undefined ? trace.evidence.length : 0
-    if (writeQueue !== undefined && !writeQueue.hasRoom(trace.rank, newBytes)) {
-      const reason = writeQueue.failure === undefined ? 'pressure' : 'store_failed'
-      return this.shed(trace, reason, BACKLOG_FULL)
+    if (writeQueue === undefined) {
+      const isRepeat = quarantine.find(signature) !== undefined
+      const hasRoom = isRepeat || quarantine.admits(rank, evidence.length)
+      return hasRoom ? this.keep(trace) : this.shed(trace, 'pressure', QUARANTINE_FULL)
     }
 
-    // `hasRoom` can deliver the report of an erasure, which takes evidence out of the quarantine.
-    const isStillQuarantined = original !== undefined && original.chunk !== undefined
-    if (isStillQuarantined) return this.sight(trace, original)
+    if (writeQueue.hasRoom(rank, evidence.length)) return this.keep(trace)
+    const reason = writeQueue.failure === undefined ? 'pressure' : 'store_failed'
+    return this.shed(trace, reason, BACKLOG_FULL)
+  }
 
-    if (!quarantine.admits(trace.rank, trace.evidence.length)) {
-      return this.shed(trace, 'pressure', QUARANTINE_FULL)
-    }
-    return this.capture(trace)
+  /** Queues the trace with its bytes, and returns its serial. */
+  private storeCapture(trace: Trace): number {
+    const serial = this.nextSerial++
+    this.parts.writeQueue?.capture(trace, serial, packBorrowed(trace.context))
+    this.stats.captured++
+    return serial
   }
 
   private capture(trace: Trace): InterceptResult {
-    const { clock, quarantine, writeQueue, events } = this.parts
+    const { clock, quarantine, events, onCapture } = this.parts
     const { id: traceId, signature, category, severity, rank, format, evidence } = trace
 
-    const serial = this.stats.captured
-    writeQueue?.capture(trace, serial, packBorrowed(trace.context))
-    this.stats.captured++
-
-    const time = clock.now()
-    const quarantined = quarantine.add({ signature, traceId, serial, rank, time, format }, evidence)
-    this.parts.onCapture(quarantined)
+    const serial = this.storeCapture(trace)
+    if (quarantine.admits(rank, evidence.length)) {
+      const time = clock.now()
+      onCapture(quarantine.add({ signature, traceId, serial, rank, time, format }, evidence))
+    }
 
     const handle: EvidenceHandle = Object.freeze({
       signature,
@@ -324,11 +334,25 @@ export class Interceptor {
     return { status: 'quarantined', handle }
   }
 
-  /** Keeps the trace as a sighting: its own context, and a reference to the original's bytes. */
-  private sight(trace: Trace, original: QuarantinedEvidence): InterceptResult {
-    this.parts.writeQueue?.sighting(trace, original.serial, packBorrowed(trace.context))
-    this.stats.sightings++
-    return { status: 'ignored', signature: trace.signature, reason: 'duplicate' }
+  /** Keeps a trace whose bytes are in the quarantine. */
+  private repeat(trace: Trace, original: QuarantinedEvidence): InterceptResult {
+    const { writeQueue, onCapture } = this.parts
+    const { id: traceId, rank, signature } = trace
+    const repeated = rank === original.rank ? original.serial : original.otherSerials?.[rank]
+
+    if (writeQueue === undefined) {
+      this.stats.sightings++
+    } else if (repeated === undefined) {
+      // Retention goes by severity, so each severity needs its own copy of the bytes.
+      const serial = this.storeCapture(trace)
+      original.otherSerials ??= []
+      original.otherSerials[rank] = serial
+      onCapture(asEvidenceOf({ traceId, serial, rank }, original))
+    } else {
+      writeQueue.repeat(trace, this.nextSerial++, repeated, packBorrowed(trace.context))
+      this.stats.sightings++
+    }
+    return { status: 'ignored', signature, reason: 'duplicate' }
   }
 
   private shed(trace: Trace, reason: GapReason, message: string): InterceptResult {

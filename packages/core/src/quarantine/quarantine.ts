@@ -1,9 +1,18 @@
 // Bounded memory for evidence. When it is full, the lowest severity leaves first, and within a
 // severity the oldest. Adding, finding and removing one item each take constant time.
+//
+// Beside a store, the quarantine is only a cache, and takes evidence of any severity however full
+// it is. Without a store it is the only copy, so evidence never gives way to a lower severity.
 
 import { SEVERITIES } from '../chain/severity.js'
 import type { EvidenceFormat } from '../evidence/context.js'
 import { Arena, type Chunk } from './arena.js'
+
+/**
+ * In a cache, a severity that has no more than this share gives way last. Otherwise months of high
+ * evidence would leave a lower severity one place, and its captures no time to be analysed.
+ */
+const RESERVED_SHARE = 1 / 8
 
 /** One piece of evidence in memory. It is also a node in the list of its severity. */
 export interface QuarantinedEvidence {
@@ -22,6 +31,8 @@ export interface QuarantinedEvidence {
   chunk: Chunk | undefined
   /** Where its bytes start in the chunk. */
   readonly offset: number
+  /** By rank, the serials of the captures of these bytes under other severities, if any. */
+  otherSerials: (number | undefined)[] | undefined
   older: QuarantinedEvidence | undefined
   newer: QuarantinedEvidence | undefined
 }
@@ -36,6 +47,8 @@ export type NewEvidence = Pick<
 export interface QuarantineLimits {
   maxCount: number
   maxBytes: number
+  /** Whether a store has the evidence too. */
+  isCache: boolean
 }
 
 /** Learns of evidence that has left to make room (`evicted`) or for its age (`expired`). */
@@ -59,6 +72,28 @@ function emptyList(): SeverityList {
  */
 export function bytesOf(evidence: QuarantinedEvidence): Buffer | undefined {
   return evidence.chunk?.bytes.subarray(evidence.offset, evidence.offset + evidence.size)
+}
+
+/**
+ * Presents quarantined bytes as the evidence of a later capture of them, for the hounds. The result
+ * is not in the quarantine, and has its bytes for as long as `evidence` does.
+ */
+export function asEvidenceOf(
+  capture: Pick<QuarantinedEvidence, 'traceId' | 'serial' | 'rank'>,
+  evidence: QuarantinedEvidence,
+): QuarantinedEvidence {
+  const { traceId, serial, rank } = capture
+  return {
+    ...evidence,
+    traceId,
+    serial,
+    rank,
+    older: undefined,
+    newer: undefined,
+    get chunk() {
+      return evidence.chunk
+    },
+  }
 }
 
 /** The evidence that is in memory, where the agent recognises repeats and hounds get their work. */
@@ -85,8 +120,10 @@ export class Quarantine {
     return this.bySignature.get(signature)
   }
 
-  /** Whether there is room, or room can be made without evicting evidence of a higher rank. */
+  /** Whether there is room, or room can be made by evicting what may give way to this rank. */
   admits(rank: number, size: number): boolean {
+    if (this.limits.isCache) return size <= this.limits.maxBytes
+
     let count = 1
     let bytes = size
     for (let higher = rank + 1; higher < this.lists.length; higher++) {
@@ -120,6 +157,7 @@ export class Quarantine {
       format,
       chunk,
       offset: chunk.usedBytes - size,
+      otherSerials: undefined,
       older: list.newest,
       newer: undefined,
     }
@@ -153,18 +191,20 @@ export class Quarantine {
 
   /**
    * Wipes the evidence of one rank whose serial is below `serialEnd`. Call it when the vault has
-   * removed that evidence, so that a repeat is captured again and not stored as a sighting of bytes
-   * that are gone.
+   * removed that evidence, which must not live on in memory.
    */
   forgetBelow(rank: number, serialEnd: number): void {
     const list = this.listOf(rank)
     while (list.oldest && list.oldest.serial < serialEnd) this.wipe(list.oldest)
   }
 
-  /** Wipes the evidence whose serial `shouldForget` picks. */
+  /** Wipes the evidence of the captures whose serials `shouldForget` picks. */
   forget(shouldForget: (serial: number) => boolean): void {
     for (const evidence of this.bySignature.values()) {
-      if (shouldForget(evidence.serial)) this.wipe(evidence)
+      const serials = [evidence.serial, ...(evidence.otherSerials ?? [])]
+      if (serials.some((serial) => serial !== undefined && shouldForget(serial))) {
+        this.wipe(evidence)
+      }
     }
   }
 
@@ -177,13 +217,20 @@ export class Quarantine {
   }
 
   private evictUntilRoomFor(size: number): void {
-    for (const list of this.lists) {
-      while (list.oldest && this.isTooFullFor(size)) {
-        const evidence = list.oldest
-        this.remove(evidence)
-        this.onLeft(evidence, 'evicted')
-      }
+    while (this.count > 0 && this.isTooFullFor(size)) {
+      const evidence = this.listToEvictFrom().oldest as QuarantinedEvidence
+      this.remove(evidence)
+      this.onLeft(evidence, 'evicted')
     }
+  }
+
+  private listToEvictFrom(): SeverityList {
+    const { maxCount, maxBytes, isCache } = this.limits
+    const share = isCache ? RESERVED_SHARE : 0
+    for (const list of this.lists) {
+      if (list.count > maxCount * share || list.bytes > maxBytes * share) return list
+    }
+    return this.lists.find((list) => list.count > 0) as SeverityList
   }
 
   /** Removes evidence and overwrites its bytes, which would otherwise stay in their chunk. */

@@ -6,7 +6,7 @@ import type { Clock } from '../clock.js'
 import { Pool } from '../hounds/pool.js'
 import { KeepAllowance } from '../limiter/keep-allowance.js'
 import { Limiter } from '../limiter/limiter.js'
-import { Quarantine } from '../quarantine/quarantine.js'
+import { Quarantine, type QuarantinedEvidence } from '../quarantine/quarantine.js'
 import { WriteQueue } from '../store/queue/write-queue.js'
 import { ThresholdWatcher } from '../telemetry/watcher.js'
 import { analysisHandler } from './analyses.js'
@@ -34,6 +34,7 @@ export interface Parts extends Telemetry {
 function createStorage(
   config: Config,
   telemetry: Telemetry,
+  onCapture: (evidence: QuarantinedEvidence) => void,
 ): Pick<Parts, 'quarantine' | 'writeQueue'> {
   const { metrics, events } = telemetry
   let writeQueue: WriteQueue | undefined
@@ -42,7 +43,8 @@ function createStorage(
     evicted: metrics.counter('quarantine_evictions', 'Evidence pushed out of memory.'),
     expired: metrics.counter('quarantine_expiries', 'Evidence expired from memory.'),
   }
-  const quarantine = new Quarantine(config.quarantine, (evidence, reason) => {
+  const limits = { ...config.quarantine, isCache: config.writeQueue !== undefined }
+  const quarantine = new Quarantine(limits, (evidence, reason) => {
     leftCounters[reason].value++
     writeQueue?.left(evidence.serial, reason)
     if (!events.wants('evidence.evicted')) return
@@ -53,7 +55,7 @@ function createStorage(
 
   if (config.writeQueue) {
     const wipeWriteBuffers = (): void => writeQueue?.wipe()
-    const onEvent = storeEventHandler({ ...telemetry, quarantine, wipeWriteBuffers })
+    const onEvent = storeEventHandler({ ...telemetry, quarantine, wipeWriteBuffers, onCapture })
     writeQueue = new WriteQueue(config.writeQueue, config.clock, onEvent)
   }
   return { quarantine, writeQueue }
@@ -71,7 +73,8 @@ export function createParts(config: Config, telemetry: Telemetry): Parts {
   const { clock, maxPayloadSize } = config
   const { events, faults } = telemetry
 
-  const { quarantine, writeQueue } = createStorage(config, telemetry)
+  const onCapture = (evidence: QuarantinedEvidence): void => pool?.add(evidence)
+  const { quarantine, writeQueue } = createStorage(config, telemetry, onCapture)
   const onAnalysis = analysisHandler(telemetry, writeQueue)
   const pool = config.hounds ? new Pool(config.hounds, faults, onAnalysis) : undefined
   const limiter = config.limiter ? new Limiter('default', config.limiter, clock) : undefined
@@ -85,7 +88,7 @@ export function createParts(config: Config, telemetry: Telemetry): Parts {
     writeQueue,
     events,
     faults,
-    onCapture: (evidence) => pool?.add(evidence),
+    onCapture,
   })
   const watcher = createWatcher(clock, telemetry)
 

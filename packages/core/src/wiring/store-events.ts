@@ -2,7 +2,11 @@
 // out of memory the evidence that the vault no longer has.
 
 import { runsInclude } from '../chain/runs.js'
-import type { Quarantine } from '../quarantine/quarantine.js'
+import {
+  asEvidenceOf,
+  type Quarantine,
+  type QuarantinedEvidence,
+} from '../quarantine/quarantine.js'
 import type { StoreEvent } from '../store/queue/write-queue.js'
 import type { Counter } from '../telemetry/metrics.js'
 import type { Telemetry } from './telemetry.js'
@@ -12,6 +16,8 @@ export interface StoreEventParts extends Telemetry {
   quarantine: Quarantine
   /** Overwrites the copies of evidence that are left in the write queue's reused buffers. */
   wipeWriteBuffers(): void
+  /** Is given each capture that the store writer made of a repeat, for the hounds. */
+  onCapture(evidence: QuarantinedEvidence): void
 }
 
 type EventOf<Kind extends StoreEvent['kind']> = Extract<StoreEvent, { kind: Kind }>
@@ -46,6 +52,7 @@ class StoreEventHandler {
     switch (event.kind) {
       case 'committed':
         this.handleCommit(event)
+        this.analyseCapturedRepeats(event)
         break
       case 'failed':
         faults.raise('store_failed', `evidence cannot be stored: ${event.message}`, 'critical')
@@ -63,7 +70,7 @@ class StoreEventHandler {
         this.forgetEvidence((serial) => runsInclude(event.serials, serial))
         break
       case 'moved':
-        // A sighting cannot refer to a capture in another log, so each repeat is captured again.
+        // Erasures in the log that was left are no longer reported, so its evidence must go now.
         this.forgetEvidence(() => true)
         break
       case 'removed':
@@ -87,6 +94,14 @@ class StoreEventHandler {
     this.committedEntries = size
     this.commits.value++
     events.emit('checkpoint.sealed', { origin, size, checkpoint })
+  }
+
+  private analyseCapturedRepeats({ capturedRepeats }: EventOf<'committed'>): void {
+    const { quarantine, onCapture } = this.parts
+    for (const capture of capturedRepeats) {
+      const evidence = quarantine.find(capture.signature)
+      if (evidence !== undefined) onCapture(asEvidenceOf(capture, evidence))
+    }
   }
 
   private handleLoss({ scents, message }: EventOf<'lost'>): void {

@@ -124,6 +124,13 @@ export class LogWriter {
     return { file: file.id, block }
   }
 
+  /** The vault file that the next records of this severity go into, unless they start a new one. */
+  openVaultFile(severity: Severity): VaultFile | undefined {
+    const { vault, settings } = this.state
+    const newest = vault.findLast((file) => file.severity === severity)
+    return newest && vaultFileHasRoom(newest, settings, this.time) ? newest : undefined
+  }
+
   /** Adds a whole new file to the next commit. `file` is its path within the log's directory. */
   addFile(file: string, bytes: Uint8Array): void {
     this.files.write(file, bytes, 0)
@@ -206,8 +213,8 @@ export class LogWriter {
   /** Returns the vault file for new records of this severity, and starts one if none has room. */
   private vaultFileFor(severity: Severity): VaultFile {
     const { state } = this
-    const newest = state.vault.findLast((file) => file.severity === severity)
-    if (newest === undefined || !vaultFileHasRoom(newest, state.settings, this.time)) {
+    const newest = this.openVaultFile(severity)
+    if (newest === undefined) {
       this.appendVaultEntry(state.nextFile, severity)
       return state.vault.at(-1) as VaultFile
     }

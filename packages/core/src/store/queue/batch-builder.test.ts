@@ -2,7 +2,7 @@
 
 import { createHash } from 'node:crypto'
 import { expect, test } from 'vitest'
-import { ANALYSIS, CAPTURE, readRows, SIGHTING } from '../thread/batch.js'
+import { ANALYSIS, CAPTURE, REPEAT, readRows } from '../thread/batch.js'
 import { blockOf, traceNamesOf } from '../thread/row-columns.js'
 import { BatchBuilder } from './batch-builder.js'
 
@@ -33,7 +33,7 @@ test('rows of every kind come back as they were added', () => {
   builder.addCapture(traceOf('één-€', 'or 1=1', 3), 2 ** 40, Buffer.from('first'))
   builder.addCapture(traceOf('b', '', 1, 'spam'), 1, Buffer.from('second'))
   builder.addCapture(traceOf('c', 'union'), 2, Buffer.from('third'))
-  builder.addSighting(traceOf('d', 'union', 2), 2, Buffer.from('repeat'))
+  builder.addRepeat(traceOf('d', 'union', 2), 3, 2, Buffer.from('repeat'))
   builder.addAnalysis(1, 1, Buffer.from('analysis'))
   for (const serial of [4, 5, 9]) builder.addDeparture(serial, 'evicted')
   builder.addDeparture(7, 'expired')
@@ -44,9 +44,10 @@ test('rows of every kind come back as they were added', () => {
     [CAPTURE, 3, 0, 2 ** 40, 'één-€', 'first', 'or 1=1'],
     [CAPTURE, 1, 1, 1, 'b', 'second', ''],
     [CAPTURE, 0, 0, 2, 'c', 'third', 'union'],
-    [SIGHTING, 2, 0, 2, 'd', 'repeat', ''],
+    [REPEAT, 2, 0, 3, 'd', 'repeat', 'union'],
     [ANALYSIS, 1, 0, 1, '', 'analysis', ''],
   ])
+  expect(readRows(content)[3].repeated).toBe(2)
   expect(content.categories).toEqual(['injection', 'spam'])
   expect(content).toMatchObject({ evicted: [4, 2, 9, 1], expired: [7, 1] })
   expect(builder).toMatchObject({ isEmpty: true, scents: 0 })
@@ -60,7 +61,7 @@ test('captures become a block of all contexts and then all evidence, with their 
   const source = new Uint8Array(content.rows)
   const rows = readRows(content)
 
-  const block = blockOf(source, rows)
+  const block = blockOf('capture', source, rows)
   expect(Buffer.from(block.bytes).toString()).toBe('xyyAAABBBB')
   expect(block.sizes).toEqual([1, 2, 3, 4])
   expect(hex(block.hashes)).toBe(['x', 'yy', 'AAA', 'BBBB'].map(sha256).join(''))

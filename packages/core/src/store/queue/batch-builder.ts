@@ -14,10 +14,11 @@ import {
   KIND_OFFSET,
   RANK_OFFSET,
   RECORD_LENGTH_OFFSET,
+  REPEAT,
+  REPEATED_OFFSET,
   ROW_HEADER_BYTES,
   type RowKind,
   SERIAL_OFFSET,
-  SIGHTING,
 } from '../thread/batch.js'
 
 const BUFFER_BYTES = 1024 * 1024
@@ -28,7 +29,7 @@ const MAX_SPARE_BUFFERS = 32
 const MAX_UTF8_BYTES_PER_UNIT = 3
 const NO_EVIDENCE = new Uint8Array(0)
 
-/** What a row needs to know of a trace. A sighting uses only `id` and `rank`. */
+/** What a row needs to know of a trace. */
 export interface TraceFields {
   readonly id: string
   /** The rank of the trace's severity. */
@@ -51,7 +52,7 @@ export function maxRowBytes(id: string, record: Uint8Array, evidenceBytes: numbe
 export class BatchBuilder {
   /** The bytes of the rows so far, which is also where the next row starts. */
   length = 0
-  /** The number of captures and sightings among the rows. */
+  /** The number of traces among the rows. */
   scents = 0
   private buffer = Buffer.from(new ArrayBuffer(BUFFER_BYTES))
   private view = new DataView(this.buffer.buffer)
@@ -71,20 +72,14 @@ export class BatchBuilder {
   }
 
   addCapture(trace: TraceFields, serial: number, context: Uint8Array): void {
-    this.growFor(maxRowBytes(trace.id, context, trace.evidence.length))
-    this.startRow(CAPTURE, trace.rank, serial)
-    this.view.setUint16(this.length + CATEGORY_OFFSET, this.categoryNumber(trace.category))
-    this.buffer.write(trace.hashHex, this.length + HASH_OFFSET, 'hex')
-    this.finishRow(trace.id, context, trace.evidence)
-    this.scents++
+    this.addTrace(CAPTURE, trace, serial, context)
   }
 
-  /** `serial` is that of the capture whose evidence the trace repeats. */
-  addSighting(trace: TraceFields, serial: number, context: Uint8Array): void {
-    this.growFor(maxRowBytes(trace.id, context, 0))
-    this.startRow(SIGHTING, trace.rank, serial)
-    this.finishRow(trace.id, context, NO_EVIDENCE)
-    this.scents++
+  /** `repeated` is the serial of a capture that has the trace's evidence and its severity. */
+  addRepeat(trace: TraceFields, serial: number, repeated: number, context: Uint8Array): void {
+    const start = this.length
+    this.addTrace(REPEAT, trace, serial, context)
+    this.view.setFloat64(start + REPEATED_OFFSET, repeated)
   }
 
   /** `rank` and `serial` are those of the capture that was analysed. */
@@ -130,6 +125,15 @@ export class BatchBuilder {
     this.buffer.fill(0, this.length)
     for (const buffer of this.spareBuffers) new Uint8Array(buffer).fill(0)
     this.spareBuffers.length = 0
+  }
+
+  private addTrace(kind: RowKind, trace: TraceFields, serial: number, context: Uint8Array): void {
+    this.growFor(maxRowBytes(trace.id, context, trace.evidence.length))
+    this.startRow(kind, trace.rank, serial)
+    this.view.setUint16(this.length + CATEGORY_OFFSET, this.categoryNumber(trace.category))
+    this.buffer.write(trace.hashHex, this.length + HASH_OFFSET, 'hex')
+    this.finishRow(trace.id, context, trace.evidence)
+    this.scents++
   }
 
   /** A row that is larger than the buffer fits only an empty batch, so there is nothing to copy. */

@@ -7,7 +7,12 @@ import { type Clock, every } from '../../clock.js'
 import { messageOf, TracehoundError } from '../../errors.js'
 import type { Disk } from '../files/disk.js'
 import type { Batch } from '../thread/batch.js'
-import type { CommitReport, WriterConfig, WriterReport } from '../thread/messages.js'
+import type {
+  CommitReport,
+  WriterConfig,
+  WriterPosition,
+  WriterReport,
+} from '../thread/messages.js'
 import { BatchBuilder, maxRowBytes, type TraceFields } from './batch-builder.js'
 import { BatchesInFlight } from './batches-in-flight.js'
 import { FlushWaiters } from './flush-waiters.js'
@@ -30,7 +35,7 @@ const AGE_TICK_MS = 1000
  */
 const BACKLOG_SHARES = [0.55, 0.7, 0.85, 1]
 
-export interface WriteQueueOptions extends Omit<WriterConfig, 'time' | 'abandonedLog'> {
+export interface WriteQueueOptions extends Omit<WriterConfig, 'time' | 'predecessor'> {
   /** An injected disk, or undefined for the real one. */
   disk: Disk | undefined
   /** The cap on the memory for rows that are not durable yet. */
@@ -42,7 +47,7 @@ export type StoreEvent =
   | Exclude<WriterReport, { kind: 'closed' }>
   /** Scents that were accepted can no longer be stored. */
   | { kind: 'lost'; scents: number; message: string }
-  /** Another log or writer takes the writes, so new rows cannot refer to earlier captures. */
+  /** Another log or writer takes the writes. */
   | { kind: 'moved' }
 
 /** Only `start`, `flushBlocking` and `close` block. What a request can reach returns at once. */
@@ -62,8 +67,8 @@ export class WriteQueue {
   private phase: 'running' | 'closing' | 'closed' = 'running'
   /** Undefined from the death of a writer's thread until the next writer is started. */
   private transport: Transport | undefined
-  /** The log that the present writer last committed to. */
-  private log: string | undefined
+  /** Where the present writer stood at its last commit. */
+  private position: WriterPosition | undefined
   private nextBatchId = 1
   /** Set while the timer for the next batch is running. */
   private cancelBatchTimer: (() => void) | undefined
@@ -136,10 +141,10 @@ export class WriteQueue {
     this.builder.addCapture(trace, serial, context)
   }
 
-  /** Queues a trace that repeats the evidence of the capture with this serial. */
-  sighting(trace: TraceFields, serial: number, context: Uint8Array): void {
-    this.prepareForRow(maxRowBytes(trace.id, context, 0))
-    this.builder.addSighting(trace, serial, context)
+  /** Queues a trace that has the evidence and the severity of the capture `repeated`. */
+  repeat(trace: TraceFields, serial: number, repeated: number, context: Uint8Array): void {
+    this.prepareForRow(maxRowBytes(trace.id, context, trace.evidence.length))
+    this.builder.addRepeat(trace, serial, repeated, context)
   }
 
   /** Queues a hound's encoded analysis of the capture with this rank and serial. */
@@ -301,8 +306,8 @@ export class WriteQueue {
 
   private connect(): Transport {
     const { dir, keySource, settings, disk } = this.options
-    const config = { dir, keySource, settings, time: this.now(), abandonedLog: this.log }
-    this.log = undefined
+    const config = { dir, keySource, settings, time: this.now(), predecessor: this.position }
+    this.position = undefined
 
     this.transport = startWriter({
       config,
@@ -343,9 +348,10 @@ export class WriteQueue {
     this.outage.end()
     this.latest = report
 
-    const logChanged = this.log !== undefined && this.log !== report.log
+    const logChanged = this.position !== undefined && this.position.log !== report.log
     if (logChanged) this.onEvent({ kind: 'moved' })
-    this.log = report.log
+    const { log, size, serialBase, openFiles } = report
+    this.position = { log, size, serialBase, openFiles }
 
     if (this.hasUnsent) this.scheduleBatch()
     this.waiters.resolveThrough(report.through)
@@ -365,6 +371,8 @@ export class WriteQueue {
     const lostScents = this.inFlight.scents
     this.outage.noteFailure(message)
     this.inFlight.clear()
+    // The next writer must not take a lost capture for one that lies in an open file.
+    if (this.position !== undefined && lostScents > 0) this.position.openFiles = []
     this.gaps.addStoreFailure(this.now(), lostScents)
     this.waiters.rejectAll(this.storeError())
     this.transport = undefined

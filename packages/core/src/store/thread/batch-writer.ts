@@ -2,28 +2,40 @@
 
 import { MAX_ROWS, type Runs } from '../../chain/entry.js'
 import { pack } from '../../chain/messagepack.js'
+import { asBuffer } from '../../chain/node-suite.js'
 import { normalizeRuns, shiftRuns } from '../../chain/runs.js'
 import { SEVERITIES, severityAt } from '../../chain/severity.js'
 import { vaultFileTargetBytes } from '../log/file-limits.js'
-import type { LogWriter } from '../log/log-writer.js'
+import type { LogWriter, StoredRecords } from '../log/log-writer.js'
 import { recordsOf } from '../log/records.js'
-import { ANALYSIS, type Batch, CAPTURE, type Gap, type Row, readRows } from './batch.js'
+import {
+  ANALYSIS,
+  type Batch,
+  CAPTURE,
+  type Gap,
+  HASH_OFFSET,
+  REPEAT,
+  type Row,
+  readRows,
+} from './batch.js'
 import type { OpenedLog } from './log-opener.js'
 import type { RemovedCaptures } from './removed-captures.js'
-import { blockOf, storedBytes, traceNamesOf } from './row-columns.js'
+import { blockOf, type RowEntryType, storedBytes, traceNamesOf } from './row-columns.js'
 
 /** A row's header has 16 bits for its category. */
 const CATEGORY_NUMBERS = 2 ** 16
+/** What each kind of row usually becomes. */
+const ENTRY_TYPE_BY_KIND = ['capture', 'sighting', 'analysis'] as const
 
 /** Rows can share an entry if they have the same key. Keys sort by kind, rank and then category. */
 function groupKeyOf(row: Row): number {
   return (row.kind * SEVERITIES.length + row.rank) * CATEGORY_NUMBERS + row.category
 }
 
-/** Groups the rows, with captures before the sightings and analyses that refer to them. */
-function groupRows(batch: Batch, removed: RemovedCaptures): Row[][] {
+/** Groups the rows, with captures before the repeats and analyses that refer to them. */
+function groupRows(rows: readonly Row[], removed: RemovedCaptures): Row[][] {
   const groups = new Map<number, Row[]>()
-  for (const row of readRows(batch)) {
+  for (const row of rows) {
     // An analysis can quote its capture, which may have been removed while a hound worked on it.
     if (row.kind === ANALYSIS && removed.includes(row.rank, row.serial)) continue
 
@@ -36,46 +48,109 @@ function groupRows(batch: Batch, removed: RemovedCaptures): Row[][] {
   return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group)
 }
 
-/** Splits a group into the rows of each entry. An entry ends once it has `targetBytes`. */
-function splitIntoEntries(group: readonly Row[], targetBytes: number): Row[][] {
-  const entries: Row[][] = []
-  let rows: Row[] = []
+/** The rows from `start` on that go into one entry, which ends once it has `targetBytes`. */
+function rowsOfEntry(
+  type: RowEntryType,
+  group: readonly Row[],
+  start: number,
+  targetBytes: number,
+): Row[] {
+  const rows: Row[] = []
   let bytes = 0
-  for (const row of group) {
+  for (const row of group.slice(start, start + MAX_ROWS)) {
     rows.push(row)
-    bytes += storedBytes(row)
+    bytes += storedBytes(type, row)
+    if (bytes >= targetBytes) break
+  }
+  return rows
+}
 
-    const isFull = rows.length >= MAX_ROWS || bytes >= targetBytes
-    if (isFull) {
-      entries.push(rows)
-      rows = []
-      bytes = 0
+/** Writes the rows of one batch. */
+class RowWriter {
+  private readonly log: OpenedLog
+  private readonly categories: readonly string[]
+  private readonly source: Uint8Array
+  private readonly targetBytes: number
+
+  constructor(log: OpenedLog, batch: Batch) {
+    this.log = log
+    this.categories = batch.categories
+    this.source = new Uint8Array(batch.rows)
+    this.targetBytes = vaultFileTargetBytes(log.writer.state.settings)
+  }
+
+  writeGroup(group: readonly Row[]): void {
+    const { kind } = group[0] as Row
+    let start = 0
+    while (start < group.length) {
+      const rows = rowsOfEntry(ENTRY_TYPE_BY_KIND[kind], group, start, this.targetBytes)
+      if (kind === CAPTURE) this.writeCaptures(rows)
+      else if (kind === REPEAT) this.writeRepeats(rows)
+      else this.writeAnalyses(rows)
+      start += rows.length
     }
   }
 
-  if (rows.length > 0) entries.push(rows)
-  return entries
-}
-
-/** Writes rows of one group as one block and one entry. */
-function writeRows({ writer, serialBase }: OpenedLog, batch: Batch, rows: readonly Row[]): void {
-  const first = rows[0] as Row
-  const severity = severityAt(first.rank)
-  const source = new Uint8Array(batch.rows)
-  const serials = rows.map((row) => row.serial + serialBase)
-  const { file, block } = writer.writeRecords(severity, blockOf(source, rows))
-
-  if (first.kind === ANALYSIS) {
-    writer.append({ type: 'analysis', file, block, serials })
-    return
+  private writeCaptures(rows: readonly Row[]): void {
+    const { writer, serialBase, openFiles } = this.log
+    const { rank, category } = rows[0] as Row
+    const { file, block } = this.writeBlock('capture', rows)
+    writer.append({
+      type: 'capture',
+      file,
+      block,
+      category: this.categories[category] as string,
+      severity: severityAt(rank),
+      serials: rows.map((row) => row.serial + serialBase),
+      names: traceNamesOf(this.source, rows),
+    })
+    for (const row of rows) openFiles.addCapture(rank, file, row.serial)
   }
 
-  const names = traceNamesOf(source, rows)
-  if (first.kind === CAPTURE) {
-    const category = batch.categories[first.category] as string
-    writer.append({ type: 'capture', file, block, category, severity, serials, names })
-  } else {
-    writer.append({ type: 'sighting', file, block, serials, names })
+  /** A repeat is a sighting if the open file has its bytes, and is otherwise a capture. */
+  private writeRepeats(repeats: readonly Row[]): void {
+    const { writer, serialBase, openFiles } = this.log
+    const { rank } = repeats[0] as Row
+    const rows = [...repeats]
+
+    while (rows.length > 0) {
+      const openFile = writer.openVaultFile(severityAt(rank))?.id
+      const repeated = rows.map((row) => openFiles.find(rank, openFile, row.repeated))
+      const withoutBytes = repeated.indexOf(undefined)
+      if (withoutBytes < 0) {
+        const serials = repeated.map((serial) => (serial as number) + serialBase)
+        const { file, block } = this.writeBlock('sighting', rows)
+        const names = traceNamesOf(this.source, rows)
+        writer.append({ type: 'sighting', file, block, serials, names })
+        return
+      }
+      // This can fill the file or start another, so the rest are looked up again.
+      this.captureRepeat(rows.splice(withoutBytes, 1)[0] as Row)
+    }
+  }
+
+  private captureRepeat(row: Row): void {
+    const { openFiles, capturedRepeats } = this.log
+    const { rank, serial, repeated, start, idStart, recordStart } = row
+    this.writeCaptures([row])
+    openFiles.addCopy(rank, repeated, serial)
+
+    const source = asBuffer(this.source)
+    const traceId = source.toString('utf8', idStart, recordStart)
+    const hash = source.toString('hex', start + HASH_OFFSET, idStart)
+    const signature = `${this.categories[row.category]}:${hash}`
+    capturedRepeats.push({ traceId, signature, serial, rank })
+  }
+
+  private writeAnalyses(rows: readonly Row[]): void {
+    const { writer, serialBase } = this.log
+    const serials = rows.map((row) => row.serial + serialBase)
+    writer.append({ type: 'analysis', ...this.writeBlock('analysis', rows), serials })
+  }
+
+  private writeBlock(type: RowEntryType, rows: readonly Row[]): StoredRecords {
+    const severity = severityAt((rows[0] as Row).rank)
+    return this.log.writer.writeRecords(severity, blockOf(type, this.source, rows))
   }
 }
 
@@ -103,10 +178,12 @@ export function writeBatch(log: OpenedLog, batch: Batch, removed: RemovedCapture
   const { writer } = log
   writer.time = batch.time
 
-  const targetBytes = vaultFileTargetBytes(writer.state.settings)
-  for (const group of groupRows(batch, removed)) {
-    for (const rows of splitIntoEntries(group, targetBytes)) writeRows(log, batch, rows)
-  }
+  const rows = readRows(batch)
+  const firstTrace = rows.find((row) => row.kind !== ANALYSIS)
+  if (firstTrace !== undefined) log.openFiles.begin(firstTrace.serial)
+
+  const rowWriter = new RowWriter(log, batch)
+  for (const group of groupRows(rows, removed)) rowWriter.writeGroup(group)
 
   for (const gap of batch.gaps) writeGap(writer, gap)
   writeDepartures(log, 'evict', batch.evicted)

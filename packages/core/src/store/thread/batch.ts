@@ -5,8 +5,11 @@
 //
 //   kind      trace id  record        evidence
 //   capture   yes       its context   yes
-//   sighting  yes       its context   empty
+//   repeat    yes       its context   yes
 //   analysis  empty     the analysis  empty
+//
+// A repeat is usually stored as a sighting. It brings its evidence all the same, because only the
+// writer knows whether the bytes that it repeats will be kept for as long as it must be.
 
 import { HASH_BYTES } from '../../chain/bytes.js'
 import type { GapReason, Runs } from '../../chain/entry.js'
@@ -15,16 +18,16 @@ import type { GapSource } from '../../evidence/context.js'
 
 // The kinds of row. Rows are written in this order, so a capture precedes what refers to it.
 export const CAPTURE = 0
-export const SIGHTING = 1
+export const REPEAT = 1
 export const ANALYSIS = 2
-export type RowKind = typeof CAPTURE | typeof SIGHTING | typeof ANALYSIS
+export type RowKind = typeof CAPTURE | typeof REPEAT | typeof ANALYSIS
 
 // The fields of a row's header, by their offset in bytes from the start of the row.
 /** Uint8: the kind of row. */
 export const KIND_OFFSET = 0
 /** Uint8: the rank of the severity. */
 export const RANK_OFFSET = 1
-/** Uint16: a capture's position in the batch's `categories`, and 0 in other rows. */
+/** Uint16: a trace's position in the batch's `categories`, and 0 for an analysis. */
 export const CATEGORY_OFFSET = 2
 /** Uint32: the length of the trace id, in UTF-8. */
 export const ID_LENGTH_OFFSET = 4
@@ -32,10 +35,12 @@ export const ID_LENGTH_OFFSET = 4
 export const RECORD_LENGTH_OFFSET = 8
 /** Uint32: the length of the evidence. */
 export const EVIDENCE_LENGTH_OFFSET = 12
-/** Float64: the serial of the capture that the row is, or refers to. */
+/** Float64: a trace's own serial, or that of the capture that was analysed. */
 export const SERIAL_OFFSET = 16
-/** 32 bytes: the SHA-256 of a capture's evidence. Other rows leave them unset. */
-export const HASH_OFFSET = 24
+/** Float64: the serial of the capture that a repeat repeats. Other rows leave it unset. */
+export const REPEATED_OFFSET = 24
+/** 32 bytes: the SHA-256 of a trace's evidence. An analysis leaves them unset. */
+export const HASH_OFFSET = 32
 export const ROW_HEADER_BYTES: number = HASH_OFFSET + HASH_BYTES
 
 /** Flagged scents of one severity that were not kept, for one reason. */
@@ -76,6 +81,8 @@ export interface Row {
   /** A position in the batch's `categories`. */
   category: number
   serial: number
+  /** It has a meaning only in a repeat. */
+  repeated: number
   start: number
   idStart: number
   recordStart: number
@@ -93,6 +100,7 @@ function readRow(view: DataView, start: number): Row {
     rank: view.getUint8(start + RANK_OFFSET),
     category: view.getUint16(start + CATEGORY_OFFSET),
     serial: view.getFloat64(start + SERIAL_OFFSET),
+    repeated: view.getFloat64(start + REPEATED_OFFSET),
     start,
     idStart,
     recordStart,

@@ -15,7 +15,8 @@ import {
   startLog,
   takeFreeLog,
 } from '../log/open-log.js'
-import type { WriterConfig } from './messages.js'
+import type { CapturedRepeat, WriterConfig, WriterPosition } from './messages.js'
+import { OpenFiles } from './open-files.js'
 import type { PendingBatches } from './pending-batches.js'
 
 /** A log that is ready for batches. */
@@ -26,6 +27,10 @@ export interface OpenedLog {
    * from those of earlier runs.
    */
   serialBase: number
+  /** Decides which repeats can be sightings. */
+  openFiles: OpenFiles
+  /** The repeats that have been stored as captures since the last report. */
+  capturedRepeats: CapturedRepeat[]
 }
 
 export interface LogOpenerParts {
@@ -50,7 +55,7 @@ export class LogOpener {
 
   constructor(parts: LogOpenerParts) {
     this.parts = parts
-    this.abandonedLog = parts.config.abandonedLog
+    this.abandonedLog = parts.config.predecessor?.log
   }
 
   /** Opens a log and commits its `open` entry. If this throws, it can be tried again. */
@@ -62,7 +67,8 @@ export class LogOpener {
     const existing = this.openExistingLog(opening)
     const writer = existing ?? startLog(opening, config.settings)
     this.lock = writer.lock
-    this.serialBase ??= writer.state.nextSerial
+    const resumed = this.positionToResume(writer)
+    this.serialBase ??= resumed?.serialBase ?? writer.state.nextSerial
     writer.keys = keys
 
     abandonOnError(writer, () => {
@@ -71,7 +77,8 @@ export class LogOpener {
       writer.commit()
     })
     this.unkept = []
-    return { writer, serialBase: this.serialBase }
+    const openFiles = new OpenFiles(resumed?.openFiles)
+    return { writer, serialBase: this.serialBase, openFiles, capturedRepeats: [] }
   }
 
   /** Makes the next `open` start a new log. The damaged one stays locked against others. */
@@ -86,6 +93,13 @@ export class LogOpener {
     } catch {
       // The lock can be taken over anyway once this process has ended.
     }
+  }
+
+  /** The position of a writer whose thread died, if the log is just as that writer reported it. */
+  private positionToResume({ lock, committedSize }: LogWriter): WriterPosition | undefined {
+    const { predecessor } = this.parts.config
+    const isUnchanged = predecessor?.log === lock.log && predecessor.size === committedSize
+    return isUnchanged ? predecessor : undefined
   }
 
   private prepareStoreAndKey(): Signer {

@@ -6,6 +6,27 @@ import type { Runs } from '../../chain/entry.js'
 import type { Settings } from '../../chain/state-shape.js'
 import type { KeySource } from '../files/key-file.js'
 import type { Batch } from './batch.js'
+import type { OpenFile } from './open-files.js'
+
+/** Where a store writer stood at a commit. If its thread dies, the next one goes on from there. */
+export interface WriterPosition {
+  /** The log's id. */
+  log: string
+  /** The number of entries. */
+  size: number
+  /** What is added to the agent's serials to give the log's. */
+  serialBase: number
+  /** By rank, which captures lie in the vault file that is being written. */
+  openFiles: OpenFile[]
+}
+
+/** A repeat that was stored as a capture. */
+export interface CapturedRepeat {
+  traceId: string
+  signature: string
+  serial: number
+  rank: number
+}
 
 /** What a store writer is started with. */
 export interface WriterConfig {
@@ -14,28 +35,26 @@ export interface WriterConfig {
   settings: Settings
   /** The application's time, for the entries that are written before the first batch arrives. */
   time: number
-  /** The log of an earlier store writer whose thread died, and which it has left locked. */
-  abandonedLog?: string | undefined
+  /** Set if an earlier store writer's thread died. It has left its log locked. */
+  predecessor?: WriterPosition | undefined
 }
 
 /** What the write queue asks of the store writer. */
 export type WriterRequest = { kind: 'batch'; batch: Batch } | { kind: 'close'; time: number }
 
 /** The report of a commit, which describes the log as it then is. */
-export interface CommitReport {
+export interface CommitReport extends WriterPosition {
   kind: 'committed'
   /** Every batch up to this id is durable. */
   through: number
   /** The buffers of those batches, handed back to be used again. */
   freeBuffers: ArrayBuffer[]
+  /** The repeats in those batches that became captures, and so lack an analysis. */
+  capturedRepeats: CapturedRepeat[]
   /** The text of the signed checkpoint. */
   checkpoint: string
-  /** The log's id. */
-  log: string
   /** The checkpoint's first line: the key's name and the log's id. */
   origin: string
-  /** The number of entries. */
-  size: number
   /** The store's first verifier key, which vouches for all later ones. */
   verifierKey: string
   /** The bytes that count against the vault's cap. */

@@ -6,6 +6,7 @@ import { findOrMakeSigner, type KeySource } from '../files/key-file.js'
 import { applyOrder, checkOrder, type Order, removesEvidence } from '../orders/apply.js'
 import { type Answer, serveOrders } from '../orders/inbox.js'
 import type { OpenedLog } from './log-opener.js'
+import { OpenFiles } from './open-files.js'
 import type { RemovedCaptures } from './removed-captures.js'
 import { wipeScratch } from './row-columns.js'
 
@@ -25,7 +26,8 @@ export class OrderServer {
     serveOrders(store, lock.log, (order) => this.serve(log, order))
   }
 
-  private serve({ writer, serialBase }: OpenedLog, order: Order): Answer {
+  private serve(log: OpenedLog, order: Order): Answer {
+    const { writer, serialBase } = log
     try {
       checkOrder(writer, order)
     } catch (error) {
@@ -35,7 +37,11 @@ export class OrderServer {
     const filesBefore = [...writer.state.vault]
     const receipt = applyOrder(writer, order, () => findOrMakeSigner(writer.store, this.keySource))
 
-    if (removesEvidence(order)) wipeScratch()
+    if (removesEvidence(order)) {
+      wipeScratch()
+      // A repeat that is on its way must not become a sighting of bytes that are gone.
+      log.openFiles = new OpenFiles()
+    }
     if (order.action === 'clear') {
       for (const file of filesBefore) this.removed.addFile({ file, unshipped: false }, serialBase)
     }

@@ -4,7 +4,7 @@ import { HASH_BYTES } from '../../chain/bytes.js'
 import { NAME_BYTES } from '../../chain/entry.js'
 import { digestText } from '../../chain/node-suite.js'
 import type { Records } from '../log/records.js'
-import { CAPTURE, HASH_OFFSET, type Row } from './batch.js'
+import { HASH_OFFSET, type Row } from './batch.js'
 
 /** Where each block is put together. It is reused, and grows to the size of the largest block. */
 let scratch = new Uint8Array(0)
@@ -14,9 +14,12 @@ export function wipeScratch(): void {
   scratch.fill(0)
 }
 
-/** The bytes that a row takes in the vault: its record and its evidence. */
-export function storedBytes(row: Row): number {
-  return row.end - row.recordStart
+/** The types of entry that rows become. Only a capture stores its evidence. */
+export type RowEntryType = 'capture' | 'sighting' | 'analysis'
+
+/** The bytes that a row takes in the vault. */
+export function storedBytes(type: RowEntryType, row: Row): number {
+  return (type === 'capture' ? row.end : row.evidenceStart) - row.recordStart
 }
 
 /** Puts the first `width` bytes of the SHA-256 of `bytes` into one cell of a column. */
@@ -39,14 +42,14 @@ function copyEvidenceHash(
 }
 
 /**
- * Returns the block for rows of one kind: every row's record and then, for captures, every row's
+ * Returns the block of an entry: every row's record and then, for captures, every row's
  * evidence. `source` is the batch's buffer. The bytes are valid until the next call.
  */
-export function blockOf(source: Uint8Array, rows: readonly Row[]): Records {
-  const totalBytes = rows.reduce((total, row) => total + storedBytes(row), 0)
+export function blockOf(type: RowEntryType, source: Uint8Array, rows: readonly Row[]): Records {
+  const totalBytes = rows.reduce((total, row) => total + storedBytes(type, row), 0)
   if (scratch.length < totalBytes) scratch = new Uint8Array(totalBytes)
 
-  const hasEvidence = rows[0]?.kind === CAPTURE
+  const hasEvidence = type === 'capture'
   const recordCount = hasEvidence ? 2 * rows.length : rows.length
   const hashes = new Uint8Array(recordCount * HASH_BYTES)
   const sizes: number[] = []

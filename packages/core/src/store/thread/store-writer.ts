@@ -140,7 +140,7 @@ export class StoreWriter {
 
     // An empty batch leaves the checkpoint as it is, but a flush may be waiting for its report.
     const checkpointChanged = writer.checkpoint !== checkpointBefore
-    if (hadBatches || checkpointChanged) this.reportCommitted(writer, this.pending.lastId)
+    if (hadBatches || checkpointChanged) this.reportCommitted(log, this.pending.lastId)
 
     this.upkeep.beatIfDue(writer, now)
     if (!this.closing) this.upkeep.ageIdleLogsIfDue(writer, now, this.time)
@@ -153,7 +153,7 @@ export class StoreWriter {
     for (const item of this.pending.list()) {
       if (uncommittedBytes >= MAX_COMMIT_BYTES) {
         this.commit(writer)
-        this.reportCommitted(writer, item.batch.id - 1)
+        this.reportCommitted(log, item.batch.id - 1)
         uncommittedBytes = 0
       }
 
@@ -191,12 +191,15 @@ export class StoreWriter {
   }
 
   /** Reports that every batch up to the id `through` is durable. */
-  private reportCommitted(writer: LogWriter, through: number): void {
-    const { checkpoint, size, state, signer, lock } = writer
+  private reportCommitted(log: OpenedLog, through: number): void {
+    const { checkpoint, size, state, signer, lock } = log.writer
     this.report({
       kind: 'committed',
       through,
       freeBuffers: this.pending.takeFreeBuffers(),
+      capturedRepeats: log.capturedRepeats.splice(0),
+      serialBase: log.serialBase,
+      openFiles: log.openFiles.list(),
       checkpoint,
       log: lock.log,
       origin: `${signer.key.name}/${lock.log}`,
