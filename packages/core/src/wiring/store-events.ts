@@ -60,6 +60,10 @@ class StoreEventHandler {
       case 'unusable':
         faults.raise('log_damaged', event.message)
         break
+      case 'inaccessible':
+        if (event.what === 'log') faults.raise('log_inaccessible', event.message)
+        else faults.note('file_inaccessible', event.message)
+        break
       case 'lost':
         this.handleLoss(event)
         break

@@ -3,6 +3,7 @@
 // The file is one line of decimal numbers: `accepted`, and then each size in `resumeAt`.
 
 import { readFile } from './files.js'
+import { unlessDenied } from './inaccessible.js'
 import { type StoreDirectory, sidePath, writeSideFile } from './layout.js'
 
 const MAX_POSITION_FILE_BYTES = 256
@@ -27,6 +28,15 @@ export function readArchivePosition(
 
   const numbers = content.toString().match(DECIMAL_NUMBERS)?.map(Number) ?? []
   return { accepted: numbers[0] ?? 0, resumeAt: numbers.slice(1) }
+}
+
+/** The position as a writer takes it: if it may not read it, nothing counts as shipped. */
+export function assumedArchivePosition(
+  store: StoreDirectory,
+  log: string,
+): ArchivePosition | undefined {
+  const read = unlessDenied(store, () => ({ position: readArchivePosition(store, log) }))
+  return read === undefined ? { accepted: 0, resumeAt: [] } : read.position
 }
 
 /** Replaces the log's archive position, atomically and durably. */

@@ -6,9 +6,10 @@ import { dirname, join } from 'node:path'
 import { LOG_ID } from '../../chain/checkpoint.js'
 import type { Disk } from './disk.js'
 import { listIfThere, replaceFile } from './files.js'
+import { type InaccessibleListener, unlessInaccessible } from './inaccessible.js'
 
 /** A store's directory, and the disk through which it is reached. */
-export interface StoreDirectory {
+export interface StoreDirectory extends InaccessibleListener {
   disk: Disk
   dir: string
 }
@@ -91,7 +92,7 @@ function removeOldTemporaries(store: StoreDirectory): void {
     const path = sidePath(store, 'tmp', name)
     const info = store.disk.stat(path)
     const isOld = info !== undefined && Date.now() - info.mtimeMs > MAX_TEMPORARY_AGE_MS
-    if (isOld) store.disk.remove(path)
+    if (isOld) unlessInaccessible(store, () => store.disk.remove(path))
   }
 }
 

@@ -8,17 +8,12 @@ import type { Signer } from '../../chain/signer.js'
 import { emptyState } from '../../chain/state.js'
 import type { LogState, Settings } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
-import {
-  listLogs,
-  logPath,
-  ownLogs,
-  randomId,
-  type StoreDirectory,
-  sidePath,
-} from '../files/layout.js'
+import { isInaccessible } from '../files/inaccessible.js'
+import { listLogs, logPath, randomId, type StoreDirectory, sidePath } from '../files/layout.js'
 import { Lock } from '../files/lock.js'
 import { FIRST_PREV } from '../read/chain-scan.js'
 import { loadCommittedState } from '../read/committed-state.js'
+import { assertWritable, tryFreeLogs } from './free-logs.js'
 import { LogWriter } from './log-writer.js'
 import { setTailsAside } from './recovery.js'
 
@@ -134,25 +129,24 @@ export function startLog(opening: LogOpening, settings: Settings): LogWriter {
 
 /**
  * Locks and recovers the first log that has no writer and passes its check. A log that fails is
- * left untouched, and its error is passed to `onUnusable`.
+ * left untouched, and its error is passed to `onUnusable`. One that cannot be opened is passed over.
  */
 export function takeFreeLog(
   opening: LogOpening,
   onUnusable: (error: IntegrityError) => void,
 ): LogWriter | undefined {
-  for (const log of ownLogs(opening.store)) {
-    const lock = Lock.take(opening.store, log)
-    if (lock === undefined) continue
-
+  return tryFreeLogs(opening.store, onUnusable, (lock) => {
+    // What is cut off a log that is then passed over must not be recorded in the next one.
+    const unkeptBefore = opening.unkept?.length ?? 0
     try {
-      return recoverLog(opening, lock)
+      const writer = recoverLog(opening, lock)
+      abandonOnError(writer, () => assertWritable(writer))
+      return writer
     } catch (error) {
-      lock.release()
-      if (!(error instanceof IntegrityError)) throw error
-      onUnusable(error)
+      if (isInaccessible(error)) opening.unkept?.splice(unkeptBefore)
+      throw error
     }
-  }
-  return undefined
+  })
 }
 
 /**
@@ -174,8 +168,8 @@ export function storeSettings(
         lastOpenedAt = state.openedAt
       }
     } catch (error) {
-      // A damaged log is skipped here. The writer that finds it unusable reports it.
-      if (!(error instanceof IntegrityError)) throw error
+      // A log that is damaged or cannot be opened is skipped here. The writer reports it.
+      if (!(error instanceof IntegrityError || isInaccessible(error))) throw error
     }
   }
   return settings

@@ -9,6 +9,7 @@ import type { Fragment } from '../../chain/entry.js'
 import { fileName } from '../../chain/state.js'
 import type { Disk } from '../files/disk.js'
 import { listIfThere, readInto, withFile, writeAll } from '../files/files.js'
+import { unlessDenied } from '../files/inaccessible.js'
 import { logPath, type StoreDirectory, sidePath } from '../files/layout.js'
 import type { CommittedState } from '../read/committed-state.js'
 import { inventoryOf, type Tail } from '../read/file-inventory.js'
@@ -166,16 +167,21 @@ export function setTailsAside(
     sizePrefix: fileName(committed.checkpoint.size),
   }
 
+  // Without a folder that this user may open, the tails are recorded and no copy is kept.
+  const hasFolder = unlessDenied(store, () => listIfThere(disk, aside.path)) !== undefined
+
   const { tails } = inventoryOf(store, committed)
   for (const tail of tails) {
     const path = logPath(store, log, tail.file)
     const sha256 = hashTail(disk, path, tail)
-    const kept = keepCopy(aside, path, tail, sha256)
+    const kept = hasFolder && keepCopy(aside, path, tail, sha256)
     if (!kept && unkept.length < MAX_ASIDE_FILES) unkept.push({ ...tail, sha256, kept })
     cutOff(disk, path, tail)
   }
 
   syncLogDirectories(store, log)
+  if (!hasFolder) return [...unkept]
+
   trimFragments(aside)
   return [...unrecordedFragments(aside), ...unkept]
 }

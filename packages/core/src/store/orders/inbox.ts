@@ -5,6 +5,12 @@ import { join } from 'node:path'
 import { isRuns } from '../../chain/entry.js'
 import { isCount, isText, listOf, mapOf, oneOf, optional } from '../../chain/shape.js'
 import { listIfThere, readFile } from '../files/files.js'
+import {
+  isDenied,
+  messageWithCure,
+  unlessDenied,
+  unlessInaccessible,
+} from '../files/inaccessible.js'
 import { randomId, type StoreDirectory, sidePath, writeSideFile } from '../files/layout.js'
 import type { Order, Receipt } from './apply.js'
 
@@ -30,22 +36,29 @@ export interface SentOrder {
   withdraw(): void
 }
 
-/** The compiler insists that every action is here, or a running writer would refuse a new one. */
-const ACTIONS: Record<Order['action'], true> = {
-  erase: true,
-  hold: true,
-  release: true,
-  clear: true,
-  rotate: true,
+const files = listOf(mapOf({ file: isCount, ranges: isRuns }))
+
+/**
+ * The fields that each action needs. The compiler insists that every action is here, or a running
+ * writer would refuse a new one.
+ */
+const ACTIONS: Record<Order['action'], (order: unknown) => boolean> = {
+  erase: mapOf({ files, serials: isRuns }),
+  hold: mapOf({ files }),
+  release: mapOf({ files }),
+  clear: mapOf({}),
+  rotate: mapOf({}),
 }
 
-const isOrder = mapOf({
+const hasCommonFields = mapOf({
   time: isCount,
   note: mapOf({ actor: isText, salt: isText, reason: optional(isText) }),
   action: oneOf(Object.keys(ACTIONS)),
-  files: optional(listOf(mapOf({ file: isCount, ranges: isRuns }))),
-  serials: optional(isRuns),
 })
+
+function isOrder(message: unknown): message is Order {
+  return hasCommonFields(message) && ACTIONS[(message as Order).action](message)
+}
 
 /** Returns undefined if there is no such file. A file that is not JSON reads as a refusal. */
 function readMessage(store: StoreDirectory, path: string): unknown {
@@ -80,9 +93,22 @@ function removeIfExpired(store: StoreDirectory, path: string): void {
   if (Date.now() - writtenAt > ORDER_LIFETIME_MS) store.disk.remove(path)
 }
 
+function replyTo(store: StoreDirectory, orderPath: string, answer: Answer): void {
+  store.disk.remove(orderPath)
+  const answerPath = orderPath.slice(0, -ORDER_SUFFIX.length) + ANSWER_SUFFIX
+  writeSideFile(store, answerPath, JSON.stringify(answer))
+}
+
+/** Returns undefined unless the file is an order that has not expired or been withdrawn. */
+function readWaitingOrder(store: StoreDirectory, path: string): unknown {
+  removeIfExpired(store, path)
+  return path.endsWith(ORDER_SUFFIX) ? readMessage(store, path) : undefined
+}
+
 /**
- * Passes each order in the log's inbox to `handle`, and writes its answer. If `handle` throws, the
- * order stays for the next round.
+ * Passes each order in the log's inbox to `handle`, and writes its answer. If `handle` throws, so
+ * does this. The order then stays for the next round, unless it failed for want of permission.
+ * What cannot be read or answered is passed over, because storing matters more.
  */
 export function serveOrders(
   store: StoreDirectory,
@@ -90,18 +116,19 @@ export function serveOrders(
   handle: (order: Order) => Answer,
 ): void {
   const inbox = sidePath(store, 'inbox', log)
-  for (const name of listIfThere(store.disk, inbox)) {
+  for (const name of unlessInaccessible(store, () => listIfThere(store.disk, inbox)) ?? []) {
     const path = join(inbox, name)
-    removeIfExpired(store, path)
-    if (!name.endsWith(ORDER_SUFFIX)) continue
-
-    // The order is gone if it has expired, or if its sender has withdrawn it.
-    const order = readMessage(store, path)
+    const order = unlessInaccessible(store, () => readWaitingOrder(store, path))
     if (order === undefined) continue
 
-    const answer = isOrder(order) ? handle(order as Order) : { refused: 'the order is malformed' }
-    store.disk.remove(path)
-    const answerPath = path.slice(0, -ORDER_SUFFIX.length) + ANSWER_SUFFIX
-    writeSideFile(store, answerPath, JSON.stringify(answer))
+    const reply = (answer: Answer): void => unlessDenied(store, () => replyTo(store, path, answer))
+    let answer: Answer
+    try {
+      answer = isOrder(order) ? handle(order) : { refused: 'the order is malformed' }
+    } catch (error) {
+      if (isDenied(error)) reply({ refused: messageWithCure(store.dir, error) })
+      throw error
+    }
+    reply(answer)
   }
 }

@@ -12,7 +12,7 @@ import { Lock } from '../files/lock.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { recoverLog, startLog, storeSettings, takeFreeLog } from '../log/open-log.js'
 import { appendNote, applyOrder, checkOrder, type Order, type Receipt } from './apply.js'
-import { type Answer, ORDER_LIFETIME_MS, sendOrder } from './inbox.js'
+import { type Answer, ORDER_LIFETIME_MS, type SentOrder, sendOrder } from './inbox.js'
 
 const ANSWER_POLL_MS = 20
 const MAX_REASON_CHARACTERS = 2000
@@ -63,6 +63,16 @@ function receiptOf(answer: Answer): Receipt {
   throw new TracehoundError('invalid_input', answer.refused)
 }
 
+/** If withdrawing fails, the caller never gets the lock that was taken, so it is released here. */
+function withdraw(sent: SentOrder, lock: Lock | undefined): void {
+  try {
+    sent.withdraw()
+  } catch (error) {
+    lock?.release()
+    throw error
+  }
+}
+
 /**
  * Sends the order to the log's running writer, and returns its receipt. If that writer stops before
  * it answers, this returns the log's lock instead, and the order is the caller's to carry out.
@@ -74,24 +84,26 @@ async function askRunningWriter(
   deadline: number,
 ): Promise<Receipt | Lock> {
   const sent = sendOrder(store, log, order)
+  let lock: Lock | undefined
   try {
     while (true) {
       await sleep(ANSWER_POLL_MS)
       const answer = sent.answer()
       if (answer) return receiptOf(answer)
 
-      if (Date.now() > deadline) {
+      if (performance.now() > deadline) {
         throw new TracehoundError(
           'store_failed',
-          `the process that writes log ${log} did not answer within ${ORDER_LIFETIME_MS / 1000} s`,
+          `the process that writes log ${log} did not answer within ${ORDER_LIFETIME_MS / 1000} s; ` +
+            'its health may say why',
         )
       }
 
-      const lock = Lock.take(store, log)
+      lock = Lock.take(store, log)
       if (lock !== undefined) return lock
     }
   } finally {
-    sent.withdraw()
+    withdraw(sent, lock)
   }
 }
 
@@ -103,7 +115,7 @@ export async function submitOrder(
   order: Order,
 ): Promise<Receipt> {
   prepareStore(store)
-  const deadline = Date.now() + ORDER_LIFETIME_MS
+  const deadline = performance.now() + ORDER_LIFETIME_MS
 
   let lock = Lock.take(store, log)
   if (lock === undefined) {

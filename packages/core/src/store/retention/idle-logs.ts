@@ -3,9 +3,9 @@
 
 import { isDeepStrictEqual } from 'node:util'
 import type { Settings } from '../../chain/state-shape.js'
-import { IntegrityError } from '../../errors.js'
-import { ownLogs } from '../files/layout.js'
-import { Lock } from '../files/lock.js'
+import type { IntegrityError } from '../../errors.js'
+import type { Lock } from '../files/lock.js'
+import { tryFreeLogs } from '../log/free-logs.js'
 import { abandonOnError, type LogOpening, recoverLog } from '../log/open-log.js'
 import { enforceRetention } from './retention.js'
 
@@ -33,17 +33,5 @@ export function enforceRetentionOnIdleLogs(
 ): void {
   if (settings.vaultMaxAgeMs === 0 && settings.chainMaxAgeMs === 0) return
 
-  for (const log of ownLogs(opening.store)) {
-    const lock = Lock.take(opening.store, log)
-    if (lock === undefined) continue
-
-    try {
-      enforceOnLog(opening, lock, settings)
-    } catch (error) {
-      if (!(error instanceof IntegrityError)) throw error
-      onUnusable(error)
-    } finally {
-      lock.release()
-    }
-  }
+  tryFreeLogs(opening.store, onUnusable, (lock) => enforceOnLog(opening, lock, settings))
 }

@@ -4,7 +4,7 @@ import type { RemovalReason } from '../../chain/entry.js'
 import { subtractRuns } from '../../chain/runs.js'
 import { rankOf, SEVERITIES } from '../../chain/severity.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
-import { type ArchivePosition, readArchivePosition } from '../files/archive-position.js'
+import { type ArchivePosition, assumedArchivePosition } from '../files/archive-position.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { pruneFiles } from './prune.js'
 import { chooseFilesToPrune } from './prune-choice.js'
@@ -151,7 +151,7 @@ class RetentionPass {
   /** Read when it is first needed, because a pass follows every batch and most remove nothing. */
   private archivePosition(): ArchivePosition | undefined {
     if (!this.hasReadPosition) {
-      this.position = readArchivePosition(this.writer.store, this.writer.lock.log)
+      this.position = assumedArchivePosition(this.writer.store, this.writer.lock.log)
       this.hasReadPosition = true
     }
     return this.position

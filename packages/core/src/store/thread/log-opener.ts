@@ -2,11 +2,13 @@
 
 import type { Fragment } from '../../chain/entry.js'
 import type { Signer } from '../../chain/signer.js'
-import { IntegrityError } from '../../errors.js'
+import { IntegrityError, messageOf } from '../../errors.js'
 import type { DataKeyPool } from '../files/encryption.js'
+import { isDenied } from '../files/inaccessible.js'
 import { findConfiguredSigner, findOrMakeSigner } from '../files/key-file.js'
-import { prepareStore, type StoreDirectory } from '../files/layout.js'
+import { logPath, prepareStore, type StoreDirectory, sidePath } from '../files/layout.js'
 import { Lock } from '../files/lock.js'
+import { moveDeniedFoldersAway } from '../files/side-folders.js'
 import type { LogWriter } from '../log/log-writer.js'
 import {
   abandonOnError,
@@ -86,6 +88,23 @@ export class LogOpener {
     this.lock = undefined
   }
 
+  /**
+   * If the error denies this user a file of the log, makes the next `open` start a new log, and
+   * returns the id of the one that it leaves.
+   */
+  leaveIfDenied(error: unknown): string | undefined {
+    if (this.lock === undefined || !isDenied(error)) return undefined
+
+    const { store } = this.parts
+    const { log } = this.lock
+    const folders = [logPath(store, log), sidePath(store, 'locks', log)]
+    if (!folders.some((folder) => messageOf(error).includes(folder))) return undefined
+
+    this.releaseLock()
+    this.lock = undefined
+    return log
+  }
+
   /** Frees the log for other writers. It never throws. */
   releaseLock(): void {
     try {
@@ -106,6 +125,7 @@ export class LogOpener {
     const { store, config } = this.parts
     // A configured key is checked first, so that a bad one leaves nothing behind on the disk.
     const configured = findConfiguredSigner(store, config.keySource)
+    moveDeniedFoldersAway(store)
     prepareStore(store)
 
     if (this.abandonedLog !== undefined) Lock.releaseAbandoned(store, this.abandonedLog)

@@ -73,6 +73,8 @@ export type WriterReport =
   | { kind: 'failed'; through: number; message: string; badOption: boolean }
   /** A log fails its check, and is left as it is. */
   | { kind: 'unusable'; message: string }
+  /** A log, or a file beside the logs, cannot be opened and is passed over. */
+  | { kind: 'inaccessible'; what: 'log' | 'file'; message: string }
   /** A vault file has gone, with the captures of that rank whose serials are below `serialEnd`. */
   | { kind: 'removed'; rank: number; serialEnd: number; unshipped: boolean }
   /** An order has erased these captures. */

@@ -3,15 +3,18 @@
 //
 // Its file calls are synchronous, so it normally runs on a thread of its own.
 
-import { IntegrityError, messageOf, TracehoundError } from '../../errors.js'
+import { IntegrityError, TracehoundError } from '../../errors.js'
 import type { Disk } from '../files/disk.js'
 import { DataKeyPool } from '../files/encryption.js'
+import { messageWithCure } from '../files/inaccessible.js'
+import type { StoreDirectory } from '../files/layout.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { chainBytes, enforceRetention, vaultBytes } from '../retention/retention.js'
 import { writeBatch } from './batch-writer.js'
 import { LogOpener, type OpenedLog } from './log-opener.js'
 import type { SendReport, WriterConfig, WriterRequest } from './messages.js'
 import { OrderServer } from './order-server.js'
+import { PassedOver } from './passed-over.js'
 import { PendingBatches } from './pending-batches.js'
 import { RemovedCaptures } from './removed-captures.js'
 import { Upkeep } from './upkeep.js'
@@ -36,6 +39,8 @@ export class StoreWriter {
   private readonly opener: LogOpener
   private readonly orders: OrderServer
   private readonly upkeep: Upkeep
+  private readonly passedOver: PassedOver
+  private readonly dir: string
   /** The ids of the logs that have been reported as unusable. Each is reported once. */
   private readonly unusableLogs = new Set<string>()
 
@@ -55,10 +60,16 @@ export class StoreWriter {
 
   constructor(config: WriterConfig, disk: Disk, report: SendReport) {
     const { settings } = config
-    const store = { disk, dir: config.dir }
+    const store: StoreDirectory = {
+      disk,
+      dir: config.dir,
+      onInaccessible: (error, log) => this.passedOver.add(error, log),
+    }
     const onUnusable = (error: IntegrityError): void => this.reportUnusable(error)
 
     this.report = report
+    this.dir = config.dir
+    this.passedOver = new PassedOver(config.dir, report)
     this.time = config.time
     this.keys = settings.recipients.length > 0 ? new DataKeyPool(settings.recipients) : undefined
     this.removed = new RemovedCaptures(report)
@@ -111,6 +122,7 @@ export class StoreWriter {
         this.retryAt = now + RETRY_MS
         this.handleFailure(error)
       }
+      this.passedOver.send(now)
     }
 
     if (this.closing) {
@@ -127,6 +139,8 @@ export class StoreWriter {
     this.log ??= this.opener.open(this.time)
     const { log } = this
     const { writer } = log
+    // Health must show what opening passed over by the time that a flush resolves.
+    this.passedOver.send(now)
 
     const hadBatches = !this.pending.isEmpty
     this.writePending(log)
@@ -172,6 +186,14 @@ export class StoreWriter {
 
   /** Gives up the LogWriter, so that the next round recovers the log from its checkpoint. */
   private handleFailure(error: unknown): void {
+    this.passedOver.forgetDiskFailures()
+    const deniedLog = this.opener.leaveIfDenied(error)
+    if (deniedLog !== undefined) {
+      this.passedOver.add(error, deniedLog)
+      // What the log has committed must not be written again in the next one.
+      if (this.log) this.pending.releaseCommitted(this.log.writer.committedSize)
+    }
+
     this.log?.writer.abandon()
     this.log = undefined
 
@@ -185,7 +207,7 @@ export class StoreWriter {
     this.report({
       kind: 'failed',
       through: this.pending.lastId,
-      message: messageOf(error),
+      message: messageWithCure(this.dir, error),
       badOption: error instanceof TracehoundError && error.code === 'invalid_option',
     })
   }

@@ -3,6 +3,7 @@
 import type { Settings } from '../../chain/state-shape.js'
 import type { IntegrityError } from '../../errors.js'
 import { readArchivePosition } from '../files/archive-position.js'
+import { unlessInaccessible } from '../files/inaccessible.js'
 import { HEARTBEAT_MS } from '../files/lock.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { enforceRetentionOnIdleLogs } from '../retention/idle-logs.js'
@@ -33,7 +34,7 @@ export class Upkeep {
     lock.beat()
     this.nextBeatAt = now + HEARTBEAT_MS
 
-    const position = readArchivePosition(store, lock.log)
+    const position = unlessInaccessible(store, () => readArchivePosition(store, lock.log))
     if (position !== undefined) this.parts.report({ kind: 'shipped', size: position.accepted })
   }
 
