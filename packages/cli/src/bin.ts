@@ -2,6 +2,7 @@
 
 // The command line's entry point: its commands, in the order of the help.
 
+import { backupCommand } from './commands/backup/command.js'
 import { checkpointCommand } from './commands/checkpoint/command.js'
 import { diskCommand } from './commands/disk/command.js'
 import { eraseCommand } from './commands/erase/command.js'
@@ -49,6 +50,7 @@ runProgram({
     watchCommand,
     historyCommand,
     diskCommand,
+    backupCommand,
     serveCommand,
     migrateCommand,
     shipCommand,

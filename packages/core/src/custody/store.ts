@@ -24,6 +24,7 @@ import {
 } from '../store/files/layout.js'
 import { storeSettings } from '../store/log/open-log.js'
 import { loadCommittedState, readCheckpointText } from '../store/read/committed-state.js'
+import { type Backup, type BackupOptions, backUpStore } from './copy/backup.js'
 import { type OutgoingLink, readOutgoingLinks } from './copy/outgoing.js'
 import { type LogCopy, type RestoreOptions, restoreLogs } from './copy/restore.js'
 import { Operator } from './operator.js'
@@ -116,6 +117,14 @@ export class Store {
   /** Replaces such a file atomically. */
   writeSideFile(name: string, content: string): void {
     writeSideFile(this.directory, join(this.dir, name), content)
+  }
+
+  /**
+   * Copies the store, with all that was committed before the call, to a new or empty directory, and
+   * checks the copy. Damage is copied, and is listed in the result. After an error there is no copy.
+   */
+  backup(to: string, options: BackupOptions = {}): Promise<Backup> {
+    return backUpStore(this.directory, to, options)
   }
 
   // Copying to an archive and back

@@ -29,6 +29,7 @@ export { noteOf } from '../store/orders/submit.js'
 
 // Copying, through `store.outgoingLinks()` and `store.restoreLogs()`, and reading copied records.
 
+export type { Backup, BackupOptions } from '../custody/copy/backup.js'
 export type { CopiedLink, OutgoingLink } from '../custody/copy/outgoing.js'
 export type { LogCopy, RestoreOptions } from '../custody/copy/restore.js'
 export { isBlank, openRecord, recordsIn } from '../custody/record-checks.js'

@@ -41,7 +41,11 @@ export interface OutgoingLink extends CopiedLink {
 }
 
 /** Undefined if retention has removed the file. */
-function readBlock(store: StoreDirectory, log: string, entry: BlockEntry): Buffer | undefined {
+export function readBlock(
+  store: StoreDirectory,
+  log: string,
+  entry: BlockEntry,
+): Buffer | undefined {
   const path = logPath(store, log, vaultPath(entry.file))
   try {
     return withFile(store.disk, path, 'read', (file) =>
@@ -87,13 +91,12 @@ function linkOf(
   return { ...entryLink, block, hasRemovals }
 }
 
-/** See `Store.outgoingLinks`. The archive checks the links against the checkpoint. */
-export function* readOutgoingLinks(
+/** The frames from the one that holds entry `from` to the checkpoint, unchecked. */
+function* readFrames(
   store: StoreDirectory,
-  committed: CommittedLog,
+  { log, state }: CommittedLog,
   from: number,
-): Generator<OutgoingLink> {
-  const { log, state } = committed
+): Generator<[index: number, frame: Frame]> {
   for (const { name, start, end } of state.chain) {
     if (end <= from) continue
     const file = `chain/${name}`
@@ -105,9 +108,31 @@ export function* readOutgoingLinks(
     while (index < end) {
       const frame = readFrame(content, offset)
       const nextIndex = index + (frame.bytes === undefined ? 2 ** frame.level : 1)
-      if (nextIndex > from) yield linkOf(store, committed, index, frame)
+      if (nextIndex > from) yield [index, frame]
       index = nextIndex
       offset = frame.end
     }
+  }
+}
+
+/** The entries from index `from` to the checkpoint that have not been pruned, unchecked. */
+export function* readEntries(
+  store: StoreDirectory,
+  committed: CommittedLog,
+  from: number,
+): Generator<Entry> {
+  for (const [, { bytes }] of readFrames(store, committed, from)) {
+    if (bytes !== undefined) yield decodeEntry(bytes)
+  }
+}
+
+/** See `Store.outgoingLinks`. The archive checks the links against the checkpoint. */
+export function* readOutgoingLinks(
+  store: StoreDirectory,
+  committed: CommittedLog,
+  from: number,
+): Generator<OutgoingLink> {
+  for (const [index, frame] of readFrames(store, committed, from)) {
+    yield linkOf(store, committed, index, frame)
   }
 }

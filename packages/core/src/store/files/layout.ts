@@ -25,6 +25,10 @@ type SideFolder =
   | 'shipped'
   /** A file for each log that is a copy from an archive. */
   | 'pulled'
+  /** A file for each log that came here in a copy of the store. */
+  | 'copied'
+  /** A file for each log that an archive has refused for good. */
+  | 'diverged'
   /** How far `import --follow` has read each of its inputs. */
   | 'follow'
   /** Files and logs that are being built, and are then moved into place. */

@@ -75,7 +75,7 @@ function checkLength(store: StoreDirectory, log: string, expected: ExpectedFile)
 }
 
 /** Whether a writer could have given a file this name after the checkpoint was signed. */
-function isNewerThanCheckpoint(committed: CommittedState, file: string): boolean {
+export function isNewerThanCheckpoint(committed: CommittedState, file: string): boolean {
   const parts = LOG_FILE_PATH.exec(file)?.groups
   if (parts === undefined) return false
 

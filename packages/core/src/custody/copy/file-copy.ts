@@ -1,0 +1,80 @@
+// Copies files from one place on a disk to another.
+
+import { dirname, join } from 'node:path'
+import { systemCode } from '../../errors.js'
+import type { Disk } from '../../store/files/disk.js'
+import { listIfThere, readInto, withFile, writeAll } from '../../store/files/files.js'
+
+const CHUNK_BYTES = 1024 * 1024
+/** No folder of a store lies deeper. The limit ends a walk through a loop of symbolic links. */
+const MAX_DEPTH = 4
+
+/** Bytes of an open file, and the path of the copy that gets them at the same positions. */
+export interface Span {
+  source: number
+  target: string
+  start: number
+  /** The copy stops sooner if the source does. */
+  end: number
+}
+
+/** Opens a regular file for reading. Returns undefined if there is none at the path. */
+export function openIfThere(disk: Disk, path: string): number | undefined {
+  if (disk.stat(path)?.kind !== 'file') return undefined
+  try {
+    return disk.open(path, 'read')
+  } catch (error) {
+    if (systemCode(error) === 'ENOENT') return undefined
+    throw error
+  }
+}
+
+/** Makes the target if it is not there. It syncs nothing. */
+export function copySpan(disk: Disk, { source, target, start, end }: Span): void {
+  const isNew = disk.stat(target) === undefined
+  if (isNew) disk.makeDirectory(dirname(target))
+
+  const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, end - start))
+  withFile(disk, target, isNew ? 'create' : 'write', (file) => {
+    let position = start
+    while (position < end) {
+      const chunk = readInto(disk, source, buffer.subarray(0, end - position), position)
+      if (chunk.length === 0) return
+      writeAll(disk, file, chunk, position)
+      position += chunk.length
+    }
+  })
+}
+
+/** Copies a file or a whole tree, and passes over whatever is missing or goes meanwhile. */
+export function copyTree(disk: Disk, from: string, to: string, depth = 0): void {
+  if (disk.stat(from)?.kind === 'directory' && depth < MAX_DEPTH) {
+    disk.makeDirectory(to)
+    for (const name of listIfThere(disk, from)) {
+      copyTree(disk, join(from, name), join(to, name), depth + 1)
+    }
+    return
+  }
+
+  const source = openIfThere(disk, from)
+  if (source === undefined) return
+  try {
+    copySpan(disk, { source, target: to, start: 0, end: Number.POSITIVE_INFINITY })
+  } finally {
+    disk.close(source)
+  }
+}
+
+/** Makes a file or a whole tree durable, and returns the number of bytes in its files. */
+export function syncTree(disk: Disk, path: string): number {
+  const info = disk.stat(path)
+  if (info?.kind !== 'directory') {
+    withFile(disk, path, 'write', (file) => disk.sync(file))
+    return info?.size ?? 0
+  }
+
+  let bytes = 0
+  for (const name of disk.list(path)) bytes += syncTree(disk, join(path, name))
+  disk.syncDirectory(path)
+  return bytes
+}
