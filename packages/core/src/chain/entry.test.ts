@@ -12,7 +12,7 @@ const blockOf = (records) => ({
   hashes: bytes(32 * records),
 })
 
-const HEADER = { v: 1, index: 3, time: 1_700_000_000_000, prev: bytes(32) }
+const HEADER = { v: 2, index: 3, time: 1_700_000_000_000, prev: bytes(32) }
 const SETTINGS = {
   vaultMaxBytes: 1,
   vaultMaxAgeMs: 2,
@@ -93,6 +93,13 @@ const SAMPLES = {
   prune: { required: { chain: CHAIN_FILE } },
   swept: { required: {} },
   rotate: { required: { key: 'key' } },
+  clock: {
+    required: {
+      clock: { boot: 'ab', bootedAt: -5, unmeasured: { from: 1, to: 2 }, jumpedMs: -7 },
+      jumpMs: -7,
+    },
+    optional: { after: 1 },
+  },
 }
 
 const decode = (entry) => decodeEntry(pack(entry))
@@ -104,11 +111,11 @@ function without(entry, field) {
   return rest
 }
 
-/** Yields a copy of `value` for each field in it, at any depth, with that one field set to -1. */
+/** Yields a copy of `value` for each field in it, at any depth, with that one field set to -1.5. */
 function* spoilingEachField(value) {
   if (typeof value !== 'object' || value instanceof Uint8Array) return
   for (const [key, field] of Object.entries(value)) {
-    for (const spoiled of [-1, ...spoilingEachField(field)]) {
+    for (const spoiled of [-1.5, ...spoilingEachField(field)]) {
       yield Object.assign(structuredClone(value), { [key]: spoiled })
     }
   }
@@ -148,11 +155,20 @@ test('an entry needs a header', () => {
 })
 
 test('another version is named as such, whatever the type', () => {
-  for (const v of [0, 2, '1', null]) {
+  for (const v of [0, 3, '1', null]) {
     expect(() => decode({ ...HEADER, v, type: 'later' })).toThrow(
-      new IntegrityError('the entry is not of format 1; a later release may have written it'),
+      new IntegrityError('the entry is not of format 1 or 2; a later release may have written it'),
     )
   }
+})
+
+test('format 1 has every type but the clock', () => {
+  expect(decode(sample('gap', { v: 1 })).v).toBe(1)
+  expect(() => decode(sample('clock', { v: 1 }))).toThrow(MALFORMED)
+})
+
+test('a block that is null is malformed', () => {
+  expect(() => decode(sample('close', { block: null }))).toThrow(MALFORMED)
 })
 
 test('an unknown type is refused', () => {

@@ -16,6 +16,7 @@ import {
   isCount,
   isFlag,
   isHash,
+  isInteger,
   isMap,
   isText,
   listOf,
@@ -26,15 +27,17 @@ import {
 } from './shape.js'
 import {
   type ChainFile,
+  type ClockReference,
   isChainFile,
+  isClockReference,
   isSettings,
   isState,
   type LogState,
   type Settings,
 } from './state-shape.js'
 
-/** The `v` of every entry. */
-export const FORMAT_VERSION = 1
+/** The `v` of a log's entries is 1 until the log first needs format 2, and 2 from then on. */
+export type FormatVersion = 1 | 2
 /** The format's limit for one encoded entry. It bounds what a reader must load at once. */
 export const MAX_ENTRY_BYTES: number = 16 * 1024 * 1024
 /** The most rows in one capture, sighting or analysis entry. It keeps a proof under 10 KB. */
@@ -84,9 +87,10 @@ export interface Fragment {
 
 /**
  * Why flagged requests were not kept: their source was over its rate limit, there was no room for
- * them, the store could not be written, or handling them failed.
+ * them, the store could not be written, or handling them failed. `unannounced_end` marks a run that
+ * was killed, which may have lost requests without counting them.
  */
-export type GapReason = 'rate_limited' | 'pressure' | 'store_failed' | 'error'
+export type GapReason = 'rate_limited' | 'pressure' | 'store_failed' | 'error' | 'unannounced_end'
 
 /**
  * Why evidence was removed: an operator asked for these records, an operator cleared the whole
@@ -186,7 +190,7 @@ interface GapBody extends Partial<StoredRecords> {
   type: 'gap'
   reason: GapReason
   severity: Severity
-  /** The number of requests. It can be 0, in a gap that only marks when the store was failing. */
+  /** The number of requests. It is 0 in a gap that only marks an outage or an unannounced end. */
   count: number
   /** The time at which the gap begins. */
   from: number
@@ -279,6 +283,20 @@ interface RotateBody {
   key: string
 }
 
+/**
+ * Relates the log's times to the host's steady clock. After a jump of the system clock, it moves
+ * the times of the log's files along with it, so that their ages stay true.
+ */
+interface ClockBody {
+  type: 'clock'
+  /** What the next reading of the system clock is compared with. */
+  clock: ClockReference
+  /** How far the system clock has jumped. It is negative for a jump back, and 0 for none. */
+  jumpMs: number
+  /** If present, only later times move, because the clock was right until then. */
+  after?: number
+}
+
 /** What a caller gives to the log's writer, which adds the header. */
 export type EntryBody =
   | SegmentBody
@@ -300,11 +318,12 @@ export type EntryBody =
   | PruneBody
   | SweptBody
   | RotateBody
+  | ClockBody
 
 /** The fields that every entry has, beside its `type`. */
 interface EntryHeader {
   /** The version of the format. */
-  v: number
+  v: FormatVersion
   /** The entry's position in its log, from 0. */
   index: number
   /** When the entry was written, by the writer's clock. */
@@ -319,6 +338,11 @@ export type Entry = EntryBody & EntryHeader
 export type EntryOf<T extends Entry['type']> = Entry & { type: T }
 /** An entry that adds records to a vault file. */
 export type BlockEntry = Entry & StoredRecords
+
+/** Whether a writer gives this entry the version 2, even in a log that is still of format 1. */
+export function needsFormat2({ type }: EntryBody): boolean {
+  return type === 'clock' || type === 'gap'
+}
 
 /** Whether the entry adds records to a vault file. */
 export function hasBlock(entry: Entry): entry is BlockEntry {
@@ -424,6 +448,12 @@ const BODY_SHAPES: Record<Entry['type'], Shape> = {
   prune: mapOf({ chain: isChainFile }),
   swept: isMap,
   rotate: mapOf({ key: isText }),
+  clock: mapOf({
+    v: oneOf([2]),
+    clock: isClockReference,
+    jumpMs: isInteger,
+    after: optional(isInteger),
+  }),
 }
 
 /** A stored `type` can be anything. In a plain object, one such as "toString" would be found. */
@@ -436,9 +466,9 @@ const SHAPE_BY_TYPE = new Map<unknown, Shape>(Object.entries(BODY_SHAPES))
 export function decodeEntry(bytes: Uint8Array): Entry {
   const value = unpack(bytes)
   if (!isMap(value) || !isHeader(value)) throw new IntegrityError('the entry has no valid header')
-  if (value.v !== FORMAT_VERSION) {
+  if (value.v !== 1 && value.v !== 2) {
     throw new IntegrityError(
-      `the entry is not of format ${FORMAT_VERSION}; a later release may have written it`,
+      'the entry is not of format 1 or 2; a later release may have written it',
     )
   }
 
@@ -458,9 +488,9 @@ function hasValidBody(entry: Entry): boolean {
 
 /** Readers use a `block` on any entry, so it is checked even where the type does not have one. */
 function hasValidBlock(entry: BlockEntry): boolean {
-  const { sizes, hashes, sealed } = entry.block
   if (!isCount(entry.file) || !isBlock(entry.block)) return false
 
+  const { sizes, hashes, sealed } = entry.block
   if (hashes.length !== sizes.length * HASH_BYTES) return false
   return sealed === undefined || sealed.hashes.length === hashes.length
 }

@@ -25,6 +25,11 @@ export function isCount(value: unknown): value is number {
   return Number.isSafeInteger(value) && (value as number) >= 0
 }
 
+/** A whole number that may be negative, such as a span of time. */
+export function isInteger(value: unknown): value is number {
+  return Number.isSafeInteger(value)
+}
+
 /** A Uint8Array, which may be a Buffer. */
 export function isBytes(value: unknown): value is Uint8Array {
   return value instanceof Uint8Array

@@ -70,7 +70,10 @@ test('a whole state, and its parts, have their shapes', () => {
 
 test('every field is checked', () => {
   expect(acceptedWith(null)).toEqual([])
-  expect(acceptedWith(-1)).toEqual([])
+  // A jump of the clock can move a file's times to before the Unix epoch.
+  expect(acceptedWith(-1)).toEqual(
+    ['vault', 'chain'].flatMap((list) => [`/${list}/0/firstTime`, `/${list}/0/lastTime`]),
+  )
 })
 
 test("only a chain file's hash may be absent", () => {

@@ -7,6 +7,7 @@ import {
   isCount,
   isFlag,
   isHash,
+  isInteger,
   isText,
   listOf,
   mapOf,
@@ -49,6 +50,8 @@ export interface VaultFile {
   held: number[]
   /** Set once everything but the held ranges has been erased. Nothing more is appended. */
   emptied: boolean
+  /** The bytes that the format-2 gaps with records here take, in this file and in the chain. */
+  gapBytes?: number
 }
 
 /** A chain file, which covers the entries from index `start` up to `end`, without `end` itself. */
@@ -82,6 +85,32 @@ export interface Totals {
   gaps: number
 }
 
+/** One comparison of the system clock with the host's steady clock, which never jumps. */
+export interface ClockReading {
+  /** Names the steady clock, which starts again at each boot of the host. */
+  boot: string
+  /** When it started, according to the system clock. This changes only when that clock jumps. */
+  bootedAt: number
+}
+
+/** The reading that the times of a log's files agree with. */
+export interface ClockReference extends ClockReading {
+  /**
+   * From the log's last time in an earlier boot to its first in a later one. No steady clock
+   * measured this span, so the system clock may have jumped in it.
+   */
+  unmeasured?: { from: number; to: number }
+  /** The sum of the system clock's jumps, without those that corrected it after a boot. */
+  jumpedMs?: number
+}
+
+/** How often something has happened in a log's whole life. */
+export interface Occurrences {
+  count: number
+  /** The time of the entry that records the last one. */
+  lastTime: number
+}
+
 /** What a log's entries add up to. */
 export interface LogState {
   /** The verifier key that must sign the log's checkpoint. */
@@ -105,6 +134,12 @@ export interface LogState {
     /** The byte ranges of vault files to overwrite with zeros, as runs. */
     zero: { file: number; ranges: number[] }[]
   }
+  /** Set by the first entry of format 2. The fields below exist only with it. */
+  format?: 2
+  /** From the last `clock` entry. */
+  clock?: ClockReference
+  clockJumps?: Occurrences
+  unannouncedEnds?: Occurrences
 }
 
 // Files are opened and deleted by these names, so a forged state must not lead out of the log.
@@ -131,12 +166,13 @@ const isVaultFile = mapOf({
   id: isCount,
   severity: oneOf(SEVERITIES),
   bytes: isCount,
-  firstTime: isCount,
-  lastTime: isCount,
+  firstTime: isInteger,
+  lastTime: isInteger,
   lastIndex: isCount,
   serialEnd: isCount,
   held: isCountList,
   emptied: isFlag,
+  gapBytes: optional(isCount),
 })
 
 /** Whether a decoded value has the shape of a `ChainFile`. */
@@ -146,11 +182,21 @@ export const isChainFile: Shape = mapOf({
   end: isCount,
   bytes: isCount,
   headBytes: isCount,
-  firstTime: isCount,
-  lastTime: isCount,
+  firstTime: isInteger,
+  lastTime: isInteger,
   needs: listOf(isCountList),
   sha256: optional(isHash),
 })
+
+/** Whether a decoded value has the shape of a `ClockReference`. */
+export const isClockReference: Shape = mapOf({
+  boot: isText,
+  bootedAt: isInteger,
+  unmeasured: optional(mapOf({ from: isInteger, to: isInteger })),
+  jumpedMs: optional(isInteger),
+})
+
+const isOccurrences = mapOf({ count: isCount, lastTime: isCount })
 
 /** Whether a decoded value has the shape of a `LogState`. */
 export const isState: Shape = mapOf({
@@ -166,4 +212,8 @@ export const isState: Shape = mapOf({
     unlink: listOf(isTextMatching(REMOVABLE_PATH)),
     zero: listOf(mapOf({ file: isCount, ranges: isCountList })),
   }),
+  format: optional(oneOf([2])),
+  clock: optional(isClockReference),
+  clockJumps: optional(isOccurrences),
+  unannouncedEnds: optional(isOccurrences),
 })

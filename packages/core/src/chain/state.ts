@@ -11,7 +11,7 @@ import {
   MAX_ROWS,
 } from './entry.js'
 import { normalizeRuns, subtractRuns } from './runs.js'
-import type { ChainFile, LogState, Settings, VaultFile } from './state-shape.js'
+import type { ChainFile, LogState, Occurrences, Settings, VaultFile } from './state-shape.js'
 
 /** The largest safe integer has this many digits. */
 const FILE_NAME_DIGITS = 16
@@ -63,10 +63,13 @@ export function vaultFileNeeding(entry: Entry): number | undefined {
  * file. If the entry contradicts the state, this throws, and the state must not be used again.
  */
 export function applyEntry(state: LogState, entry: Entry, frameBytes: number): void {
+  if (entry.v === 2) state.format = 2
+  // The entry's own time is by the new clock, so the older times are moved before it is counted.
+  if (entry.type === 'clock') applyClock(state, entry)
   applyToChainFile(state, entry, frameBytes)
 
   const serialEnd = serialEndOf(entry)
-  if (namesVaultFile(entry)) applyToVaultFile(state, entry, serialEnd)
+  if (namesVaultFile(entry)) applyToVaultFile(state, entry, serialEnd, frameBytes)
 
   // Every serial that an entry names is used up, not only those of captures. After a fault, a
   // sighting can name a capture that was lost. If a later capture got that serial, the sighting
@@ -100,6 +103,23 @@ function serialEndOf(entry: Entry): number {
     default:
       return 0
   }
+}
+
+function oneMore(occurrences: Occurrences | undefined, time: number): Occurrences {
+  return { count: (occurrences?.count ?? 0) + 1, lastTime: time }
+}
+
+/** Moves the files' times with the system clock. None is left later than the entry's own. */
+function applyClock(state: LogState, entry: EntryOf<'clock'>): void {
+  const { jumpMs, after = Number.NEGATIVE_INFINITY } = entry
+  const moved = (time: number): number => Math.min(entry.time, time > after ? time + jumpMs : time)
+  for (const file of [...state.vault, ...state.chain]) {
+    file.firstTime = moved(file.firstTime)
+    file.lastTime = moved(file.lastTime)
+  }
+
+  state.clock = entry.clock
+  if (jumpMs !== 0) state.clockJumps = oneMore(state.clockJumps, entry.time)
 }
 
 /** Counts the entry into the last chain file. A `segment` entry first begins a new one. */
@@ -140,7 +160,12 @@ function addNeed(file: ChainFile, vaultFile: number, frameBytes: number): void {
 }
 
 /** Makes the changes that concern the vault file which the entry names. */
-function applyToVaultFile(state: LogState, entry: EntryWithFile, serialEnd: number): void {
+function applyToVaultFile(
+  state: LogState,
+  entry: EntryWithFile,
+  serialEnd: number,
+  frameBytes: number,
+): void {
   // A `vault` entry for a file that exists only gives it a new data key, which is not in the state.
   if (entry.type === 'vault' && entry.file === state.nextFile) beginVaultFile(state, entry)
 
@@ -151,6 +176,11 @@ function applyToVaultFile(state: LogState, entry: EntryWithFile, serialEnd: numb
   switch (entry.type) {
     case 'capture':
       file.serialEnd = Math.max(file.serialEnd, serialEnd)
+      break
+    case 'gap':
+      if (entry.v === 2 && hasBlock(entry)) {
+        file.gapBytes = (file.gapBytes ?? 0) + frameBytes + blockBytes(entry.block)
+      }
       break
     case 'hold':
       file.held = normalizeRuns([...file.held, ...entry.ranges])
@@ -215,6 +245,9 @@ function applyToLog(state: LogState, entry: Entry): void {
       break
     case 'gap':
       state.totals.gaps += entry.count
+      if (entry.reason === 'unannounced_end') {
+        state.unannouncedEnds = oneMore(state.unannouncedEnds, entry.time)
+      }
       break
     case 'open':
       state.settings = entry.settings

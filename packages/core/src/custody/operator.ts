@@ -1,13 +1,17 @@
 // What a person can have done to a store. Each action is recorded in a chain, with who asked and
 // why. If an application is writing to the log, its own writer carries the action out.
 
-import type { EntryOf, Runs } from '../chain/entry.js'
+import type { EntryBody, EntryOf, Runs } from '../chain/entry.js'
 import { extendRuns, normalizeRuns } from '../chain/runs.js'
 import type { Signer } from '../chain/signer.js'
 import { vaultPath } from '../chain/state.js'
+import { IntegrityError } from '../errors.js'
 import type { Note } from '../evidence/context.js'
 import { listIfThere, zeroRanges } from '../store/files/files.js'
-import { isPulled, logPath, type StoreDirectory } from '../store/files/layout.js'
+import { unlessInaccessible } from '../store/files/inaccessible.js'
+import { isPulled, logPath, ownLogs, type StoreDirectory } from '../store/files/layout.js'
+import { KEPT_FOR_ORDERS_BYTES, withReserve } from '../store/files/reserve.js'
+import { hasWaitingGaps } from '../store/files/run-file.js'
 import type { FileRanges, Order, Receipt } from '../store/orders/apply.js'
 import { splitRanges } from '../store/orders/split-ranges.js'
 import { recordInStore, submitOrder } from '../store/orders/submit.js'
@@ -63,7 +67,7 @@ export class Operator {
 
   /** Records a reveal or an export, in a free log or a new one. Call it before any byte leaves. */
   recordAccess(access: Access): Promise<Receipt & { log: string }> {
-    return recordInStore(this.store, this.signer, this.note, (note) => [{ ...access, note }])
+    return this.record(KEPT_FOR_ORDERS_BYTES, (note) => [{ ...access, note }])
   }
 
   /** Protects records from retention, erasure and clearing. */
@@ -95,6 +99,20 @@ export class Operator {
       }
     }
     return { ...receipt, heldFiles: vault.filter(({ held }) => held.length > 0).length }
+  }
+
+  /** Has running applications record the gaps that they hold, so that their sources can be found. */
+  async recordWaitingGaps(): Promise<void> {
+    for (const logId of ownLogs(this.store)) {
+      const isWaiting = unlessInaccessible(this.store, () => hasWaitingGaps(this.store, logId))
+      try {
+        // A writer records its gaps before any order, and this one changes nothing else.
+        if (isWaiting) await this.release(logId, [])
+      } catch (error) {
+        // Such a log has no writer, and whoever reads it next reports it.
+        if (!(error instanceof IntegrityError)) throw error
+      }
+    }
   }
 
   /** Erases the selected records. Give a selection for every log of the store, empty ones too. */
@@ -133,7 +151,7 @@ export class Operator {
   async recordPurge(targets: readonly PurgeTarget[]): Promise<Receipt | undefined> {
     const portions = targets.flatMap(splitTarget)
     if (portions.length === 0) return undefined
-    return recordInStore(this.store, this.signer, this.note, (note) =>
+    return this.record(0, (note) =>
       portions.map((portion) => ({ type: 'purge', targets: [portion], note })),
     )
   }
@@ -153,6 +171,15 @@ export class Operator {
   }
 
   private submit(logId: string, order: Order): Promise<Receipt> {
-    return submitOrder(this.store, this.signer, logId, order)
+    return withReserve(this.store, 0, () => submitOrder(this.store, this.signer, logId, order))
+  }
+
+  /** On a full disk, this may use all of the reserve but `keptBytes`. */
+  private record(
+    keptBytes: number,
+    bodies: (note: number) => EntryBody[],
+  ): Promise<Receipt & { log: string }> {
+    const { store, signer, note } = this
+    return withReserve(store, keptBytes, () => recordInStore(store, signer, note, bodies))
   }
 }

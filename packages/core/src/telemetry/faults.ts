@@ -40,6 +40,11 @@ interface Fault {
   until: number
 }
 
+/** A fault that would pass more than a minute from now is from before the clock was set back. */
+function isActive({ until }: Fault, now: number): boolean {
+  return until === UNTIL_CLEARED || (until > now && until - now <= PASSING_FAULT_MS)
+}
+
 function healthOf(reasons: readonly HealthReason[]): Health {
   if (reasons.some(({ level }) => level === 'critical')) return 'critical'
   return reasons.length > 0 ? 'degraded' : 'healthy'
@@ -88,7 +93,7 @@ export class Faults {
   /** The present health, and a copy of each active fault. */
   health(): { health: Health; reasons: HealthReason[] } {
     const now = this.clock.now()
-    const active = [...this.byCode.values()].filter(({ until }) => until > now)
+    const active = [...this.byCode.values()].filter((fault) => isActive(fault, now))
     const reasons = active.map(({ reason }) => ({ ...reason }))
     return { health: healthOf(reasons), reasons }
   }
@@ -101,7 +106,7 @@ export class Faults {
   ): void {
     const now = this.clock.now()
     let fault = this.byCode.get(code)
-    if (fault === undefined || fault.until <= now) {
+    if (fault === undefined || !isActive(fault, now)) {
       fault = this.start({ code, level, message, since: now })
     }
 

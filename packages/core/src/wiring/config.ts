@@ -83,6 +83,7 @@ const STORE_KEYS: readonly (keyof StoreOptions)[] = [
   'key',
   'keyFile',
   'maxBacklogBytes',
+  'minFreeBytes',
 ]
 const DISK_METHODS: readonly (keyof Disk)[] = [
   'open',
@@ -160,6 +161,10 @@ function writeQueueOptions(store: StoreOptions, disk: Disk | undefined): WriteQu
       fallback: DEFAULT_BACKLOG_BYTES,
       min: MIN_CAP_BYTES,
     }),
+    minFreeBytes:
+      store.minFreeBytes === undefined
+        ? undefined
+        : integerOption('store.minFreeBytes', store.minFreeBytes, { fallback: 0, min: 0 }),
     disk,
   }
 }

@@ -54,6 +54,11 @@ export interface StoreOptions {
    * scents are counted in gaps instead, from the lowest severity up. Default: 64,000,000.
    */
   maxBacklogBytes?: number
+  /**
+   * The free space in bytes that the store leaves to the host. Below it, the disk counts as full.
+   * Default: a twentieth of the file system, but at least 128 KiB and at most 256 MiB.
+   */
+  minFreeBytes?: number
 }
 
 /** The options of `createTracehound`. An unknown option is refused, so a typo cannot go unseen. */

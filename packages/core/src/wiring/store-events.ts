@@ -11,6 +11,9 @@ import type { StoreEvent } from '../store/queue/write-queue.js'
 import type { Counter } from '../telemetry/metrics.js'
 import type { Telemetry } from './telemetry.js'
 
+const UNANNOUNCED_END =
+  'an earlier run ended unannounced, and may have lost the requests of its last moments'
+
 /** The parts that the store's events act on. */
 export interface StoreEventParts extends Telemetry {
   quarantine: Quarantine
@@ -28,6 +31,7 @@ class StoreEventHandler {
   private readonly removedFiles: Counter
   private readonly removedUnshippedFiles: Counter
   private readonly lostScents: Counter
+  private readonly unannouncedEnds: Counter
   private latestCheckpoint = ''
   private committedEntries = 0
   private shippedEntries = 0
@@ -45,6 +49,10 @@ class StoreEventHandler {
       'Vault files removed before the archive had them.',
     )
     this.lostScents = metrics.counter('scents_lost', 'Accepted scents that could not be stored.')
+    this.unannouncedEnds = metrics.counter(
+      'unannounced_ends',
+      'Earlier runs that this one found to have been killed.',
+    )
   }
 
   handle(event: StoreEvent): void {
@@ -63,6 +71,13 @@ class StoreEventHandler {
       case 'inaccessible':
         if (event.what === 'log') faults.raise('log_inaccessible', event.message)
         else faults.note('file_inaccessible', event.message)
+        break
+      case 'clock':
+        faults.note('clock_jumped', event.message)
+        break
+      case 'unannounced':
+        this.unannouncedEnds.value++
+        this.parts.logger.write('warn', { code: 'unannounced_end' }, UNANNOUNCED_END)
         break
       case 'lost':
         this.handleLoss(event)

@@ -64,6 +64,7 @@ export class Erasure {
   async eraseInStore(): Promise<number> {
     let exitCode: number = EXIT.fine
     let mayHaveMore = storeExists(this.store)
+    await this.operator.recordWaitingGaps()
     for (let round = 0; mayHaveMore && round < MAX_ROUNDS; round++) {
       exitCode = await withReader(this.store, this.flags, async ({ logs }) => {
         mayHaveMore = await this.eraseRound(logs)

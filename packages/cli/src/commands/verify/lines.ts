@@ -32,6 +32,29 @@ function caveatOf(verification: Verification, keys: readonly VerifierKey[]): str
   return `${plural(uncovered, 'log')} had no outside checkpoint, so ${unseen} there would not show.`
 }
 
+/** What the logs say about their own completeness and their times. */
+function remarksOf({ unannouncedEnds, clockJumps, waitingGaps }: Verification): string[] {
+  const remarks: string[] = []
+  if (unannouncedEnds > 0) {
+    remarks.push(
+      `${plural(unannouncedEnds, 'run')} ended unannounced, by a kill or a crash. ` +
+        'Requests that were flagged just before may be missing, and in no count.',
+    )
+  }
+  if (waitingGaps > 0) {
+    remarks.push(
+      `Not yet in the chain: a count of ${plural(waitingGaps, 'more flagged request')} ` +
+        'that are not stored. Nothing vouches for it.',
+    )
+  }
+  if (clockJumps > 0) {
+    remarks.push(
+      `The logs record ${plural(clockJumps, 'jump')} of the system clock, so some times are wrong.`,
+    )
+  }
+  return remarks
+}
+
 /** `keys` are those that the user gave with `--key`. */
 export function verificationLines(
   verification: Verification,
@@ -50,6 +73,8 @@ export function verificationLines(
   if (pendingRemovals > 0) {
     lines.push(`${plural(pendingRemovals, 'removal')} recorded and not yet carried out.`)
   }
+
+  lines.push(...remarksOf(verification))
 
   const caveat = ok ? caveatOf(verification, keys) : undefined
   if (caveat !== undefined) lines.push(caveat)

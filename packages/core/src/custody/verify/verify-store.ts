@@ -7,6 +7,7 @@ import type { VerifierKey } from '../../chain/verifier-key.js'
 import { IntegrityError, type Place, TracehoundError } from '../../errors.js'
 import { listIfThere } from '../../store/files/files.js'
 import { listLogs, type StoreDirectory } from '../../store/files/layout.js'
+import { countWaiting } from '../../store/log/last-run.js'
 import type { Tail } from '../../store/read/file-inventory.js'
 import { LogView } from '../read/log-view.js'
 import { SubtreePicker } from '../read/subtrees.js'
@@ -45,6 +46,12 @@ export interface Verification extends Totals {
   unsealed: (Tail & { log: string })[]
   /** Records and files whose removal is recorded and not yet done. */
   pendingRemovals: number
+  /** Runs that were killed. Each may have lost the requests of its last moments uncounted. */
+  unannouncedEnds: number
+  /** Jumps of the system clock, counted once in each log that records them. */
+  clockJumps: number
+  /** Flagged requests that were not kept, and whose gap is not in a chain yet. Nothing signs this. */
+  waitingGaps: number
 }
 
 /** One run. Damage in one log is noted as a problem, and the other logs are still checked. */
@@ -73,6 +80,9 @@ class StoreVerifier {
       problems: [],
       unsealed: [],
       pendingRemovals: 0,
+      unannouncedEnds: 0,
+      clockJumps: 0,
+      waitingGaps: 0,
     }
   }
 
@@ -186,6 +196,9 @@ class StoreVerifier {
     result.captured += state.totals.captured
     result.sightings += state.totals.sightings
     result.gaps += state.totals.gaps
+    result.unannouncedEnds += state.unannouncedEnds?.count ?? 0
+    result.clockJumps += state.clockJumps?.count ?? 0
+    result.waitingGaps += countWaiting(this.store, log, state)
     result.logs.push({
       origin: checkpoint.origin,
       key: state.key,

@@ -56,6 +56,11 @@ export interface Disk {
   link(from: string, to: string): void
   /** Removes a file or a whole tree, and does nothing if there is none. */
   remove(path: string): void
+  /**
+   * Measures the file system on which a path lies, as far as the application may use it. Without
+   * this method, or if it returns undefined, the store keeps no space free and has no reserve.
+   */
+  space?(path: string): { freeBytes: number; totalBytes: number } | undefined
 }
 
 /** Evidence is personal data, so only the user who runs the application may read it. */
@@ -103,6 +108,16 @@ function syncDirectory(path: string): void {
   }
 }
 
+function space(path: string): { freeBytes: number; totalBytes: number } | undefined {
+  try {
+    const { bavail, blocks, bsize } = fs.statfsSync(path)
+    // Some network and virtual file systems give no size at all.
+    return blocks > 0 ? { freeBytes: bavail * bsize, totalBytes: blocks * bsize } : undefined
+  } catch {
+    return undefined
+  }
+}
+
 /** The real file system. */
 export const nodeDisk: Disk = {
   open: (path, mode) => fs.openSync(path, OPEN_FLAGS[mode], FILE_MODE),
@@ -115,6 +130,7 @@ export const nodeDisk: Disk = {
   list: (directory) => fs.readdirSync(directory),
   makeDirectory,
   syncDirectory,
+  space,
   rename: (from, to) => fs.renameSync(from, to),
   link: (from, to) => fs.linkSync(from, to),
   remove: (path) => fs.rmSync(path, { recursive: true, force: true }),

@@ -21,6 +21,8 @@ type SideFolder =
   | 'inbox'
   /** For each log, the fragments that recovery found past the checkpoint. */
   | 'aside'
+  /** For each log, whether a run is going on, and the counts that its chain lacks. */
+  | 'runs'
   /** For each log, its archive position. */
   | 'shipped'
   /** A file for each log that is a copy from an archive. */

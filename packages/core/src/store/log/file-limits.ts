@@ -8,7 +8,7 @@ import type { ChainFile, Settings, VaultFile } from '../../chain/state-shape.js'
 const MAX_CHAIN_TARGET_BYTES = 4 * 1024 * 1024
 const MAX_VAULT_TARGET_BYTES = 16 * 1024 * 1024
 const FILES_PER_BYTE_CAP = 16
-const FILES_PER_AGE_LIMIT = 8
+export const FILES_PER_AGE_LIMIT = 8
 /**
  * Each chain file opens with a copy of the log's state, which can be large. A file stays open until
  * it is this many times as long as that entry, so that the copies do not fill the chain.

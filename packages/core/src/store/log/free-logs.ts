@@ -11,12 +11,13 @@ import type { LogWriter } from './log-writer.js'
 /**
  * Locks each free log in turn and passes its lock to `use`, until that returns something. The log
  * then stays locked, and every other is released. The error of a log that fails its check goes to
- * `onUnusable`.
+ * `onUnusable`. With `only`, no other logs are tried.
  */
 export function tryFreeLogs<T>(
   store: StoreDirectory,
   onUnusable: (error: IntegrityError) => void,
   use: (lock: Lock) => T | undefined,
+  only?: readonly string[],
 ): T | undefined {
   function tryLog(log: string): T | undefined {
     const lock = Lock.take(store, log)
@@ -36,6 +37,7 @@ export function tryFreeLogs<T>(
 
   // If the marks of pulled logs cannot be read, any log may be a copy, which must not be extended.
   for (const log of unlessDenied(store, () => ownLogs(store)) ?? []) {
+    if (only !== undefined && !only.includes(log)) continue
     const result = unlessInaccessible(store, () => tryLog(log), log)
     if (result !== undefined) return result
   }

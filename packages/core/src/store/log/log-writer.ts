@@ -5,8 +5,8 @@ import {
   type Block,
   type Entry,
   type EntryBody,
-  FORMAT_VERSION,
   MAX_ENTRY_BYTES,
+  needsFormat2,
 } from '../../chain/entry.js'
 import { entryFrame } from '../../chain/frames.js'
 import { type Frontier, leafHash } from '../../chain/merkle.js'
@@ -37,6 +37,8 @@ export interface WriterStart {
   /** The hash of the last entry. */
   prev: Uint8Array
   checkpoint: string
+  /** Sees each entry as it is appended, which is before it is committed. */
+  onAppend?: ((body: EntryBody) => void) | undefined
 }
 
 /** Where records were written. These are the `file` and `block` fields of their entry. */
@@ -77,6 +79,7 @@ export class LogWriter {
   private readonly tree: Frontier
   private prev: Uint8Array
   private readonly files: UnsyncedFiles
+  private readonly onAppend: WriterStart['onAppend']
   private readonly activeKeys = new Map<Severity, ActiveKey>()
 
   constructor(start: WriterStart) {
@@ -87,6 +90,7 @@ export class LogWriter {
     this.state = start.state
     this.tree = start.tree
     this.prev = start.prev
+    this.onAppend = start.onAppend
     this.checkpoint = start.checkpoint
     this.committedSize = start.tree.size
     this.files = new UnsyncedFiles(start.store.disk, start.path, start.lock)
@@ -101,10 +105,14 @@ export class LogWriter {
   append(body: EntryBody): number {
     const last = this.state.chain.at(-1)
     const hasRoom = last !== undefined && chainFileHasRoom(last, this.state.settings, this.time)
-    if (!hasRoom) {
-      this.writeEntry({ type: 'segment', state: this.state, frontier: this.tree.hashes })
-    }
+    if (!hasRoom) this.startChainFile()
+    this.onAppend?.(body)
     return this.writeEntry(body)
+  }
+
+  /** Closes the last chain file, so that it can be pruned, and begins the next. */
+  startChainFile(): void {
+    this.writeEntry({ type: 'segment', state: this.state, frontier: this.tree.hashes })
   }
 
   /** Writes records to the vault. The caller must then append the entry that lists them. */
@@ -184,7 +192,7 @@ export class LogWriter {
   private writeEntry(body: EntryBody): number {
     // Keys are stored in this order. The header has `type` too, so that it comes before `prev`.
     const header = {
-      v: FORMAT_VERSION,
+      v: this.state.format ?? (needsFormat2(body) ? 2 : 1),
       index: this.size,
       time: this.time,
       type: body.type,

@@ -8,13 +8,17 @@ import type { Signer } from '../../chain/signer.js'
 import { emptyState } from '../../chain/state.js'
 import type { LogState, Settings } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
-import { isInaccessible } from '../files/inaccessible.js'
+import { isInaccessible, unlessDenied } from '../files/inaccessible.js'
 import { listLogs, logPath, randomId, type StoreDirectory, sidePath } from '../files/layout.js'
 import { Lock } from '../files/lock.js'
+import type { Moment } from '../files/moment.js'
+import { readRun, removeRun } from '../files/run-file.js'
 import { FIRST_PREV } from '../read/chain-scan.js'
 import { loadCommittedState } from '../read/committed-state.js'
+import { followKnownClock, latestTime } from './clock-entries.js'
 import { assertWritable, tryFreeLogs } from './free-logs.js'
-import { LogWriter } from './log-writer.js'
+import { gapsOfLastRun } from './last-run.js'
+import { LogWriter, type WriterStart } from './log-writer.js'
 import { setTailsAside } from './recovery.js'
 
 const GIB = 1024 ** 3
@@ -29,16 +33,17 @@ export const DEFAULT_SETTINGS: Settings = {
 }
 
 /** What every way of opening a log needs. */
-export interface LogOpening {
+export interface LogOpening extends Moment {
   store: StoreDirectory
   signer: Signer
-  /** The time given to the entries that opening appends. */
-  time: number
   /**
    * Collects the fragments that recovery cut off without keeping a copy. A caller that tries again
    * after a failure passes the same list, because nothing on disk tells of them any more.
    */
   unkept?: Fragment[]
+  /** Set when a running writer opens its own log again, so that its run is not taken as ended. */
+  isOwnRun?: boolean
+  onAppend?: WriterStart['onAppend']
 }
 
 /** Runs `use`, and closes the writer's files if it throws. */
@@ -51,10 +56,21 @@ export function abandonOnError<T>(writer: LogWriter, use: () => T): T {
   }
 }
 
+/** Appends the gaps that the log's last run counted and could not record, and how it ended. */
+function recordLastRun(writer: LogWriter, lastTime: number): void {
+  const { store, lock, state, time } = writer
+  const run = unlessDenied(store, () => readRun(store, lock.log)) ?? {}
+  for (const gap of gapsOfLastRun(state, run, { from: Math.min(lastTime, time), to: time })) {
+    writer.append({ type: 'gap', ...gap })
+  }
+  // A torn file has no totals to show that it has been recorded.
+  if (run === 'torn') removeRun(store, lock.log)
+}
+
 /**
- * Cuts a locked log back to its checkpoint, and returns a writer for it. What was cut off, and any
- * change of key, is appended but not yet committed. If the log fails its check, this throws an
- * IntegrityError before it has changed anything.
+ * Cuts a locked log back to its checkpoint, and returns a writer for it. What was cut off, what the
+ * last run left unrecorded, and any change of key or clock are appended but not yet committed. If
+ * the log fails its check, this throws an IntegrityError before it has changed anything.
  */
 export function recoverLog(opening: LogOpening, lock: Lock): LogWriter {
   const { store, signer, time, unkept = [] } = opening
@@ -74,10 +90,14 @@ export function recoverLog(opening: LogOpening, lock: Lock): LogWriter {
     path: logPath(store, lock.log),
     prev: committed.prev as Uint8Array,
     checkpoint: committed.checkpoint.text,
+    onAppend: opening.onAppend,
   })
   writer.time = time
 
+  const lastTime = latestTime(state)
   abandonOnError(writer, () => {
+    followKnownClock(writer, opening.clock)
+    if (!opening.isOwnRun) recordLastRun(writer, lastTime)
     if (fragments.length > 0) writer.append({ type: 'recover', fragments })
     if (state.key !== signer.key.text) writer.append({ type: 'rotate', key: signer.key.text })
   })

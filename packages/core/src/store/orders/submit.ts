@@ -4,11 +4,13 @@ import { userInfo } from 'node:os'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { EntryBody } from '../../chain/entry.js'
 import type { Signer } from '../../chain/signer.js'
+import { systemClock } from '../../clock.js'
 import { TracehoundError } from '../../errors.js'
 import type { Note } from '../../evidence/context.js'
 import { DataKeyPool } from '../files/encryption.js'
 import { prepareStore, randomId, type StoreDirectory } from '../files/layout.js'
 import { Lock } from '../files/lock.js'
+import { readMoment } from '../files/moment.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { recoverLog, startLog, storeSettings, takeFreeLog } from '../log/open-log.js'
 import { appendNote, applyOrder, checkOrder, type Order, type Receipt } from './apply.js'
@@ -125,10 +127,11 @@ export async function submitOrder(
   }
 
   try {
-    const writer = recoverLog({ store, signer, time: order.time }, lock)
+    const moment = readMoment(systemClock)
+    const writer = recoverLog({ store, signer, ...moment }, lock)
     return await withWriter(writer, () => {
       checkOrder(writer, order)
-      return applyOrder(writer, order, () => signer)
+      return applyOrder(writer, { ...order, time: moment.time }, () => signer)
     })
   } finally {
     lock.release()
@@ -146,7 +149,7 @@ export async function recordInStore(
   bodies: (note: number) => EntryBody[],
 ): Promise<Receipt & { log: string }> {
   prepareStore(store)
-  const opening = { store, signer, time: Date.now() }
+  const opening = { store, signer, ...readMoment(systemClock) }
   // A log that fails its check is passed over in silence, because `verify` reports it.
   const writer = takeFreeLog(opening, () => {}) ?? startLog(opening, storeSettings(store))
 

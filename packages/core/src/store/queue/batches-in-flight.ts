@@ -19,6 +19,8 @@ interface SentBatch {
 export class BatchesInFlight {
   /** The memory that the batches take. */
   bytes = 0
+  /** The id up to which the log's run file counts the batches' scents. */
+  countedThrough = 0
   /** Oldest first. */
   private batches: SentBatch[] = []
 
@@ -31,6 +33,12 @@ export class BatchesInFlight {
     return this.batches.reduce((total, batch) => total + batch.scents, 0)
   }
 
+  /** Those of them that would not even become a gap. */
+  get uncountedScents(): number {
+    const uncounted = this.batches.filter(({ id }) => id > this.countedThrough)
+    return uncounted.reduce((total, batch) => total + batch.scents, 0)
+  }
+
   /** Whether the oldest batch has waited too long. */
   get isOverdue(): boolean {
     const oldest = this.batches[0]
@@ -39,19 +47,17 @@ export class BatchesInFlight {
 
   /** Call this before sending the batch: its buffer has no length once it has moved threads. */
   add(batch: Batch, scents: number): void {
-    const bytes = batch.rows.byteLength + BATCH_OVERHEAD_BYTES
+    // A batch that only tells the time or counts gaps must never cost a trace its room.
+    const bytes = batch.length === 0 ? 0 : batch.rows.byteLength + BATCH_OVERHEAD_BYTES
     this.batches.push({ id: batch.id, bytes, scents, sentAt: performance.now() })
     this.bytes += bytes
   }
 
   /** Forgets the batches up to this id, which are durable. */
   removeThrough(id: number): void {
-    let oldest = this.batches[0]
-    while (oldest !== undefined && oldest.id <= id) {
-      this.bytes -= oldest.bytes
-      this.batches.shift()
-      oldest = this.batches[0]
-    }
+    const firstLater = this.batches.findIndex((batch) => batch.id > id)
+    const durable = this.batches.splice(0, firstLater < 0 ? this.batches.length : firstLater)
+    for (const batch of durable) this.bytes -= batch.bytes
   }
 
   clear(): void {

@@ -1,6 +1,6 @@
 // Tracks an outage: the time from a failed attempt to write until the next commit.
 
-import type { GapTally } from './gap-tally.js'
+import type { GapTally } from '../thread/gap-tally.js'
 
 /** Knows whether the store is failing, why, and since when. */
 export class Outage {

@@ -2,7 +2,7 @@
 // or on the application's own thread where it cannot have one.
 
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads'
-import { type Clock, every } from '../../clock.js'
+import { type Clock, every, systemClock } from '../../clock.js'
 import { type Disk, nodeDisk } from '../files/disk.js'
 import { INBOX_POLL_MS } from '../orders/inbox.js'
 import type { ThreadData, WriterConfig, WriterReport, WriterRequest } from '../thread/messages.js'
@@ -103,7 +103,8 @@ function inlineTransport({ config, clock, onReport }: TransportOptions, disk: Di
   let isScheduled = false
 
   function workNow(): void {
-    writer.work(clock.now())
+    // The system clock can jump, which would hold up retries and heartbeats.
+    writer.work(clock === systemClock ? performance.now() : clock.now())
     if (writer.closed) stopPolling()
   }
 

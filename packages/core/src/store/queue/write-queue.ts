@@ -6,7 +6,9 @@ import type { GapReason } from '../../chain/entry.js'
 import { type Clock, every } from '../../clock.js'
 import { messageOf, TracehoundError } from '../../errors.js'
 import type { Disk } from '../files/disk.js'
+import { entryTime } from '../files/moment.js'
 import type { Batch } from '../thread/batch.js'
+import { GapTally } from '../thread/gap-tally.js'
 import type {
   CommitReport,
   WriterConfig,
@@ -16,8 +18,9 @@ import type {
 import { BatchBuilder, maxRowBytes, type TraceFields } from './batch-builder.js'
 import { BatchesInFlight } from './batches-in-flight.js'
 import { FlushWaiters } from './flush-waiters.js'
-import { GapTally } from './gap-tally.js'
+import { GapSchedule } from './gap-schedule.js'
 import { Outage } from './outage.js'
+import { TimeUpdates } from './time-updates.js'
 import { startWriter, type Transport } from './transport.js'
 
 /** How long a row waits for others. It leaves time for the commit within the promised 100 ms. */
@@ -27,15 +30,15 @@ const START_WAIT_MS = 3000
 const CLOSE_WAIT_MS = 30_000
 /** The pause before a writer whose thread has died is replaced. */
 const RESTART_DELAY_MS = 1000
-/** How often the writer is told the time, where retention has an age limit. */
-const AGE_TICK_MS = 1000
+/** How often the queue looks for what is to be sent although no row or gap has come. */
+const TICK_MS = 1000
 /**
  * For each rank, the share of the backlog up to which its rows are taken. A flood of low severity
  * therefore leaves room for the higher ones.
  */
 const BACKLOG_SHARES = [0.55, 0.7, 0.85, 1]
 
-export interface WriteQueueOptions extends Omit<WriterConfig, 'time' | 'predecessor'> {
+export interface WriteQueueOptions extends Omit<WriterConfig, 'moment' | 'predecessor'> {
   /** An injected disk, or undefined for the real one. */
   disk: Disk | undefined
   /** The cap on the memory for rows that are not durable yet. */
@@ -60,6 +63,8 @@ export class WriteQueue {
   private readonly onEvent: (event: StoreEvent) => void
   private readonly builder = new BatchBuilder()
   private readonly gaps = new GapTally()
+  private readonly gapSchedule: GapSchedule
+  private readonly timeUpdates: TimeUpdates
   private readonly inFlight = new BatchesInFlight()
   private readonly waiters = new FlushWaiters((awaited) => this.transport?.setAwaited(awaited))
   private readonly outage = new Outage(() => this.now())
@@ -72,7 +77,11 @@ export class WriteQueue {
   private nextBatchId = 1
   /** Set while the timer for the next batch is running. */
   private cancelBatchTimer: (() => void) | undefined
-  private stopAgeTicks: (() => void) | undefined
+  private stopTicks: (() => void) | undefined
+  /** Set when gaps have become due while the disk was not working. */
+  private isBatchOwed = false
+  /** The id of the last batch that the writer has reported a failure for. */
+  private failedThrough = 0
   /** The writer's message, if an option kept it from opening its first log. */
   private badOption: string | undefined
 
@@ -80,6 +89,11 @@ export class WriteQueue {
     this.options = options
     this.clock = clock
     this.onEvent = onEvent
+    this.timeUpdates = new TimeUpdates(clock, options.settings)
+    this.gapSchedule = new GapSchedule(clock, () => {
+      this.isBatchOwed = true
+      this.tick()
+    })
   }
 
   /** Why the last attempt to write failed, until one succeeds. */
@@ -121,8 +135,7 @@ export class WriteQueue {
       throw new TracehoundError('invalid_option', this.badOption)
     }
 
-    const hasAgeLimit = settings.vaultMaxAgeMs > 0 || settings.chainMaxAgeMs > 0
-    if (hasAgeLimit) this.startAgeTicks()
+    this.stopTicks = every(this.clock, TICK_MS, () => this.tick())
   }
 
   /** Whether a row of this rank and size fits the backlog. An empty backlog takes any one row. */
@@ -180,7 +193,7 @@ export class WriteQueue {
     const beganInOutage = this.outage.isOngoing
     await this.sendAndAwaitCommit()
 
-    // No gaps are sent during an outage. If that commit ended one, they need a commit of their own.
+    // If that commit ended an outage, the gap that marks it needs a commit of its own.
     if (beganInOutage && this.phase === 'running') await this.sendAndAwaitCommit()
   }
 
@@ -205,7 +218,7 @@ export class WriteQueue {
   close(timeoutMs: number = CLOSE_WAIT_MS): void {
     if (this.phase !== 'running') return
     this.phase = 'closing'
-    this.stopAgeTicks?.()
+    this.stopTicks?.()
 
     const transport = this.transport ?? this.connect()
     transport.collect()
@@ -220,9 +233,8 @@ export class WriteQueue {
     this.onEvent({ kind: 'lost', scents: this.inFlight.scents, message })
   }
 
-  /** The clock's time as entries need it: a whole number that is not negative. */
   private now(): number {
-    return Math.max(0, Math.floor(this.clock.now()))
+    return entryTime(this.clock)
   }
 
   private storeError(): TracehoundError {
@@ -239,18 +251,26 @@ export class WriteQueue {
   }
 
   /**
-   * While the disk is failing or stuck, timers send nothing, because small batches would only pile
-   * up. Rows then wait for a full buffer, and gaps keep adding up.
+   * While the disk is failing or stuck, the batch timer sends nothing, because small batches would
+   * only pile up. Rows then wait for a full buffer or a tick, and gaps keep adding up.
    */
   private isDiskWorking(): boolean {
     return !this.outage.isOngoing && !this.isStalled
   }
 
-  /** The writer learns the time only from batches, so it is sent some even when idle. */
-  private startAgeTicks(): void {
-    this.stopAgeTicks = every(this.clock, AGE_TICK_MS, () => {
-      if (this.isDiskWorking()) this.sendBatch({ urgent: false })
-    })
+  /**
+   * A writer whose disk is failing is still sent a batch at each tick, if it has answered the last.
+   * It can then count what may be lost, and apply the age limit, which may make room.
+   */
+  private tick(): void {
+    const hasNews = this.isBatchOwed || this.timeUpdates.isDue
+    if (this.outage.isOngoing) {
+      const hasAnswered =
+        this.transport !== undefined && this.failedThrough === this.nextBatchId - 1
+      if (hasAnswered && (hasNews || this.hasUnsent)) this.sendBatch({ urgent: false })
+    } else if (hasNews && !this.isStalled) {
+      this.sendBatch({ urgent: false })
+    }
   }
 
   private prepareForRow(rowBytes: number): void {
@@ -285,28 +305,31 @@ export class WriteQueue {
     this.cancelBatchTimer = undefined
     const transport = this.transport ?? this.connect()
 
-    // During an outage, gaps stay in the tally, whose size is bounded, until the last batch.
-    const includesGaps = !this.outage.isOngoing || this.phase !== 'running'
-    const scents = this.builder.scents + (includesGaps ? this.gaps.scents : 0)
+    const scents = this.builder.scents + this.gaps.scents
+    const moment = this.timeUpdates.take()
+    const gaps = this.gaps.takeWhole()
     const batch: Batch = {
       id: this.nextBatchId++,
-      time: this.now(),
+      ...moment,
       ...this.builder.take(),
-      gaps: includesGaps ? this.gaps.take() : [],
+      gaps,
+      recordsGaps: this.gapSchedule.recordsWith(moment.time, { hasGaps: gaps.length > 0, urgent }),
       urgent,
     }
+    this.isBatchOwed = false
 
-    // Each flush during an outage sends a batch. Those without rows must not fill the backlog.
-    const countsAsBacklog = includesGaps || batch.length > 0
-    if (countsAsBacklog) this.inFlight.add(batch, scents)
+    // An outage can last for months, and the writer keeps no batch without rows through one.
+    const isKept = batch.length > 0 || !this.outage.isOngoing || this.phase !== 'running'
+    if (isKept) this.inFlight.add(batch, scents)
     transport.send({ kind: 'batch', batch })
   }
 
   // Starting and stopping the writer, and acting on its reports.
 
   private connect(): Transport {
-    const { dir, keySource, settings, disk } = this.options
-    const config = { dir, keySource, settings, time: this.now(), predecessor: this.position }
+    const { dir, keySource, settings, minFreeBytes, disk } = this.options
+    const moment = this.timeUpdates.take()
+    const config = { dir, keySource, settings, minFreeBytes, moment, predecessor: this.position }
     this.position = undefined
 
     this.transport = startWriter({
@@ -321,7 +344,7 @@ export class WriteQueue {
 
   /** Waits for the writer's last report, after which it no longer touches the store. */
   private stopWriter(transport: Transport, timeoutMs: number): void {
-    transport.send({ kind: 'close', time: this.now() })
+    transport.send({ kind: 'close', moment: this.timeUpdates.take() })
     transport.waitFor(() => this.phase === 'closed', timeoutMs)
     this.phase = 'closed'
   }
@@ -360,6 +383,8 @@ export class WriteQueue {
   private handleFailure(report: Extract<WriterReport, { kind: 'failed' }>): void {
     if (report.badOption && this.latest === undefined) this.badOption = report.message
     this.outage.noteFailure(report.message)
+    this.failedThrough = report.through
+    if (report.counted) this.inFlight.countedThrough = report.through
     this.waiters.rejectThrough(report.through, this.storeError())
   }
 
@@ -368,16 +393,16 @@ export class WriteQueue {
     if (this.phase !== 'running') return
 
     const message = `the store's thread stopped: ${messageOf(cause)}`
-    const lostScents = this.inFlight.scents
+    const { scents: lostScents, uncountedScents } = this.inFlight
     this.outage.noteFailure(message)
     this.inFlight.clear()
     // The next writer must not take a lost capture for one that lies in an open file.
     if (this.position !== undefined && lostScents > 0) this.position.openFiles = []
-    this.gaps.addStoreFailure(this.now(), lostScents)
+    this.gaps.addStoreFailure(this.now(), uncountedScents)
     this.waiters.rejectAll(this.storeError())
     this.transport = undefined
 
-    this.onEvent({ kind: 'failed', through: 0, message, badOption: false })
+    this.onEvent({ kind: 'failed', through: 0, message, badOption: false, counted: false })
     this.onEvent({ kind: 'moved' })
     if (lostScents > 0) this.onEvent({ kind: 'lost', scents: lostScents, message })
 

@@ -1,18 +1,34 @@
-// Applies retention to logs that no process writes any more, such as those of workers that have
-// gone. Without this, their evidence would outlive the age limit.
+// Looks after the logs that no process writes any more, such as those of workers that have gone.
+// Without this, their evidence would outlive the age limit, and a kill would go unrecorded.
 
 import { isDeepStrictEqual } from 'node:util'
 import type { Settings } from '../../chain/state-shape.js'
 import type { IntegrityError } from '../../errors.js'
+import { unlessDenied } from '../files/inaccessible.js'
+import { listLogs } from '../files/layout.js'
 import type { Lock } from '../files/lock.js'
+import { isOutOfSpace, KEPT_FOR_ORDERS_BYTES, lendReserveIfFull } from '../files/reserve.js'
+import { removeRun } from '../files/run-file.js'
+import { followClock } from '../log/clock-entries.js'
 import { tryFreeLogs } from '../log/free-logs.js'
 import { abandonOnError, type LogOpening, recoverLog } from '../log/open-log.js'
 import { enforceRetention } from './retention.js'
 
-function enforceOnLog(opening: LogOpening, lock: Lock, settings: Settings): void {
+/** Which logs to tend, and how. */
+export interface Tending {
+  settings: Settings
+  isWanted(log: string): boolean
+  /** Is given the error of a log that fails its check. */
+  onUnusable(error: IntegrityError): void
+}
+
+function tendLog(opening: LogOpening, lock: Lock, settings: Settings): void {
   // The caller's list of unkept fragments is about its own log, and must not be recorded here.
   const writer = recoverLog({ ...opening, unkept: [] }, lock)
   abandonOnError(writer, () => {
+    // Its times may be from an earlier release, and must be protected against a jump from now on.
+    if (writer.state.clock === undefined) followClock(writer, opening.clock)
+
     // Retention follows the settings that the log records, so the present ones are recorded first.
     const settingsChanged = !isDeepStrictEqual(writer.state.settings, settings)
     if (settingsChanged) writer.append({ type: 'open', settings })
@@ -20,18 +36,23 @@ function enforceOnLog(opening: LogOpening, lock: Lock, settings: Settings): void
     enforceRetention(writer)
     writer.commit()
   })
+  unlessDenied(opening.store, () => removeRun(opening.store, lock.log))
 }
 
-/**
- * Locks each free log in turn and applies `settings` to it. It does nothing without an age limit,
- * because an idle log does not grow. The error of a log that fails its check goes to `onUnusable`.
- */
-export function enforceRetentionOnIdleLogs(
-  opening: LogOpening,
-  settings: Settings,
-  onUnusable: (error: IntegrityError) => void,
-): void {
-  if (settings.vaultMaxAgeMs === 0 && settings.chainMaxAgeMs === 0) return
+/** Locks each wanted log that is free, records what its last run left, and applies retention. */
+export function tendIdleLogs(opening: LogOpening, tending: Tending): void {
+  const { store } = opening
+  const { settings, isWanted, onUnusable } = tending
+  const wanted = listLogs(store).filter(isWanted)
+  if (wanted.length === 0) return
 
-  tryFreeLogs(opening.store, onUnusable, (lock) => enforceOnLog(opening, lock, settings))
+  const takeBack = lendReserveIfFull(store, KEPT_FOR_ORDERS_BYTES)
+  try {
+    tryFreeLogs(store, onUnusable, (lock) => tendLog(opening, lock, settings), wanted)
+  } catch (error) {
+    // Nothing is lost by waiting, and the writer's own log shows a full disk soon enough.
+    if (!isOutOfSpace(error)) throw error
+  } finally {
+    takeBack?.()
+  }
 }

@@ -5,6 +5,7 @@ import { subtractRuns } from '../../chain/runs.js'
 import { rankOf, SEVERITIES } from '../../chain/severity.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
 import { type ArchivePosition, assumedArchivePosition } from '../files/archive-position.js'
+import { doubtedMs } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { pruneFiles } from './prune.js'
 import { chooseFilesToPrune } from './prune-choice.js'
@@ -33,6 +34,13 @@ export function vaultBytes(state: LogState): number {
 /** The bytes that count against the chain's cap. */
 export function chainBytes(state: LogState): number {
   return state.chain.reduce((total, file) => total + file.bytes, 0)
+}
+
+/** The bytes of these chain files that no stored record needs. */
+function unneededBytes(files: readonly ChainFile[]): number {
+  const needs = files.flatMap((file) => file.needs)
+  const neededBytes = needs.reduce((total, [, bytes]) => total + bytes, 0)
+  return files.reduce((total, file) => total + file.bytes - file.headBytes, 0) - neededBytes
 }
 
 /**
@@ -70,10 +78,11 @@ class RetentionPass {
 
   /** Removes the vault files that are too old, and then others until the vault fits its cap. */
   shrinkVault(): void {
-    const { state, time } = this.writer
+    const { state } = this.writer
     const { vaultMaxBytes, vaultMaxAgeMs } = state.settings
 
     if (vaultMaxAgeMs > 0) {
+      const time = this.believedTime(vaultMaxAgeMs)
       const isTooOld = (file: VaultFile): boolean => time - file.lastTime >= vaultMaxAgeMs
       const aged = this.removableFiles().filter(isTooOld)
       for (const file of aged.slice(0, MAX_AGED_FILES_PER_PASS)) this.remove(file, 'age')
@@ -92,19 +101,49 @@ class RetentionPass {
     }
   }
 
+  /** Prunes the oldest chain files until they have less than `maxBytes` that nothing needs. */
+  shrinkUnneededChain(maxBytes: number): void {
+    const { writer } = this
+    for (let step = 0; step < MAX_CHAIN_STEPS_PER_PASS; step++) {
+      const { chain } = writer.state
+      if (unneededBytes(chain) <= maxBytes) return
+      if (unneededBytes(chain.slice(-1)) > maxBytes) writer.startChainFile()
+
+      const files = chooseFilesToPrune(writer.state, () => true)
+      const wasPruned = files.length > 0 && this.pruneIfRoom(files)
+      this.commitChanges()
+      if (!wasPruned) return
+    }
+  }
+
+  /** The time by which ages are judged under this limit. */
+  private believedTime(maxAgeMs: number): number {
+    const { state, time } = this.writer
+    return time - doubtedMs(state, time, maxAgeMs)
+  }
+
+  /** The pruned file is written before the old ones go, which a full disk may not allow. */
+  private pruneIfRoom(files: readonly ChainFile[]): boolean {
+    const { disk, dir } = this.writer.store
+    const keptBytes = files.reduce((total, file) => total + file.bytes, 0) - unneededBytes(files)
+    const freeBytes = disk.space?.(dir)?.freeBytes ?? Number.POSITIVE_INFINITY
+    if (keptBytes > freeBytes / 2) return false
+
+    pruneFiles(this.writer, files, this.sizesThatShipperNeeds())
+    return true
+  }
+
   /** Returns false when there is nothing more to do. */
   private shrinkChainOnce(): boolean {
-    const { state, time } = this.writer
+    const { state } = this.writer
     const { chainMaxBytes, chainMaxAgeMs } = state.settings
     const isOverCap = chainBytes(state) > chainMaxBytes
     if (!isOverCap && chainMaxAgeMs === 0) return false
 
+    const time = this.believedTime(chainMaxAgeMs)
     const isDue = (file: ChainFile): boolean => isOverCap || time - file.lastTime >= chainMaxAgeMs
     const files = chooseFilesToPrune(state, isDue)
-    if (files.length > 0) {
-      pruneFiles(this.writer, files, this.sizesThatShipperNeeds())
-      return true
-    }
+    if (files.length > 0) return this.pruneIfRoom(files)
     if (!isOverCap) return false
 
     // Stored evidence needs the entries that are left, so some evidence must go to free them.
@@ -171,4 +210,12 @@ export function enforceRetention(writer: LogWriter, onRemoved?: RemovalListener)
   const pass = new RetentionPass(writer, onRemoved)
   pass.shrinkVault()
   pass.shrinkChain()
+}
+
+/**
+ * On a full disk, prunes the entries of removed evidence down to `maxBytes`. On a disk that is
+ * smaller than the chain's cap, they would otherwise come to fill it for good.
+ */
+export function pruneForSpace(writer: LogWriter, maxBytes: number): void {
+  new RetentionPass(writer, undefined).shrinkUnneededChain(maxBytes)
 }

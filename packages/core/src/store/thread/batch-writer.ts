@@ -5,6 +5,8 @@ import { pack } from '../../chain/messagepack.js'
 import { asBuffer } from '../../chain/node-suite.js'
 import { normalizeRuns, shiftRuns } from '../../chain/runs.js'
 import { SEVERITIES, severityAt } from '../../chain/severity.js'
+import type { LogState } from '../../chain/state-shape.js'
+import { followClock } from '../log/clock-entries.js'
 import { vaultFileTargetBytes } from '../log/file-limits.js'
 import type { LogWriter, StoredRecords } from '../log/log-writer.js'
 import { recordsOf } from '../log/records.js'
@@ -24,6 +26,8 @@ import { blockOf, type RowEntryType, storedBytes, traceNamesOf } from './row-col
 
 /** A row's header has 16 bits for its category. */
 const CATEGORY_NUMBERS = 2 ** 16
+/** The share of the smaller cap that gaps with sources may take. */
+const GAP_SOURCES_SHARE = 1 / 64
 /** What each kind of row usually becomes. */
 const ENTRY_TYPE_BY_KIND = ['capture', 'sighting', 'analysis'] as const
 
@@ -154,8 +158,17 @@ class RowWriter {
   }
 }
 
+/**
+ * A gap's sources count against the vault's cap, and keep its entry from being pruned. A gap without
+ * them costs evidence nothing, so gaps go on without them once they have used up their share.
+ */
+function hasRoomForSources({ vault, settings }: LogState): boolean {
+  const usedBytes = vault.reduce((total, file) => total + (file.gapBytes ?? 0), 0)
+  return usedBytes < Math.min(settings.vaultMaxBytes, settings.chainMaxBytes) * GAP_SOURCES_SHARE
+}
+
 function writeGap(writer: LogWriter, { reason, severity, count, from, to, sources }: Gap): void {
-  if (sources.length === 0) {
+  if (sources.length === 0 || !hasRoomForSources(writer.state)) {
     writer.append({ type: 'gap', reason, severity, count, from, to })
     return
   }
@@ -177,6 +190,7 @@ function writeDepartures(log: OpenedLog, type: 'evict' | 'expire', agentSerials:
 export function writeBatch(log: OpenedLog, batch: Batch, removed: RemovedCaptures): void {
   const { writer } = log
   writer.time = batch.time
+  followClock(writer, batch.clock)
 
   const rows = readRows(batch)
   const firstTrace = rows.find((row) => row.kind !== ANALYSIS)

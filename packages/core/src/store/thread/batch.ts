@@ -15,6 +15,7 @@ import { HASH_BYTES } from '../../chain/bytes.js'
 import type { GapReason, Runs } from '../../chain/entry.js'
 import type { Severity } from '../../chain/severity.js'
 import type { GapSource } from '../../evidence/context.js'
+import type { Moment } from '../files/moment.js'
 
 // The kinds of row. Rows are written in this order, so a capture precedes what refers to it.
 export const CAPTURE = 0
@@ -56,16 +57,16 @@ export interface Gap {
 }
 
 /** Everything that happened since the batch before. Its serials are the agent's, from 0. */
-export interface Batch {
+export interface Batch extends Moment {
   /** Counts up from 1. A report names the last batch that it covers by this id. */
   id: number
-  /** The time given to the batch's entries. */
-  time: number
   rows: ArrayBuffer
   /** How many bytes at the start of `rows` are in use. */
   length: number
   categories: string[]
   gaps: Gap[]
+  /** Whether the gaps of this batch and of earlier ones are now to be recorded in the chain. */
+  recordsGaps: boolean
   /** The serials of the captures that were pushed out of the quarantine. */
   evicted: Runs
   /** The serials of the captures that expired from the quarantine. */

@@ -8,7 +8,9 @@ import { isDenied } from '../files/inaccessible.js'
 import { findConfiguredSigner, findOrMakeSigner } from '../files/key-file.js'
 import { logPath, prepareStore, type StoreDirectory, sidePath } from '../files/layout.js'
 import { Lock } from '../files/lock.js'
+import type { Moment } from '../files/moment.js'
 import { moveDeniedFoldersAway } from '../files/side-folders.js'
+import { followClock } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
 import {
   abandonOnError,
@@ -20,6 +22,7 @@ import {
 import type { CapturedRepeat, WriterConfig, WriterPosition } from './messages.js'
 import { OpenFiles } from './open-files.js'
 import type { PendingBatches } from './pending-batches.js'
+import type { RunKeeper } from './run-keeper.js'
 
 /** A log that is ready for batches. */
 export interface OpenedLog {
@@ -42,6 +45,8 @@ export interface LogOpenerParts {
   keys: DataKeyPool | undefined
   /** Is told which of its batches the reopened log already has. */
   pending: PendingBatches
+  run: RunKeeper
+  onAppend: LogOpening['onAppend']
   onUnusable(error: IntegrityError): void
 }
 
@@ -61,10 +66,10 @@ export class LogOpener {
   }
 
   /** Opens a log and commits its `open` entry. If this throws, it can be tried again. */
-  open(time: number): OpenedLog {
-    const { store, config, keys } = this.parts
+  open(moment: Moment): OpenedLog {
+    const { store, config, keys, onAppend } = this.parts
     const signer = this.prepareStoreAndKey()
-    const opening: LogOpening = { store, signer, time, unkept: this.unkept }
+    const opening: LogOpening = { store, signer, ...moment, unkept: this.unkept, onAppend }
 
     const existing = this.openExistingLog(opening)
     const writer = existing ?? startLog(opening, config.settings)
@@ -74,6 +79,7 @@ export class LogOpener {
     writer.keys = keys
 
     abandonOnError(writer, () => {
+      followClock(writer, moment.clock)
       // A new log starts with an `open` entry already.
       if (existing !== undefined) writer.append({ type: 'open', settings: config.settings })
       writer.commit()
@@ -157,7 +163,7 @@ export class LogOpener {
     if (lock === undefined || !lock.isCurrent()) return undefined
 
     try {
-      return recoverLog(opening, lock)
+      return recoverLog({ ...opening, isOwnRun: this.parts.run.log === lock.log }, lock)
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error
       this.parts.onUnusable(error)

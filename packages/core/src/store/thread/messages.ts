@@ -5,6 +5,7 @@ import type { MessagePort } from 'node:worker_threads'
 import type { Runs } from '../../chain/entry.js'
 import type { Settings } from '../../chain/state-shape.js'
 import type { KeySource } from '../files/key-file.js'
+import type { Moment } from '../files/moment.js'
 import type { Batch } from './batch.js'
 import type { OpenFile } from './open-files.js'
 
@@ -33,14 +34,16 @@ export interface WriterConfig {
   dir: string
   keySource: KeySource
   settings: Settings
+  /** The free space to leave on the disk. Undefined for the default, which depends on its size. */
+  minFreeBytes: number | undefined
   /** The application's time, for the entries that are written before the first batch arrives. */
-  time: number
+  moment: Moment
   /** Set if an earlier store writer's thread died. It has left its log locked. */
   predecessor?: WriterPosition | undefined
 }
 
 /** What the write queue asks of the store writer. */
-export type WriterRequest = { kind: 'batch'; batch: Batch } | { kind: 'close'; time: number }
+export type WriterRequest = { kind: 'batch'; batch: Batch } | { kind: 'close'; moment: Moment }
 
 /** The report of a commit, which describes the log as it then is. */
 export interface CommitReport extends WriterPosition {
@@ -68,9 +71,14 @@ export type WriterReport =
   | CommitReport
   /**
    * An attempt to write the batches up to the id `through` failed. The writer keeps them and tries
-   * again. `badOption` says that the cause is the configuration, and not the disk.
+   * again. `badOption` says that the cause is the configuration, and not the disk. `counted` says
+   * that the run file has their counts, so that they become a gap if the writer dies.
    */
-  | { kind: 'failed'; through: number; message: string; badOption: boolean }
+  | { kind: 'failed'; through: number; message: string; badOption: boolean; counted: boolean }
+  /** The system clock has jumped, or may have. */
+  | { kind: 'clock'; message: string }
+  /** A log's last run was killed, and that is being recorded. */
+  | { kind: 'unannounced' }
   /** A log fails its check, and is left as it is. */
   | { kind: 'unusable'; message: string }
   /** A log, or a file beside the logs, cannot be opened and is passed over. */

@@ -20,10 +20,16 @@ export class OrderServer {
     this.removed = removed
   }
 
-  /** Carries out each waiting order. If the disk fails, this throws and the order stays. */
-  serveInbox(log: OpenedLog): void {
+  /**
+   * Carries out each waiting order, after `prepare`. If the disk fails, this throws and the order
+   * stays. Orders get the writer's `time`, since a sender's wrong clock would upset the log's ages.
+   */
+  serveInbox(log: OpenedLog, time: number, prepare: () => void): void {
     const { store, lock } = log.writer
-    serveOrders(store, lock.log, (order) => this.serve(log, order))
+    serveOrders(store, lock.log, (order) => {
+      prepare()
+      return this.serve(log, { ...order, time })
+    })
   }
 
   private serve(log: OpenedLog, order: Order): Answer {

@@ -1,29 +1,98 @@
 // The batches that the store writer has received and that are not durable yet. Each stays in memory
 // until it is, so that nothing is lost if the disk fails and then comes back.
 
-import { type Batch, isEmptyBatch } from './batch.js'
+import type { Moment } from '../files/moment.js'
+import type { GapCount } from '../files/run-file.js'
+import { ANALYSIS, type Batch, type Gap, isEmptyBatch, readRows } from './batch.js'
+import { GapTally } from './gap-tally.js'
 
 /** A batch that waits for its commit. */
 export interface PendingBatch {
   readonly batch: Batch
   /** The log's size just after the batch was appended, or undefined until it has been. */
   endSize: number | undefined
+  /** Its traces as the gaps that they would become. They are counted when first asked for. */
+  tracesAsGaps?: Gap[]
 }
 
-/** Keeps batches in the order of their arrival, and their buffers once they are durable. */
+function tracesAsGaps(batch: Batch): Gap[] {
+  const tally = new GapTally()
+  for (const { kind, rank } of readRows(batch)) {
+    if (kind !== ANALYSIS) tally.addScent('store_failed', rank, batch.time, undefined)
+  }
+  return tally.take()
+}
+
+/** Adds up the gaps of each reason and severity, and leaves out their sources. */
+function countsOf(gaps: readonly Gap[]): GapCount[] {
+  const tally = new GapTally()
+  for (const gap of gaps) tally.addGap({ ...gap, sources: [] })
+  return tally.take().map(({ sources: _sources, ...count }) => count)
+}
+
+/**
+ * Keeps batches in the order of their arrival, and their buffers once they are durable. The gaps of
+ * many batches wait here to be recorded as one, which keeps a flood's gaps small.
+ */
 export class PendingBatches {
   /** The id of the last batch that arrived, or 0 before the first. */
   lastId = 0
   private pending: PendingBatch[] = []
   private freeBuffers: ArrayBuffer[] = []
+  private readonly waitingGaps = new GapTally()
+  private areGapsDue = false
 
   get isEmpty(): boolean {
     return this.pending.length === 0
   }
 
-  add(batch: Batch): void {
+  /** Whether gaps are due that are in no batch yet. */
+  get hasDueGaps(): boolean {
+    return this.areGapsDue
+  }
+
+  /** The id up to which every batch is durable. */
+  get durableThrough(): number {
+    return (this.pending[0]?.batch.id ?? this.lastId + 1) - 1
+  }
+
+  /** While the disk is failing, gaps go on adding up, or batches of them would pile up. */
+  add(batch: Batch, isDiskFailing: boolean): void {
+    for (const gap of batch.gaps) this.waitingGaps.addGap(gap)
+    if (batch.recordsGaps) this.hurryGaps()
+    batch.gaps = this.areGapsDue && !isDiskFailing ? this.takeGaps() : []
+
     this.pending.push({ batch, endSize: undefined })
     this.lastId = batch.id
+  }
+
+  /** Makes the gaps that are waiting due. */
+  hurryGaps(): void {
+    if (!this.waitingGaps.isEmpty) this.areGapsDue = true
+  }
+
+  /** Adds a batch for the gaps that are due. */
+  addDueGaps(moment: Moment): void {
+    const gaps = this.takeGaps()
+    const content = {
+      rows: new ArrayBuffer(0),
+      length: 0,
+      categories: [],
+      evicted: [],
+      expired: [],
+    }
+    const batch = { id: this.lastId, ...moment, ...content, gaps, recordsGaps: true, urgent: false }
+    this.pending.push({ batch, endSize: undefined })
+  }
+
+  /** The flagged requests that the log would not account for if the process died now. */
+  unrecorded(): { gaps: GapCount[]; traces: GapCount[] } {
+    const gaps = [...this.waitingGaps.list(0), ...this.pending.flatMap(({ batch }) => batch.gaps)]
+    const traces = this.pending.flatMap((item) => {
+      item.tracesAsGaps ??= tracesAsGaps(item.batch)
+      return item.tracesAsGaps
+    })
+    return { gaps: countsOf(gaps), traces: countsOf(traces) }
   }
 
   /** Returns a copy of the list, so that batches can be released while it is gone through. */
@@ -64,5 +133,10 @@ export class PendingBatches {
     const buffers = this.freeBuffers
     this.freeBuffers = []
     return buffers
+  }
+
+  private takeGaps(): Gap[] {
+    this.areGapsDue = false
+    return this.waitingGaps.take()
   }
 }

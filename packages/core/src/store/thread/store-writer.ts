@@ -3,20 +3,28 @@
 //
 // Its file calls are synchronous, so it normally runs on a thread of its own.
 
-import { IntegrityError, TracehoundError } from '../../errors.js'
+import type { EntryBody } from '../../chain/entry.js'
+import { IntegrityError, messageOf, TracehoundError } from '../../errors.js'
 import type { Disk } from '../files/disk.js'
 import { DataKeyPool } from '../files/encryption.js'
+import { findShortage, type Shortage } from '../files/free-space.js'
 import { messageWithCure } from '../files/inaccessible.js'
 import type { StoreDirectory } from '../files/layout.js'
+import type { Moment } from '../files/moment.js'
+import { isOutOfSpace, KEPT_FOR_ORDERS_BYTES, lendReserve } from '../files/reserve.js'
+import { followClock } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
-import { chainBytes, enforceRetention, vaultBytes } from '../retention/retention.js'
+import { chainBytes, enforceRetention, pruneForSpace, vaultBytes } from '../retention/retention.js'
+import { isEmptyBatch } from './batch.js'
 import { writeBatch } from './batch-writer.js'
 import { LogOpener, type OpenedLog } from './log-opener.js'
 import type { SendReport, WriterConfig, WriterRequest } from './messages.js'
+import { reportDoubt, reportEntry } from './notices.js'
 import { OrderServer } from './order-server.js'
 import { PassedOver } from './passed-over.js'
 import { PendingBatches } from './pending-batches.js'
 import { RemovedCaptures } from './removed-captures.js'
+import { RunKeeper } from './run-keeper.js'
 import { Upkeep } from './upkeep.js'
 
 /** How long the disk is left alone after a failure, unless a flush is waiting. */
@@ -40,7 +48,9 @@ export class StoreWriter {
   private readonly orders: OrderServer
   private readonly upkeep: Upkeep
   private readonly passedOver: PassedOver
-  private readonly dir: string
+  private readonly run = new RunKeeper(this.pending)
+  private readonly store: StoreDirectory
+  private readonly minFreeBytes: number | undefined
   /** The ids of the logs that have been reported as unusable. Each is reported once. */
   private readonly unusableLogs = new Set<string>()
 
@@ -52,7 +62,11 @@ export class StoreWriter {
    */
   private wrapError: unknown
   /** The application's time, as its last request gave it. */
-  private time: number
+  private moment: Moment
+  /** The `now` of the first round after that request. */
+  private momentAt: number | undefined
+  /** Whether the last round failed, or left batches waiting for room. */
+  private isFailing = false
   private retryAt = 0
   /** Whether the next round is to run even before `retryAt`. */
   private urgent = false
@@ -66,11 +80,13 @@ export class StoreWriter {
       onInaccessible: (error, log) => this.passedOver.add(error, log),
     }
     const onUnusable = (error: IntegrityError): void => this.reportUnusable(error)
+    const onAppend = (body: EntryBody): void => reportEntry(report, body)
 
     this.report = report
-    this.dir = config.dir
+    this.store = store
+    this.minFreeBytes = config.minFreeBytes
     this.passedOver = new PassedOver(config.dir, report)
-    this.time = config.time
+    this.moment = config.moment
     this.keys = settings.recipients.length > 0 ? new DataKeyPool(settings.recipients) : undefined
     this.removed = new RemovedCaptures(report)
     this.opener = new LogOpener({
@@ -78,10 +94,12 @@ export class StoreWriter {
       config,
       keys: this.keys,
       pending: this.pending,
+      run: this.run,
       onUnusable,
+      onAppend,
     })
     this.orders = new OrderServer(config.keySource, this.removed)
-    this.upkeep = new Upkeep({ settings, report, onUnusable })
+    this.upkeep = new Upkeep({ settings, report, onUnusable, onAppend })
   }
 
   /** Wraps data keys for the next `work`. Returns undefined when there is nothing to wait for. */
@@ -98,29 +116,33 @@ export class StoreWriter {
 
   /** Takes a request for the next round. It does not touch the disk. */
   receive(request: WriterRequest): void {
+    this.momentAt = undefined
     if (request.kind === 'close') {
       this.closing = true
       this.urgent = true
-      this.time = request.time
+      this.moment = request.moment
       return
     }
 
-    this.pending.add(request.batch)
-    this.time = request.batch.time
-    if (request.batch.urgent) this.urgent = true
+    const { batch } = request
+    this.pending.add(batch, this.isFailing)
+    this.moment = { time: batch.time, clock: batch.clock }
+    if (batch.urgent) this.urgent = true
   }
 
-  /** Does all that is due, and reports how it went. `now` only paces retries and upkeep. */
+  /** Does all that is due, and reports how it went. `now` is a steady time, which paces the work. */
   work(now: number): void {
     if (this.closed) return
 
+    this.momentAt ??= now
     if (this.urgent || now >= this.retryAt) {
       this.urgent = false
       try {
-        this.runRound(now)
+        this.runRoundOnAnyDisk(now)
       } catch (error) {
-        this.retryAt = now + RETRY_MS
-        this.handleFailure(error)
+        this.abandonLog(error)
+        const isBadOption = error instanceof TracehoundError && error.code === 'invalid_option'
+        this.reportFailure(now, messageWithCure(this.store.dir, error), isBadOption)
       }
       this.passedOver.send(now)
     }
@@ -132,61 +154,145 @@ export class StoreWriter {
     }
   }
 
-  private runRound(now: number): void {
+  /** On a disk with no space at all, the round runs again in the reserve's, without evidence. */
+  private runRoundOnAnyDisk(now: number): void {
+    try {
+      this.runRound(now, undefined)
+    } catch (error) {
+      const takeBack = isOutOfSpace(error) && lendReserve(this.store, KEPT_FOR_ORDERS_BYTES)
+      if (!takeBack) throw error
+
+      this.abandonLog(error)
+      try {
+        this.runRound(now, { message: messageOf(error), spareChainBytes: Number.POSITIVE_INFINITY })
+      } finally {
+        takeBack()
+      }
+    }
+  }
+
+  private runRound(now: number, knownShortage: Shortage | undefined): void {
     if (this.wrapError !== undefined) throw this.wrapError
 
     const checkpointBefore = this.log?.writer.checkpoint
-    this.log ??= this.opener.open(this.time)
+    this.log ??= this.openLog()
     const { log } = this
     const { writer } = log
     // Health must show what opening passed over by the time that a flush resolves.
     this.passedOver.send(now)
 
     const hadBatches = !this.pending.isEmpty
-    this.writePending(log)
+    const durableBefore = this.pending.durableThrough
+    const shortage = this.storePending(log, knownShortage)
+    if (!this.closing) {
+      this.orders.serveInbox(log, this.presentTime(now), () => {
+        // An erasure has to find the sources of the gaps that are waiting.
+        this.pending.hurryGaps()
+        this.storePending(log, shortage)
+      })
+    }
+
+    if (shortage === undefined) {
+      this.isFailing = false
+      this.run.update(now, this.closing)
+      // An empty batch leaves the checkpoint as it is, but a flush may be waiting for its report.
+      const checkpointChanged = writer.checkpoint !== checkpointBefore
+      if (hadBatches || checkpointChanged) this.reportCommitted(log)
+    } else {
+      if (this.pending.durableThrough > durableBefore) this.reportCommitted(log)
+      this.reportFailure(now, shortage.message, false)
+    }
+
+    this.upkeep.beatIfDue(writer, now)
+    if (!this.closing) this.upkeep.tendIdleLogsIfDue(writer, now, this.presentMoment(now))
+  }
+
+  private openLog(): OpenedLog {
+    const log = this.opener.open(this.moment)
+    this.run.noteCommit(log.writer)
+    reportDoubt(this.report, log.writer)
+    // On a disk that has room this fills the reserve, which an idle store may come to need too.
+    findShortage(this.store, 0, this.minFreeBytes)
+    return log
+  }
+
+  /** The application's last time, and what has passed since. */
+  private presentTime(now: number): number {
+    return this.moment.time + Math.max(0, Math.floor(now - (this.momentAt ?? now)))
+  }
+
+  /** An injected clock may stand still, so nothing grows older than it has said. */
+  private presentMoment(now: number): Moment {
+    const { clock } = this.moment
+    return clock === undefined ? this.moment : { time: this.presentTime(now), clock }
+  }
+
+  /** Commits what is pending, as far as the disk has room. If some is left, this says why. */
+  private storePending(log: OpenedLog, knownShortage: Shortage | undefined): Shortage | undefined {
+    const { writer } = log
+    let shortage = this.writePending(log, knownShortage)
+    if (shortage !== undefined) {
+      this.commit(writer)
+      writer.time = this.moment.time
+      followClock(writer, this.moment.clock)
+      this.applyRetention(log, shortage)
+      shortage = this.writePending(log, knownShortage)
+    }
+
+    // Gaps that waited through an outage follow a commit, so that they cannot pile up in batches.
+    if (shortage === undefined && this.pending.hasDueGaps) {
+      this.commit(writer)
+      this.pending.addDueGaps(this.moment)
+      shortage = this.writePending(log, knownShortage)
+    }
+
     if (this.closing) {
-      writer.time = this.time
+      writer.time = this.moment.time
+      followClock(writer, this.moment.clock)
       writer.append({ type: 'close' })
     }
     this.commit(writer)
-
-    if (!this.closing) this.orders.serveInbox(log)
-
-    // An empty batch leaves the checkpoint as it is, but a flush may be waiting for its report.
-    const checkpointChanged = writer.checkpoint !== checkpointBefore
-    if (hadBatches || checkpointChanged) this.reportCommitted(log, this.pending.lastId)
-
-    this.upkeep.beatIfDue(writer, now)
-    if (!this.closing) this.upkeep.ageIdleLogsIfDue(writer, now, this.time)
+    return shortage
   }
 
-  /** Appends every pending batch, and applies retention after each. */
-  private writePending(log: OpenedLog): void {
-    const { writer, serialBase } = log
+  /** Appends pending batches until one finds no room, and applies retention after each. */
+  private writePending(log: OpenedLog, knownShortage: Shortage | undefined): Shortage | undefined {
+    const { writer } = log
     let uncommittedBytes = 0
     for (const item of this.pending.list()) {
+      const { batch } = item
+      if (!isEmptyBatch(batch)) {
+        const shortage = knownShortage ?? findShortage(this.store, batch.length, this.minFreeBytes)
+        if (shortage !== undefined) return shortage
+      }
+
       if (uncommittedBytes >= MAX_COMMIT_BYTES) {
         this.commit(writer)
-        this.reportCommitted(log, item.batch.id - 1)
+        this.reportCommitted(log)
         uncommittedBytes = 0
       }
 
-      writeBatch(log, item.batch, this.removed)
+      writeBatch(log, batch, this.removed)
       item.endSize = writer.size
-      uncommittedBytes += item.batch.length
-
-      enforceRetention(writer, (removedFile) => this.removed.addFile(removedFile, serialBase))
+      uncommittedBytes += batch.length
+      this.applyRetention(log, undefined)
     }
+    return undefined
+  }
+
+  private applyRetention({ writer, serialBase }: OpenedLog, shortage: Shortage | undefined): void {
+    enforceRetention(writer, (removedFile) => this.removed.addFile(removedFile, serialBase))
+    if (shortage !== undefined) pruneForSpace(writer, shortage.spareChainBytes)
   }
 
   private commit(writer: LogWriter): void {
     writer.commit()
     this.pending.releaseCommitted(writer.committedSize)
+    this.run.noteCommit(writer)
   }
 
   /** Gives up the LogWriter, so that the next round recovers the log from its checkpoint. */
-  private handleFailure(error: unknown): void {
-    this.passedOver.forgetDiskFailures()
+  private abandonLog(error: unknown): void {
     const deniedLog = this.opener.leaveIfDenied(error)
     if (deniedLog !== undefined) {
       this.passedOver.add(error, deniedLog)
@@ -202,22 +308,22 @@ export class StoreWriter {
       this.reportUnusable(error)
       this.opener.leaveDamagedLog()
     }
-
-    this.pending.dropEmpty()
-    this.report({
-      kind: 'failed',
-      through: this.pending.lastId,
-      message: messageWithCure(this.dir, error),
-      badOption: error instanceof TracehoundError && error.code === 'invalid_option',
-    })
   }
 
-  /** Reports that every batch up to the id `through` is durable. */
-  private reportCommitted(log: OpenedLog, through: number): void {
+  private reportFailure(now: number, message: string, badOption: boolean): void {
+    this.isFailing = true
+    this.retryAt = now + RETRY_MS
+    this.pending.dropEmpty()
+    const counted = this.run.update(now, this.closing)
+    this.passedOver.forgetDiskFailures()
+    this.report({ kind: 'failed', through: this.pending.lastId, message, badOption, counted })
+  }
+
+  private reportCommitted(log: OpenedLog): void {
     const { checkpoint, size, state, signer, lock } = log.writer
     this.report({
       kind: 'committed',
-      through,
+      through: this.pending.durableThrough,
       freeBuffers: this.pending.takeFreeBuffers(),
       capturedRepeats: log.capturedRepeats.splice(0),
       serialBase: log.serialBase,

@@ -3,17 +3,22 @@
 import type { Settings } from '../../chain/state-shape.js'
 import type { IntegrityError } from '../../errors.js'
 import { readArchivePosition } from '../files/archive-position.js'
-import { unlessInaccessible } from '../files/inaccessible.js'
+import { unlessDenied, unlessInaccessible } from '../files/inaccessible.js'
 import { HEARTBEAT_MS } from '../files/lock.js'
+import type { Moment } from '../files/moment.js'
+import { hasOpenRun } from '../files/run-file.js'
 import type { LogWriter } from '../log/log-writer.js'
-import { enforceRetentionOnIdleLogs } from '../retention/idle-logs.js'
+import type { LogOpening } from '../log/open-log.js'
+import { tendIdleLogs } from '../retention/idle-logs.js'
 import type { SendReport } from './messages.js'
 
-const IDLE_LOGS_INTERVAL_MS = 60_000
+const ENDED_RUNS_INTERVAL_MS = 5000
+const AGEING_INTERVAL_MS = 60_000
 
 export interface UpkeepParts {
   settings: Settings
   report: SendReport
+  onAppend: LogOpening['onAppend']
   onUnusable(error: IntegrityError): void
 }
 
@@ -21,7 +26,8 @@ export interface UpkeepParts {
 export class Upkeep {
   private readonly parts: UpkeepParts
   private nextBeatAt = 0
-  private nextIdleLogsAt = 0
+  private nextEndedRunsAt = 0
+  private nextAgeingAt = 0
 
   constructor(parts: UpkeepParts) {
     this.parts = parts
@@ -38,12 +44,19 @@ export class Upkeep {
     if (position !== undefined) this.parts.report({ kind: 'shipped', size: position.accepted })
   }
 
-  /** Applies retention to the logs that have no writer, as of the application's `time`. */
-  ageIdleLogsIfDue({ store, signer }: LogWriter, now: number, time: number): void {
-    if (now < this.nextIdleLogsAt) return
+  /** Records how the runs of the logs that have no writer ended, and applies the age limit there. */
+  tendIdleLogsIfDue({ store, signer, lock }: LogWriter, now: number, moment: Moment): void {
+    if (now < this.nextEndedRunsAt) return
+    const { settings, onUnusable, onAppend } = this.parts
+    const hasAgeLimit = settings.vaultMaxAgeMs > 0 || settings.chainMaxAgeMs > 0
+    const agesAll = hasAgeLimit && now >= this.nextAgeingAt
 
-    // This is set first, so that an idle log that cannot be written does not fail every retry.
-    this.nextIdleLogsAt = now + IDLE_LOGS_INTERVAL_MS
-    enforceRetentionOnIdleLogs({ store, signer, time }, this.parts.settings, this.parts.onUnusable)
+    // These are set first, so that an idle log that cannot be written does not fail every retry.
+    this.nextEndedRunsAt = now + ENDED_RUNS_INTERVAL_MS
+    if (agesAll) this.nextAgeingAt = now + AGEING_INTERVAL_MS
+
+    const isWanted = (log: string): boolean =>
+      log !== lock.log && (agesAll || unlessDenied(store, () => hasOpenRun(store, log)) === true)
+    tendIdleLogs({ store, signer, ...moment, onAppend }, { settings, isWanted, onUnusable })
   }
 }

@@ -1,39 +1,38 @@
-// Counts the flagged scents that were not kept, until a batch records them as gaps. Its memory is
+// Counts the flagged scents that were not kept, until they are recorded as gaps. Its memory is
 // bounded however many scents and sources there are, so a flood is always counted.
 
 import type { GapReason } from '../../chain/entry.js'
-import { severityAt } from '../../chain/severity.js'
+import { rankOf, severityAt } from '../../chain/severity.js'
 import type { GapSource } from '../../evidence/context.js'
-import type { Gap } from '../thread/batch.js'
+import type { Gap } from './batch.js'
 
 const MAX_COUNTED_SOURCES = 32
+/** How many sources a gap's entry names. */
 const MAX_LEADING_SOURCES = 5
 
 /** A gap that is still growing. `sources` has a count for each address. */
 type Tally = Omit<Gap, 'sources'> & { sources: Map<string, number> }
 
 /**
- * Counts one scent from `ip` by the Misra-Gries method. When the map is full, a new address is not
- * added, and every count goes down by one. So counts are lower bounds, and with 32 places any
+ * Counts scents from `ip` by the Misra-Gries method. When the map is over full, every count goes
+ * down by the lowest one, which frees a place. So counts are lower bounds, and with 32 places any
  * source that sent more than a 33rd of the scents is sure to remain.
  */
-function countSource(sources: Map<string, number>, ip: string): void {
-  const seen = sources.get(ip)
-  if (seen !== undefined || sources.size < MAX_COUNTED_SOURCES) {
-    sources.set(ip, (seen ?? 0) + 1)
-    return
-  }
+function countSource(sources: Map<string, number>, ip: string, scents: number): void {
+  sources.set(ip, (sources.get(ip) ?? 0) + scents)
+  if (sources.size <= MAX_COUNTED_SOURCES) return
 
+  const lowest = Math.min(...sources.values())
   for (const [other, count] of sources) {
-    if (count === 1) sources.delete(other)
-    else sources.set(other, count - 1)
+    if (count === lowest) sources.delete(other)
+    else sources.set(other, count - lowest)
   }
 }
 
-function leadingSources(sources: ReadonlyMap<string, number>): GapSource[] {
+function leadingSources(sources: ReadonlyMap<string, number>, maxSources: number): GapSource[] {
   const all = [...sources].map(([ip, count]) => ({ ip, count }))
   all.sort((a, b) => b.count - a.count)
-  return all.slice(0, MAX_LEADING_SOURCES)
+  return all.slice(0, maxSources)
 }
 
 /** Keeps one tally for each reason and severity. */
@@ -52,7 +51,16 @@ export class GapTally {
     const tally = this.tallyCovering(reason, rank, time)
     tally.count++
     this.scents++
-    if (ip !== undefined) countSource(tally.sources, ip)
+    if (ip !== undefined) countSource(tally.sources, ip, 1)
+  }
+
+  /** Adds what another tally has counted. */
+  addGap({ reason, severity, count, from, to, sources }: Gap): void {
+    const tally = this.tallyCovering(reason, rankOf(severity), from)
+    tally.to = Math.max(tally.to, to)
+    tally.count += count
+    this.scents += count
+    for (const source of sources) countSource(tally.sources, source.ip, source.count)
   }
 
   /**
@@ -65,16 +73,26 @@ export class GapTally {
     this.scents += lostScents
   }
 
-  /** Returns the gaps, and starts again from nothing. */
-  take(): Gap[] {
-    const gaps: Gap[] = []
-    for (const tally of [...this.tallies.values()].flat()) {
-      if (tally !== undefined) gaps.push({ ...tally, sources: leadingSources(tally.sources) })
-    }
+  /** The gaps so far, each with at most `maxSources` of its sources. */
+  list(maxSources: number): Gap[] {
+    const tallies = [...this.tallies.values()].flat().filter((tally) => tally !== undefined)
+    return tallies.map((tally) => ({
+      ...tally,
+      sources: leadingSources(tally.sources, maxSources),
+    }))
+  }
 
+  /** Returns the gaps as they are to be recorded, and starts again from nothing. */
+  take(maxSources: number = MAX_LEADING_SOURCES): Gap[] {
+    const gaps = this.list(maxSources)
     this.tallies.clear()
     this.scents = 0
     return gaps
+  }
+
+  /** As `take`, with every source that is being counted, for another tally to add. */
+  takeWhole(): Gap[] {
+    return this.take(MAX_COUNTED_SOURCES)
   }
 
   /** Finds or starts the tally, and widens its span to include `time`. */
