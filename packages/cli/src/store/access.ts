@@ -1,6 +1,5 @@
 // Records a reveal or an export in a chain, before any byte leaves.
 
-import { join } from 'node:path'
 import { messageOf, systemCode } from '@tracehound/core/adapter'
 import { type Access, noteOf, type Receipt, Store } from '@tracehound/core/store'
 import { badInput } from '../exit.js'
@@ -28,7 +27,7 @@ export async function recordAccess(
     const signer = flags.recordIn === undefined ? signerOf(store, flags) : undefined
     if (signer) return await store.operator(signer, note).recordAccess(access)
 
-    const other = new Store(flags.recordIn ?? join(store.dir, 'access'))
+    const other = flags.recordIn === undefined ? store.accessStore() : new Store(flags.recordIn)
     await other.operator(other.findOrMakeSigner(), note).recordAccess(access)
     say(`This ${access.type} is recorded in ${other.dir}, under that store's own key.`)
     return undefined

@@ -1,7 +1,6 @@
 // A store directory, as commands and shippers see it. Reading it, acting on it and copying it all
 // begin here, so no other package needs to know where its files lie.
 
-import { realpathSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import type { Signer } from '../chain/signer.js'
 import type { Settings } from '../chain/state-shape.js'
@@ -12,8 +11,9 @@ import {
   writeArchivePosition,
 } from '../store/files/archive-position.js'
 import { type Disk, nodeDisk } from '../store/files/disk.js'
-import { readFile, replaceFile } from '../store/files/files.js'
+import { readFile } from '../store/files/files.js'
 import { findOrMakeSigner, findSigner, type KeySource, keyPath } from '../store/files/key-file.js'
+import { replaceKeyAt } from '../store/files/key-replacement.js'
 import {
   DEFAULT_DIR,
   listLogs,
@@ -22,6 +22,7 @@ import {
   type StoreDirectory,
   writeSideFile,
 } from '../store/files/layout.js'
+import { diskForStore } from '../store/files/store-disk.js'
 import { storeSettings } from '../store/log/open-log.js'
 import { loadCommittedState, readCheckpointText } from '../store/read/committed-state.js'
 import { type Backup, type BackupOptions, backUpStore } from './copy/backup.js'
@@ -41,7 +42,7 @@ export class Store {
   /** `dir` defaults to TRACEHOUND_DIR, else `.tracehound`. */
   constructor(dir?: string, disk: Disk = nodeDisk) {
     this.dir = resolve(dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR))
-    this.directory = { disk, dir: this.dir }
+    this.directory = { disk: diskForStore(this.dir, disk), dir: this.dir }
   }
 
   // Reading
@@ -92,6 +93,11 @@ export class Store {
     return new Operator(this.directory, signer, note)
   }
 
+  /** The store inside this one that records accesses made without its key. It has the same owner. */
+  accessStore(): Store {
+    return new Store(join(this.dir, 'access'), this.directory.disk)
+  }
+
   /** Undefined if `source` names no key and the store has none of its own. */
   findSigner(source: KeySource): Signer | undefined {
     return findSigner(this.directory, source)
@@ -105,8 +111,7 @@ export class Store {
 
   /** Replaces the key file atomically. If that is a symbolic link, its target is replaced. */
   replaceKeyFile(source: KeySource, signer: Signer): void {
-    const path = realpathSync(keyPath(this.directory, source))
-    replaceFile(this.directory.disk, path, `${path}.next`, Buffer.from(signer.secretText()))
+    replaceKeyAt(this.directory, keyPath(this.directory, source), signer.secretText())
   }
 
   /** Reads a small unsigned file that a command keeps beside the logs, such as `hidden`. */

@@ -64,12 +64,14 @@ export interface Disk {
 }
 
 /** Evidence is personal data, so only the user who runs the application may read it. */
-const FILE_MODE = 0o600
-const DIRECTORY_MODE = 0o700
+export const FILE_MODE = 0o600
+export const DIRECTORY_MODE = 0o700
+
+/** Without O_NONBLOCK, a named pipe planted in a store would hang whoever opens it. */
+export const READ_FLAGS: number = fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0)
 
 const OPEN_FLAGS = {
-  // Without O_NONBLOCK, a named pipe planted in a store would hang whoever opens it.
-  read: fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0),
+  read: READ_FLAGS,
   write: 'r+',
   create: 'wx',
 } as const
@@ -118,7 +120,7 @@ function space(path: string): { freeBytes: number; totalBytes: number } | undefi
   }
 }
 
-/** The real file system. */
+/** The real file system. A store is reached through `diskForStore`, which builds on it. */
 export const nodeDisk: Disk = {
   open: (path, mode) => fs.openSync(path, OPEN_FLAGS[mode], FILE_MODE),
   read: (file, into, position) => fs.readSync(file, into, 0, into.length, position),

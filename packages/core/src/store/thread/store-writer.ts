@@ -12,6 +12,7 @@ import { messageWithCure } from '../files/inaccessible.js'
 import type { StoreDirectory } from '../files/layout.js'
 import type { Moment } from '../files/moment.js'
 import { isOutOfSpace, KEPT_FOR_ORDERS_BYTES, lendReserve } from '../files/reserve.js'
+import { diskForStore } from '../files/store-disk.js'
 import { followClock } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { chainBytes, enforceRetention, pruneForSpace, vaultBytes } from '../retention/retention.js'
@@ -75,7 +76,7 @@ export class StoreWriter {
   constructor(config: WriterConfig, disk: Disk, report: SendReport) {
     const { settings } = config
     const store: StoreDirectory = {
-      disk,
+      disk: diskForStore(config.dir, disk),
       dir: config.dir,
       onInaccessible: (error, log) => this.passedOver.add(error, log),
     }
