@@ -86,6 +86,9 @@ async function analyseItem(
 
 async function main(): Promise<void> {
   process.title = 'tracehound-hound'
+  // Ctrl-C and service managers signal the application's children too. The application may go on
+  // working for a while, and a hound ends when it does.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {})
 
   const modules = receive() as [name: string, url: string][]
   const analysers: Analysers = new Map()

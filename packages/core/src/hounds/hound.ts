@@ -30,6 +30,8 @@ export interface HoundListener {
   answer(record: Buffer): void
   /** Called at most once, when the hound has been stopped. Nothing is reported after it. */
   failed(failure: HoundFailure, detail: string): void
+  /** Called instead of `failed` if SIGINT or SIGTERM ended the hound before it could ignore them. */
+  interrupted(): void
 }
 
 /** Starts a hound's process, sends it work, and kills it if it hangs, grows or answers wrongly. */
@@ -91,6 +93,13 @@ export class Hound {
 
   private watchForExit(): void {
     this.child.on('exit', (code, signal) => {
+      const isStopSignal = signal === 'SIGINT' || signal === 'SIGTERM'
+      if (isStopSignal && !this.isReady && !this.isStopped) {
+        this.stop()
+        this.listener.interrupted()
+        return
+      }
+
       // V8 aborts the process when its heap is full.
       const failure = signal === 'SIGABRT' ? 'memory' : 'crashed'
       // The failure waits a turn, so that answers which are still in the pipe are read first.

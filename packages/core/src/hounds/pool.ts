@@ -233,6 +233,7 @@ export class Pool implements HoundPool {
         ready: () => this.dispatch(),
         answer: (record) => this.handleAnswer(slot, record),
         failed: (failure, detail) => this.handleFailure(slot, failure, detail),
+        interrupted: () => this.handleInterruption(slot),
       })
     } catch (error) {
       this.handleFailure(slot, 'not_started', kindOf(error))
@@ -268,6 +269,16 @@ export class Pool implements HoundPool {
     const keepsFailingToStart = reason === 'not_started' && slot.failuresInARow >= MAX_FAILED_STARTS
     if (keepsFailingToStart && !this.slots.some(hasReadyHound)) this.failAllWaiting(reason)
     this.dispatch()
+  }
+
+  /** A signal that was meant for the application is no fault, unless it ends every start. */
+  private handleInterruption(slot: Slot): void {
+    if (slot.failuresInARow >= MAX_FAILED_STARTS) {
+      this.handleFailure(slot, 'not_started', 'signals keep ending it')
+      return
+    }
+    slot.hound = undefined
+    this.startBackOff(slot)
   }
 
   private startBackOff(slot: Slot): void {

@@ -12,8 +12,11 @@ const PERMISSION_FLAGS = ['--permission', '--experimental-permission']
 const SEMI_SPACE_MB = 4
 /** The line of /proc/PID/status that gives the resident memory in kilobytes. */
 const RESIDENT_KB = /VmRSS:\s*(\d+)/
-/** Waits until its stdin closes, and then kills the process whose id it was given. */
-const KILL_WHEN_STDIN_CLOSES = 'read _; kill -9 "$0"'
+/**
+ * Waits until its stdin closes, and then kills the process whose id it was given. It has to outlast
+ * a signal that is sent to the application's whole process group.
+ */
+const KILL_WHEN_STDIN_CLOSES = 'trap "" INT TERM; read _; kill -9 "$0"'
 
 function permissionFlags(readable: readonly string[]): string[] {
   const flag = PERMISSION_FLAGS.find((each) => process.allowedNodeEnvironmentFlags.has(each))

@@ -14,6 +14,7 @@ import {
   payloadSizeOption,
   textListOption,
   textOption,
+  typeOption,
 } from '../option-checks.js'
 import type { Disk } from '../store/files/disk.js'
 import { keySourceOf } from '../store/files/key-file.js'
@@ -42,6 +43,7 @@ export interface Config {
   snapshot: SnapshotSettings | undefined
   /** 0 if checkpoints are not logged. */
   logCheckpointsMs: number
+  handleSignals: boolean
   /** Each is checked when it starts, because the metric that it names must exist by then. */
   thresholds: readonly Threshold[]
   /** Each is checked when it starts. */
@@ -71,6 +73,7 @@ const OPTION_KEYS: readonly (keyof TracehoundOptions)[] = [
   'watcher',
   'webhooks',
   'logCheckpointsMs',
+  'handleSignals',
   'logger',
   'clock',
   'disk',
@@ -217,6 +220,7 @@ export function configOf(options: TracehoundOptions): Config {
   objectOption('watcher', watcher, ['thresholds'])
   listOption('watcher.thresholds', watcher.thresholds)
   listOption('webhooks', webhooks)
+  typeOption('handleSignals', options.handleSignals, 'boolean')
   methodsOption('logger', options.logger, ['info', 'warn', 'error'])
   methodsOption('clock', options.clock, ['now', 'after'])
   methodsOption('disk', options.disk, DISK_METHODS)
@@ -237,6 +241,7 @@ export function configOf(options: TracehoundOptions): Config {
       min: 0,
       max: MAX_TIMER_MS,
     }),
+    handleSignals: options.handleSignals ?? true,
     thresholds: watcher.thresholds,
     webhooks,
   }

@@ -59,8 +59,8 @@ export interface Tracehound {
   flush(): Promise<void>
   /**
    * Stores what is waiting and stops the instance, and blocks until that is done. A second call
-   * does nothing. It runs by itself when the process exits, but not when a signal kills the
-   * process, so call it from your handler for SIGTERM.
+   * does nothing. It runs by itself when the process exits, and before SIGTERM or SIGINT ends the
+   * process, unless `handleSignals` is false.
    */
   shutdown(): void
 }

@@ -1,6 +1,14 @@
 // Shuts an instance down, in an order that loses no evidence, event or message.
 
+import type { SignalTask } from '../signal-hook.js'
 import type { Parts } from './parts.js'
+
+/**
+ * How long a signal waits for a silent disk: first to flush, and then to close the log if the
+ * process is about to end. Together they stay below the 10 s after which Docker sends SIGKILL.
+ */
+const SIGNAL_FLUSH_WAIT_MS = 2000
+const SIGNAL_CLOSE_WAIT_MS = 5000
 
 /** What has to happen when an instance ends. Its functions do not need `this`. */
 export interface Lifecycle {
@@ -12,6 +20,8 @@ export interface Lifecycle {
   runStoppers(): void
   /** Stores what is waiting, and stops everything. Only the first call has an effect. */
   shutdown(): void
+  /** What the instance does at SIGTERM and SIGINT. */
+  signalTask: SignalTask
 }
 
 /** Makes the lifecycle of an instance that has not been started yet. */
@@ -41,7 +51,7 @@ export function createLifecycle({
     for (const stop of stoppers) stop()
   }
 
-  function shutdown(): void {
+  function shutdownWithin(closeWaitMs?: number): void {
     if (!isRunning) return
     isRunning = false
 
@@ -52,11 +62,18 @@ export function createLifecycle({
 
     // Each step passes something to the next. The store signs its last checkpoint, the event bus
     // delivers that to the checkpoint feeds, the feeds send it as they stop, and the logger writes.
-    writeQueue?.close()
+    writeQueue?.close(closeWaitMs)
     events.close()
     runStoppers()
     logger.drain()
   }
 
-  return { onShutdown, addStopper, runStoppers, shutdown }
+  // An application may pass this as a listener, so it must not take that listener's arguments.
+  const shutdown = (): void => shutdownWithin()
+  const signalTask: SignalTask = {
+    flush: () => writeQueue?.flushBlocking(SIGNAL_FLUSH_WAIT_MS) ?? true,
+    shutdown: () => shutdownWithin(SIGNAL_CLOSE_WAIT_MS),
+  }
+
+  return { onShutdown, addStopper, runStoppers, shutdown, signalTask }
 }

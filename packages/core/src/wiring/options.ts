@@ -132,6 +132,12 @@ export interface TracehoundOptions {
    * lines leave the host, they expose a later rewrite. With 0, no checkpoint is logged. Default: 0.
    */
   logCheckpointsMs?: number
+  /**
+   * Stores what is waiting when SIGTERM or SIGINT arrives, and then lets the signal take its usual
+   * course, with your own handlers. As with any listener, the signal has no effect for as long as
+   * the event loop is blocked. An instance without a store never listens. Default: true.
+   */
+  handleSignals?: boolean
   /** Takes Tracehound's own messages, such as its faults. Default: pino, writing to stderr. */
   logger?: Logger
   /** The source of time and timers, for tests and repeatable runs. Default: the system's clock. */

@@ -4,6 +4,7 @@ import cluster from 'node:cluster'
 import { every } from '../clock.js'
 import { atExit } from '../exit-hook.js'
 import { startDecay } from '../quarantine/decay.js'
+import { atSignal } from '../signal-hook.js'
 import { STALL_MS } from '../store/queue/batches-in-flight.js'
 import type { WriteQueue } from '../store/queue/write-queue.js'
 import { feedCheckpoints } from '../telemetry/checkpoint-feed.js'
@@ -99,4 +100,5 @@ export function start({ parts, services, lifecycle, takeSnapshot }: Wiring): voi
   }
   if (limiter && isOneOfManyWorkers()) addStopper(scheduleUnsharedLimitsWarning(parts, services))
   addStopper(atExit(lifecycle.shutdown))
+  if (writeQueue && config.handleSignals) addStopper(atSignal(lifecycle.signalTask))
 }
