@@ -5,6 +5,7 @@ import { subtractRuns } from '../../chain/runs.js'
 import { rankOf, SEVERITIES } from '../../chain/severity.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
 import { type ArchivePosition, assumedArchivePosition } from '../files/archive-position.js'
+import { spareChainBytes } from '../files/free-space.js'
 import { doubtedMs } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { pruneFiles } from './prune.js'
@@ -106,10 +107,13 @@ class RetentionPass {
     const { writer } = this
     for (let step = 0; step < MAX_CHAIN_STEPS_PER_PASS; step++) {
       const { chain } = writer.state
-      if (unneededBytes(chain) <= maxBytes) return
-      if (unneededBytes(chain.slice(-1)) > maxBytes) writer.startChainFile()
+      if (chainBytes(writer.state) <= maxBytes || unneededBytes(chain) <= maxBytes) return
 
-      const files = chooseFilesToPrune(writer.state, () => true)
+      let files = chooseFilesToPrune(writer.state, () => true)
+      if (files.length === 0 && unneededBytes(chain.slice(-1)) > maxBytes / 2) {
+        writer.startChainFile()
+        files = chooseFilesToPrune(writer.state, () => true)
+      }
       const wasPruned = files.length > 0 && this.pruneIfRoom(files)
       this.commitChanges()
       if (!wasPruned) return
@@ -210,12 +214,5 @@ export function enforceRetention(writer: LogWriter, onRemoved?: RemovalListener)
   const pass = new RetentionPass(writer, onRemoved)
   pass.shrinkVault()
   pass.shrinkChain()
-}
-
-/**
- * On a full disk, prunes the entries of removed evidence down to `maxBytes`. On a disk that is
- * smaller than the chain's cap, they would otherwise come to fill it for good.
- */
-export function pruneForSpace(writer: LogWriter, maxBytes: number): void {
-  new RetentionPass(writer, undefined).shrinkUnneededChain(maxBytes)
+  pass.shrinkUnneededChain(spareChainBytes(writer.store))
 }

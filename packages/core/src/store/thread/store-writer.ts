@@ -7,7 +7,7 @@ import type { EntryBody } from '../../chain/entry.js'
 import { IntegrityError, messageOf, TracehoundError } from '../../errors.js'
 import type { Disk } from '../files/disk.js'
 import { DataKeyPool } from '../files/encryption.js'
-import { findShortage, type Shortage } from '../files/free-space.js'
+import { findShortage } from '../files/free-space.js'
 import { messageWithCure } from '../files/inaccessible.js'
 import type { StoreDirectory } from '../files/layout.js'
 import type { Moment } from '../files/moment.js'
@@ -15,7 +15,7 @@ import { isOutOfSpace, KEPT_FOR_ORDERS_BYTES, lendReserve } from '../files/reser
 import { diskForStore } from '../files/store-disk.js'
 import { followClock } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
-import { chainBytes, enforceRetention, pruneForSpace, vaultBytes } from '../retention/retention.js'
+import { chainBytes, enforceRetention, vaultBytes } from '../retention/retention.js'
 import { isEmptyBatch } from './batch.js'
 import { writeBatch } from './batch-writer.js'
 import { LogOpener, type OpenedLog } from './log-opener.js'
@@ -165,14 +165,14 @@ export class StoreWriter {
 
       this.abandonLog(error)
       try {
-        this.runRound(now, { message: messageOf(error), spareChainBytes: Number.POSITIVE_INFINITY })
+        this.runRound(now, messageOf(error))
       } finally {
         takeBack()
       }
     }
   }
 
-  private runRound(now: number, knownShortage: Shortage | undefined): void {
+  private runRound(now: number, knownShortage: string | undefined): void {
     if (this.wrapError !== undefined) throw this.wrapError
 
     const checkpointBefore = this.log?.writer.checkpoint
@@ -201,7 +201,7 @@ export class StoreWriter {
       if (hadBatches || checkpointChanged) this.reportCommitted(log)
     } else {
       if (this.pending.durableThrough > durableBefore) this.reportCommitted(log)
-      this.reportFailure(now, shortage.message, false)
+      this.reportFailure(now, shortage, false)
     }
 
     this.upkeep.beatIfDue(writer, now)
@@ -229,14 +229,14 @@ export class StoreWriter {
   }
 
   /** Commits what is pending, as far as the disk has room. If some is left, this says why. */
-  private storePending(log: OpenedLog, knownShortage: Shortage | undefined): Shortage | undefined {
+  private storePending(log: OpenedLog, knownShortage: string | undefined): string | undefined {
     const { writer } = log
     let shortage = this.writePending(log, knownShortage)
     if (shortage !== undefined) {
       this.commit(writer)
       writer.time = this.moment.time
       followClock(writer, this.moment.clock)
-      this.applyRetention(log, shortage)
+      this.applyRetention(log)
       shortage = this.writePending(log, knownShortage)
     }
 
@@ -257,7 +257,7 @@ export class StoreWriter {
   }
 
   /** Appends pending batches until one finds no room, and applies retention after each. */
-  private writePending(log: OpenedLog, knownShortage: Shortage | undefined): Shortage | undefined {
+  private writePending(log: OpenedLog, knownShortage: string | undefined): string | undefined {
     const { writer } = log
     let uncommittedBytes = 0
     for (const item of this.pending.list()) {
@@ -276,14 +276,13 @@ export class StoreWriter {
       writeBatch(log, batch, this.removed)
       item.endSize = writer.size
       uncommittedBytes += batch.length
-      this.applyRetention(log, undefined)
+      this.applyRetention(log)
     }
     return undefined
   }
 
-  private applyRetention({ writer, serialBase }: OpenedLog, shortage: Shortage | undefined): void {
+  private applyRetention({ writer, serialBase }: OpenedLog): void {
     enforceRetention(writer, (removedFile) => this.removed.addFile(removedFile, serialBase))
-    if (shortage !== undefined) pruneForSpace(writer, shortage.spareChainBytes)
   }
 
   private commit(writer: LogWriter): void {

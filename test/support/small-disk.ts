@@ -1,0 +1,33 @@
+// A real file system of a few megabytes, to fill. Mounting one needs root, or sudo.
+
+import { execFileSync } from 'node:child_process'
+import { readdirSync, statfsSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, onTestFinished } from 'vitest'
+import { scratch } from './index.ts'
+
+function asRoot(...command) {
+  const [program, ...args] = process.getuid() === 0 ? command : ['sudo', '-n', ...command]
+  execFileSync(program, args)
+}
+
+export function smallDisk(sizeBytes) {
+  const mount = scratch()
+  asRoot('mount', '-t', 'tmpfs', '-o', `size=${sizeBytes}`, 'tmpfs', mount)
+  onTestFinished(() => asRoot('umount', '--lazy', mount))
+
+  function freeBytes() {
+    const { bavail, bsize } = statfsSync(mount)
+    return bavail * bsize
+  }
+  return {
+    dir: join(mount, 'store'),
+    freeBytes,
+    /** Takes every free byte, as another program on the host might. */
+    fill() {
+      const path = join(mount, `filler-${readdirSync(mount).length}`)
+      expect(() => writeFileSync(path, Buffer.alloc(freeBytes() + sizeBytes))).toThrow('ENOSPC')
+    },
+    resize: (bytes) => asRoot('mount', '-o', `remount,size=${bytes}`, mount),
+  }
+}
