@@ -12,6 +12,12 @@ import { fileURLToPath } from 'node:url'
 const RELEASE_COMMIT = '2633cdb'
 const FROM_RELEASE = ['test', 'vitest.config.mjs']
 
+/** The released tests that assert a result which has since been corrected, by their titles. */
+const CORRECTED = [
+  // It provokes the fault with a full quarantine beside a store, which no longer costs a capture.
+  'status shows the fault shedding, which is logged once',
+]
+
 const root = fileURLToPath(new URL('..', import.meta.url))
 const tree = mkdtempSync(join(tmpdir(), 'tracehound-release-'))
 try {
@@ -26,10 +32,13 @@ try {
   symlinkSync(join(root, 'test/node_modules'), join(tree, 'test/node_modules'))
 
   const given = process.argv.slice(2)
+  const chosen = given.length > 0 ? given : ['--project', 'unit']
+  const allButCorrected = ['--testNamePattern', `^(?!.*(${CORRECTED.join('|')})$)`]
+  const choosesByName = given.some((argument) => /^(-t|--testNamePattern)\b/.test(argument))
   const vitest = join(root, 'node_modules/vitest/vitest.mjs')
   const { status } = spawnSync(
     process.execPath,
-    [vitest, 'run', ...(given.length > 0 ? given : ['--project', 'unit'])],
+    [vitest, 'run', ...chosen, ...(choosesByName ? [] : allButCorrected)],
     {
       cwd: tree,
       stdio: 'inherit',

@@ -37,7 +37,7 @@ import {
 } from './state-shape.js'
 
 /** The `v` of a log's entries is 1 until the log first needs format 2, and 2 from then on. */
-export type FormatVersion = 1 | 2
+type FormatVersion = 1 | 2
 /** The format's limit for one encoded entry. It bounds what a reader must load at once. */
 export const MAX_ENTRY_BYTES: number = 16 * 1024 * 1024
 /** The most rows in one capture, sighting or analysis entry. It keeps a proof under 10 KB. */

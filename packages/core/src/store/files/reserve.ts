@@ -9,7 +9,7 @@ import { withFile, writeAll } from './files.js'
 import type { StoreDirectory } from './layout.js'
 
 /** Enough for a lock, an order, a few entries and their checkpoints, many times over. */
-export const RESERVE_BYTES: number = 256 * 1024
+const RESERVE_BYTES = 256 * 1024
 
 /** Who may use how much: the last half is kept for an operator's erasures and holds. */
 export const KEPT_FOR_ORDERS_BYTES: number = RESERVE_BYTES / 2
