@@ -165,7 +165,10 @@ export interface SnapshotFlags {
 }
 
 export const SNAPSHOT_FLAGS: FlagTable<SnapshotFlags> = {
-  snapshot: { usage: '--snapshot <path>', help: 'default: $TRACEHOUND_SYSTEM_SNAPSHOT_PATH' },
+  snapshot: {
+    usage: '--snapshot <path>',
+    help: "default: $TRACEHOUND_SYSTEM_SNAPSHOT_PATH, else the store's",
+  },
   maxAgeMs: {
     usage: '--max-age-ms <ms>',
     help: 'default: $TRACEHOUND_SNAPSHOT_MAX_AGE_MS, else 5000',
@@ -177,4 +180,5 @@ export const SNAPSHOT_FLAGS: FlagTable<SnapshotFlags> = {
 }
 
 /** The end of the help of each command that reads snapshots. */
-export const SNAPSHOT_EPILOGUE = 'The secret comes from $TRACEHOUND_SNAPSHOT_SECRET.'
+export const SNAPSHOT_EPILOGUE =
+  'A snapshot outside the store needs its secret, in $TRACEHOUND_SNAPSHOT_SECRET.'

@@ -1,12 +1,19 @@
-// Reads the snapshots of all instances that share a path, and adds them up.
+// Reads the snapshots of all instances that share a store or a path, and adds them up.
 
 import { resolve } from 'node:path'
 import type { Health, HealthReason, Snapshot } from '@tracehound/core'
 import { IntegrityError } from '@tracehound/core/format'
-import { checkSnapshot, type Gauge, readSnapshotFiles } from '@tracehound/core/store'
+import {
+  checkSnapshot,
+  type Gauge,
+  keySourceOf,
+  readSnapshotFiles,
+  StoreSnapshots,
+} from '@tracehound/core/store'
 import { badInput, EXIT } from './exit.js'
-import type { SnapshotFlags } from './flag-groups.js'
+import type { SnapshotFlags, StoreFlags } from './flag-groups.js'
 import { integerFlag } from './flags.js'
+import { storeExists, storeOf } from './store/open.js'
 
 const DEFAULT_MAX_AGE_MS = 5000
 const DEFAULT_MAX_FUTURE_SKEW_MS = 5000
@@ -36,6 +43,19 @@ export interface Absence {
 interface Freshness {
   maxAgeMs: number
   maxFutureSkewMs: number
+}
+
+interface SnapshotFile {
+  name: string
+  /** Undefined if its instance is known not to run. Throws `IntegrityError` if it is forged. */
+  read(): Snapshot | Promise<Snapshot | undefined>
+}
+
+/** A place where snapshots lie. */
+interface SnapshotSource {
+  files(): Iterable<SnapshotFile>
+  /** Says why none is fresh, given the number of stale ones. */
+  absence(stale: number): string
 }
 
 /** The exit code of a command that found no fleet. */
@@ -94,43 +114,85 @@ function freshnessOf(flags: SnapshotFlags): Freshness {
   }
 }
 
-/** Undefined if the snapshot is too old. Throws `IntegrityError` if it is forged or dated ahead. */
-function freshSnapshot(bytes: Buffer, freshness: Freshness): Snapshot | undefined {
-  const secret = process.env.TRACEHOUND_SNAPSHOT_SECRET
-  if (!secret) {
-    throw badInput('TRACEHOUND_SNAPSHOT_SECRET is not set, so the snapshot cannot be checked')
+/** The snapshots at a path that was given, which are signed with a secret. */
+function snapshotsAt(path: string, { maxAgeMs }: Freshness): SnapshotSource {
+  const check = (bytes: Buffer): Snapshot => {
+    const secret = process.env.TRACEHOUND_SNAPSHOT_SECRET
+    if (!secret) {
+      throw badInput('TRACEHOUND_SNAPSHOT_SECRET is not set, so the snapshot cannot be checked')
+    }
+    return checkSnapshot(bytes, secret)
   }
 
-  const snapshot = checkSnapshot(bytes, secret)
-  const ageMs = Date.now() - snapshot.generatedAt
+  return {
+    *files() {
+      for (const { name, bytes } of readSnapshotFiles(path))
+        yield { name, read: () => check(bytes) }
+    },
+    absence(stale) {
+      if (stale > 0) return `the snapshot at ${path} is older than ${maxAgeMs} ms`
+      return `there is no snapshot at ${path}`
+    },
+  }
+}
+
+/** The snapshots in the store, which are signed with its key. */
+function snapshotsInStore(flags: StoreFlags, { maxAgeMs }: Freshness): SnapshotSource {
+  const store = storeOf(flags)
+  const keySource = keySourceOf({ keyFile: flags.keyFile }, process.env)
+  const snapshots = new StoreSnapshots(store.dir, { keySource, maxAgeMs })
+
+  return {
+    files: () => snapshots.names().map((name) => ({ name, read: () => snapshots.read(name) })),
+    absence(stale) {
+      if (stale > 0) {
+        return (
+          `the application of the store in ${store.dir} has stopped reporting; ` +
+          'it was killed, or it or its disk is stuck'
+        )
+      }
+      if (storeExists(store)) {
+        return (
+          `no application is running with the store in ${store.dir}, ` +
+          'unless it has the option snapshot: false or is of an earlier version'
+        )
+      }
+      return (
+        `there is no store in ${store.dir}; give the application's --dir, ` +
+        'or --snapshot if it has no store'
+      )
+    },
+  }
+}
+
+/** Throws `IntegrityError` if the snapshot is dated ahead. */
+function isFresh({ generatedAt }: Snapshot, freshness: Freshness): boolean {
+  const ageMs = Date.now() - generatedAt
   if (-ageMs > freshness.maxFutureSkewMs) {
     throw new IntegrityError(`the snapshot is dated ${Math.round(-ageMs)} ms ahead`)
   }
-  return ageMs > freshness.maxAgeMs ? undefined : snapshot
+  return ageMs <= freshness.maxAgeMs
 }
 
-function noInstance(message: string): Absence {
-  return { error: 'NO_INSTANCE', message }
-}
-
-/** Reads the snapshots that the flags or the environment name. One bad snapshot fails them all. */
-export function readFleet(flags: SnapshotFlags): Fleet | Absence {
+/**
+ * Reads the snapshots that the flags or the environment name, or else those in the store. One bad
+ * snapshot fails them all.
+ */
+export async function readFleet(flags: SnapshotFlags & StoreFlags): Promise<Fleet | Absence> {
   const freshness = freshnessOf(flags)
-  const given = flags.snapshot ?? process.env.TRACEHOUND_SYSTEM_SNAPSHOT_PATH
-  if (!given) {
-    return noInstance(
-      'no snapshot is named; give --snapshot or set TRACEHOUND_SYSTEM_SNAPSHOT_PATH',
-    )
-  }
+  // A script's unset variable gives an empty flag, and the store's snapshots are not what it meant.
+  if (flags.snapshot === '') return { error: 'NO_INSTANCE', message: '--snapshot is empty' }
 
-  const path = resolve(given)
+  const path = flags.snapshot ?? process.env.TRACEHOUND_SYSTEM_SNAPSHOT_PATH
+  const source = path ? snapshotsAt(resolve(path), freshness) : snapshotsInStore(flags, freshness)
+
   // By instance, so that a copy of a snapshot file does not count twice.
   const instances = new Map<string, Snapshot>()
   let stale = 0
-  for (const { name, bytes } of readSnapshotFiles(path)) {
+  for (const { name, read } of source.files()) {
     try {
-      const snapshot = freshSnapshot(bytes, freshness)
-      if (snapshot === undefined) stale++
+      const snapshot = await read()
+      if (snapshot === undefined || !isFresh(snapshot, freshness)) stale++
       else if (!instances.has(snapshot.instance)) instances.set(snapshot.instance, snapshot)
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error
@@ -139,6 +201,5 @@ export function readFleet(flags: SnapshotFlags): Fleet | Absence {
   }
 
   if (instances.size > 0) return addUp([...instances.values()], stale)
-  if (stale > 0) return noInstance(`the snapshot at ${path} is older than ${freshness.maxAgeMs} ms`)
-  return noInstance(`there is no snapshot at ${path}`)
+  return { error: 'NO_INSTANCE', message: source.absence(stale) }
 }

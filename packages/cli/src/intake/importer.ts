@@ -39,7 +39,10 @@ export class Importer {
 
   /** Opens the store, unless it is open already. */
   async open(): Promise<Intake> {
-    this.intake ??= await Intake.open(this.flags, MAX_PAYLOAD_BYTES)
+    this.intake ??= await Intake.open(this.flags, {
+      maxPayloadSize: MAX_PAYLOAD_BYTES,
+      isService: this.flags.follow === true,
+    })
     return this.intake
   }
 

@@ -25,6 +25,13 @@ const HOUND_TIMEOUT_MS = 30_000
 /** The flags of a command that writes through an intake. */
 export interface IntakeFlags extends StoreFlags, WritingFlags {}
 
+/** What differs between the commands that write through an intake. */
+export interface IntakeOptions {
+  maxPayloadSize: number
+  /** Whether the command runs until it is stopped. Only then does `status` show it. */
+  isService: boolean
+}
+
 /** What an intake takes over from the store as it finds it. */
 interface Existing {
   names: NameSet
@@ -67,7 +74,10 @@ export class Intake {
   }
 
   /** The store keeps the caps that it was last written with, and by default its recipients too. */
-  static async open(flags: IntakeFlags, maxPayloadSize: number): Promise<Intake> {
+  static async open(
+    flags: IntakeFlags,
+    { maxPayloadSize, isService }: IntakeOptions,
+  ): Promise<Intake> {
     const store = storeOf(flags)
     const { names, settings } = await readExisting(store, flags)
     const recipients = flags.recipient ?? settings.recipients
@@ -75,6 +85,7 @@ export class Intake {
     const th = createTracehound({
       maxPayloadSize,
       rateLimit: false,
+      ...(!isService && { snapshot: false }),
       quarantine: QUARANTINE,
       houndPool: flags.hounds ? { analysers: flags.analyser, timeout: HOUND_TIMEOUT_MS } : false,
       logger: { info: logToStderr, warn: logToStderr, error: logToStderr },

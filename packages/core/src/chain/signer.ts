@@ -108,10 +108,23 @@ export class Signer {
     return `${text}\n${signatureLine}\n`
   }
 
+  /** Returns the signature of `snapshotMessage(text)`. */
+  signSnapshot(text: Uint8Array): Uint8Array {
+    return this.sign(snapshotMessage(text))
+  }
+
   private sign(message: Uint8Array): Uint8Array {
     // The algorithm is null because Ed25519 fixes its own hash function.
     return sign(null, message, this.privateKey)
   }
+}
+
+/**
+ * The bytes that are signed for a snapshot. No checkpoint or handover has this first line, so the
+ * signature cannot pass for one of theirs.
+ */
+export function snapshotMessage(text: Uint8Array): Uint8Array {
+  return concatBytes(utf8('tracehound snapshot v1\n'), text)
 }
 
 function privateKeyOf(seed: Uint8Array): KeyObject {

@@ -37,6 +37,7 @@ export { keyOpener } from '../store/files/encryption.js'
 
 // The status of the applications that write to a store.
 
+export { StoreSnapshots } from '../custody/store-snapshots.js'
 export type { Gauge } from '../telemetry/metrics.js'
 export { checkSnapshot } from '../telemetry/snapshot.js'
 export { readSnapshotFiles } from '../telemetry/snapshot-files.js'

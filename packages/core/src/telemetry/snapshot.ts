@@ -1,4 +1,4 @@
-// The snapshot of an instance's status, and the signed form in which it is written to a file:
+// The snapshot of an instance's status, and the signed form that the option `snapshot` writes:
 // `{"payload":<JSON>,"signature":"<HMAC-SHA256 of that JSON, in hex>"}`.
 
 import { createHmac, timingSafeEqual } from 'node:crypto'
@@ -62,7 +62,8 @@ function recordOf(isValue: Shape): Shape {
 }
 
 const isCheckpoint = mapOf({ origin: isText, size: isCount, text: isText })
-const isSnapshot = mapOf({
+/** Whether a parsed value has the fields of a `Snapshot`. */
+export const isSnapshot: Shape = mapOf({
   health: oneOf(HEALTH_STATES),
   reasons: listOf(mapOf({ code: isText, level: isText, message: isText, since: isNumber })),
   version: isText,

@@ -28,7 +28,7 @@ import type { WebhookOptions } from '../telemetry/webhook-options.js'
 import type { Retention, StoreOptions, TracehoundOptions } from './options.js'
 
 type QuarantineOptions = NonNullable<TracehoundOptions['quarantine']>
-type SnapshotOptions = NonNullable<TracehoundOptions['snapshot']>
+type SnapshotOptions = Exclude<TracehoundOptions['snapshot'], false | undefined>
 
 /** What an instance is built from. The settings of a part that is turned off are undefined. */
 export interface Config {
@@ -41,6 +41,8 @@ export interface Config {
   writeQueue: WriteQueueOptions | undefined
   hounds: HoundSettings | undefined
   snapshot: SnapshotSettings | undefined
+  /** Whether a store, if there is one, gets a snapshot. An injected disk is beyond any thread. */
+  hasStoreSnapshot: boolean
   /** 0 if checkpoints are not logged. */
   logCheckpointsMs: number
   handleSignals: boolean
@@ -235,7 +237,8 @@ export function configOf(options: TracehoundOptions): Config {
     keepAllowance: keepAllowanceSettings(options.keepRateLimited, limiter?.ipv6Prefix),
     writeQueue: store === false ? undefined : writeQueueOptions(store, options.disk),
     hounds: houndPool === false ? undefined : houndSettings(houndPool),
-    snapshot: snapshot === undefined ? undefined : snapshotSettings(snapshot),
+    snapshot: snapshot === undefined || snapshot === false ? undefined : snapshotSettings(snapshot),
+    hasStoreSnapshot: snapshot !== false && options.disk === undefined,
     logCheckpointsMs: integerOption('logCheckpointsMs', logCheckpointsMs, {
       fallback: 0,
       min: 0,

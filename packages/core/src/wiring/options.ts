@@ -103,23 +103,27 @@ export interface TracehoundOptions {
    */
   houndPool?: HoundPoolOptions | false
   /**
-   * Keeps a signed snapshot in a file, for the commands `status`, `stats` and `watch`. It needs a
-   * path and a secret, and `{}` takes both from the environment. Without it, no file is written.
+   * Keeps a signed snapshot in a file of your choice, for the commands `status`, `stats` and
+   * `watch`. It needs a path and a secret, and `{}` takes both from the environment. An instance
+   * with a store also keeps a snapshot there, which needs no option and which `false` turns off.
+   * Default: only the snapshot in the store.
    */
-  snapshot?: {
-    /**
-     * The file to write, which is removed at shutdown. Workers that share it write `path`, `path.1`
-     * and so on. Default: the environment variable `TRACEHOUND_SYSTEM_SNAPSHOT_PATH`.
-     */
-    path?: string | undefined
-    /**
-     * The secret that signs the file. The commands need the same one.
-     * Default: the environment variable `TRACEHOUND_SNAPSHOT_SECRET`.
-     */
-    secret?: string | undefined
-    /** The milliseconds between two snapshots. Default: 1,000. */
-    intervalMs?: number
-  }
+  snapshot?:
+    | {
+        /**
+         * The file to write, which is removed at shutdown. Workers that share it write `path`,
+         * `path.1` and so on. Default: the environment variable `TRACEHOUND_SYSTEM_SNAPSHOT_PATH`.
+         */
+        path?: string | undefined
+        /**
+         * The secret that signs the file. The commands need the same one.
+         * Default: the environment variable `TRACEHOUND_SNAPSHOT_SECRET`.
+         */
+        secret?: string | undefined
+        /** The milliseconds between two snapshots. Default: 1,000. */
+        intervalMs?: number
+      }
+    | false
   /** Alerts on metrics. Without it, nothing is watched until you call `watcher.watch`. */
   watcher?: {
     /** The thresholds to watch from the start. There can be up to 100. */

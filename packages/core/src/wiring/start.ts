@@ -9,6 +9,7 @@ import { STALL_MS } from '../store/queue/batches-in-flight.js'
 import type { WriteQueue } from '../store/queue/write-queue.js'
 import { feedCheckpoints } from '../telemetry/checkpoint-feed.js'
 import type { Snapshot } from '../telemetry/snapshot.js'
+import { startStoreSnapshots } from '../telemetry/snapshot-thread.js'
 import { startSnapshots } from '../telemetry/snapshot-writer.js'
 import { webhookSettings } from '../telemetry/webhook-options.js'
 import { startWebhook } from '../telemetry/webhooks.js'
@@ -97,6 +98,9 @@ export function start({ parts, services, lifecycle, takeSnapshot }: Wiring): voi
   if (ttlMs > 0) addStopper(startDecay(quarantine, clock, ttlMs))
   if (config.snapshot) {
     addStopper(startSnapshots({ settings: config.snapshot, clock, faults, takeSnapshot }))
+  }
+  if (writeQueue && config.hasStoreSnapshot) {
+    addStopper(startStoreSnapshots({ writeQueue, faults, logger: parts.logger, takeSnapshot }))
   }
   if (limiter && isOneOfManyWorkers()) addStopper(scheduleUnsharedLimitsWarning(parts, services))
   addStopper(atExit(lifecycle.shutdown))

@@ -39,7 +39,7 @@ export async function run(flags: ServeFlags): Promise<number> {
   const maxPayloadSize = integerFlag('--max-payload-size', flags.maxPayloadSize, PAYLOAD_BYTES)
 
   const stop = stopSignal()
-  const intake = await Intake.open(flags, maxPayloadSize)
+  const intake = await Intake.open(flags, { maxPayloadSize, isService: true })
   const app = collector(intake, token, maxBodyBytes)
   const address = await app.listen({ host: flags.host, port })
   say(`Listening on ${address}`)

@@ -41,7 +41,7 @@ function plainLine(fleet: Fleet | Absence, { series }: Rates): string {
  */
 export async function run(flags: WatchFlags): Promise<number> {
   const intervalMs = integerFlag('--interval-ms', flags.intervalMs, INTERVAL_MS)
-  let fleet = readFleet(flags)
+  let fleet = await readFleet(flags)
   if ('error' in fleet) return showFleet(flags, dashboard)
 
   const stop = stopSignal()
@@ -50,7 +50,7 @@ export async function run(flags: WatchFlags): Promise<number> {
   if (isFullScreen) takeScreen()
 
   while (!stop.aborted) {
-    fleet = readFleet(flags)
+    fleet = await readFleet(flags)
     rates.add('error' in fleet ? [] : fleet.instances)
     if (isFullScreen) await draw(fleet, rates)
     else if (flags.json) await printJson(fleet)

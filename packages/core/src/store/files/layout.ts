@@ -33,6 +33,8 @@ type SideFolder =
   | 'diverged'
   /** How far `import --follow` has read each of its inputs. */
   | 'follow'
+  /** The snapshot of each running instance. */
+  | 'snapshots'
   /** Files and logs that are being built, and are then moved into place. */
   | 'tmp'
 
