@@ -12,6 +12,7 @@ import {
   cli,
   filesUnder,
   filesWith,
+  jsonLines,
   listed,
   ROOT,
   run,
@@ -27,6 +28,7 @@ import {
   directoryOf,
   foreignNames,
   installForEveryone,
+  STRANGER,
   SUPERUSER,
 } from '../support/other-user.ts'
 import { startPostgres } from '../support/servers.mjs'
@@ -356,9 +358,69 @@ describe.runIf(isRoot)("a store in which an earlier release left root's files", 
     expect((await runOnce(APP, dir, 'two')).error).toMatch(new RegExp(`${path}.*${CURE}`))
   })
 
+  test("tells a reader of the log that is root's, and goes on with the others", async () => {
+    const { dir, log } = await leftByRoot('logs/LOG')
+    const asOwner = (...args) => users.cliAs(APP, dir, ...args)
+    const named = expect.stringMatching(new RegExp(`log ${log}.*cannot be opened.*${CURE}`))
+    // No log tells whether the store is encrypted.
+    const input = join(directoryOf(APP), 'audit.log')
+    fs.copyFileSync(SAMPLE_LOG, input)
+    expect((await asOwner('import', '--no-hounds', input)).stderr).toContain(`EACCES`)
+    expect(fs.readdirSync(join(dir, 'logs'))).toEqual([log])
+    await runOnce(APP, dir, 'two')
+
+    const [hidden, listing] = [
+      await asOwner('inspect', '--trace-id', 'one'),
+      await asOwner('inspect'),
+    ]
+    expect(hidden).toMatchObject({ code: 1, stderr: named })
+    expect(listing).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('two'),
+      stderr: named,
+    })
+    expect(await asOwner('reveal', '--trace-id', 'two')).toMatchObject({ code: 1, stdout: '"two"' })
+    const { ok, captured, problems } = JSON.parse((await asOwner('verify', '--json')).stdout)
+    expect([ok, captured, problems]).toMatchObject([false, 1, [{ log }]])
+    const { code, stdout } = await asOwner('checkpoint', '--json')
+    expect([code, jsonLines(stdout).length]).toEqual([2, 1])
+  })
+
+  test("ships the other logs, and names the one that is root's", async () => {
+    const postgres = await startPostgres()
+    onTestFinished(() => postgres.stop())
+    const { dir, log } = await leftByRoot('logs/LOG')
+    await runOnce(APP, dir, 'two')
+    fs.mkdirSync(join(dir, 'shipped'))
+    fs.chownSync(join(dir, 'shipped'), APP.uid, APP.gid)
+    fs.writeFileSync(join(dir, 'shipped', log), '0', { mode: 0o600 })
+
+    expect(await users.cliAs(APP, dir, 'ship', '--to', postgres.url())).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('of 1 log.'),
+      stderr: expect.stringMatching(new RegExp(`${log}.*cannot be opened`)),
+    })
+  })
+
   test("lets root erase from a log that is root's", async () => {
     const { dir } = await leftByRoot('logs/LOG')
     const { code } = await cli(dir, 'erase', '--trace-id', 'one', '--yes', '--reason', 'asked')
     expect([code, (await listed(dir, '--all'))[0].state]).toEqual([0, 'erased'])
   })
 })
+
+test.runIf(isRoot).each([0o700, 0o777])(
+  'an unrelated user is told whom to run as, and changes nothing, in a directory of mode %i',
+  async (mode) => {
+    const { dir } = await usedStore(directoryOf(APP, mode))
+    const before = fs.readdirSync(dir, { recursive: true })
+    for (const args of [['inspect'], ['verify'], ['key', 'rotate'], ['disk', 'clear', '--yes']]) {
+      expect(await users.cliAs(STRANGER, dir, ...args)).toMatchObject({
+        code: 2,
+        stderr: expect.stringContaining("run this as the store's owner"),
+      })
+    }
+    expect((await runOnce(STRANGER, dir, 'two')).error).toContain('EACCES')
+    expect(fs.readdirSync(dir, { recursive: true })).toEqual(before)
+  },
+)

@@ -47,7 +47,7 @@ export function installForEveryone() {
   for (const name of ['package.json', 'dist']) {
     fs.cpSync(join(ROOT, name), join(home, name), { recursive: true })
   }
-  for (const name of ['@noble/curves', '@noble/hashes', 'commander', 'msgpackr', 'pino']) {
+  for (const name of ['@noble/curves', '@noble/hashes', 'commander', 'msgpackr', 'pg', 'pino']) {
     copyDependency(name, join(ROOT, 'node_modules'), home)
   }
 

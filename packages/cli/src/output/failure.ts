@@ -2,8 +2,11 @@
 
 import { messageOf, systemCode, TracehoundError } from '@tracehound/core/adapter'
 import { IntegrityError, type Place } from '@tracehound/core/format'
+import { isDenied } from '@tracehound/core/store'
 import { EXIT } from '../exit.js'
 import { say } from './streams.js'
+
+const DENIED_HINT = "if that path is in a store, run this as the store's owner, or with sudo"
 
 /** Puts what is known of a fault's place before its cause: `log 1a2b, entry 7: the cause`. */
 export function placeText({ log, file, entry }: Place, cause: string): string {
@@ -15,6 +18,8 @@ export function placeText({ log, file, entry }: Place, cause: string): string {
 }
 
 function describe(error: unknown): string {
+  // Root is not denied because of who owns a file.
+  if (isDenied(error) && process.geteuid?.() !== 0) return `${messageOf(error)}; ${DENIED_HINT}`
   return error instanceof IntegrityError ? placeText(error.place, error.message) : messageOf(error)
 }
 

@@ -3,6 +3,7 @@
 
 export { Store } from '../custody/store.js'
 export { nodeDisk } from '../store/files/disk.js'
+export { isDenied } from '../store/files/inaccessible.js'
 
 // Reading, through `store.read()` and `store.verify()`.
 

@@ -3,7 +3,7 @@
 
 import { setTimeout as sleep } from 'node:timers/promises'
 import { IntegrityError, parseCheckpoint, TracehoundError } from '@tracehound/core/format'
-import type { CommittedLog, Store } from '@tracehound/core/store'
+import { type CommittedLog, isDenied, type Store } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 import { stage } from './stage.js'
 
@@ -155,8 +155,13 @@ export async function shipAll(archive: Archive, store: Store): Promise<void> {
 /** Tells retention that the logs have a shipper, even if the archive is then never reached. */
 export function markForShipping(store: Store): void {
   for (const log of store.ownLogIds()) {
-    if (store.archivePosition(log) !== undefined) continue
-    store.setArchivePosition(log, { accepted: 0, resumeAt: [] })
+    try {
+      if (store.archivePosition(log) !== undefined) continue
+      store.setArchivePosition(log, { accepted: 0, resumeAt: [] })
+    } catch (error) {
+      // The log's own shipment reports this.
+      if (!isDenied(error)) throw error
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 // Ships a store round after round over one connection, and makes a new one when that fails.
 
-import type { Store } from '@tracehound/core/store'
+import { messageOf } from '@tracehound/core/adapter'
+import { isDenied, type Store } from '@tracehound/core/store'
 import { Archive, type ConnectOptions } from './connection.js'
 import { migrate } from './migrations.js'
 import { markForShipping, type Shipment, shipLog } from './ship.js'
@@ -22,6 +23,12 @@ function stillApplies(last: LastShipment, checkpoint: string | undefined): boole
   if (last.shipment.result === 'shipped') return last.checkpoint === checkpoint
   if (last.shipment.result === 'busy') return false
   return Date.now() - last.time < REFUSED_PAUSE_MS
+}
+
+/** A log that this user may not open must not keep the others from the archive. */
+function unopened(log: string, error: unknown): Shipment {
+  if (!isDenied(error)) throw error
+  return { log, entries: 0, result: 'damaged', cause: `it cannot be opened (${messageOf(error)})` }
 }
 
 /** It connects at its first round, and creates or upgrades the schema if that is needed. */
@@ -47,7 +54,9 @@ export class Shipper {
         await migrate(this.archive)
       }
       const shipments: Shipment[] = []
-      for (const log of this.store.ownLogIds()) shipments.push(await this.ship(this.archive, log))
+      for (const log of this.store.ownLogIds()) {
+        shipments.push(await this.ship(this.archive, log).catch((error) => unopened(log, error)))
+      }
       return shipments
     } catch (error) {
       this.close()

@@ -8,6 +8,7 @@ import { storeSettings } from '../../store/log/open-log.js'
 import type { Capture, CaptureQuery, ReadOptions, StoredLog, StoreReader } from '../reading.js'
 import { listCaptures } from './captures.js'
 import { CheckedLog } from './checked-log.js'
+import { failingIfUnopened } from './unopened-log.js'
 
 async function openDataKeys(
   logs: readonly CheckedLog[],
@@ -40,7 +41,9 @@ class CheckedStore implements StoreReader {
   async load(logIds: readonly string[], options: ReadOptions): Promise<void> {
     for (const id of logIds) {
       try {
-        this.logs.push(new CheckedLog(this.store, id, options))
+        this.logs.push(
+          failingIfUnopened(this.store, id, () => new CheckedLog(this.store, id, options)),
+        )
       } catch (error) {
         if (!(error instanceof IntegrityError)) throw error
         this.damaged.push(error)

@@ -11,6 +11,7 @@ import { countWaiting } from '../../store/log/last-run.js'
 import type { Tail } from '../../store/read/file-inventory.js'
 import { LogView } from '../read/log-view.js'
 import { SubtreePicker } from '../read/subtrees.js'
+import { failingIfUnopened } from '../read/unopened-log.js'
 import { VaultReader } from '../read/vault-reader.js'
 import { checkOutsideCheckpoint } from './outside-checkpoint.js'
 import { verifyLogFiles } from './verify-log.js'
@@ -94,7 +95,9 @@ class StoreVerifier {
     }
 
     try {
-      for (const log of logs) this.attempt(() => this.checkChain(log))
+      for (const log of logs) {
+        this.attempt(() => failingIfUnopened(this.store, log, () => this.checkChain(log)))
+      }
       const trusted = this.viewsWithTrustedKeys()
       // Only a trusted log's purge may excuse blank records in another log.
       const purges = trusted.flatMap((view) => view.purges)

@@ -8,7 +8,7 @@ import type { Signer } from '../../chain/signer.js'
 import { emptyState } from '../../chain/state.js'
 import type { LogState, Settings } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
-import { isInaccessible, unlessDenied } from '../files/inaccessible.js'
+import { isDenied, isInaccessible, unlessDenied } from '../files/inaccessible.js'
 import { listLogs, logPath, randomId, type StoreDirectory, sidePath } from '../files/layout.js'
 import { Lock } from '../files/lock.js'
 import type { Moment } from '../files/moment.js'
@@ -180,6 +180,7 @@ export function storeSettings(
 ): Settings {
   let settings = DEFAULT_SETTINGS
   let lastOpenedAt = -1
+  let denial: unknown
   for (const log of listLogs(store)) {
     try {
       const state = loaded.get(log) ?? loadCommittedState(store, log).state
@@ -190,7 +191,11 @@ export function storeSettings(
     } catch (error) {
       // A log that is damaged or cannot be opened is skipped here. The writer reports it.
       if (!(error instanceof IntegrityError || isInaccessible(error))) throw error
+      if (isDenied(error)) denial = error
     }
   }
+
+  // The defaults would have a command write plain evidence into a store that may be encrypted.
+  if (lastOpenedAt < 0 && denial !== undefined) throw denial
   return settings
 }
