@@ -131,7 +131,7 @@ export type InterceptResult =
       /** The evidence's content id: `<category>:<SHA-256 of the bytes, in hex>`. */
       signature: string
       /**
-       * `duplicate`: the same bytes are quarantined already, so the scent is kept as a sighting.
+       * `duplicate`: the same bytes are quarantined already, so the scent is kept as a repeat.
        * `pressure`: there is no room at its severity, so it is only counted in a gap.
        */
       reason: 'duplicate' | 'pressure'

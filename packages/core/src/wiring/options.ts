@@ -70,7 +70,8 @@ export interface TracehoundOptions {
   maxPayloadSize?: number
   /**
    * Limits on the evidence in memory, where repeats are recognised and hounds get their work. The
-   * lowest severity, and then the oldest, leaves first, and stays in the store.
+   * lowest severity, and then the oldest, leaves first, and stays in the store. With a store, a
+   * full quarantine never costs evidence.
    * Default: 10,000 items and 100,000,000 bytes, with no expiry.
    */
   quarantine?: {
