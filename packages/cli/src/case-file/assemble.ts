@@ -1,6 +1,7 @@
 // Puts a case file's proven entries together into gaps, and into captures with their sightings,
 // analysis and custody.
 
+import type { Severity } from '@tracehound/core'
 import {
   decodeAnalysis,
   decodeContext,
@@ -13,7 +14,7 @@ import {
   runsInclude,
   signatureOf,
 } from '@tracehound/core/format'
-import type { AccessEntry, Case, CaseCapture, CaseGap, CustodyStep } from './case.js'
+import type { AccessEntry, Case, CaseCapture, CaseGap, CaseSighting, CustodyStep } from './case.js'
 import type { ProvenEntries, ProvenEntry } from './proofs.js'
 
 interface PlacedCapture extends CaseCapture {
@@ -24,19 +25,19 @@ interface PlacedCapture extends CaseCapture {
 /** One log's captures by serial, the number by which its other entries refer to a capture. */
 type LogCaptures = Map<number, PlacedCapture>
 
-/** `exported` lists the serials in this log that the export selected. */
+/** `isNamed` says whether the export's entry, or a sighting in the file, names a serial. */
 function addCaptures(
   captures: LogCaptures,
   { origin, records }: ProvenEntry,
   entry: EntryOf<'capture'>,
-  exported: Runs,
+  isNamed: (serial: number) => boolean,
 ): void {
   const offsets = recordOffsets(entry.block)
   for (const [row, serial] of entry.serials.entries()) {
     // An entry lists captures that were not selected too, and the file has no records for those.
-    // A selected capture that was removed has none either, but the export's entry names it.
+    // A selected capture that was removed has none either, but another entry names it.
     const context = records.get(row)
-    const isSelected = context !== undefined || runsInclude(exported, serial)
+    const isSelected = context !== undefined || isNamed(serial)
     if (!isSelected) continue
 
     const position = evidencePosition(entry, row)
@@ -55,11 +56,21 @@ function addCaptures(
   }
 }
 
-function addSightings(captures: LogCaptures, { records }: ProvenEntry, serials: number[]): void {
+/** Returns those whose capture is not in the file. `severity` is that of their vault file. */
+function addSightings(
+  captures: LogCaptures,
+  { records }: ProvenEntry,
+  serials: number[],
+  severity: Severity | undefined,
+): CaseSighting[] {
+  const withoutCapture: CaseSighting[] = []
   for (const [row, record] of records) {
     const capture = captures.get(serials[row] as number)
-    capture?.sightings.push(decodeContext(record))
+    const sighting = { ...decodeContext(record), severity: severity ?? capture?.entry.severity }
+    if (capture) capture.sightings.push(sighting)
+    else withoutCapture.push(sighting)
   }
+  return withoutCapture
 }
 
 function addAnalyses(captures: LogCaptures, { records }: ProvenEntry, serials: number[]): void {
@@ -138,12 +149,30 @@ function exportedSerials(exportEntry: AccessEntry | undefined, log: string): Run
   return exportEntry?.targets.find((target) => target.log === log)?.serials ?? []
 }
 
+/** Names a capture or a vault file among those of all logs. */
+function keyOf(log: string, number: number): string {
+  return `${log} ${number}`
+}
+
+/** The keys of the captures that the file's sightings repeat. */
+function sightedCaptures(entries: ProvenEntries): Set<string> {
+  const sighted = new Set<string>()
+  for (const { log, entry, records } of entries.all) {
+    if (entry.type !== 'sighting') continue
+    for (const row of records.keys()) sighted.add(keyOf(log, entry.serials[row] as number))
+  }
+  return sighted
+}
+
 /** `exportEntry` is the entry that records this export, if the file has one. */
 export function assemble(
   entries: ProvenEntries,
   exportEntry: AccessEntry | undefined,
-): Pick<Case, 'captures' | 'gaps'> {
+): Pick<Case, 'captures' | 'sightingsWithoutCapture' | 'gaps'> {
   const capturesByLog = new Map<string, LogCaptures>()
+  const sighted = sightedCaptures(entries)
+  const severityByFile = new Map<string, Severity>()
+  const sightingsWithoutCapture: CaseSighting[] = []
   const gaps: CaseGap[] = []
   for (const proven of entries.all) {
     const { log, entry, records } = proven
@@ -151,12 +180,21 @@ export function assemble(
     capturesByLog.set(log, captures)
 
     switch (entry.type) {
-      case 'capture':
-        addCaptures(captures, proven, entry, exportedSerials(exportEntry, log))
+      case 'vault':
+        severityByFile.set(keyOf(log, entry.file), entry.severity)
         break
-      case 'sighting':
-        addSightings(captures, proven, entry.serials)
+      case 'capture': {
+        const exported = exportedSerials(exportEntry, log)
+        const isNamed = (serial: number): boolean =>
+          runsInclude(exported, serial) || sighted.has(keyOf(log, serial))
+        addCaptures(captures, proven, entry, isNamed)
         break
+      }
+      case 'sighting': {
+        const severity = severityByFile.get(keyOf(log, entry.file))
+        sightingsWithoutCapture.push(...addSightings(captures, proven, entry.serials, severity))
+        break
+      }
       case 'analysis':
         addAnalyses(captures, proven, entry.serials)
         break
@@ -171,6 +209,7 @@ export function assemble(
 
   return {
     captures: [...capturesByLog.values()].flatMap((captures) => [...captures.values()]),
+    sightingsWithoutCapture,
     gaps,
   }
 }

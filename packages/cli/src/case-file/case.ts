@@ -1,6 +1,7 @@
 // A case file's content once it has passed its check. All of it is derived from entries and
 // records that a signed checkpoint covers, so the file has no summary that could be forged.
 
+import type { Severity } from '@tracehound/core'
 import type {
   Analysis,
   Checkpoint,
@@ -22,6 +23,12 @@ export interface CustodyStep {
   note: Note | undefined
 }
 
+/** A repeat of a capture's bytes, with its own source, time and verdict. */
+export interface CaseSighting extends Context {
+  /** Undefined if the file holds neither its capture nor the entry that began its vault file. */
+  severity: Severity | undefined
+}
+
 /** One capture, with all that the file holds about it. */
 export interface CaseCapture {
   origin: string
@@ -34,7 +41,7 @@ export interface CaseCapture {
   /** Undefined if it was removed, or if the export is without payloads. */
   evidence: Uint8Array | undefined
   analysis: Analysis | undefined
-  sightings: Context[]
+  sightings: CaseSighting[]
   custody: CustodyStep[]
 }
 
@@ -53,6 +60,8 @@ export interface Case {
   /** How many chain entries were proved. */
   entries: number
   captures: CaseCapture[]
+  /** Sightings that have outlasted their bytes, and the entry of their capture too. */
+  sightingsWithoutCapture: CaseSighting[]
   gaps: CaseGap[]
   /** The entry that records this export. Undefined if the file's seal is empty. */
   sealedBy: AccessEntry | undefined
@@ -71,9 +80,19 @@ export function sourcesOf({ context, sightings }: CaseCapture): string[] {
   return contexts.map(({ ip }) => ip)
 }
 
-/** The first and the last time of any capture or gap. */
-export function spanOf({ captures, gaps }: Case): { from: number; to: number } {
-  const times = [...captures.map(timeOf), ...gaps.flatMap(({ entry }) => [entry.from, entry.to])]
+/** Every sighting in the file. */
+export function sightingsOf({ captures, sightingsWithoutCapture }: Case): CaseSighting[] {
+  return [...captures.flatMap(({ sightings }) => sightings), ...sightingsWithoutCapture]
+}
+
+/** The first and the last time of any trace or gap. */
+export function spanOf(content: Case): { from: number; to: number } {
+  const times = [
+    ...content.captures.map(timeOf),
+    ...sightingsOf(content).map(({ time }) => time),
+    ...content.gaps.flatMap(({ entry }) => [entry.from, entry.to]),
+  ]
+  if (times.length === 0) times.push(content.sealedBy?.time ?? 0)
   // A large case has more times than a call such as `Math.min(...times)` can take.
   return {
     from: times.reduce((a, b) => Math.min(a, b)),

@@ -75,8 +75,8 @@ export function checkCase(
     logs.flatMap((log, at) => proveLog(suite, checkpoints[at] as Checkpoint, log)),
   )
   const { sealedBy, sealNote } = checkSeal(suite, data, checkpoints, entries)
-  const { captures, gaps } = assemble(entries, sealedBy)
+  const assembled = assemble(entries, sealedBy)
 
   const keys = [...new Set(logs.map(([, key]) => key))]
-  return { checkpoints, keys, entries: entries.all.length, sealedBy, sealNote, captures, gaps }
+  return { checkpoints, keys, entries: entries.all.length, sealedBy, sealNote, ...assembled }
 }

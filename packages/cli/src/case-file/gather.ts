@@ -1,10 +1,11 @@
-// Gathers the chain entries and vault records that a case file needs for its captures.
+// Gathers the chain entries and vault records that a case file needs for its traces.
 
 import { type Entry, hasBlock } from '@tracehound/core/format'
-import type { Capture, RecordRef, StoredLog } from '@tracehound/core/store'
+import type { Capture, RecordRef, Sighting, StoredLog, Trace } from '@tracehound/core/store'
 import { badInput } from '../exit.js'
 import { bytesText, count } from '../output/words.js'
-import { capturesToExport, type ExportJob } from '../query/export-job.js'
+import { type ExportCounts, type ExportJob, tracesToExport } from '../query/export-job.js'
+import type { Selected } from '../query/select.js'
 import type { Manifest } from './content.js'
 
 // A browser has to load and check the whole file, so each of its parts is bounded.
@@ -16,6 +17,11 @@ const MAX_TOTAL_RECORD_BYTES = 200_000_000
 type Records = Map<number, Uint8Array>
 /** The entries of one log that go into the file, by their index. */
 export type Entries = Map<number, Records>
+
+interface Span {
+  from: number
+  to: number
+}
 
 function tooMuch(limit: string): Error {
   return badInput(`a case file holds at most ${limit}; narrow the filters, or use another format`)
@@ -39,6 +45,7 @@ export class Contents {
   /** Includes a record and its entry, unless the record is missing, removed or encrypted. */
   addRecord(log: StoredLog, record: RecordRef | undefined): void {
     if (record === undefined) return
+    if (this.logs.get(log.id)?.get(record.entry.index)?.has(record.position)) return
     const bytes = log.readRecord(record)
     if (!(bytes instanceof Uint8Array)) return
 
@@ -59,38 +66,97 @@ export class Contents {
   }
 }
 
-function listCaptures(job: ExportJob): Capture[] {
-  const captures: Capture[] = []
-  for (const capture of capturesToExport(job, { withCustody: true })) {
-    if (captures.length === MAX_CAPTURES) throw tooMuch(`${count(MAX_CAPTURES)} captures`)
-    captures.push(capture)
+/** Adds the traces of an export to its contents, one by one. */
+class Gathering {
+  readonly contents: Contents = new Contents()
+  /** One trace for each capture that the file is about. */
+  readonly named: Trace[] = []
+  /** Its rows. A sighting that is shown with its capture is not counted. */
+  readonly counts: ExportCounts = { captures: 0, sightings: 0 }
+  /** The first and the last time of the traces that were selected. */
+  readonly span: Span = { from: Number.POSITIVE_INFINITY, to: Number.NEGATIVE_INFINITY }
+  private readonly job: ExportJob
+  private readonly addedCaptures = new Set<Capture>()
+  /** One entry, such as an earlier export, can be in the custody of many traces. */
+  private readonly addedCustody = new Set<Entry>()
+  /** By log, the vault files whose severity the case file must show. */
+  private readonly neededFiles = new Map<StoredLog, Set<number>>()
+
+  constructor(job: ExportJob) {
+    this.job = job
   }
-  return captures
-}
 
-function addCaptures(contents: Contents, captures: readonly Capture[], job: ExportJob): void {
-  // One entry, such as an earlier export, can be in the custody of many captures.
-  const addedCustody = new Set<Entry>()
-  for (const capture of captures) {
-    contents.addEntry(capture.log.id, capture.entry.index)
-    contents.addRecord(capture.log, capture.contextRecord)
-    if (job.flags.withPayloads) contents.addRecord(capture.log, capture.evidenceRecord)
-    contents.addRecord(capture.log, capture.analysisRecord)
-    for (const sighting of capture.sightingRecords) contents.addRecord(capture.log, sighting)
+  add({ trace, isRow }: Selected): void {
+    const time = trace.context?.time ?? trace.entry.time
+    this.span.from = Math.min(this.span.from, time)
+    this.span.to = Math.max(this.span.to, time)
+    if (isRow) this.counts[trace.kind === 'capture' ? 'captures' : 'sightings']++
 
-    for (const { log, entry } of capture.custody) {
-      if (addedCustody.has(entry)) continue
-      addedCustody.add(entry)
-      contents.addEntry(log.id, entry.index)
-      contents.addRecord(log, log.noteRecordOf(entry))
+    const capture = trace.kind === 'capture' ? trace : trace.capture
+    if (capture) this.addCapture(capture)
+    else this.addName(trace)
+    if (capture && trace.state === 'stored') this.addRecordsOf(capture)
+    this.addCustody(trace)
+
+    if (trace.kind === 'sighting') {
+      this.addSighting(trace)
+    } else if (trace.state === 'stored') {
+      for (const sighting of trace.storedSightings().first) this.addSighting(sighting)
+    }
+  }
+
+  /** A sighting's severity is proved by the entry that begins its vault file. */
+  addSeverities(): void {
+    for (const [log, files] of this.neededFiles) {
+      for (const entry of log.entries({ types: ['vault'] })) {
+        if (entry.type !== 'vault' || !files.delete(entry.file)) continue
+        this.contents.addEntry(log.id, entry.index)
+      }
+    }
+  }
+
+  private addName(trace: Trace): void {
+    if (this.named.length === MAX_CAPTURES) throw tooMuch(`${count(MAX_CAPTURES)} captures`)
+    this.named.push(trace)
+  }
+
+  private addCapture(capture: Capture): void {
+    if (this.addedCaptures.has(capture)) return
+    this.addedCaptures.add(capture)
+    this.addName(capture)
+    this.contents.addEntry(capture.log.id, capture.entry.index)
+    this.addCustody(capture)
+  }
+
+  /**
+   * The page shows a sighting under its capture, so that comes with it. Only a stored trace leads to
+   * these records, because those of a removed one are there for someone else's request.
+   */
+  private addRecordsOf({ log, contextRecord, evidenceRecord, analysisRecord }: Capture): void {
+    this.contents.addRecord(log, contextRecord)
+    if (this.job.flags.withPayloads) this.contents.addRecord(log, evidenceRecord)
+    this.contents.addRecord(log, analysisRecord)
+  }
+
+  private addSighting({ log, entry, contextRecord, capture, severity }: Sighting): void {
+    this.contents.addEntry(log.id, entry.index)
+    this.contents.addRecord(log, contextRecord)
+    if (severity === capture?.severity) return
+    this.neededFiles.set(log, (this.neededFiles.get(log) ?? new Set()).add(entry.file))
+  }
+
+  private addCustody({ custody }: Trace): void {
+    for (const { log, entry } of custody) {
+      if (this.addedCustody.has(entry)) continue
+      this.addedCustody.add(entry)
+      this.contents.addEntry(log.id, entry.index)
+      this.contents.addRecord(log, log.noteRecordOf(entry))
     }
   }
 }
 
 /** Which gaps a case file shows. */
-interface GapScope {
-  from: number
-  to: number
+interface GapScope extends Span {
   /** Whether it also has their records, which say whose requests were not kept. */
   withSources: boolean
 }
@@ -99,12 +165,9 @@ interface GapScope {
  * A file about one trace, address or rule gets the gaps of its own span of time, and not their
  * sources, who are other people. Any other file gets all gaps of the period that was asked for.
  */
-function gapScopeOf(captures: readonly Capture[], { filters }: ExportJob): GapScope {
+function gapScopeOf(span: Span, { filters }: ExportJob): GapScope {
   const isNarrow = filters.needsContext || filters.traceId !== undefined
-  if (isNarrow) {
-    const times = captures.map(({ context, entry }) => context?.time ?? entry.time)
-    return { from: Math.min(...times), to: Math.max(...times), withSources: false }
-  }
+  if (isNarrow) return { ...span, withSources: false }
   const { since = 0, until = Number.POSITIVE_INFINITY } = filters
   return { from: since, to: until, withSources: true }
 }
@@ -129,11 +192,19 @@ function addGaps(contents: Contents, logs: readonly StoredLog[], scope: GapScope
   }
 }
 
+/** What a case file will have. */
+export interface Gathered {
+  contents: Contents
+  /** The traces that the entry of the export names. */
+  named: Trace[]
+  counts: ExportCounts
+}
+
 /** Reads all that the file will have into memory. Throws if that is too much for a case file. */
-export function gather(job: ExportJob): { captures: Capture[]; contents: Contents } {
-  const captures = listCaptures(job)
-  const contents = new Contents()
-  addCaptures(contents, captures, job)
-  addGaps(contents, job.reader.logs, gapScopeOf(captures, job))
-  return { captures, contents }
+export function gather(job: ExportJob): Gathered {
+  const gathering = new Gathering(job)
+  for (const selected of tracesToExport(job, { withCustody: true })) gathering.add(selected)
+  gathering.addSeverities()
+  addGaps(gathering.contents, job.reader.logs, gapScopeOf(gathering.span, job))
+  return gathering
 }

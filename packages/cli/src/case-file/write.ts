@@ -10,7 +10,7 @@ import {
   type StoreReader,
 } from '@tracehound/core/store'
 import { badInput } from '../exit.js'
-import type { ExportJob, Sink } from '../query/export-job.js'
+import type { ExportCounts, ExportJob, Sink } from '../query/export-job.js'
 import { type AccessReceipt, recordAccess } from '../store/access.js'
 import {
   type CaseEntry,
@@ -97,20 +97,20 @@ function onlyLogOf({ logs, damaged }: StoreReader): StoredLog {
   return log
 }
 
-/** Returns the number of captures in the file. */
-export async function writeCaseFile(job: ExportJob): Promise<number> {
+/** Returns how many rows of each kind the filters chose. */
+export async function writeCaseFile(job: ExportJob): Promise<ExportCounts> {
   const { store, reader, flags, sink } = job
-  const { captures, contents } = gather(job)
+  const { contents, named, counts } = gather(job)
   const receipt = await recordAccess(store, flags, {
     type: 'export',
-    targets: accessTargetsOf(captures),
+    targets: accessTargetsOf(named),
     format: 'html',
     payloads: flags.withPayloads === true,
     digest: digestOf(nodeSuite, PAGE_HASH, contents.manifest()),
   })
   if (receipt === undefined) {
     await writePage(sink, contents, reader.logs, [])
-    return captures.length
+    return counts
   }
 
   // The export's entry is newer than the job's reader, so its log is read again. All entries of
@@ -123,5 +123,5 @@ export async function writeCaseFile(job: ExportJob): Promise<number> {
   } finally {
     newerReader.close()
   }
-  return captures.length
+  return counts
 }

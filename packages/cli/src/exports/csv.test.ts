@@ -16,19 +16,21 @@ const LISTING = {
   signature: 'injection:ab',
   origin: 'example/1',
   index: 7,
+  kind: 'capture',
 }
 const BEFORE_USER_AGENT = '"trace-1","1970-01-01T00:00:00.000Z","injection","high","192.0.2.1",'
-const AFTER_USER_AGENT = ',"","r1 r2","12","false","stored","0","injection:ab","example/1","7"\r\n'
+const AFTER_USER_AGENT =
+  ',"","r1 r2","12","false","stored","0","injection:ab","example/1","7","capture"\r\n'
 
 function expectCell(userAgent, cell) {
-  const line = csv.capture({ ...LISTING, source: { ...LISTING.source, userAgent } }, undefined)
+  const line = csv.trace({ ...LISTING, source: { ...LISTING.source, userAgent } }, {})
   expect(line).toBe(BEFORE_USER_AGENT + cell + AFTER_USER_AGENT)
 }
 
 test('has a heading for each cell, and an empty cell for what is not known', () => {
   expect(csv.start).toBe(
     'traceId,time,category,severity,ip,userAgent,provider,ruleIds,' +
-      'size,truncated,state,sightings,signature,origin,index\r\n',
+      'size,truncated,state,sightings,signature,origin,index,kind\r\n',
   )
   expectCell(undefined, '""')
 })

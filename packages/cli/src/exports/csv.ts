@@ -1,4 +1,4 @@
-// Exports captures as CSV (RFC 4180), for spreadsheets. It never includes the evidence's bytes.
+// Exports traces as CSV (RFC 4180), for spreadsheets. It never includes the evidence's bytes.
 
 import { escapeText } from '../output/escape.js'
 import { isoTime } from '../output/words.js'
@@ -22,6 +22,7 @@ const COLUMNS: Record<string, (listing: Listing) => unknown> = {
   signature: ({ signature }) => signature,
   origin: ({ origin }) => origin,
   index: ({ index }) => index,
+  kind: ({ kind }) => kind,
 }
 
 /**
@@ -45,10 +46,10 @@ function csvLine(cells: string[]): string {
   return `${cells.join(',')}\r\n`
 }
 
-/** A line of headings, and then one line for each capture, with every cell in quotes. */
+/** A line of headings, and then one line for each trace, with every cell in quotes. */
 export const csv: ExportFormat = {
   start: csvLine(Object.keys(COLUMNS)),
-  capture(listing) {
+  trace(listing) {
     const cells = Object.values(COLUMNS).map((read) => csvCell(read(listing)))
     return csvLine(cells)
   },

@@ -1,4 +1,4 @@
-// Exports captures as Detection Findings of the Open Cybersecurity Schema Framework (OCSF), which
+// Exports traces as Detection Findings of the Open Cybersecurity Schema Framework (OCSF), which
 // security tools read. The field names and the numbers below are those of that class:
 // https://schema.ocsf.io/1.8.0/classes/detection_finding
 //
@@ -10,7 +10,7 @@ import { VERSION } from '@tracehound/core/adapter'
 import { rankOf } from '@tracehound/core/format'
 import { safeJson } from '../output/escape.js'
 import type { Listing } from '../query/listing.js'
-import type { ExportFormat } from './export-format.js'
+import type { ExportFormat, RecordDetails } from './export-format.js'
 import { parseRequestHead } from './request-head.js'
 
 const OCSF_VERSION = '1.8.0'
@@ -86,13 +86,13 @@ function findingInfoOf(listing: Listing): object {
   return {
     // A finding must have a uid, and a trace id is removed together with its context.
     uid: traceId ?? `${origin}/${index}/${signature}`,
-    title: `Flagged request: ${category}`,
-    types: [category],
+    title: category === null ? 'Flagged request' : `Flagged request: ${category}`,
+    types: category === null ? undefined : [category],
     analytic: analyticOf(listing),
   }
 }
 
-function findingOf(listing: Listing, evidence: Buffer | undefined): object {
+function findingOf(listing: Listing, { evidence, standsForSightings }: RecordDetails): object {
   const { time, severity, sightingCount = 0, origin, index } = listing
   return {
     class_uid: CLASS_UID_DETECTION_FINDING,
@@ -104,8 +104,8 @@ function findingOf(listing: Listing, evidence: Buffer | undefined): object {
     status_id: STATUS_ID_NEW,
     time: Math.floor(time),
     severity_id: SEVERITY_ID_LOW + rankOf(severity as Severity),
-    // The capture itself counts as well as its sightings.
-    count: sightingCount + 1,
+    // A sighting that is a finding of its own must not be counted with its capture too.
+    count: standsForSightings ? sightingCount + 1 : 1,
     metadata: {
       version: OCSF_VERSION,
       product: { name: 'Tracehound', vendor_name: 'Tracehound', version: VERSION },
@@ -117,7 +117,7 @@ function findingOf(listing: Listing, evidence: Buffer | undefined): object {
   }
 }
 
-/** One finding for each capture, as a line of JSON. */
+/** One finding for each trace, as a line of JSON. */
 export const ocsf: ExportFormat = {
-  capture: (listing, evidence) => `${safeJson(findingOf(listing, evidence))}\n`,
+  trace: (listing, details) => `${safeJson(findingOf(listing, details))}\n`,
 }

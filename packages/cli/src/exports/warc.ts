@@ -50,7 +50,7 @@ function fieldsOf(listing: Listing, evidence: Buffer): Fields {
     'WARC-Truncated': truncated === true ? 'unspecified' : undefined,
     'Content-Type': contentTypeOf(listing),
     'Tracehound-Trace-ID': traceId ?? undefined,
-    'Tracehound-Signature': signature,
+    'Tracehound-Signature': signature ?? undefined,
     'Tracehound-Source': source.ip ?? undefined,
     'Tracehound-Entry': `${origin} ${index}`,
     'WARC-Block-Digest': `sha256:${digestHex(evidence)}`,
@@ -68,11 +68,11 @@ function encodeRecord(fields: Fields, block: Buffer): Buffer {
 }
 
 /**
- * An HTTP request becomes a `request` record, and other evidence a `resource` record. A capture
+ * An HTTP request becomes a `request` record, and other evidence a `resource` record. A trace
  * whose bytes are no longer stored has no record.
  */
 export const warc: ExportFormat = {
-  capture(listing, evidence) {
+  trace(listing, { evidence }) {
     if (evidence === undefined) return ''
     return encodeRecord(fieldsOf(listing, evidence), evidence)
   },

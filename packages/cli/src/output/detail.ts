@@ -1,16 +1,10 @@
 // Describes one trace in full, with its sightings and custody, for a person to read.
 
-import type { Listing } from '../query/listing.js'
+import type { ListedSighting, Listing } from '../query/listing.js'
 import { tableLines } from './table.js'
-import { bytesText, isoTime, plural } from './words.js'
+import { bytesText, count, isoTime, plural } from './words.js'
 
-interface Sighting {
-  traceId: string
-  time: number
-  ip: string
-}
-
-/** One thing that was done with a capture, and the entry that records it. */
+/** One thing that was done with a trace, and the entry that records it. */
 export interface CustodyStep {
   /** The type of the chain entry that records the step. */
   type: string
@@ -21,9 +15,8 @@ export interface CustodyStep {
   reason?: string | undefined
 }
 
-/** A listing, with the repeats of its evidence and what has been done with that evidence. */
+/** A listing, with what has been done with its trace. */
 export interface Detailed extends Listing {
-  sightings?: Sighting[]
   custody?: CustodyStep[]
 }
 
@@ -37,7 +30,8 @@ function stateText({ state, held, encrypted }: Listing): string {
   return words.join(', ')
 }
 
-function sizeText({ size, truncated }: Listing): string {
+function sizeText({ size, truncated }: Listing): string | null {
+  if (size === null) return null
   return truncated ? `${bytesText(size)}, truncated` : bytesText(size)
 }
 
@@ -72,9 +66,10 @@ function factsOf(listing: Listing): Fact[] {
   const provenance = Object.entries(listing.provenance ?? {})
   return [
     ['trace id', listing.traceId],
+    ['kind', listing.kind],
     ['signature', listing.signature],
     ['time', isoTime(listing.time)],
-    ['threat', `${listing.category}, ${listing.severity}`],
+    ['threat', [listing.category, listing.severity].filter(Boolean).join(', ')],
     ['state', stateText(listing)],
     ['size', sizeText(listing)],
     ...listing.notes.map((note): Fact => ['note', note]),
@@ -93,8 +88,31 @@ function hasValue(fact: Fact): fact is [string, string] {
   return Boolean(fact[1])
 }
 
-function sightingRow({ time, ip, traceId }: Sighting): string[] {
-  return [isoTime(time), ip, traceId]
+function sightingRow({ time, ip, traceId, severity, provider, ruleIds }: ListedSighting): string[] {
+  const id = traceId ?? '(encrypted)'
+  return [isoTime(time), ip ?? '-', id, severity, provider ?? '-', ruleIds.join(', ')]
+}
+
+function sightingRows({ sightings, moreSightings }: Listing): string[][] {
+  const rows = sightings.map(sightingRow)
+  if (moreSightings > 0) rows.push([`and ${count(moreSightings)} more`])
+  return rows
+}
+
+/** If the id that was asked for is a sighting's, its own verdict comes before its capture's. */
+function wantedSightingLines({ sightings }: Listing, wantedId: string): string[] {
+  const wanted = sightings.find(({ traceId }) => traceId === wantedId)
+  if (wanted === undefined) return []
+  const facts: Fact[] = [
+    ['trace id', wanted.traceId],
+    ['kind', 'sighting'],
+    ['time', isoTime(wanted.time)],
+    ['severity', wanted.severity],
+    ['source', wanted.ip],
+    ['provider', wanted.provider],
+    ['rules', wanted.ruleIds.join(', ')],
+  ]
+  return [...tableLines(facts.filter(hasValue)), '', 'It repeats the bytes of this capture:', '']
 }
 
 function custodyRow({ time, type, index, actor, reason }: CustodyStep): string[] {
@@ -110,12 +128,14 @@ function sectionLines(title: string, rows: string[][]): string[] {
   return ['', title, ...tableLines(rows).map((line) => `  ${line}`)]
 }
 
-/** The lines that `inspect` prints for a single trace. */
-export function detailLines(listing: Detailed): string[] {
-  const { sightings = [], custody = [], sightingCount = 0 } = listing
+/** The lines that `inspect` prints for the trace with the id `wantedId`. */
+export function detailLines(listing: Detailed, wantedId: string): string[] {
+  const { sightings, moreSightings, custody = [] } = listing
+  const { sightingCount = sightings.length + moreSightings } = listing
   return [
+    ...wantedSightingLines(listing, wantedId),
     ...tableLines(factsOf(listing).filter(hasValue)),
-    ...sectionLines(plural(sightingCount, 'sighting'), sightings.map(sightingRow)),
+    ...sectionLines(plural(sightingCount, 'sighting'), sightingRows(listing)),
     ...sectionLines('custody', custody.map(custodyRow)),
   ]
 }

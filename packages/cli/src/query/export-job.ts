@@ -1,11 +1,11 @@
 // What one export reads and where it writes, whatever its format.
 
-import type { Capture, Store, StoreReader } from '@tracehound/core/store'
+import type { Capture, Store, StoreReader, Trace } from '@tracehound/core/store'
 import { badInput, notFound } from '../exit.js'
 import type { AccessFlags, StoreFlags } from '../flag-groups.js'
 import { ENCRYPTED_HINT, needsIdentity } from '../store/read.js'
 import type { Filters } from './filters.js'
-import { type SelectOptions, selectCaptures } from './select.js'
+import { type Selected, type SelectOptions, selectTraces } from './select.js'
 
 /** Takes the next part of the output. The caller waits for what it returns. */
 export type Sink = (data: string | Uint8Array) => Promise<void> | void
@@ -19,13 +19,35 @@ export interface ExportJob {
   sink: Sink
 }
 
-/** The captures that pass the filters. Throws if there are none, or if one cannot be decrypted. */
-export function* capturesToExport(job: ExportJob, options?: SelectOptions): Generator<Capture> {
+/** How many traces of each kind an export gave out. */
+export interface ExportCounts {
+  captures: number
+  sightings: number
+}
+
+/**
+ * The rows that `inspect` would list. If a filter chooses among repeats, every sighting that it
+ * chose follows its capture. Throws if there are no rows, or if a trace cannot be decrypted.
+ */
+export function* tracesToExport(job: ExportJob, options?: SelectOptions): Generator<Selected> {
+  const { reader, filters } = job
+  const withEverySighting = filters.choosesAmongRepeats
   let foundAny = false
-  for (const capture of selectCaptures(job.reader, job.filters, options)) {
-    if (needsIdentity(capture)) throw badInput(ENCRYPTED_HINT)
+  for (const selected of selectTraces(reader, filters, { ...options, withEverySighting })) {
+    if (needsIdentity(selected.trace)) throw badInput(ENCRYPTED_HINT)
     foundAny = true
-    yield capture
+    yield selected
   }
   if (!foundAny) throw notFound('no evidence matches')
+}
+
+/** One trace for each capture's bytes, which is all that the entry of an access names. */
+export function* oneForEachCapture(selection: Iterable<Selected>): Generator<Trace> {
+  const named = new WeakSet<Capture>()
+  for (const { trace } of selection) {
+    const capture = trace.kind === 'capture' ? trace : trace.capture
+    if (capture && named.has(capture)) continue
+    if (capture) named.add(capture)
+    yield trace
+  }
 }

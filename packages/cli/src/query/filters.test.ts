@@ -60,16 +60,14 @@ describe('an entry', () => {
     [{}, [0, 1]],
     [{ category: 'injection' }, [0, 1]],
     [{ category: 'inject' }, []],
-    [{ severity: ' Low, HIGH' }, [0, 1]],
-    [{ severity: 'medium,critical' }, []],
     [{ signature: `injection:${FIRST_HASH}` }, [0]],
     [{ signature: SECOND_HASH.slice(0, 4).toUpperCase() }, [1]],
     [{ signature: SECOND_HASH.slice(1, 9) }, []],
     [{ signature: `spam:${FIRST_HASH}` }, []],
-    [{ signature: FIRST_HASH, severity: 'low' }, []],
+    [{ signature: FIRST_HASH, category: 'spam' }, []],
   ])('%j accepts the rows %j', (flags, rows) => {
     const filters = new Filters(flags)
-    expect([0, 1].filter((row) => filters.acceptsEntry(entry, row))).toEqual(rows)
+    expect([0, 1].filter((row) => filters.acceptsEvidence(entry, row))).toEqual(rows)
   })
 
   test.each([
@@ -81,6 +79,14 @@ describe('an entry', () => {
     const filters = new Filters({ traceId })
     expect([0, 1].filter((row) => filters.isWantedTrace(entry, row))).toEqual(rows)
   })
+})
+
+test.each([
+  [{ severity: ' Low, HIGH' }, true],
+  [{ severity: 'medium,critical' }, false],
+  [{ severity: 'high', rule: '1' }, false],
+])('%j gives %s for a trace of high severity', (flags, expected) => {
+  expect(new Filters(flags).acceptsTrace({ severity: 'high', entry, context })).toBe(expected)
 })
 
 describe('a context', () => {

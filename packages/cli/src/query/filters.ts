@@ -1,4 +1,4 @@
-// Checks the filter flags of `inspect` and `export`, and tests entries and contexts against them.
+// Checks the filter flags of `inspect` and `export`, and tests traces against them.
 
 import type { Severity } from '@tracehound/core'
 import { canonicalAddress, choiceOption, nodeSuite } from '@tracehound/core/adapter'
@@ -11,6 +11,7 @@ import {
   traceNameAt,
   traceNameOf,
 } from '@tracehound/core/format'
+import type { FoundTrace, TraceEntry } from '@tracehound/core/store'
 import { badInput } from '../exit.js'
 import type { FilterFlags } from '../flag-groups.js'
 import { integerFlag, timeFlag } from '../flags.js'
@@ -86,19 +87,47 @@ export class Filters {
     return this.ip !== undefined || this.rule !== undefined || this.similar !== undefined
   }
 
+  /** Whether it asks for a trace by its id, or for the traces of an address. */
+  get namesTraces(): boolean {
+    return this.traceId !== undefined || this.ip !== undefined
+  }
+
+  /** Whether a filter can tell apart two traces that have the same bytes. */
+  get choosesAmongRepeats(): boolean {
+    const others = [this.since, this.until, this.rule, this.severities]
+    return this.namesTraces || others.some((filter) => filter !== undefined)
+  }
+
+  /** Whether a filter is about the bytes, which a capture and its sightings share. */
+  get choosesEvidence(): boolean {
+    return [this.category, this.signature, this.similar].some((filter) => filter !== undefined)
+  }
+
   /** Whether this row is the trace of `--trace-id`. */
-  isWantedTrace(entry: EntryOf<'capture' | 'sighting'>, row: number): boolean {
+  isWantedTrace(entry: TraceEntry, row: number): boolean {
     return this.traceName !== undefined && bytesEqual(traceNameAt(entry, row), this.traceName)
   }
 
-  /** Applies the filters that the chain alone decides: category, severity and signature. */
-  acceptsEntry(entry: EntryOf<'capture'>, row: number): boolean {
+  /** Applies the filters of category and signature to a row's evidence. */
+  acceptsEvidence(entry: EntryOf<'capture'>, row: number): boolean {
     if (this.category !== undefined && entry.category !== this.category) return false
-    if (this.severities !== undefined && !this.severities.includes(entry.severity)) return false
     if (this.signature === undefined) return true
 
     const { category = entry.category, hash } = this.signature
     return signatureOf(entry, row).startsWith(`${category}:${hash}`)
+  }
+
+  acceptsSeverity(severity: Severity): boolean {
+    return this.severities?.includes(severity) ?? true
+  }
+
+  /** Applies the filters that are about a trace's own verdict, time and source. */
+  acceptsTrace(trace: FoundTrace): boolean {
+    if (!this.acceptsSeverity(trace.severity)) return false
+    // A store reads a context only when it is asked for.
+    const contextFilters = [this.since, this.until, this.rule, this.ip]
+    if (contextFilters.every((filter) => filter === undefined)) return true
+    return this.acceptsContext(trace.context, trace.entry.time)
   }
 
   /**

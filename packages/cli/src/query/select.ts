@@ -1,18 +1,36 @@
-// Finds the captures in a store that pass the filters.
+// Finds the traces in a store that pass the filters.
 
 import { SIMILARITY_THRESHOLD, similarityOf } from '@tracehound/core/format'
-import type { Capture, CaptureQuery, StoreReader } from '@tracehound/core/store'
+import type {
+  Capture,
+  FoundCapture,
+  StoredLog,
+  StoreReader,
+  Trace,
+  TraceEntry,
+  TraceQuery,
+} from '@tracehound/core/store'
 import { badInput, notFound } from '../exit.js'
 import { ENCRYPTED_HINT, needsIdentity } from '../store/read.js'
 import type { Filters } from './filters.js'
 import type { Hidden } from './hidden.js'
+import { RowRule } from './rows.js'
 
-/** What `selectCaptures` leaves out or gathers, beyond what the filters say. */
+/** What `selectTraces` leaves out or gathers, beyond what the filters say. */
 export interface SelectOptions {
   /** Default: nothing is hidden. */
   hidden?: Hidden
-  /** Fills `Capture.custody`. Default: false. */
+  /** Fills each trace's `custody`. Default: false. */
   withCustody?: boolean
+  /** Also gives each matching sighting that is shown with its capture's row. Default: false. */
+  withEverySighting?: boolean
+}
+
+/** A trace that passed the filters, or the capture whose row shows one. */
+export interface Selected {
+  trace: Trace
+  /** False for a sighting that is shown with its capture's row. */
+  isRow: boolean
 }
 
 function similarityDigestOf(capture: Capture): string | undefined {
@@ -31,45 +49,120 @@ function digestOfTrace(reader: StoreReader, traceId: string): string {
   return digest
 }
 
-function isSimilar(capture: Capture, digest: string): boolean {
-  return similarityOf(digest, similarityDigestOf(capture) ?? '') >= SIMILARITY_THRESHOLD
+/** Compares each capture once, however many sightings it has. */
+function similarityTest(reader: StoreReader, { similar }: Filters): (trace: Trace) => boolean {
+  if (similar === undefined) return () => true
+  const digest = digestOfTrace(reader, similar)
+  const answers = new WeakMap<Capture, boolean>()
+  return (trace) => {
+    const capture = trace.kind === 'capture' ? trace : trace.capture
+    if (capture === undefined) return false
+    const isSimilar =
+      answers.get(capture) ??
+      similarityOf(digest, similarityDigestOf(capture) ?? '') >= SIMILARITY_THRESHOLD
+    answers.set(capture, isSimilar)
+    return isSimilar
+  }
 }
 
-/** The part of the filters that the reader applies while it scans the chain. */
-function queryOf(filters: Filters, { hidden, withCustody }: SelectOptions): CaptureQuery {
-  const query: CaptureQuery = { traceId: filters.traceId, withCustody }
-  query.acceptsEntry = (log, entry, row) => {
-    if (!filters.includesGone) {
-      const isHidden = entry.index < (hidden?.get(log.id) ?? 0)
-      if (isHidden || log.removalOf({ entry, position: row })) return false
+/** The filters, and what is hidden, as the reader applies them while it scans the chain. */
+class StoreSearch {
+  readonly rule: RowRule
+  private readonly filters: Filters
+  private readonly options: SelectOptions
+
+  constructor(filters: Filters, options: SelectOptions) {
+    this.filters = filters
+    this.options = options
+    const isHidden = (capture: FoundCapture): boolean =>
+      this.isHidden((capture as Capture).log, capture.entry)
+    this.rule = new RowRule(filters, isHidden)
+  }
+
+  query(): TraceQuery {
+    const { filters, options, rule } = this
+    const query: TraceQuery = {
+      traceId: filters.traceId,
+      withCustody: options.withCustody,
+      acceptsRow: (log, entry, row) => this.acceptsRow(log, entry, row),
+      accepts: (trace) => this.accepts(trace),
     }
-    return filters.acceptsEntry(entry, row)
+    if (filters.choosesEvidence) {
+      query.acceptsEvidence = (entry, row) => filters.acceptsEvidence(entry, row)
+    }
+    if (!options.withEverySighting) {
+      query.givesSightingsOf = (capture) => rule.mayHaveSightingRows(capture)
+    }
+    return query
   }
-  // An address also finds the captures whose bytes were sent again from there.
-  if (filters.ip !== undefined) {
-    query.matchesSighting = (context) => filters.acceptsContext(context, context.time)
+
+  private isHidden(log: StoredLog, entry: TraceEntry): boolean {
+    return !this.filters.includesGone && entry.index < (this.options.hidden?.get(log.id) ?? 0)
   }
-  return query
+
+  private acceptsRow(log: StoredLog, entry: TraceEntry, row: number): boolean {
+    const { filters } = this
+    if (entry.type === 'capture' && !filters.acceptsSeverity(entry.severity)) return false
+    if (filters.includesGone) return true
+    return !this.isHidden(log, entry) && !log.removalOf({ entry, position: row })
+  }
+
+  private accepts(trace: Trace): boolean {
+    const { filters } = this
+    if (!filters.acceptsSeverity(trace.severity)) return false
+    if (filters.needsContext && needsIdentity(trace)) throw badInput(ENCRYPTED_HINT)
+    return filters.acceptsTrace(trace)
+  }
 }
 
-/** Log by log, in the order captured. Throws if a filter needs a context that is encrypted. */
-export function* selectCaptures(
+/** The sightings that belong to a row can come long after it, and after the last row too. */
+class AwaitedSightings {
+  count = 0
+  private readonly captures = new WeakSet<Capture>()
+  private readonly areWanted: boolean
+
+  constructor({ withEverySighting = false }: SelectOptions) {
+    this.areWanted = withEverySighting
+  }
+
+  addRow(trace: Trace): void {
+    if (!this.areWanted || trace.kind !== 'capture' || trace.state !== 'stored') return
+    this.captures.add(trace)
+    this.count += trace.matchingSightings().count
+  }
+
+  /** Returns whether the trace is one of them. */
+  take(trace: Trace): boolean {
+    if (trace.kind !== 'sighting' || trace.state !== 'stored') return false
+    if (trace.capture === undefined || !this.captures.has(trace.capture)) return false
+    this.count--
+    return true
+  }
+}
+
+/**
+ * Log by log, in the order captured. The limit counts rows. Throws if a filter needs a context that
+ * is encrypted.
+ */
+export function* selectTraces(
   reader: StoreReader,
   filters: Filters,
   options: SelectOptions = {},
-): Generator<Capture> {
-  const digest = filters.similar === undefined ? undefined : digestOfTrace(reader, filters.similar)
-  let selected = 0
-  for (const capture of reader.captures(queryOf(filters, options))) {
-    if (filters.needsContext && needsIdentity(capture)) throw badInput(ENCRYPTED_HINT)
+): Generator<Selected> {
+  const isSimilar = similarityTest(reader, filters)
+  const search = new StoreSearch(filters, options)
+  const awaited = new AwaitedSightings(options)
+  let rows = 0
 
-    const matches =
-      capture.hasMatchingSighting || filters.acceptsContext(capture.context, capture.entry.time)
-    if (!matches) continue
-    if (digest !== undefined && !isSimilar(capture, digest)) continue
-
-    yield capture
-    selected++
-    if (selected === filters.limit) return
+  for (const trace of reader.traces(search.query())) {
+    if (!isSimilar(trace)) continue
+    if (!search.rule.isRow(trace)) {
+      if (awaited.take(trace)) yield { trace, isRow: false }
+    } else if (rows < filters.limit) {
+      rows++
+      awaited.addRow(trace)
+      yield { trace, isRow: true }
+    }
+    if (rows === filters.limit && awaited.count === 0) return
   }
 }

@@ -1,7 +1,7 @@
 // Opens the store for a command that reads it, and reports the logs that fail their check.
 
 import { TracehoundError } from '@tracehound/core/adapter'
-import type { Capture, Store, StoreReader } from '@tracehound/core/store'
+import type { FoundTrace, Store, StoreReader } from '@tracehound/core/store'
 import { EXIT } from '../exit.js'
 import type { FilterFlags, IdentityFlags } from '../flag-groups.js'
 import { placeText } from '../output/failure.js'
@@ -13,8 +13,8 @@ export const ENCRYPTED_HINT = 'the vault is encrypted; give --identity FILE'
 
 type ReadFlags = IdentityFlags & Pick<FilterFlags, 'traceId' | 'similar'>
 
-/** Whether a capture is still stored, and none of the given identities opens it. */
-export function needsIdentity({ state, context }: Capture): boolean {
+/** Whether a trace is still stored, and none of the given identities opens it. */
+export function needsIdentity({ state, context }: FoundTrace): boolean {
   return state === 'stored' && context === undefined
 }
 

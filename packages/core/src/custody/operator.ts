@@ -17,7 +17,7 @@ import { splitRanges } from '../store/orders/split-ranges.js'
 import { recordInStore, submitOrder } from '../store/orders/submit.js'
 import { loadCommittedState } from '../store/read/committed-state.js'
 import { blankPurgedRanges } from './copy/restore.js'
-import type { Capture, Selection, StoredLog } from './reading.js'
+import type { Selection, StoredLog, Trace } from './reading.js'
 
 /** Keeps a `purge` entry far below the largest entry that a chain takes. */
 const MAX_RANGES_PER_PURGE = 10_000
@@ -38,8 +38,8 @@ export interface ErasureResult {
   resumed: boolean
 }
 
-/** Names captures as an access entry does. */
-export function accessTargetsOf(captures: Iterable<Capture>): Access['targets'] {
+/** Names traces as an access entry does: by the captures that have their bytes. */
+export function accessTargetsOf(captures: Iterable<Trace>): Access['targets'] {
   const serialsByLog = new Map<string, Runs>()
   for (const { log, serial } of captures) {
     const serials = serialsByLog.get(log.id) ?? []

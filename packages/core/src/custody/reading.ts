@@ -3,6 +3,7 @@
 
 import type { Checkpoint } from '../chain/checkpoint.js'
 import type { BlockEntry, Entry, EntryOf, Runs } from '../chain/entry.js'
+import type { Severity } from '../chain/severity.js'
 import type { LogState, Settings } from '../chain/state-shape.js'
 import type { IntegrityError } from '../errors.js'
 import type { Analysis, Context, Note } from '../evidence/context.js'
@@ -44,6 +45,11 @@ export interface StoreReader {
   readonly damaged: readonly IntegrityError[]
   /** Log by log, in the order captured. Memory does not grow with the size of the store. */
   captures(query?: CaptureQuery): Iterable<Capture>
+  /**
+   * Log by log, each trace that matches, and each capture that a stored sighting which matches
+   * repeats. A capture comes before its sightings. Memory does not grow with their number.
+   */
+  traces(query?: TraceQuery): Iterable<Trace>
   /** The first capture or sighting entry that lists a trace. */
   findTrace(traceId: string): { log: StoredLog; entryIndex: number } | undefined
   /** The caps and recipients with which the store was last opened for writing. */
@@ -82,7 +88,8 @@ export interface StoredLog {
   /**
    * The records that an erasure would remove. Held ones are left out. `serials` collects the chosen
    * captures. Pass it to the next round, which then also finds the sightings and analyses that
-   * were stored after their capture had been erased.
+   * were stored after their capture had been erased. Evidence and analysis are left out for as
+   * long as a sighting that stays needs them.
    */
   selectForErasure(selector: Selector, serials?: Set<number>): Selection
   /** The records that a hold or a release covers. A sighting brings the capture that it repeats. */
@@ -130,53 +137,110 @@ export interface CaptureQuery {
   traceId?: string | undefined
   /** Decides from the chain alone, so that nothing of a refused capture is read from the vault. */
   acceptsEntry?: ((log: StoredLog, entry: EntryOf<'capture'>, row: number) => boolean) | undefined
-  /** Is asked about each capture's sightings. The answer is in `Capture.hasMatchingSighting`. */
-  matchesSighting?: ((context: Context) => boolean) | undefined
   /** Fills `Capture.custody`, which reads more of the chain. Default: false. */
   withCustody?: boolean | undefined
 }
 
-/** An entry that says what was done with a capture. An access can be recorded in another log. */
+/** Narrows `StoreReader.traces`. A trace matches if every test that is given accepts it. */
+export interface TraceQuery {
+  /** Only the traces that have this id. */
+  traceId?: string | undefined
+  /** Decides on a capture and all its sightings. It refuses a sighting that has no capture. */
+  acceptsEvidence?: ((entry: EntryOf<'capture'>, row: number) => boolean) | undefined
+  /** Decides from the chain alone, so that nothing of a refused trace is read from the vault. */
+  acceptsRow?: ((log: StoredLog, entry: TraceEntry, row: number) => boolean) | undefined
+  /** Has the last word. A capture's analysis and sightings are not complete yet when it is asked. */
+  accepts?: ((trace: Trace) => boolean) | undefined
+  /** Whether the sightings of this capture are given, each on its own. Default: they are. */
+  givesSightingsOf?: ((capture: Capture) => boolean) | undefined
+  /** Fills each trace's `custody`, which reads more of the chain. Default: false. */
+  withCustody?: boolean | undefined
+}
+
+/** An entry that says what was done with a trace. An access can be recorded in another log. */
 export interface CustodyEvent {
   log: StoredLog
   entry: Entry
 }
 
-/** A capture, joined with its context, its sightings, its analysis and its custody. */
-export interface Capture {
-  readonly log: StoredLog
-  readonly entry: EntryOf<'capture'>
-  /** Its row in `entry`. */
+/** An entry that lists traces, one in each row. */
+export type TraceEntry = EntryOf<'capture' | 'sighting'>
+
+/** What a store and the archive can both say about any trace. */
+interface FoundRow {
+  /** The name of its log, as in the checkpoint. */
+  readonly origin: string
+  /** Its row in its entry. */
   readonly row: number
-  /** Its number within the log. */
+  /** The number, within the log, of the capture that has its bytes. */
   readonly serial: number
+  /** Of its own verdict. A sighting has the severity of its vault file. */
+  readonly severity: Severity
+  /** Of its own context. The bytes have a state of their own, `FoundCapture.evidenceState`. */
   readonly state: 'stored' | Removal
-  /** Whether it is under a hold. */
-  readonly held: boolean
   /** Undefined once removed, and while it is encrypted to an identity that was not given. */
   readonly context: Context | undefined
+}
+
+/** Up to a hundred of a capture's stored sightings, oldest first, and how many there are. */
+export interface SightingSample<S = FoundSighting> {
+  first: S[]
+  count: number
+}
+
+/** A capture that a search of a store or of the archive found. */
+export interface FoundCapture extends FoundRow {
+  readonly kind: 'capture'
+  readonly entry: EntryOf<'capture'>
+  /** False if it was found only because a sighting of it matches. */
+  readonly matches: boolean
+  /** The bytes outlast an erased context for as long as a sighting needs them. */
+  readonly evidenceState: 'stored' | Removal
+  readAnalysis(): Analysis | undefined
+  storedSightings(): SightingSample
+  matchingSightings(): SightingSample
+}
+
+/** A sighting that a search of a store or of the archive found. */
+export interface FoundSighting extends FoundRow {
+  readonly kind: 'sighting'
+  readonly entry: EntryOf<'sighting'>
+  /** Undefined if the capture's entry was pruned after its file had expired, or lost in a fault. */
+  readonly capture: FoundCapture | undefined
+}
+
+/** One flagged request, wherever it was found. */
+export type FoundTrace = FoundCapture | FoundSighting
+
+/** What only a store can say about a trace. */
+interface StoredRow {
+  readonly log: StoredLog
+  /** Whether it is under a hold. */
+  readonly held: boolean
   readonly contextRecord: RecordRef
-  readonly evidenceRecord: RecordRef
-  readonly analysisRecord: RecordRef | undefined
-  /** The first hundred of its sightings that are still stored. */
-  readonly sightingRecords: readonly RecordRef[]
-  /** All of its sightings, removed ones too. */
-  readonly sightingCount: number
-  /** Whether `CaptureQuery.matchesSighting` said yes to one of its sightings. */
-  readonly hasMatchingSighting: boolean
-  /**
-   * Set if `CaptureQuery.traceId` is that of a sighting which has been removed. Such a trace must
-   * not lead to this capture's context or bytes, because they belong to someone else's request.
-   */
-  readonly wantedSightingRemoval: Removal | undefined
-  /** Oldest first. Empty without `CaptureQuery.withCustody`. */
+  /** Oldest first. Empty without `withCustody`. */
   readonly custody: readonly CustodyEvent[]
   /** The evidence, or why it cannot be had. Record the access before these bytes leave. */
   readEvidence(): Uint8Array | Removal | 'encrypted'
-  readAnalysis(): Analysis | undefined
-  /** The contexts of `sightingRecords` that can be read. */
-  readSightings(): Context[]
 }
+
+/** A capture, joined with its context, its sightings, its analysis and its custody. */
+export interface Capture extends FoundCapture, StoredRow {
+  readonly evidenceRecord: RecordRef
+  readonly analysisRecord: RecordRef | undefined
+  /** All of its sightings, removed ones too. */
+  readonly sightingCount: number
+  storedSightings(): SightingSample<Sighting>
+  matchingSightings(): SightingSample<Sighting>
+}
+
+/** A sighting, joined with its context and with the capture that has its bytes. */
+export interface Sighting extends FoundSighting, StoredRow {
+  readonly capture: Capture | undefined
+}
+
+/** One flagged request in a store. */
+export type Trace = Capture | Sighting
 
 /**
  * Whose records an erasure or a hold is about. `before` is in milliseconds since the Unix epoch.
@@ -190,8 +254,10 @@ export interface Selection {
   /** The serials of the chosen captures. */
   serials: Runs
   captures: number
-  /** Captures that match, and are left out because they are held. */
+  /** Captures that are left out because they, or the sightings that match, are held. */
   held: number
+  /** Captures whose context is chosen, and whose bytes stay because a sighting needs them. */
+  keptForSightings: number
   sightings: number
   /** Sightings chosen on their own: the bytes belong to a capture that stays. */
   sightingsOfOthers: number

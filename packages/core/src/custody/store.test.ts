@@ -96,10 +96,10 @@ test("an erased sighting is reported as such, and leaves the other sender's capt
   const store = await storeWith(TRACES)
   await erase(store, { ip: '192.0.2.3' })
   const reader = await read(store)
-  expect([...reader.captures({ traceId: 'repeat' })]).toMatchObject([
-    { state: 'stored', wantedSightingRemoval: 'erased', sightingCount: 1, sightingRecords: [] },
+  expect([...reader.traces({ traceId: 'repeat' })]).toMatchObject([
+    { kind: 'sighting', state: 'erased', capture: { state: 'stored', sightingCount: 1 } },
   ])
-  expect([...reader.captures({ traceId: 'first' })][0].wantedSightingRemoval).toBeUndefined()
+  expect([...reader.traces({ traceId: 'first' })][0].storedSightings().count).toBe(0)
 })
 
 test('holding a sighting holds the capture that it repeats, with a note', async () => {
@@ -110,7 +110,7 @@ test('holding a sighting holds the capture that it repeats, with a note', async 
 
   const captures = [...(await read(store)).captures({ withCustody: true })]
   expect(idsOf(captures)).toEqual(['first', 'erased'])
-  expect(captures[0].readSightings()).toMatchObject([{ id: 'repeat' }])
+  expect(captures[0].storedSightings().first).toMatchObject([{ context: { id: 'repeat' } }])
   const steps = captures[0].custody.map(({ log, entry }) => [
     entry.type,
     log.readNote(entry).reason,

@@ -7,16 +7,26 @@ export { isDenied } from '../store/files/inaccessible.js'
 
 // Reading, through `store.read()` and `store.verify()`.
 
+export { SerialSet } from '../custody/read/serial-set.js'
+export { SightingTally } from '../custody/read/sighting-tally.js'
 export type {
   Capture,
   CaptureQuery,
   CommittedLog,
+  FoundCapture,
+  FoundSighting,
+  FoundTrace,
   RecordRef,
   Removal,
   Selection,
   Selector,
+  Sighting,
+  SightingSample,
   StoredLog,
   StoreReader,
+  Trace,
+  TraceEntry,
+  TraceQuery,
 } from '../custody/reading.js'
 export type { Verification, VerifyOptions } from '../custody/verify/verify-store.js'
 

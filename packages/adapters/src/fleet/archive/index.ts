@@ -1,6 +1,7 @@
 // `@tracehound/adapters/archive`: the PostgreSQL archive, for the command line.
 // `@tracehound/adapters/archive-url` checks a URL without loading any of this.
 
+export type { ArchiveQuery } from './archived-traces.js'
 export type { Archive } from './connection.js'
 export {
   archiveAlerts,

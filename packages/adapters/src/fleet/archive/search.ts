@@ -1,96 +1,19 @@
-// Finds captures across the fleet. The index offers candidate entries, the caller decides on their
-// rows, and a second query fetches what belongs to the chosen ones.
+// Finds traces across the fleet. The index offers candidate entries, their rows say which serials
+// may have a trace that matches, and a page then fetches all that belongs to those serials.
 
-import {
-  type Analysis,
-  type Context,
-  decodeAnalysis,
-  decodeContext,
-  type EntryOf,
-} from '@tracehound/core/format'
-import { EntryOpener, type EntryRow, type OpenedEntry } from './archived-entries.js'
+import { type FoundTrace, SerialSet, type TraceEntry } from '@tracehound/core/store'
+import { EntryOpener, type OpenedEntry, PAGE_ENTRIES } from './archived-entries.js'
+import { type ArchiveQuery, readRow } from './archived-traces.js'
 import type { Archive } from './connection.js'
-import { conditionOf, type SearchFilters } from './search-conditions.js'
-import { OTHER_SPELLING, serialTerms } from './terms.js'
+import { type EntryInFile, FileSeverities } from './file-severities.js'
+import { conditionsOf, startsFromEvidence } from './search-conditions.js'
+import { type ArchiveSearch, TracePage } from './trace-page.js'
 
-const PAGE_ENTRIES = 100
-/** Of a capture's block only the contexts are fetched, so no evidence bytes leave the archive. */
-const COLUMNS = `e.log, e.idx, split_part(l.checkpoint, chr(10), 1) AS origin, e.bytes,
-  substring(e.block FOR e.listed_bytes) AS listed`
-/** Leaves out the staged entries, which no accepted checkpoint covers yet. */
-const ONLY_ACCEPTED = 'JOIN tracehound.logs l ON l.id = e.log AND e.idx < l.size'
-const ENTRIES_BY_PLACE = `SELECT ${OTHER_SPELLING} = ANY(e.terms) AS "hasOtherSpelling", ${COLUMNS}
-  FROM tracehound.entries e ${ONLY_ACCEPTED}
-  JOIN unnest($1::text[], $2::bigint[]) AS page(log, idx) ON page.log = e.log AND page.idx = e.idx
-  ORDER BY e.log, e.idx`
-/**
- * Materialised, or the planner would follow the join and read each log whole, without the index.
- */
-const ENTRIES_BY_TERMS = `WITH e AS MATERIALIZED (
-    SELECT * FROM tracehound.entries WHERE type = ANY($1) AND terms && $2::bigint[]
-  )
-  SELECT ${COLUMNS} FROM e ${ONLY_ACCEPTED}`
-
-/** What to search the archive for. */
-export interface ArchiveQuery extends SearchFilters {
-  /**
-   * Decides on a capture or sighting that the index offers. The context is absent if unreadable.
-   */
-  accepts(
-    entry: EntryOf<'capture' | 'sighting'>,
-    row: number,
-    context: Context | undefined,
-  ): boolean
-}
-
-/** A capture that matches, or that a matching sighting repeats. */
-export interface ArchivedCapture {
-  origin: string
-  entry: EntryOf<'capture'>
-  row: number
-  state: 'stored' | 'erased' | 'expired'
-  context: Context | undefined
-  analysis: Analysis | undefined
-}
-
-type EntryPlace = Pick<EntryRow, 'log' | 'idx'>
-type CandidateRow = EntryRow & { hasOtherSpelling: boolean }
-
-/** The captures that one page of candidates leads to. */
-interface Matches {
-  /**
-   * By `captureKey`. One that was found through a sighting is empty until its capture is fetched.
-   */
-  captures: Map<string, Partial<ArchivedCapture>>
-  /** The terms under which their captures and analyses are found. */
-  terms: Set<number>
-  includesSightings: boolean
-}
-
-const captureKey = (log: string, serial: number): string => `${log} ${serial}`
-
-function byLogAndIndex(a: EntryPlace, b: EntryPlace): number {
-  if (a.log === b.log) return a.idx - b.idx
-  return a.log < b.log ? -1 : 1
-}
-
-/** Adds what a row of a capture or an analysis entry says about a capture. */
-function addRow(capture: Partial<ArchivedCapture>, opened: OpenedEntry, row: number): void {
-  const { origin, entry } = opened
-  const record = opened.read(row)
-  const isReadable = record instanceof Uint8Array
-  if (entry.type === 'analysis' && isReadable) capture.analysis = decodeAnalysis(record)
-  if (entry.type !== 'capture') return
-  capture.origin = origin
-  capture.entry = entry
-  capture.row = row
-  capture.state = record === 'erased' || record === 'expired' ? record : 'stored'
-  capture.context = isReadable ? decodeContext(record) : undefined
-}
+type Candidate = EntryInFile & { type: string }
 
 /** The rows whose context has the address among its bytes. That costs far less than decoding. */
 function* rowsContaining(
-  entry: EntryOf<'capture' | 'sighting'>,
+  entry: TraceEntry,
   contexts: Buffer | null,
   address: Buffer,
 ): Generator<number> {
@@ -105,95 +28,77 @@ function* rowsContaining(
   }
 }
 
-class Search {
-  private readonly archive: Archive
-  private readonly query: ArchiveQuery
-  private readonly opener: EntryOpener
-  /** Where sightings can match, many of them can lead to one capture, which is given only once. */
-  private readonly given: Set<string> | undefined
+function rowsToCheck(opened: OpenedEntry, ip: string | undefined): Iterable<number> {
+  const entry = opened.entry as TraceEntry
+  const isEncrypted = entry.block.sealed !== undefined
+  if (ip === undefined || opened.hasOtherSpelling || isEncrypted) return entry.serials.keys()
+  return rowsContaining(entry, opened.listed, Buffer.from(ip))
+}
 
-  constructor(archive: Archive, query: ArchiveQuery, opener: EntryOpener) {
-    this.archive = archive
-    this.query = query
-    this.opener = opener
-    const matchesSightings = query.ip !== undefined || query.traceId !== undefined
-    this.given = matchesSightings ? new Set() : undefined
-  }
+function mayLeadToMatch(query: ArchiveQuery, opened: OpenedEntry, row: number): boolean {
+  const { entry } = opened
+  if (entry.type === 'capture' && query.acceptsEvidence?.(entry, row) === false) return false
+  return startsFromEvidence(query) || query.acceptsRow(readRow(opened, row))
+}
 
-  async capturesOf(page: readonly EntryPlace[]): Promise<ArchivedCapture[]> {
-    const matches: Matches = { captures: new Map(), terms: new Set(), includesSightings: false }
-    const places = [page.map(({ log }) => log), page.map(({ idx }) => idx)]
-    for (const candidate of await this.archive.query<CandidateRow>(ENTRIES_BY_PLACE, places)) {
-      this.addMatches(matches, candidate, await this.opener.open(candidate))
-    }
-    await this.addRelatedRows(matches)
-    // After a fault, a sighting can name a serial that has no capture.
-    return [...matches.captures.values()].filter(({ entry }) => entry) as ArchivedCapture[]
-  }
+/** Spares the fetching of sightings whose vault file has another severity. */
+async function mayHaveSeverity(search: ArchiveSearch, candidate: Candidate): Promise<boolean> {
+  const wanted = search.query.severities
+  if (wanted === undefined || candidate.type !== 'sighting') return true
+  const severity = await search.severities.of(candidate)
+  return severity === undefined || wanted.includes(severity)
+}
 
-  private addMatches(matches: Matches, candidate: CandidateRow, opened: OpenedEntry): void {
-    const entry = opened.entry as EntryOf<'capture' | 'sighting'>
-    for (const row of this.rowsToCheck(candidate, entry)) {
-      const serial = entry.serials[row] as number
-      const key = captureKey(candidate.log, serial)
-      const record = opened.read(row)
-      if (this.given?.has(key)) continue
-      const context = record instanceof Uint8Array ? decodeContext(record) : undefined
-      if (!this.query.accepts(entry, row, context)) continue
-
-      const capture = {}
-      addRow(capture, opened, row)
-      this.given?.add(key)
-      matches.captures.set(key, capture)
-      for (const term of serialTerms(candidate.log, [serial])) matches.terms.add(term)
-      if (entry.type === 'sighting') matches.includesSightings = true
+/** The indexes of the candidate entries, by log. Both are in order. */
+async function findCandidates(search: ArchiveSearch): Promise<[string, number[]][]> {
+  const indexesByLog = new Map<string, number[]>()
+  for (const { where, values } of conditionsOf(search.query)) {
+    const text = `SELECT log, idx, type, file FROM tracehound.entries WHERE ${where}`
+    for (const candidate of await search.archive.query<Candidate>(text, values)) {
+      if (!(await mayHaveSeverity(search, candidate))) continue
+      const indexes = indexesByLog.get(candidate.log) ?? []
+      indexesByLog.set(candidate.log, indexes)
+      indexes.push(candidate.idx)
     }
   }
+  // They are sorted here, because ORDER BY may make the planner walk the primary key instead.
+  for (const indexes of indexesByLog.values()) indexes.sort((a, b) => a - b)
+  return [...indexesByLog].sort(([a], [b]) => (a < b ? -1 : 1))
+}
 
-  private rowsToCheck(
-    { listed, hasOtherSpelling }: CandidateRow,
-    entry: EntryOf<'capture' | 'sighting'>,
-  ): Iterable<number> {
-    const { ip } = this.query
-    const isEncrypted = entry.block.sealed !== undefined
-    if (ip === undefined || hasOtherSpelling || isEncrypted) return entry.serials.keys()
-    return rowsContaining(entry, listed, Buffer.from(ip))
-  }
-
-  /** Fetches the analyses of the matches, and the captures that matching sightings repeat. */
-  private async addRelatedRows({ captures, terms, includesSightings }: Matches): Promise<void> {
-    const types = includesSightings ? ['analysis', 'capture'] : ['analysis']
-    for (const related of await this.archive.query<EntryRow>(ENTRIES_BY_TERMS, [
-      types,
-      [...terms],
-    ])) {
-      const opened = await this.opener.open(related)
-      const { serials } = opened.entry as EntryOf<'analysis' | 'capture'>
-      for (const [row, serial] of serials.entries()) {
-        const capture = captures.get(captureKey(related.log, serial))
-        if (capture) addRow(capture, opened, row)
+async function* tracesOfLog(
+  search: ArchiveSearch,
+  log: string,
+  candidates: readonly number[],
+): AsyncGenerator<FoundTrace> {
+  const { query, opener } = search
+  // Many sightings can lead to one serial, whose traces are given only once.
+  const given = new SerialSet()
+  for (let start = 0; start < candidates.length; start += PAGE_ENTRIES) {
+    const serials = new Set<number>()
+    for await (const opened of opener.fetch(log, candidates.slice(start, start + PAGE_ENTRIES))) {
+      for (const row of rowsToCheck(opened, query.ip)) {
+        const serial = (opened.entry as TraceEntry).serials[row] as number
+        if (given.has(serial) || !mayLeadToMatch(query, opened, row)) continue
+        given.add(serial)
+        serials.add(serial)
       }
     }
+    if (serials.size > 0) yield* new TracePage(search, log, serials).traces()
   }
 }
 
-/** Log by log, in the order of the entries that match. */
+/** Log by log, each trace that matches, and each capture that a stored sighting which matches repeats. */
 export async function* searchArchive(
   archive: Archive,
   query: ArchiveQuery,
-): AsyncGenerator<ArchivedCapture> {
-  const search = new Search(archive, query, await EntryOpener.create(archive, query.identities))
+): AsyncGenerator<FoundTrace> {
+  const opener = await EntryOpener.create(archive, query.identities)
+  const search = { archive, query, opener, severities: new FileSeverities(archive) }
   // The planner cannot see that terms are rare, and would read the whole table for a long list.
   await archive.query('SET enable_seqscan = off; SET jit = off')
 
-  const { where, values } = conditionOf(query)
-  const candidates = await archive.query<EntryPlace>(
-    `SELECT log, idx FROM tracehound.entries WHERE ${where}`,
-    values,
-  )
-  // They are sorted here, because ORDER BY may make the planner walk the primary key instead.
-  candidates.sort(byLogAndIndex)
-  for (let start = 0; start < candidates.length; start += PAGE_ENTRIES) {
-    yield* await search.capturesOf(candidates.slice(start, start + PAGE_ENTRIES))
+  for (const [log, candidates] of await findCandidates(search)) {
+    yield* tracesOfLog(search, log, candidates)
   }
 }

@@ -4,6 +4,7 @@ import { bytesText, isoTime } from '../../output/words.js'
 import type { CaseCapture, CustodyStep } from '../case.js'
 import { type Child, el, type Fact, facts, table } from './dom.js'
 import { evidenceView } from './evidence-view.js'
+import { sightingTable } from './sighting-table.js'
 
 /** What a reader is told for each type of entry in a capture's custody. */
 const STEP_LABELS: Record<string, string> = {
@@ -60,8 +61,7 @@ function custodyPart({ custody }: CaseCapture): HTMLElement[] {
 
 function sightingsPart({ sightings }: CaseCapture): HTMLElement[] {
   if (sightings.length === 0) return []
-  const rows = sightings.map(({ time, ip, id }) => [isoTime(time), ip, id])
-  return [el('h3', {}, 'Seen again'), table(['Time', 'Source', 'Trace id'], rows)]
+  return [el('h3', {}, 'Seen again'), sightingTable(sightings)]
 }
 
 /** What appears under a capture's row in the list when the reader opens it. */

@@ -67,7 +67,9 @@ function tableRow(cells: readonly Child[]): HTMLElement {
 export function table(headings: readonly string[], rows: readonly Child[][]): HTMLElement {
   const headingCells = headings.map((heading) => el('th', { scope: 'col' }, heading))
   const head = el('thead', {}, el('tr', {}, ...headingCells))
-  const body = el('tbody', {}, ...rows.map(tableRow))
+  // A capture can have more sightings than a call can take arguments.
+  const body = el('tbody')
+  for (const row of rows) body.append(tableRow(row))
   return el('table', {}, head, body)
 }
 

@@ -52,11 +52,12 @@ function switchableView(bytes: Uint8Array): HTMLElement[] {
 }
 
 /** A capture's bytes, or the reason why the file does not hold them. */
-export function evidenceView({ evidence, context }: CaseCapture): HTMLElement[] {
+export function evidenceView({ evidence, context, sightings }: CaseCapture): HTMLElement[] {
   if (evidence === undefined) {
-    const reason = context
-      ? 'The bytes are not in this file. The signature holds their SHA-256.'
-      : 'The bytes and their context were removed before this export.'
+    const reason =
+      context || sightings.length > 0
+        ? 'The bytes are not in this file. The signature holds their SHA-256.'
+        : 'The bytes and their context were removed before this export.'
     return [quiet(reason)]
   }
 

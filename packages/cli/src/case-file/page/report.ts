@@ -2,11 +2,12 @@
 
 import { toBase64 } from '@tracehound/core/format'
 import { count, shortTime } from '../../output/words.js'
-import { type Case, sourcesOf, spanOf } from '../case.js'
+import { type Case, sightingsOf, sourcesOf, spanOf } from '../case.js'
 import { CaptureList } from './capture-list.js'
 import { el, type Fact, facts, quiet, section, table } from './dom.js'
 import { gapTable } from './gap-table.js'
 import { leaders } from './leaders.js'
+import { sightingTable } from './sighting-table.js'
 import { timeline } from './timeline.js'
 
 /** The line under the page's title: the case's span of time, and who exported it, when and why. */
@@ -25,10 +26,12 @@ function figure(value: number, label: string): HTMLElement {
   return el('p', {}, el('strong', {}, count(value)), label)
 }
 
-function totals({ captures, gaps }: Case): HTMLElement {
-  const sightings = captures.reduce((sum, capture) => sum + capture.sightings.length, 0)
+function totals(content: Case): HTMLElement {
+  const { captures, sightingsWithoutCapture, gaps } = content
+  const sightings = sightingsOf(content).length
   const inGaps = gaps.reduce((sum, gap) => sum + gap.entry.count, 0)
   const sources = new Set(captures.flatMap(sourcesOf))
+  for (const { ip } of sightingsWithoutCapture) sources.add(ip)
   return el(
     'div',
     { class: 'figures' },
@@ -39,12 +42,18 @@ function totals({ captures, gaps }: Case): HTMLElement {
   )
 }
 
+function withoutCapture({ sightingsWithoutCapture }: Case): HTMLElement[] {
+  if (sightingsWithoutCapture.length === 0) return []
+  const explanation = quiet('These requests repeated bytes that were removed before this export.')
+  return [section('Sightings without bytes', explanation, sightingTable(sightingsWithoutCapture))]
+}
+
 function whatWasChecked({ entries, checkpoints, keys }: Case): HTMLElement {
   const explanation =
     `Each of the ${count(entries)} entries is in the Merkle tree of a checkpoint below, ` +
     'and each record has the hash that its entry gives. ' +
     'That shows what the server recorded, not that a detector was right. ' +
-    'At most 100 repeats are listed for each capture.'
+    "A capture's repeats beyond the first 100 are listed only if the export's filters chose them."
   const logRows = checkpoints.map(({ origin, size, root }) => [
     origin,
     count(size),
@@ -71,6 +80,7 @@ export function caseReport(content: Case): HTMLElement {
     leaders(content.captures, (group) => list.showOnly(group)),
     gapTable(content.gaps),
     list.element,
+    ...withoutCapture(content),
     whatWasChecked(content),
   )
 }

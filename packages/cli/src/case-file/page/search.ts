@@ -21,7 +21,13 @@ function buildSearchText(capture: CaseCapture): string {
     context?.requestId,
     context?.ruleIds,
     indicators,
-    sightings.map(({ id, ip }) => [id, ip]),
+    sightings.map(({ id, ip, severity, provider, ruleIds }) => [
+      id,
+      ip,
+      severity,
+      provider,
+      ruleIds,
+    ]),
     new TextDecoder().decode(evidence?.subarray(0, MAX_SEARCHED_BYTES)),
   ]
   // `join` writes a missing field as nothing, and a list with commas between its members.

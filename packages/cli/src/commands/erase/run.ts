@@ -37,6 +37,14 @@ function sayWhatStayed(erasure: Erasure): void {
   const held = heldCaptures(erasure)
   if (held > 0) say(`${plural(held, 'capture')} under a hold stayed.`)
 
+  const kept = Math.max(erasure.inStore.keptForSightings, erasure.inArchive.keptForSightings)
+  if (kept > 0) {
+    say(
+      `The bytes of ${plural(kept, 'erased capture')} stay, because newer sightings repeat them. ` +
+        'They go when the last of those is erased.',
+    )
+  }
+
   const { sightingsOfOthers } = erasure.inStore
   if (sightingsOfOthers > 0) {
     say(

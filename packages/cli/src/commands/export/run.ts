@@ -1,4 +1,4 @@
-// `tracehound export` writes the captures that pass the filters as a case file or for other tools.
+// `tracehound export` writes the traces that pass the filters as a case file or for other tools.
 
 import { extname } from 'node:path'
 import { badInput } from '../../exit.js'
@@ -6,7 +6,7 @@ import { EXPORT_FORMATS } from '../../exports/formats.js'
 import { timeFlag } from '../../flags.js'
 import { endProgress, printJson, say, write } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
-import type { ExportJob, Sink } from '../../query/export-job.js'
+import type { ExportCounts, ExportJob, Sink } from '../../query/export-job.js'
 import { Filters } from '../../query/filters.js'
 import { storeOf } from '../../store/open.js'
 import { withReader } from '../../store/read.js'
@@ -37,8 +37,14 @@ function absoluteTime(name: string, text: string | undefined): string | undefine
   return text === undefined ? undefined : new Date(timeFlag(name, text)).toISOString()
 }
 
-/** Returns the number of captures. The case file's code embeds its page, so it is loaded late. */
-async function writeExport(job: ExportJob, format: string): Promise<number> {
+function countsText({ captures, sightings }: ExportCounts): string {
+  if (sightings === 0) return plural(captures, 'capture')
+  if (captures === 0) return plural(sightings, 'sighting')
+  return `${plural(captures, 'capture')} and ${plural(sightings, 'sighting')}`
+}
+
+/** The case file's code embeds its page, so it is loaded late. */
+async function writeExport(job: ExportJob, format: string): Promise<ExportCounts> {
   if (format !== 'html') return streamExport(job, format)
   const { writeCaseFile } = await import('../../case-file/write.js')
   return writeCaseFile(job)
@@ -52,16 +58,17 @@ export function run(flags: ExportFlags): Promise<number> {
 
   const store = storeOf(flags)
   return withReader(store, flags, async (reader) => {
-    const exportTo = (sink: Sink): Promise<number> => {
+    const exportTo = (sink: Sink): Promise<ExportCounts> => {
       const filters = new Filters({ ...flags, since, until })
       return writeExport({ store, reader, flags, filters, sink }, format)
     }
-    const items = out === STDOUT ? await exportTo(write) : await writeOutputFile(out, exportTo)
+    const counts = out === STDOUT ? await exportTo(write) : await writeOutputFile(out, exportTo)
+    const items = counts.captures + counts.sightings
     endProgress()
 
     // When the export itself goes to stdout, nothing else may, even with `--json`.
-    if (out === STDOUT) say(`Exported ${plural(items, 'capture')}.`)
+    if (out === STDOUT) say(`Exported ${countsText(counts)}.`)
     else if (flags.json) await printJson({ items, format, out })
-    else say(`Exported ${plural(items, 'capture')} to ${out}.`)
+    else say(`Exported ${countsText(counts)} to ${out}.`)
   })
 }

@@ -1,49 +1,70 @@
-// Exports in a format that is written one capture at a time, so that memory does not grow.
+// Exports in a format that is written one trace at a time, so that memory does not grow.
 
 import { asBuffer } from '@tracehound/core/adapter'
-import { eachRun } from '@tracehound/core/format'
-import { type Access, accessTargetsOf, type Capture } from '@tracehound/core/store'
+import { accessTargetsOf, type Capture, type Trace } from '@tracehound/core/store'
 import type { ExportFormat } from '../../exports/export-format.js'
 import { EXPORT_FORMATS } from '../../exports/formats.js'
 import { progress } from '../../output/streams.js'
 import { count } from '../../output/words.js'
-import { capturesToExport, type ExportJob } from '../../query/export-job.js'
-import { listingOfCapture } from '../../query/listing.js'
+import {
+  type ExportCounts,
+  type ExportJob,
+  oneForEachCapture,
+  tracesToExport,
+} from '../../query/export-job.js'
+import { listingInStore } from '../../query/listing.js'
+import type { Selected } from '../../query/select.js'
 import { recordAccess } from '../../store/access.js'
 
-function countCaptures(targets: Access['targets']): number {
-  let captures = 0
-  for (const { serials } of targets) {
-    for (const [, length] of eachRun(serials)) captures += length
-  }
-  return captures
+function evidenceIfStored(trace: Trace): Buffer | undefined {
+  const evidence = trace.readEvidence()
+  return evidence instanceof Uint8Array ? asBuffer(evidence) : undefined
 }
 
-function evidenceIfStored(capture: Capture): Buffer | undefined {
-  const evidence = capture.readEvidence()
-  return evidence instanceof Uint8Array ? asBuffer(evidence) : undefined
+/** The traces that get a record. A sighting gets none if its capture's record lists it. */
+function* recordsOf(job: ExportJob, format: ExportFormat): Generator<Selected> {
+  // A record lists the first of the sightings that follow it. This counts those still to come.
+  const listedCounts = new WeakMap<Capture, number>()
+  for (const selected of tracesToExport(job)) {
+    const { trace, isRow } = selected
+    if (isRow || !format.listsSightings || trace.kind === 'capture') {
+      yield selected
+      continue
+    }
+    const capture = trace.capture as Capture
+    const listed = listedCounts.get(capture) ?? capture.matchingSightings().first.length
+    listedCounts.set(capture, listed - 1)
+    if (listed <= 0) yield selected
+  }
 }
 
 /**
  * Makes two passes over the same reader: the first for the record in the chain, which must come
- * before any output, and the second for the output. Returns the number of captures.
+ * before any output, and the second for the output.
  */
-export async function streamExport(job: ExportJob, formatName: string): Promise<number> {
-  const { store, flags, sink } = job
+export async function streamExport(job: ExportJob, formatName: string): Promise<ExportCounts> {
+  const { store, flags, filters, sink } = job
   const format = EXPORT_FORMATS[formatName] as ExportFormat
   const payloads = formatName === 'warc' || flags.withPayloads === true
 
-  const targets = accessTargetsOf(capturesToExport(job))
+  let total = 0
+  function* counted(): Generator<Selected> {
+    for (const selected of recordsOf(job, format)) {
+      total++
+      yield selected
+    }
+  }
+  const targets = accessTargetsOf(oneForEachCapture(counted()))
   await recordAccess(store, flags, { type: 'export', targets, format: formatName, payloads })
 
-  const total = countCaptures(targets)
-  let exported = 0
+  const exported: ExportCounts = { captures: 0, sightings: 0 }
   await sink(format.start ?? '')
-  for (const capture of capturesToExport(job)) {
-    const evidence = payloads ? evidenceIfStored(capture) : undefined
-    await sink(format.capture(listingOfCapture(capture), evidence))
-    exported++
-    progress(() => `${count(exported)} of ${count(total)} exported`)
+  for (const { trace } of recordsOf(job, format)) {
+    const evidence = payloads ? evidenceIfStored(trace) : undefined
+    const standsForSightings = trace.state === 'stored' && !filters.choosesAmongRepeats
+    await sink(format.trace(listingInStore(trace, filters), { evidence, standsForSightings }))
+    exported[trace.kind === 'capture' ? 'captures' : 'sightings']++
+    progress(() => `${count(exported.captures + exported.sightings)} of ${count(total)} exported`)
   }
   return exported
 }

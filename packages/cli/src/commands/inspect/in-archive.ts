@@ -1,25 +1,43 @@
-// `tracehound inspect --archive` searches the captures of every host, through the archive's index.
+// `tracehound inspect --archive` searches the traces of every host, through the archive's index.
 
-import { type Archive, searchArchive, withArchive } from '@tracehound/adapters/archive'
+import {
+  type Archive,
+  type ArchiveQuery,
+  searchArchive,
+  withArchive,
+} from '@tracehound/adapters/archive'
+import type { FoundTrace, SightingSample } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
 import { say } from '../../output/streams.js'
 import { Filters } from '../../query/filters.js'
-import { type Listing, listingOf } from '../../query/listing.js'
+import {
+  allSightingsOf,
+  type Listing,
+  listingOf,
+  matchingSightingsOf,
+} from '../../query/listing.js'
+import { RowRule } from '../../query/rows.js'
 import { archiveUrlOf } from '../../store/archive-url.js'
 import { identitiesOf } from '../../store/flag-files.js'
 import type { InspectFlags } from './command.js'
 import { printListings } from './print.js'
 
+/**
+ * The archive's JSON has no `sightingCount`. So that a capture which alone matches does not look as
+ * if it had never been repeated, its row lists its first sightings, as `--trace-id` does.
+ */
+function sightingsToList(trace: FoundTrace, { traceId, json }: InspectFlags): SightingSample {
+  if (traceId !== undefined) return allSightingsOf(trace)
+  const matching = matchingSightingsOf(trace)
+  return json && matching.count === 0 ? allSightingsOf(trace) : matching
+}
+
 /** The index only narrows the search, so each of its candidates is put to the filters. */
-async function* listingsInArchive(
-  archive: Archive,
-  filters: Filters,
-  identities: readonly string[],
-): AsyncGenerator<Listing> {
-  const { traceId, rule, category, ip, severities, since, until } = filters
-  const captures = searchArchive(archive, {
+function queryOf(filters: Filters, rule: RowRule, identities: readonly string[]): ArchiveQuery {
+  const { traceId, category, ip, severities, since, until } = filters
+  const query: ArchiveQuery = {
     traceId,
-    rule,
+    rule: filters.rule,
     category,
     ip,
     severities,
@@ -27,21 +45,29 @@ async function* listingsInArchive(
     since,
     until,
     identities,
-    accepts(entry, row, context) {
+    acceptsRow({ entry, row, state, context }) {
+      if (state !== 'stored' && !filters.includesGone) return false
       if (traceId !== undefined && !filters.isWantedTrace(entry, row)) return false
       return filters.acceptsContext(context, entry.time)
     },
-  })
+    givesSightingsOf: (capture) => rule.mayHaveSightingRows(capture),
+  }
+  if (filters.choosesEvidence) {
+    query.acceptsEvidence = (entry, row) => filters.acceptsEvidence(entry, row)
+  }
+  return query
+}
 
+async function* listingsInArchive(
+  archive: Archive,
+  filters: Filters,
+  flags: InspectFlags,
+): AsyncGenerator<Listing> {
+  const rule = new RowRule(filters)
   let listed = 0
-  for await (const capture of captures) {
-    const { entry, row, state } = capture
-    if (!filters.acceptsEntry(entry, row)) continue
-    if (state !== 'stored' && !filters.includesGone) continue
-
-    // A capture that was found through a sighting has another id than the one asked for.
-    const knownId = filters.isWantedTrace(entry, row) ? traceId : undefined
-    yield listingOf(capture, knownId)
+  for await (const trace of searchArchive(archive, queryOf(filters, rule, identitiesOf(flags)))) {
+    if (!rule.isRow(trace)) continue
+    yield listingOf(trace, filters, sightingsToList(trace, flags))
     listed++
     if (listed === filters.limit) return
   }
@@ -58,7 +84,7 @@ export function inspectArchive(flags: InspectFlags): Promise<number> {
     if (filters.needsContext && flags.identity === undefined) {
       say('Encrypted evidence, if there is any, is searched only with --identity.')
     }
-    await printListings(listingsInArchive(archive, filters, identitiesOf(flags)), flags)
+    await printListings(listingsInArchive(archive, filters, flags), flags)
     return EXIT.fine
   })
 }

@@ -1,24 +1,25 @@
 // Makes the listings of `inspect` from a store. A trace that is asked for by id gets its custody.
 
 import type { Entry } from '@tracehound/core/format'
-import type { Capture, Removal, Store, StoredLog, StoreReader } from '@tracehound/core/store'
+import type { Store, StoredLog, StoreReader, Trace } from '@tracehound/core/store'
 import type { FilterFlags } from '../../flag-groups.js'
 import type { CustodyStep, Detailed } from '../../output/detail.js'
 import { Filters } from '../../query/filters.js'
 import { readHidden } from '../../query/hidden.js'
-import { type Listing, listingOf, listingOfCapture } from '../../query/listing.js'
-import { selectCaptures } from '../../query/select.js'
+import { allSightingsOf, type Listing, listingInStore } from '../../query/listing.js'
+import { selectTraces } from '../../query/select.js'
 
 function stepOf(log: StoredLog, { type, time, index }: Entry): CustodyStep {
   return { type, time, origin: log.committed.checkpoint.origin, index }
 }
 
-/** The capture itself, its analysis and all that was done with it, oldest first. */
-function custodyOf(capture: Capture): CustodyStep[] {
-  const steps = [stepOf(capture.log, capture.entry)]
-  if (capture.analysisRecord) steps.push(stepOf(capture.log, capture.analysisRecord.entry))
+/** The trace itself, the analysis of its bytes and all that was done with it, oldest first. */
+function custodyOf(trace: Trace): CustodyStep[] {
+  const steps = [stepOf(trace.log, trace.entry)]
+  const capture = trace.kind === 'capture' ? trace : trace.capture
+  if (capture?.analysisRecord) steps.push(stepOf(trace.log, capture.analysisRecord.entry))
 
-  for (const { log, entry } of capture.custody) {
+  for (const { log, entry } of trace.custody) {
     const note = log.readNote(entry)
     // What retention or the quarantine removed has no note, and its entry gives the reason.
     const entryReason = 'reason' in entry ? entry.reason : undefined
@@ -27,29 +28,11 @@ function custodyOf(capture: Capture): CustodyStep[] {
   return steps.sort((a, b) => a.time - b.time)
 }
 
-function detailsOf(capture: Capture, knownId?: string): Detailed {
-  return {
-    ...listingOfCapture(capture, knownId),
-    sightings: capture.readSightings().map(({ id, time, ip }) => ({ traceId: id, time, ip })),
-    custody: custodyOf(capture),
-  }
+function detailsOf(trace: Trace, filters: Filters): Detailed {
+  return { ...listingInStore(trace, filters, allSightingsOf(trace)), custody: custodyOf(trace) }
 }
 
-/** Gives only what the chain says, because the capture's context is someone else's request. */
-function removedSighting({ log, entry, row }: Capture, state: Removal, traceId: string): Listing {
-  const { origin } = log.committed.checkpoint
-  return listingOf({ origin, entry, row, state, context: undefined, analysis: undefined }, traceId)
-}
-
-/** The trace is this capture, or one of its sightings. */
-function listingOfTrace(capture: Capture, filters: Filters, traceId: string): Listing {
-  if (filters.isWantedTrace(capture.entry, capture.row)) return detailsOf(capture, traceId)
-
-  const removal = capture.wantedSightingRemoval
-  return removal ? removedSighting(capture, removal, traceId) : detailsOf(capture)
-}
-
-/** One listing for each capture that passes the filters. */
+/** One listing for each row. */
 export function* listingsInStore(
   store: Store,
   reader: StoreReader,
@@ -58,8 +41,7 @@ export function* listingsInStore(
   const filters = new Filters(flags)
   const { traceId } = filters
   const options = { hidden: readHidden(store), withCustody: traceId !== undefined }
-  for (const capture of selectCaptures(reader, filters, options)) {
-    if (traceId === undefined) yield listingOfCapture(capture)
-    else yield listingOfTrace(capture, filters, traceId)
+  for (const { trace } of selectTraces(reader, filters, options)) {
+    yield traceId === undefined ? listingInStore(trace, filters) : detailsOf(trace, filters)
   }
 }

@@ -5,14 +5,17 @@ import { detailLines } from '../../output/detail.js'
 import { safeJson } from '../../output/escape.js'
 import { print, say, write } from '../../output/streams.js'
 import { tableLines } from '../../output/table.js'
-import { bytesText, shortTime } from '../../output/words.js'
-import type { Listing } from '../../query/listing.js'
+import { bytesText, count, shortTime } from '../../output/words.js'
+import type { ListedSighting, Listing } from '../../query/listing.js'
 import { ENCRYPTED_HINT } from '../../store/read.js'
 import type { InspectFlags } from './command.js'
 
 /** Listings are printed a page at a time, so that memory does not grow with their number. */
 const PAGE_ROWS = 500
 const MAX_RULES_SHOWN = 3
+/** A table shows fewer of a row's sightings than the JSON does, so that rows stay in view. */
+const MAX_SIGHTINGS_SHOWN = 10
+const SIGHTING_MARK = '  ↳ '
 const HEADINGS = ['TRACE ID', 'TIME (UTC)', 'SEVERITY', 'CATEGORY', 'SOURCE', 'SIZE', 'RULES']
 
 type PagePrinter = (page: readonly Listing[]) => Promise<void>
@@ -22,18 +25,39 @@ function rulesCell(ruleIds: readonly string[]): string {
   return ruleIds.length > MAX_RULES_SHOWN ? `${shown},…` : shown
 }
 
+/** A sighting can be listed with its own context when its bytes are gone, and then says so. */
+function sizeCell({ traceId, state, size, truncated }: Listing): string {
+  const hasOutlastedBytes = traceId !== null && state !== 'stored'
+  if (hasOutlastedBytes || size === null) return `(${state})`
+  return bytesText(size) + (truncated ? '+' : '')
+}
+
 function tableRow(listing: Listing): string[] {
-  // The id is in the context, so a stored capture without one is encrypted.
+  // The id is in the context, so a stored trace without one is encrypted.
   const whyNoId = listing.state === 'stored' ? 'encrypted' : listing.state
   return [
     listing.traceId ?? `(${whyNoId})`,
     shortTime(listing.time),
     listing.severity,
-    listing.category,
+    listing.category ?? '-',
     listing.source.ip ?? '-',
-    bytesText(listing.size) + (listing.truncated ? '+' : ''),
+    sizeCell(listing),
     rulesCell(listing.ruleIds),
   ]
+}
+
+/** The category and the size are those of the row above it. */
+function sightingRow({ traceId, time, severity, ip, ruleIds }: ListedSighting): string[] {
+  const id = SIGHTING_MARK + (traceId ?? '(encrypted)')
+  return [id, shortTime(time), severity, '', ip ?? '-', '', rulesCell(ruleIds)]
+}
+
+function tableRows(listing: Listing): string[][] {
+  const shown = listing.sightings.slice(0, MAX_SIGHTINGS_SHOWN)
+  const rows = [tableRow(listing), ...shown.map(sightingRow)]
+  const more = listing.sightings.length - shown.length + listing.moreSightings
+  if (more > 0) rows.push([`${SIGHTING_MARK}and ${count(more)} more`])
+  return rows
 }
 
 /** The pages make one table: the headings come once, and a column never gets narrower. */
@@ -41,7 +65,7 @@ function tablePrinter(): PagePrinter {
   const widths: number[] = []
   let isFirstPage = true
   return (page) => {
-    const rows = page.map(tableRow)
+    const rows = page.flatMap(tableRows)
     if (isFirstPage) rows.unshift(HEADINGS)
     isFirstPage = false
     return print(...tableLines(rows, widths))
@@ -50,7 +74,8 @@ function tablePrinter(): PagePrinter {
 
 function printerFor({ json, traceId }: InspectFlags): PagePrinter {
   if (json) return (page) => write(page.map((listing) => `${safeJson(listing)}\n`).join(''))
-  if (traceId !== undefined) return (page) => print(...page.flatMap(detailLines))
+  if (traceId !== undefined)
+    return (page) => print(...page.flatMap((listing) => detailLines(listing, traceId)))
   return tablePrinter()
 }
 
@@ -71,7 +96,7 @@ export async function printListings(
   let foundEncrypted = false
   for await (const listing of listings) {
     foundAny = true
-    // Every context has a format, so a stored capture without one could not be decrypted.
+    // Every context has a format, so a stored trace without one could not be decrypted.
     foundEncrypted ||= listing.state === 'stored' && listing.format === null
     page.push(listing)
     if (page.length === PAGE_ROWS) {

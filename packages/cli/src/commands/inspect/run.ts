@@ -1,4 +1,4 @@
-// `tracehound inspect` lists captures, or shows one trace in full, from a store or the archive.
+// `tracehound inspect` lists traces, or shows one trace in full, from a store or the archive.
 
 import { storeOf } from '../../store/open.js'
 import { withReader } from '../../store/read.js'

@@ -1,7 +1,7 @@
 // `tracehound reveal` prints one trace's evidence, after recording the access in the chain.
 
 import { asBuffer } from '@tracehound/core/adapter'
-import { accessTargetsOf, type Capture } from '@tracehound/core/store'
+import { accessTargetsOf, type StoreReader, type Trace } from '@tracehound/core/store'
 import { badInput, notFound } from '../../exit.js'
 import { escapeBytes } from '../../output/escape.js'
 import { say, write } from '../../output/streams.js'
@@ -10,14 +10,31 @@ import { storeOf } from '../../store/open.js'
 import { ENCRYPTED_HINT, withReader } from '../../store/read.js'
 import type { RevealFlags } from './command.js'
 
-/** The state of the trace that was asked for, which may be a sighting of this capture. */
-function stateOfTrace(capture: Capture): Capture['state'] {
-  return capture.wantedSightingRemoval ?? capture.state
+/** Ids come from the application, so several traces can have one. */
+interface TracesWithId {
+  /** The first that still has its bytes, or else the first of all. */
+  trace: Trace | undefined
+  count: number
 }
 
-function requireEvidence(capture: Capture, traceId: string): Uint8Array {
-  const state = stateOfTrace(capture)
-  const evidence = state === 'stored' ? capture.readEvidence() : state
+function hasEvidence(trace: Trace): boolean {
+  const capture = trace.kind === 'capture' ? trace : trace.capture
+  return trace.state === 'stored' && capture?.evidenceState === 'stored'
+}
+
+function findTraces(reader: StoreReader, traceId: string): TracesWithId {
+  const found: TracesWithId = { trace: undefined, count: 0 }
+  for (const trace of reader.traces({ traceId })) {
+    if (trace.kind === 'capture' && !trace.matches) continue
+    found.count++
+    const isBetter = found.trace === undefined || (!hasEvidence(found.trace) && hasEvidence(trace))
+    if (isBetter) found.trace = trace
+  }
+  return found
+}
+
+function requireEvidence(trace: Trace, traceId: string): Uint8Array {
+  const evidence = trace.readEvidence()
   if (evidence === 'encrypted') throw badInput(ENCRYPTED_HINT)
   if (typeof evidence === 'string')
     throw notFound(`the evidence of trace ${traceId} is ${evidence}`)
@@ -34,22 +51,21 @@ export function run(flags: RevealFlags): Promise<number> {
   const { traceId } = flags
   const store = storeOf(flags)
   return withReader(store, flags, async (reader) => {
-    const captures = [...reader.captures({ traceId })]
-    const capture = captures.find((each) => stateOfTrace(each) === 'stored') ?? captures[0]
-    if (capture === undefined) throw notFound(`there is no trace ${traceId}`)
-    const evidence = requireEvidence(capture, traceId)
+    const { trace, count } = findTraces(reader, traceId)
+    if (trace === undefined) throw notFound(`there is no trace ${traceId}`)
+    const evidence = requireEvidence(trace, traceId)
 
-    const targets = accessTargetsOf([capture])
+    const targets = accessTargetsOf([trace])
     await recordAccess(store, flags, { type: 'reveal', targets, format: 'bytes', payloads: true })
 
-    if (captures.length > 1) {
+    if (count > 1) {
       say(
-        `${captures.length} captures have this trace id. ` +
+        `${count} traces have this trace id. ` +
           'This is the first; "export --with-payloads" gives all.',
       )
     }
-    if (capture.context?.truncated) {
-      const why = capture.context.notes?.at(-1) ?? 'it was cut short'
+    if (trace.context?.truncated) {
+      const why = trace.context.notes?.at(-1) ?? 'it was cut short'
       say(`The evidence is not the whole request: ${why}.`)
     }
     await writeEvidence(evidence)

@@ -8,6 +8,7 @@ import {
   signatureOf,
   type VerifierKey,
 } from '@tracehound/core/format'
+import { sightingsOf } from '../../case-file/case.js'
 import { checkCaseFile, MAX_CASE_FILE_BYTES } from '../../case-file/document.js'
 import { badInput, EXIT } from '../../exit.js'
 import { readTextFile } from '../../flags.js'
@@ -57,11 +58,12 @@ function verifyProof(text: string, keys: readonly VerifierKey[]): Findings {
 }
 
 function verifyCaseFile(text: string, keys: readonly VerifierKey[]): Findings {
-  const { captures, gaps, entries, sealedBy } = checkCaseFile(text, keys)
+  const content = checkCaseFile(text, keys)
+  const { captures, gaps, entries, sealedBy } = content
   const totals = {
     entries,
     captured: captures.length,
-    sightings: captures.reduce((sum, capture) => sum + capture.sightings.length, 0),
+    sightings: sightingsOf(content).length,
     gaps: gaps.reduce((sum, { entry }) => sum + entry.count, 0),
   }
 

@@ -5,9 +5,18 @@ import { IntegrityError, TracehoundError } from '../../errors.js'
 import { keyOpener } from '../../store/files/encryption.js'
 import { listLogs, type StoreDirectory } from '../../store/files/layout.js'
 import { storeSettings } from '../../store/log/open-log.js'
-import type { Capture, CaptureQuery, ReadOptions, StoredLog, StoreReader } from '../reading.js'
+import type {
+  Capture,
+  CaptureQuery,
+  ReadOptions,
+  StoredLog,
+  StoreReader,
+  Trace,
+  TraceQuery,
+} from '../reading.js'
 import { listCaptures } from './captures.js'
 import { CheckedLog } from './checked-log.js'
+import { listTraces } from './traces.js'
 import { failingIfUnopened } from './unopened-log.js'
 
 async function openDataKeys(
@@ -59,9 +68,12 @@ class CheckedStore implements StoreReader {
     for (const { id, vault } of this.logs) vault.archiveHolds = await archiveHolds(id)
   }
 
-  *captures(query: CaptureQuery = {}): Generator<Capture> {
-    const accesses = this.logs.flatMap((log) => log.accesses.map((entry) => ({ log, entry })))
-    for (const log of this.logs) yield* listCaptures(log, query, accesses)
+  captures(query: CaptureQuery = {}): Iterable<Capture> {
+    return listCaptures(this.logs, query)
+  }
+
+  traces(query: TraceQuery = {}): Iterable<Trace> {
+    return listTraces(this.logs, query)
   }
 
   findTrace(traceId: string): { log: StoredLog; entryIndex: number } | undefined {

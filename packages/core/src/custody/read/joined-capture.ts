@@ -2,65 +2,52 @@
 
 import type { EntryOf } from '../../chain/entry.js'
 import { evidencePosition } from '../../chain/rows.js'
-import {
-  type Analysis,
-  type Context,
-  decodeAnalysis,
-  decodeContext,
-} from '../../evidence/context.js'
-import type { Capture, CustodyEvent, RecordRef, Removal } from '../reading.js'
-import type { CheckedLog } from './checked-log.js'
+import type { Severity } from '../../chain/severity.js'
+import { type Analysis, decodeAnalysis } from '../../evidence/context.js'
+import type { Capture, CustodyEvent, RecordRef, Sighting, SightingSample } from '../reading.js'
+import { JoinedRow } from './joined-row.js'
+import { JoinedSighting, type SightingPlace } from './joined-sighting.js'
+import { SightingTally } from './sighting-tally.js'
 
 /** `Capture` documents the members. */
-export class JoinedCapture implements Capture {
-  readonly log: CheckedLog
-  readonly entry: EntryOf<'capture'>
-  readonly row: number
-  readonly serial: number
-  readonly sightingRecords: RecordRef[] = []
-  readonly custody: CustodyEvent[] = []
-  state: 'stored' | Removal = 'stored'
-  held = false
-  context: Context | undefined
+export class JoinedCapture extends JoinedRow<EntryOf<'capture'>> implements Capture {
+  readonly kind = 'capture'
+  readonly stored: SightingTally<SightingPlace> = new SightingTally()
+  readonly matching: SightingTally<SightingPlace> = new SightingTally()
+  custody: readonly CustodyEvent[] = []
+  matches = false
   analysisRecord: RecordRef | undefined
   sightingCount = 0
-  hasMatchingSighting = false
-  wantedSightingRemoval: Removal | undefined
 
-  constructor(log: CheckedLog, entry: EntryOf<'capture'>, row: number) {
-    this.log = log
-    this.entry = entry
-    this.row = row
-    this.serial = entry.serials[row] as number
-  }
-
-  get contextRecord(): RecordRef {
-    return { entry: this.entry, position: this.row }
+  get severity(): Severity {
+    return this.entry.severity
   }
 
   get evidenceRecord(): RecordRef {
     return { entry: this.entry, position: evidencePosition(this.entry, this.row) }
   }
 
-  /** Reads the context, which also tells whether the capture is still stored. */
-  loadContext(): void {
-    const record = this.log.vault.read(this.entry, this.row)
-    if (record instanceof Uint8Array) this.context = decodeContext(record)
-    else if (record !== 'encrypted') this.state = record
-    this.held = this.log.vault.isHeld(this.entry, this.row)
+  get evidenceState(): Capture['evidenceState'] {
+    // The bytes never go before their capture's context.
+    if (this.state === 'stored') return 'stored'
+    return this.log.removalOf(this.evidenceRecord) ?? 'stored'
   }
 
-  readEvidence(): Uint8Array | Removal | 'encrypted' {
-    return this.log.readRecord(this.evidenceRecord)
+  /** Bytes that are kept for a sighting are that sighting's, and no longer this trace's. */
+  readEvidence(): ReturnType<Capture['readEvidence']> {
+    const removal = this.log.removalOf(this.contextRecord)
+    return removal ?? this.log.readRecord(this.evidenceRecord)
   }
 
   readAnalysis(): Analysis | undefined {
     return this.log.decodeRecord(this.analysisRecord, decodeAnalysis)
   }
 
-  readSightings(): Context[] {
-    return this.sightingRecords.flatMap(
-      (record) => this.log.decodeRecord(record, decodeContext) ?? [],
-    )
+  storedSightings(): SightingSample<Sighting> {
+    return this.stored.sample((place) => new JoinedSighting(this.log, place, this))
+  }
+
+  matchingSightings(): SightingSample<Sighting> {
+    return this.matching.sample((place) => new JoinedSighting(this.log, place, this))
   }
 }

@@ -10,6 +10,7 @@ import { decodeContext, decodeGapSource } from '../../evidence/context.js'
 import { canonicalAddress } from '../../net/address.js'
 import type { Selection, Selector } from '../reading.js'
 import type { LogView } from './log-view.js'
+import { SerialSet } from './serial-set.js'
 import type { VaultReader } from './vault-reader.js'
 
 /** The entries whose records say who sent something. */
@@ -68,17 +69,44 @@ function matcherOf(vault: VaultReader, selector: Selector): Matcher {
   return timeMatcher(vault, selector.before)
 }
 
-/** One pass over a log. A chosen capture brings its evidence, its sightings and its analysis. */
+/** Where a record lies in the vault. It outlasts the entry, whose buffer the pass uses again. */
+interface RecordPlace {
+  file: number
+  offset: number
+  size: number
+}
+
+/**
+ * One pass over a log. A chosen capture brings its sightings, except in an erasure by time, where
+ * each trace has its own. Evidence and analysis go with the last trace that needs them.
+ */
 class SelectionPass {
   private readonly view: LogView
   private readonly vault: VaultReader
   private readonly matches: Matcher
   private readonly purpose: 'erasure' | 'hold'
+  /** The time of an erasure by time. */
+  private readonly erasesBefore: number | undefined
   private readonly chosenSerials: Set<number>
   /** Captures that match and are held. An erasure spares their sightings too. */
   private readonly sparedSerials = new Set<number>()
+  /** Captures of which a hold keeps a trace that matches. */
+  private readonly heldSerials = new Set<number>()
+  /** What `Selection.captures` counts. */
+  private readonly countedSerials = new Set<number>()
+  /** Captures whose context is stored, and is not chosen. */
+  private readonly stayingSerials = new SerialSet()
+  /** Captures whose bytes a sighting that stays still needs. */
+  private readonly neededSerials = new SerialSet()
+  /** Captures that are not chosen, and whose bytes go all the same if no trace needs them. */
+  private readonly abandonedSerials = new SerialSet()
+  /**
+   * By serial, the evidence and analysis of captures that have no context left. Only the end of the
+   * pass shows whether a sighting needs them.
+   */
+  private readonly shared = new Map<number, RecordPlace[]>()
   private readonly rangesByFile = new Map<number, Runs>()
-  private readonly counts = { captures: 0, held: 0, sightings: 0, sightingsOfOthers: 0, records: 0 }
+  private readonly counts = { sightings: 0, sightingsOfOthers: 0, keptForSightings: 0, records: 0 }
 
   /** The captures in `chosenSerials` count as chosen already, and the pass adds to them. */
   constructor(
@@ -91,6 +119,7 @@ class SelectionPass {
     this.vault = vault
     this.matches = matcherOf(vault, selector)
     this.purpose = purpose
+    this.erasesBefore = purpose === 'erasure' && 'before' in selector ? selector.before : undefined
     this.chosenSerials = chosenSerials
   }
 
@@ -98,9 +127,12 @@ class SelectionPass {
     for (const { entry } of this.view.links({ reuseBuffer: true })) {
       if (entry && hasBlock(entry)) this.considerEntry(entry)
     }
+    for (const [serial, places] of this.shared) this.considerShared(serial, places)
     return {
       files: [...this.rangesByFile].map(([file, runs]) => ({ file, ranges: normalizeRuns(runs) })),
       serials: normalizeRuns([...this.chosenSerials].flatMap((serial) => [serial, 1])),
+      captures: this.countedSerials.size,
+      held: this.heldSerials.size,
       ...this.counts,
     }
   }
@@ -124,52 +156,104 @@ class SelectionPass {
 
   private considerCapture(entry: EntryOf<'capture'>, row: number): void {
     const serial = entry.serials[row] as number
-    if (!this.chosenSerials.has(serial) && !this.matches(entry, row)) return
-    if (this.isProtected(entry, row)) {
-      this.sparedSerials.add(serial)
-      this.counts.held++
+    const evidence = evidencePosition(entry, row)
+    if (!this.chosenSerials.has(serial) && !this.matches(entry, row)) {
+      this.considerOtherCapture(entry, row)
       return
     }
+    if (this.isProtected(entry, row) || this.isProtected(entry, evidence)) {
+      this.sparedSerials.add(serial)
+      this.heldSerials.add(serial)
+      return
+    }
+
     this.chosenSerials.add(serial)
-    const addedContext = this.addRecord(entry, row)
-    if (addedContext) this.counts.captures++
-    this.addRecord(entry, evidencePosition(entry, row))
+    if (this.addRecord(entry, row)) this.countedSerials.add(serial)
+    this.addShared(serial, entry, evidence)
+  }
+
+  /** An earlier erasure by time may have left the bytes of a capture for its sightings. */
+  private considerOtherCapture(entry: EntryOf<'capture'>, row: number): void {
+    const serial = entry.serials[row] as number
+    if (!this.vault.removalOf(entry, row)) {
+      this.stayingSerials.add(serial)
+      return
+    }
+    this.addShared(serial, entry, evidencePosition(entry, row))
+    // Retention can take the last sighting from another file, and no selector would then name one.
+    const isOld = this.erasesBefore !== undefined && entry.time < this.erasesBefore
+    if (isOld) this.abandonedSerials.add(serial)
   }
 
   private considerSighting(entry: EntryOf<'sighting'>, row: number): void {
     const serial = entry.serials[row] as number
     if (this.sparedSerials.has(serial)) return
-    const isOfChosenCapture = this.chosenSerials.has(serial)
-    if (!isOfChosenCapture && !this.matches(entry, row)) return
+    const goesWithCapture = this.erasesBefore === undefined && this.chosenSerials.has(serial)
+    const isChosen = goesWithCapture || this.matches(entry, row)
 
-    const added = this.addRecord(entry, row)
-    if (!added) return
-    this.counts.sightings++
-    if (!isOfChosenCapture) this.counts.sightingsOfOthers++
-    // To hold a sighting is to hold the bytes that it repeats, so its capture is chosen as well.
-    if (this.purpose === 'hold') this.chosenSerials.add(serial)
+    if (isChosen && this.addRecord(entry, row)) {
+      this.counts.sightings++
+      this.abandonedSerials.add(serial)
+      if (this.stayingSerials.has(serial)) this.counts.sightingsOfOthers++
+      if (this.purpose === 'erasure') return
+      // To hold a sighting is to hold the bytes that it repeats, so its capture is chosen as well.
+      this.chosenSerials.add(serial)
+      this.countedSerials.add(serial)
+      return
+    }
+
+    if (isChosen && this.isProtected(entry, row)) this.heldSerials.add(serial)
+    const decidesOnBytes = !this.stayingSerials.has(serial) && !this.neededSerials.has(serial)
+    if (decidesOnBytes && !this.vault.removalOf(entry, row)) this.neededSerials.add(serial)
   }
 
   private considerAnalysis(entry: EntryOf<'analysis'>, row: number): void {
-    if (this.chosenSerials.has(entry.serials[row] as number)) this.addRecord(entry, row)
+    const serial = entry.serials[row] as number
+    const keepsContext = this.stayingSerials.has(serial) || this.sparedSerials.has(serial)
+    if (!keepsContext) this.addShared(serial, entry, row)
   }
 
   private considerGapSource(entry: SourceEntry, position: number): void {
     if (this.matches(entry, position)) this.addRecord(entry, position)
   }
 
+  private considerShared(serial: number, places: readonly RecordPlace[]): void {
+    if (this.neededSerials.has(serial)) {
+      if (this.countedSerials.has(serial)) this.counts.keptForSightings++
+      return
+    }
+    if (!this.chosenSerials.has(serial) && !this.abandonedSerials.has(serial)) return
+    for (const place of places) this.addPlace(place)
+  }
+
   private isProtected(entry: BlockEntry, position: number): boolean {
     return this.purpose === 'erasure' && this.vault.isHeld(entry, position)
   }
 
-  /** Returns false for a record that is gone already, or that a hold protects. */
+  /** Undefined for a record that is gone already, or that a hold protects. */
+  private placeOf(entry: BlockEntry, position: number): RecordPlace | undefined {
+    if (this.vault.removalOf(entry, position) || this.isProtected(entry, position)) return undefined
+    const offset = this.vault.offsetOf(entry, position)
+    return { file: entry.file, offset, size: entry.block.sizes[position] as number }
+  }
+
+  private addShared(serial: number, entry: BlockEntry, position: number): void {
+    const place = this.placeOf(entry, position)
+    if (place) this.shared.set(serial, [...(this.shared.get(serial) ?? []), place])
+  }
+
+  /** Returns whether there was a record to add. */
   private addRecord(entry: BlockEntry, position: number): boolean {
-    if (this.vault.removalOf(entry, position) || this.isProtected(entry, position)) return false
-    const ranges = this.rangesByFile.get(entry.file) ?? []
-    this.rangesByFile.set(entry.file, ranges)
-    extendRuns(ranges, this.vault.offsetOf(entry, position), entry.block.sizes[position] as number)
+    const place = this.placeOf(entry, position)
+    if (place) this.addPlace(place)
+    return place !== undefined
+  }
+
+  private addPlace({ file, offset, size }: RecordPlace): void {
+    const ranges = this.rangesByFile.get(file) ?? []
+    this.rangesByFile.set(file, ranges)
+    extendRuns(ranges, offset, size)
     this.counts.records++
-    return true
   }
 }
 
@@ -186,7 +270,7 @@ export function selectForErasure(
 export function selectForHold(log: LogParts, selector: Selector): Selection {
   const serials = new Set<number>()
   const first = new SelectionPass(log, selector, 'hold', serials).run()
-  if (first.sightingsOfOthers === 0) return first
+  if (first.sightings === 0) return first
   // A capture comes before its sightings, so those that a sighting chose need a second pass.
   return new SelectionPass(log, selector, 'hold', serials).run()
 }
