@@ -67,7 +67,9 @@ test('a backup has what was flushed and what a restore needs, and is private', a
   const { code, json } = await cli(dir, 'backup', '--to', to, '--json')
   expect([code, json]).toMatchObject([0, { ok: true, to, logs: 1, captured: 1, hasKey: true }])
   expect(await listed(to)).toMatchObject([{ traceId: id, state: 'stored' }])
-  expect(readdirSync(to).sort().join(' ')).toBe('.gitignore access copied hidden key logs shipped')
+  expect(readdirSync(to).sort().join(' ')).toBe(
+    '.gitignore access copied hidden key logs runs shipped',
+  )
   await verified(join(to, 'access'))
   for (const name of ['', ...readdirSync(to, { recursive: true })]) {
     expect(statSync(join(to, name)).mode & 0o077, name).toBe(0)
@@ -202,6 +204,27 @@ test('the copy verifies wherever the writer appends, erases, drops and prunes', 
     expect(backup.entries).toBeGreaterThanOrEqual(sizeBefore)
   }
   expect(source.verify().logs[0].prunedEntries).toBeGreaterThan(0)
+})
+
+test('an erasure that is recorded before a backup and finished during it is in the copy', async () => {
+  const { disk } = memoryDisk()
+  const store = storeInMemory(disk)
+  const source = new Store(store.dir, disk)
+  const lock = Lock.take(store, source.logIds()[0])
+  const writer = recoverLog({ store, signer: source.findSigner({}), time: 1 }, lock)
+  const [{ id, bytes }] = writer.state.vault
+  writer.append({ type: 'erase', file: id, ranges: [0, bytes], reason: 'request' })
+  // This is the first half of a commit: the erasure is signed, and not yet carried out.
+  writer.writeCheckpoint()
+
+  let hasCopiedVault = false
+  const open = (path, mode) => {
+    hasCopiedVault ||= mode === 'create' && path.includes('/vault/')
+    if (hasCopiedVault && path.endsWith('checkpoint')) writer.commit()
+    return disk.open(path, mode)
+  }
+  const backup = await new Store(store.dir, { ...disk, open }).backup('/backup')
+  expect(backup).toMatchObject({ problems: [], entries: writer.size })
 })
 
 test('a store that another process floods is copied whole, without what was erased', async () => {

@@ -115,7 +115,7 @@ export async function writeCaseFile(job: ExportJob): Promise<ExportCounts> {
 
   // The export's entry is newer than the job's reader, so its log is read again. All entries of
   // that log are then proved under the newer checkpoint.
-  const newerReader = await store.read({ logIds: [receipt.log] })
+  const newerReader = await receipt.store.read({ logIds: [receipt.log] })
   try {
     const log = onlyLogOf(newerReader)
     const seal = addExportEntry(contents, log, receipt)

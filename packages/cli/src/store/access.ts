@@ -10,12 +10,12 @@ import { signerOf } from './open.js'
 /** A code from the operating system, such as EROFS, and not one of Node's, such as ERR_X. */
 const OS_ERROR_CODE = /^E[A-Z]+$/
 
-/** Says which entries of which log record an access. */
-export type AccessReceipt = Receipt & { log: string }
+/** Says which entries of which log, in which store, record an access. */
+export type AccessReceipt = Receipt & { log: string; store: Store }
 
 /**
- * Records the access in the store that was read, and returns the receipt. Without that store's key,
- * or with `--record-in`, it goes into another store under another key, and nothing is returned.
+ * Records the access under the key of the store that was read, and returns the receipt. Without that
+ * key, or with `--record-in`, it goes into another store under another key, and nothing is returned.
  */
 export async function recordAccess(
   store: Store,
@@ -25,7 +25,15 @@ export async function recordAccess(
   const note = noteOf(flags.reason)
   try {
     const signer = flags.recordIn === undefined ? signerOf(store, flags) : undefined
-    if (signer) return await store.operator(signer, note).recordAccess(access)
+    if (signer) {
+      // Even a new log in a copy would be among its checkpoints, and missing from the original.
+      const keeper = store.isCopy() ? store.accessStore() : store
+      const receipt = await keeper.operator(signer, note).recordAccess(access)
+      if (keeper !== store) {
+        say(`This store is a copy, so the ${access.type} is recorded in ${keeper.dir}.`)
+      }
+      return { ...receipt, store: keeper }
+    }
 
     const other = flags.recordIn === undefined ? store.accessStore() : new Store(flags.recordIn)
     await other.operator(other.findOrMakeSigner(), note).recordAccess(access)

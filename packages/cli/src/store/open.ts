@@ -3,6 +3,10 @@
 import { keySourceOf, type Signer, Store } from '@tracehound/core/store'
 import { badInput, notFound } from '../exit.js'
 import type { StoreFlags } from '../flag-groups.js'
+import { say } from '../output/streams.js'
+
+/** The stores of which the user has been told that they are copies. */
+const toldCopies = new WeakSet<Store>()
 
 /** The store that the flags name, which need not exist yet. */
 export function storeOf({ dir }: StoreFlags): Store {
@@ -28,7 +32,16 @@ export function signerOf(store: Store, { keyFile }: StoreFlags): Signer | undefi
   return store.findSigner(keySourceOf({ keyFile }, process.env))
 }
 
-/** As `signerOf`, for a command that cannot work without the key. */
+function warnIfCopy(store: Store): void {
+  if (toldCopies.has(store) || !store.isCopy()) return
+  toldCopies.add(store)
+  say(
+    `${store.dir} is a copy of a store. A change here does not reach the original, and the logs ` +
+      "that record it will no longer agree with the original's.",
+  )
+}
+
+/** As `signerOf`, for a command that changes the store. It warns if the store is a copy. */
 export function requireSigner(store: Store, flags: StoreFlags): Signer {
   const signer = signerOf(store, flags)
   if (signer === undefined) {
@@ -37,5 +50,6 @@ export function requireSigner(store: Store, flags: StoreFlags): Signer {
         'give --key-file, or set TRACEHOUND_KEY or TRACEHOUND_KEY_FILE',
     )
   }
+  warnIfCopy(store)
   return signer
 }

@@ -23,9 +23,11 @@ import {
   writeSideFile,
 } from '../store/files/layout.js'
 import { diskForStore } from '../store/files/store-disk.js'
+import { isCopied } from '../store/log/copied-logs.js'
 import { storeSettings } from '../store/log/open-log.js'
 import { loadCommittedState, readCheckpointText } from '../store/read/committed-state.js'
-import { type Backup, type BackupOptions, backUpStore } from './copy/backup.js'
+import { ACCESS_STORE, type Backup, type BackupOptions, backUpStore } from './copy/backup.js'
+import { Divergence } from './copy/divergence.js'
 import { type OutgoingLink, readOutgoingLinks } from './copy/outgoing.js'
 import { type LogCopy, type RestoreOptions, restoreLogs } from './copy/restore.js'
 import { Operator } from './operator.js'
@@ -55,6 +57,12 @@ export class Store {
   /** The logs that were written here, and not pulled from an archive. */
   ownLogIds(): string[] {
     return ownLogs(this.directory)
+  }
+
+  /** Whether this is a copy of a store, in which no application has run and no log has begun. */
+  isCopy(): boolean {
+    const logs = ownLogs(this.directory)
+    return logs.length > 0 && logs.every((log) => isCopied(this.directory, log))
   }
 
   /** A log's checkpoint, unchecked. It is the cheap way to see whether a log has moved on. */
@@ -93,9 +101,9 @@ export class Store {
     return new Operator(this.directory, signer, note)
   }
 
-  /** The store inside this one that records accesses made without its key. It has the same owner. */
+  /** The store inside this one, with the same owner, for accesses to a copy or without the key. */
   accessStore(): Store {
-    return new Store(join(this.dir, 'access'), this.directory.disk)
+    return new Store(join(this.dir, ACCESS_STORE), this.directory.disk)
   }
 
   /** Undefined if `source` names no key and the store has none of its own. */
@@ -137,6 +145,11 @@ export class Store {
   /** How much of a log an archive has. Undefined if the log has never had a shipper. */
   archivePosition(logId: string): ArchivePosition | undefined {
     return readArchivePosition(this.directory, logId)
+  }
+
+  /** Where a log stands to the archive's version of it, after a restore. */
+  divergence(logId: string): Divergence {
+    return new Divergence(this.directory, logId)
   }
 
   /** Retention reads this, so that it first removes what the archive has. */

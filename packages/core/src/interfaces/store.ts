@@ -34,13 +34,14 @@ export type { Verification, VerifyOptions } from '../custody/verify/verify-store
 
 export { Signer } from '../chain/signer.js'
 export { type Access, accessTargetsOf, type Operator } from '../custody/operator.js'
-export { keySourceOf } from '../store/files/key-file.js'
+export { type KeySource, keySourceOf } from '../store/files/key-file.js'
 export type { FileRanges, Receipt } from '../store/orders/apply.js'
 export { noteOf } from '../store/orders/submit.js'
 
 // Copying, through `store.outgoingLinks()` and `store.restoreLogs()`, and reading copied records.
 
 export type { Backup, BackupOptions } from '../custody/copy/backup.js'
+export type { Divergence } from '../custody/copy/divergence.js'
 export type { CopiedLink, OutgoingLink } from '../custody/copy/outgoing.js'
 export type { LogCopy, RestoreOptions } from '../custody/copy/restore.js'
 export { isBlank, openRecord, recordsIn } from '../custody/record-checks.js'

@@ -9,7 +9,7 @@ import {
   type WriteQueueView,
 } from '@tracehound/core/adapter'
 import { Store } from '@tracehound/core/store'
-import { lagOf, retryWhileBusy, type Shipment } from './ship.js'
+import { divergenceText, lagOf, retryWhileBusy, type Shipment, troubleText } from './ship.js'
 import { Shipper } from './shipper.js'
 
 /** The checked options of `shipToArchive`. */
@@ -29,8 +29,8 @@ export class BackgroundShipper {
   private readonly shipper: Shipper
   private readonly shippedEntries: Counter
   private readonly withdrawFromShutdown: () => void
-  /** The lag of all logs after the last round, and the size that this process's log had then. */
-  private lastRound = { lagEntries: 0, ownLogSize: 0 }
+  /** The lag of all logs after the last round, and this process's log and its size then. */
+  private lastRound = { lagEntries: 0, ownLog: '', ownLogSize: 0 }
   private caughtUpAt = Date.now()
   /** Resolves when the rounds asked for so far have ended. They run one at a time. */
   private rounds: Promise<unknown> = Promise.resolve()
@@ -43,7 +43,8 @@ export class BackgroundShipper {
     this.writeQueue = writeQueue
     this.intervalMs = intervalMs
     this.store = new Store(writeQueue.options.dir, writeQueue.options.disk)
-    this.shipper = new Shipper(url, this.store, { background: true })
+    const { keySource } = writeQueue.options
+    this.shipper = new Shipper(url, this.store, { background: true, keySource })
 
     this.shippedEntries = metrics.counter(
       'archive_entries',
@@ -79,8 +80,9 @@ export class BackgroundShipper {
   }
 
   private lagEntries(): number {
-    const committedSince = Math.max(0, this.ownLogSize() - this.lastRound.ownLogSize)
-    return this.lastRound.lagEntries + committedSince
+    const { lagEntries, ownLog, ownLogSize } = this.lastRound
+    const sizeThen = this.writeQueue.latest?.log === ownLog ? ownLogSize : 0
+    return lagEntries + Math.max(0, this.ownLogSize() - sizeThen)
   }
 
   private async tick(): Promise<void> {
@@ -102,6 +104,7 @@ export class BackgroundShipper {
     try {
       shipments = await this.shipAllLogs()
       for (const { entries } of shipments) this.shippedEntries.value += entries
+      this.reportDivergences(shipments)
       this.throwIfRefused(shipments)
       this.caughtUpAt = startedAt
       return shipments.some(({ result }) => result === 'busy')
@@ -122,16 +125,22 @@ export class BackgroundShipper {
     }
   }
 
+  /** Shipping goes on, but the cause may be an attack, so each is logged and sent as a panic. */
+  private reportDivergences(shipments: readonly Shipment[]): void {
+    for (const shipment of shipments) {
+      if (shipment.divergence === undefined) continue
+      this.faults.raise('log_diverged', divergenceText(shipment), 'critical')
+      this.faults.clear('log_diverged')
+    }
+  }
+
   private throwIfRefused(shipments: readonly Shipment[]): void {
     const failed = shipments.find(({ cause }) => cause !== undefined)
     if (failed === undefined) {
       this.faults.clear('archive_refused')
       return
     }
-    const message =
-      failed.result === 'refused'
-        ? `the archive refused log ${failed.log}: ${failed.cause}`
-        : `log ${failed.log} cannot be shipped: ${failed.cause}`
+    const message = troubleText(failed)
     this.faults.raise('archive_refused', message, 'critical')
     throw new TracehoundError('integrity', message)
   }
@@ -141,6 +150,7 @@ export class BackgroundShipper {
     const damaged = shipments.filter(({ result }) => result === 'damaged').map(({ log }) => log)
     const sound = this.store.ownLogIds().filter((log) => !damaged.includes(log))
     this.lastRound = {
+      ownLog: this.writeQueue.latest?.log ?? '',
       ownLogSize: this.ownLogSize(),
       lagEntries: sound.reduce((sum, log) => sum + lagOf(this.store, log), 0),
     }

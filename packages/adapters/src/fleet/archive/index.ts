@@ -14,5 +14,5 @@ export {
 export { upgradeArchive, withArchive } from './migrations.js'
 export { archivedLogs, pullLogs } from './pull.js'
 export { searchArchive } from './search.js'
-export { retryWhileBusy, type Shipment, shipAll } from './ship.js'
+export { divergenceText, retryWhileBusy, type Shipment, shipAll, troubleText } from './ship.js'
 export { Shipper } from './shipper.js'

@@ -1,20 +1,45 @@
-// Brings the archive up to a log's checkpoint. If anything interrupts that, running it again does
-// the rest.
+// Ships one log of a store, and goes on when the archive refuses it after a restore.
+//
+// A restored log is behind the archive's, or has forked from it, and the archive will never accept
+// it again. It is offered once, which raises the archive's alert, and is then marked as diverged, so
+// that its writer starts a new log. If it took evidence before that, it is shipped whole under a new
+// id. No entry names its own log, so that needs only a checkpoint with another origin.
 
 import { setTimeout as sleep } from 'node:timers/promises'
-import { IntegrityError, parseCheckpoint, TracehoundError } from '@tracehound/core/format'
-import { type CommittedLog, isDenied, type Store } from '@tracehound/core/store'
+import {
+  type Entry,
+  IntegrityError,
+  parseCheckpoint,
+  TracehoundError,
+} from '@tracehound/core/format'
+import {
+  type CommittedLog,
+  type Divergence,
+  isDenied,
+  type KeySource,
+  type Store,
+} from '@tracehound/core/store'
 import type { Archive } from './connection.js'
-import { stage } from './stage.js'
+import { type Destination, type Offer, offerLog } from './offer.js'
 
-/** How often a shipment starts again on a newer checkpoint, while the log's writer moves on. */
-const MAX_ATTEMPTS = 20
 const BUSY_RETRY_MS = 100
 const MAX_BUSY_RETRIES = 300
 /**
  * The first key of the advisory lock that a shipper takes. The second is a hash of the log's id.
  */
 const SHIPPER_LOCK = 7421
+/** The archive's word for a checkpoint that is signed by a key which it does not accept. */
+const KEY_REFUSAL = 'not signed by the registered key'
+const DISPUTED_HINT =
+  'if this store was restored from a backup, confirm that with "tracehound ship --restored"'
+
+/** What a shipper needs to know for a store that was restored. */
+export interface ShipOptions {
+  /** Where the signing key is. It is read only to ship a diverged log under a new id. */
+  keySource: KeySource
+  /** Whether an operator has said that a disputed log comes from a restore. Default: false. */
+  isRestored?: boolean | undefined
+}
 
 /** What became of one attempt to ship a log. */
 export interface Shipment {
@@ -22,90 +47,157 @@ export interface Shipment {
   /** Entries that the archive gained. */
   entries: number
   /**
-   * `busy`: another shipper has the log. `refused`: the archive raised an alert. `damaged`: the log
-   * fails its own check.
+   * `busy`: another shipper has the log. `refused`: the archive does not take it, until an operator
+   * acts. `damaged`: the log fails its own check.
    */
   result: 'shipped' | 'busy' | 'refused' | 'damaged'
   /** Why it was refused or is damaged. */
   cause?: string
+  /** Whether it stays refused until an operator confirms a restore. */
+  isDisputed?: boolean
+  /** The archive's refusal, if this attempt found that the log has diverged. */
+  divergence?: string
+  /** The id that a diverged log has in the archive, if it needs one. */
+  shippedAs?: string
 }
 
-/** How many of a log's entries the archive has accepted, and how many with the staged ones. */
-interface ArchiveSizes {
-  size: number
-  staged: number
-}
-
-/** Registers the log if it is new, and tells retention where the shipment may have to resume. */
-async function openLog(
-  archive: Archive,
-  store: Store,
-  { log, lineage, checkpoint }: CommittedLog,
-): Promise<ArchiveSizes> {
-  const [row] = await archive.query('SELECT * FROM tracehound.open_log($1, $2)', [log, lineage[0]])
-  const sizes = row as ArchiveSizes
-  store.setArchivePosition(log, { accepted: sizes.size, resumeAt: [sizes.staged, checkpoint.size] })
-  return sizes
-}
-
-/** Returns false if staging has to be tried again, on the log's latest checkpoint. */
-async function tryToStage(
-  archive: Archive,
-  store: Store,
-  attempt: { committed: CommittedLog; sizes: ArchiveSizes; isLast: boolean },
-): Promise<boolean> {
-  const { committed, sizes, isLast } = attempt
-  const hasNewerCheckpoint = (): boolean =>
-    !isLast && store.checkpointText(committed.log) !== committed.checkpoint.text
-  try {
-    const staged = await stage(archive, store, committed, sizes.staged)
-    // A removal that came after the checkpoint is shipped together with the entry that records it,
-    // because the archive would not verify otherwise.
-    if (staged) return !(staged.sawRemovals && hasNewerCheckpoint())
-
-    if (sizes.staged === sizes.size) {
-      throw new IntegrityError(
-        `the archive has ${sizes.size} entries, and the log has pruned a range that they end in`,
-      )
-    }
-    // The staged entries end inside a pruned range, so start again from the accepted ones.
-    await archive.query('SELECT tracehound.unstage($1)', [committed.log])
-    return false
-  } catch (error) {
-    // What looks like damage may be a file that the writer has replaced since the checkpoint.
-    if (error instanceof IntegrityError && hasNewerCheckpoint()) return false
-    throw error
-  }
-}
-
-/** Asks the archive to accept the staged entries under their checkpoint. */
-async function offerCheckpoint(
-  archive: Archive,
-  store: Store,
-  { log, checkpoint }: CommittedLog,
-  acceptedBefore: number,
-): Promise<Shipment> {
-  const [answer] = await archive.query<{ refusal: string | null }>(
-    'SELECT tracehound.seal($1, $2) AS refusal',
-    [log, checkpoint.text],
+/** Tells an operator what a shipment with a `divergence` has found, and what follows from it. */
+export function divergenceText({ log, divergence, shippedAs }: Shipment): string {
+  const evidence =
+    shippedAs === undefined
+      ? ''
+      : ` What it has taken since is shipped with it as log ${shippedAs}.`
+  return (
+    `the archive refused log ${log} (${divergence}), and has raised an alert: this store has an ` +
+    'older version of the log, so it was restored from a backup, or rolled back by an intruder. ' +
+    `New evidence goes to a new log, and the old one stays readable here.${evidence}`
   )
-  if (answer?.refusal) return { log, entries: 0, result: 'refused', cause: answer.refusal }
-  store.setArchivePosition(log, { accepted: checkpoint.size, resumeAt: [] })
-  return { log, entries: checkpoint.size - acceptedBefore, result: 'shipped' }
 }
 
-async function shipUnderLock(archive: Archive, store: Store, log: string): Promise<Shipment> {
-  for (let attempt = 1; ; attempt++) {
+/** Tells an operator why a shipment with a `cause` failed. */
+export function troubleText({ log, result, cause, isDisputed }: Shipment): string {
+  const trouble = `log ${log} is ${result}: ${cause}`
+  return isDisputed ? `${trouble}; ${DISPUTED_HINT}` : trouble
+}
+
+/** Whether losing the entry would lose a flagged request, or the record of an erasure. */
+function mustReachArchive(entry: Entry | undefined): boolean {
+  if (entry?.type === 'gap') return entry.count > 0
+  return entry?.type === 'capture' || entry?.type === 'sighting' || entry?.type === 'purge'
+}
+
+/** One attempt to ship a log whose advisory lock is taken. */
+class LogShipment {
+  private readonly archive: Archive
+  private readonly store: Store
+  private readonly log: string
+  private readonly options: ShipOptions
+  private readonly marks: Divergence
+
+  constructor(archive: Archive, store: Store, log: string, options: ShipOptions) {
+    this.archive = archive
+    this.store = store
+    this.log = log
+    this.options = options
+    this.marks = store.divergence(log)
+  }
+
+  async run(): Promise<Shipment> {
+    const shipment = this.marks.isDiverged ? await this.shipDiverged() : await this.shipAsItself()
+    const { divergence } = shipment
+    return divergence === undefined ? shipment : { ...(await this.shipDiverged()), divergence }
+  }
+
+  private async shipAsItself(): Promise<Shipment> {
+    const { log, marks } = this
+    const offer = await this.offer({ id: log, checkpointOf: ({ checkpoint }) => checkpoint.text })
+    const { refusal, entries } = offer
+    if (refusal === undefined) {
+      marks.endDispute()
+      return { log, entries, result: 'shipped' }
+    }
+
+    // A store that never shipped the log, and signs it with a key that has been retired, may as
+    // well be a thief's as a restore. That is for an operator to say.
+    const isSuspect = refusal === KEY_REFUSAL && offer.knownAccepted === 0
+    if ((isSuspect || marks.isDisputed) && !this.options.isRestored) {
+      marks.markDisputed()
+      return { log, entries: 0, result: 'refused', cause: refusal, isDisputed: true }
+    }
+    return this.diverge(offer, marks.isCopied)
+  }
+
+  /** `isCopied` says that the log took nothing here, so the archive's longer version has it all. */
+  private diverge(
+    { refusal, size, knownAccepted, archiveSize }: Offer,
+    isCopied: boolean,
+  ): Shipment {
+    let accepted = isCopied ? size : knownAccepted
+    // A log that has all of the archive's entries is not refused, so that position was wrong.
+    if (knownAccepted === archiveSize) accepted = 0
+
+    this.store.setArchivePosition(this.log, { accepted, resumeAt: [] })
+    this.marks.markDiverged()
+    return { log: this.log, entries: 0, result: 'shipped', divergence: refusal as string }
+  }
+
+  private async shipDiverged(): Promise<Shipment> {
+    const { log, store, marks } = this
     const committed = store.committed(log)
-    const sizes = await openLog(archive, store, committed)
-    const isLast = attempt >= MAX_ATTEMPTS
-    const isStaged = await tryToStage(archive, store, { committed, sizes, isLast })
-    if (isStaged) return offerCheckpoint(archive, store, committed, sizes.size)
+    // Its writer may still have stored something before it moved on, so this is asked every time.
+    if (marks.archiveId === undefined && !this.hasUnshippedEvidence(committed)) {
+      store.setArchivePosition(log, { accepted: committed.checkpoint.size, resumeAt: [] })
+      return { log, entries: 0, result: 'shipped' }
+    }
+
+    const signer = marks.signerOf(committed, this.options.keySource)
+    if (signer === undefined) {
+      const cause =
+        "it has diverged from the archive's version, and shipping what it has taken since needs " +
+        'its signing key; run "tracehound ship" with --key-file'
+      return { log, entries: 0, result: 'refused', cause }
+    }
+
+    const id = marks.archiveId ?? marks.assignArchiveId()
+    const offer = await this.offer({
+      id,
+      checkpointOf: ({ checkpoint, state }) => {
+        if (state.key === signer.key.text) return signer.signCheckpoint(id, checkpoint)
+        throw new TracehoundError(
+          'store_failed',
+          `the key of log ${log} changed while it was shipped`,
+        )
+      },
+    })
+    const { refusal, entries, archiveSize } = offer
+    if (refusal === undefined) return { log, entries, result: 'shipped', shippedAs: id }
+    // The archive has nothing under this id, so it would refuse any other id as well.
+    if (archiveSize === 0) return { log, entries, result: 'refused', cause: refusal }
+
+    // The store has been restored once more, to a time when the log already had this id.
+    return this.diverge(offer, false)
+  }
+
+  private hasUnshippedEvidence(committed: CommittedLog): boolean {
+    const accepted = this.store.archivePosition(this.log)?.accepted ?? 0
+    for (const { entry } of this.store.outgoingLinks(committed, accepted)) {
+      if (mustReachArchive(entry)) return true
+    }
+    return false
+  }
+
+  private offer(destination: Destination): Promise<Offer> {
+    return offerLog({ archive: this.archive, store: this.store, log: this.log, destination })
   }
 }
 
 /** Throws if the archive fails. A fault of the log itself is in the result. */
-export async function shipLog(archive: Archive, store: Store, log: string): Promise<Shipment> {
+export async function shipLog(
+  archive: Archive,
+  store: Store,
+  log: string,
+  options: ShipOptions,
+): Promise<Shipment> {
   // Two shippers with checkpoints of different ages would look like a rollback.
   const [lock] = await archive.query<{ taken: boolean }>(
     `SELECT pg_try_advisory_lock(${SHIPPER_LOCK}, hashtext($1)) AS taken`,
@@ -113,7 +205,7 @@ export async function shipLog(archive: Archive, store: Store, log: string): Prom
   )
   if (!lock?.taken) return { log, entries: 0, result: 'busy' }
   try {
-    return await shipUnderLock(archive, store, log)
+    return await new LogShipment(archive, store, log, options).run()
   } catch (error) {
     if (!(error instanceof IntegrityError)) throw error
     return { log, entries: 0, result: 'damaged', cause: error.message }
@@ -139,11 +231,18 @@ export async function retryWhileBusy(
 
 /**
  * Ships every log of the store, and waits for any that another shipper has. Throws on a refusal.
+ * `onDiverged` gets a sentence for each log that is found to have diverged.
  */
-export async function shipAll(archive: Archive, store: Store): Promise<void> {
+export async function shipAll(
+  archive: Archive,
+  store: Store,
+  options: ShipOptions & { onDiverged(text: string): void },
+): Promise<void> {
   for (const log of store.ownLogIds()) {
     await retryWhileBusy(async () => {
-      const { result, cause } = await shipLog(archive, store, log)
+      const shipment = await shipLog(archive, store, log, options)
+      const { result, cause, divergence } = shipment
+      if (divergence !== undefined) options.onDiverged(divergenceText(shipment))
       if (cause !== undefined) {
         throw new IntegrityError(`the archive did not take the log: ${cause}`, { log })
       }

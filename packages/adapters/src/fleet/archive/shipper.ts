@@ -4,7 +4,7 @@ import { messageOf } from '@tracehound/core/adapter'
 import { isDenied, type Store } from '@tracehound/core/store'
 import { Archive, type ConnectOptions } from './connection.js'
 import { migrate } from './migrations.js'
-import { markForShipping, type Shipment, shipLog } from './ship.js'
+import { markForShipping, type Shipment, type ShipOptions, shipLog } from './ship.js'
 
 /**
  * A refused log is offered again only after this, because each offer sends all that is unshipped.
@@ -35,11 +35,11 @@ function unopened(log: string, error: unknown): Shipment {
 export class Shipper {
   private readonly url: string
   private readonly store: Store
-  private readonly options: ConnectOptions
+  private readonly options: ConnectOptions & ShipOptions
   private readonly lastByLog = new Map<string, LastShipment>()
   private archive: Archive | undefined
 
-  constructor(url: string, store: Store, options: ConnectOptions = {}) {
+  constructor(url: string, store: Store, options: ConnectOptions & ShipOptions) {
     this.url = url
     this.store = store
     this.options = options
@@ -75,8 +75,10 @@ export class Shipper {
     const last = this.lastByLog.get(log)
     if (last && stillApplies(last, checkpoint)) return { ...last.shipment, entries: 0 }
 
-    const shipment = await shipLog(archive, this.store, log)
-    this.lastByLog.set(log, { checkpoint, shipment, time: Date.now() })
+    const shipment = await shipLog(archive, this.store, log, this.options)
+    // A divergence is told once, by the shipment that finds it.
+    const { divergence: _, ...lasting } = shipment
+    this.lastByLog.set(log, { checkpoint, shipment: lasting, time: Date.now() })
     return shipment
   }
 }

@@ -75,15 +75,18 @@ class Batch {
   }
 }
 
-/** Returns undefined, having sent nothing, if `from` lies inside a range that has been pruned. */
+/**
+ * Sends the links from index `from` on to the archive's log `id`. Returns undefined, having sent
+ * nothing, if `from` lies inside a range that has been pruned.
+ */
 export async function stage(
   archive: Archive,
   store: Store,
   committed: CommittedLog,
-  from: number,
+  { id, from }: { id: string; from: number },
 ): Promise<Staged | undefined> {
   let sawRemovals = false
-  let batch = new Batch(committed.log, from)
+  let batch = new Batch(id, from)
   let sending: Promise<unknown> = Promise.resolve()
 
   for (const link of store.outgoingLinks(committed, from)) {
@@ -99,7 +102,7 @@ export async function stage(
     sending = archive.query('SELECT tracehound.stage($1, $2, $3, $4, $5)', values)
     // If the next batch throws before this one is awaited, its failure must not go unhandled.
     sending.catch(() => {})
-    batch = new Batch(committed.log, end)
+    batch = new Batch(id, end)
   }
   await sending
   return { sawRemovals }

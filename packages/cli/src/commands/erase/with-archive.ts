@@ -4,17 +4,17 @@ import {
   type Archive,
   blankInArchive,
   requireEraser,
-  shipAll,
   withArchive,
 } from '@tracehound/adapters/archive'
 import { archiveUrlOf } from '../../store/archive-url.js'
 import { withArchivedLogs } from '../../store/archived-logs.js'
+import { shipStore } from '../../store/ship-all.js'
 import { addRound } from './counts.js'
 import type { Erasure } from './erasure.js'
 
 async function eraseInArchive(archive: Archive, erasure: Erasure): Promise<void> {
   const { flags, operator, selector, store } = erasure
-  await shipAll(archive, store)
+  await shipStore(archive, store, flags)
 
   const targets = await withArchivedLogs(archive, { selector, flags }, async (logs) => {
     const selections = new Map(logs.map((log) => [log.id, log.selectForErasure(selector)]))
@@ -26,7 +26,7 @@ async function eraseInArchive(archive: Archive, erasure: Erasure): Promise<void>
   // The archive gets the signed record before it loses a byte, so that it verifies at every moment.
   const receipt = await operator.recordPurge(targets)
   if (receipt) erasure.receipts.push(receipt)
-  await shipAll(archive, store)
+  await shipStore(archive, store, flags)
   await blankInArchive(archive, targets)
 }
 

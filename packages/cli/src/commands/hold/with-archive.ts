@@ -1,10 +1,11 @@
 // Places or releases a hold in the store, if there is one, and then in the archive.
 
-import { changeHolds, requireEraser, shipAll, withArchive } from '@tracehound/adapters/archive'
+import { changeHolds, requireEraser, withArchive } from '@tracehound/adapters/archive'
 import { EXIT } from '../../exit.js'
 import { archiveUrlOf } from '../../store/archive-url.js'
 import { withArchivedLogs } from '../../store/archived-logs.js'
 import { storeExists } from '../../store/open.js'
+import { shipStore } from '../../store/ship-all.js'
 import type { HoldChange } from './change.js'
 
 /** Returns the exit code. */
@@ -15,7 +16,7 @@ export function applyWithArchive(change: HoldChange): Promise<number> {
     const exitCode = storeExists(store) ? await change.applyToStore() : EXIT.fine
 
     // Records that were shipped only later would miss the archive's hold, so they go first.
-    await shipAll(archive, store)
+    await shipStore(archive, store, flags)
     await withArchivedLogs(archive, { selector, flags }, async (logs) => {
       for (const log of logs) {
         const { files, captures } = log.selectForHold(selector)

@@ -7,6 +7,7 @@ export interface ShipFlags extends StoreFlags, JsonFlags {
   to?: string
   follow?: boolean
   intervalMs?: string
+  restored?: boolean
 }
 
 export const shipCommand: Command<ShipFlags> = {
@@ -17,6 +18,10 @@ export const shipCommand: Command<ShipFlags> = {
     to: { usage: '--to <url>', help: 'default: $TRACEHOUND_ARCHIVE_URL' },
     follow: { usage: '--follow', help: 'keep shipping' },
     intervalMs: { usage: '--interval-ms <ms>', help: 'default: 1000' },
+    restored: {
+      usage: '--restored',
+      help: 'confirm that a log whose key the archive refuses comes from a restore',
+    },
   },
   load: async () => (await import('./run.js')).run,
 }

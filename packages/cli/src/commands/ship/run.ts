@@ -1,7 +1,14 @@
 // `tracehound ship` copies the store's logs to the archive, once or until a signal stops it.
 
-import { retryWhileBusy, type Shipment, Shipper } from '@tracehound/adapters/archive'
+import {
+  divergenceText,
+  retryWhileBusy,
+  type Shipment,
+  Shipper,
+  troubleText,
+} from '@tracehound/adapters/archive'
 import { messageOf, TracehoundError } from '@tracehound/core/adapter'
+import { keySourceOf } from '@tracehound/core/store'
 import { EXIT } from '../../exit.js'
 import { integerFlag } from '../../flags.js'
 import { report, say } from '../../output/streams.js'
@@ -19,6 +26,8 @@ class Rounds {
   entries = 0
   /** One for each log, from the last round that reached the archive. */
   latest: Shipment[] = []
+  /** By log, the shipments of all rounds that found it to have diverged. */
+  readonly diverged = new Map<string, Shipment>()
   private readonly shipper: Shipper
   /** Empty while there is none. */
   private trouble = ''
@@ -58,10 +67,13 @@ class Rounds {
   private async runOne(): Promise<void> {
     this.latest = await this.shipper.round()
     for (const { entries } of this.latest) this.entries += entries
+    for (const shipment of this.latest) {
+      if (shipment.divergence === undefined) continue
+      this.diverged.set(shipment.log, shipment)
+      say(`tracehound: ${divergenceText(shipment)}`)
+    }
 
-    const refusals = this.refused.map(
-      ({ log, result, cause }) => `tracehound: log ${log} is ${result}: ${cause}`,
-    )
+    const refusals = this.refused.map((shipment) => `tracehound: ${troubleText(shipment)}`)
     this.setTrouble(refusals.join('; '))
   }
 
@@ -74,7 +86,10 @@ class Rounds {
 
 export async function run(flags: ShipFlags): Promise<number> {
   const store = storeOf(flags)
-  const shipper = new Shipper(archiveUrlOf(flags.to), store)
+  const shipper = new Shipper(archiveUrlOf(flags.to), store, {
+    keySource: keySourceOf({ keyFile: flags.keyFile }, process.env),
+    isRestored: flags.restored,
+  })
   const intervalMs = integerFlag('--interval-ms', flags.intervalMs, INTERVAL_MS)
 
   const rounds = new Rounds(shipper)
@@ -90,11 +105,18 @@ export async function run(flags: ShipFlags): Promise<number> {
 
   const { entries, latest } = rounds
   const refused = rounds.refused.map(({ log, cause }) => ({ log, cause }))
+  const diverged = [...rounds.diverged.values()].map(({ log, divergence, shippedAs }) => ({
+    log,
+    cause: divergence,
+    shippedAs: shippedAs ?? null,
+  }))
   const shippedLogs = latest.length - refused.length
   await report(
     flags,
-    { entries, logs: latest.length, refused },
+    { entries, logs: latest.length, refused, diverged },
     `Shipped ${plural(entries, 'entry', 'entries')} of ${plural(shippedLogs, 'log')}.`,
   )
-  return refused.length > 0 ? EXIT.integrity : EXIT.fine
+  // With `--follow`, a divergence was told when it was found, which may be months ago.
+  const hasFailed = refused.length > 0 || (diverged.length > 0 && !flags.follow)
+  return hasFailed ? EXIT.integrity : EXIT.fine
 }

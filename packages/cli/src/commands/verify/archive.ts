@@ -48,7 +48,13 @@ function compareStore(
     return []
   }
 
-  const inBoth = archived.filter(({ id }) => logIds.includes(id))
+  // The archive's alert is what reports a diverged log, until an operator has dealt with it.
+  const diverged = logIds.filter((id) => store.divergence(id).isDiverged)
+  for (const id of diverged) {
+    say(`Log ${id} has diverged from the archive's version, so the two are not compared.`)
+  }
+
+  const inBoth = archived.filter(({ id }) => logIds.includes(id) && !diverged.includes(id))
   const since = inBoth.map(({ checkpoint }) => parseCheckpoint(checkpoint))
   const verification = verifyWithProgress(store, { keys, since })
   say(`Checked the archive, and ${store.dir} against it.`)

@@ -3,9 +3,15 @@
 import { join } from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { messageOf, systemCode, TracehoundError } from '../../errors.js'
-import { markCopied } from '../../store/files/copy-marks.js'
+import { setMark } from '../../store/files/copy-marks.js'
 import { keyPath } from '../../store/files/key-file.js'
-import { isPulled, listLogs, ownLogs, type StoreDirectory } from '../../store/files/layout.js'
+import {
+  isPulled,
+  listLogs,
+  ownLogs,
+  type StoreDirectory,
+  sidePath,
+} from '../../store/files/layout.js'
 import { type Verification, verifyStore } from '../verify/verify-store.js'
 import { backUpLog } from './backup-log.js'
 import { BackupTarget } from './backup-target.js'
@@ -14,8 +20,8 @@ import { copyTree, syncTree } from './file-copy.js'
 /** The store, inside a store, that records the reads which its own logs cannot. */
 export const ACCESS_STORE = 'access'
 
-/** These say how much has been stored or shipped, and must not say more than the copied logs have. */
-const COPIED_BEFORE_LOGS = ['follow', 'shipped']
+/** These say how far things have come, and must not be ahead of the copied logs. */
+const COPIED_BEFORE_LOGS = ['follow', 'shipped', 'runs']
 /** These are written before the logs depend on them, so a later version always serves. */
 const COPIED_AFTER_LOGS = ['key', 'pulled', 'diverged', 'hidden', 'aside']
 
@@ -55,9 +61,10 @@ async function copyStore(
   }
   for (const log of ownLogs(source)) {
     await backUpLog({ source, target, log, signal })
-    if (listLogs(target).includes(log)) markCopied(target, log)
+    if (listLogs(target).includes(log)) setMark(target, 'copied', log)
   }
   copySideFiles(COPIED_AFTER_LOGS)
+  disk.remove(sidePath(target, 'tmp'))
 }
 
 function accessStoreOf({ disk, dir }: StoreDirectory): StoreDirectory {

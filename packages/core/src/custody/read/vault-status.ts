@@ -3,6 +3,7 @@
 import type { BlockEntry, RemovalReason, Runs } from '../../chain/entry.js'
 import { normalizeRuns, runsInclude } from '../../chain/runs.js'
 import type { VaultFile } from '../../chain/state-shape.js'
+import { hasMark } from '../../store/files/copy-marks.js'
 import { readCheckpointText } from '../../store/read/committed-state.js'
 import type { Removal } from '../reading.js'
 import { LogView } from './log-view.js'
@@ -46,6 +47,9 @@ export class VaultStatus {
 
   /** Takes note of the purges that are about this log. */
   addPurges(purges: LogView['purges']): void {
+    // A purge names bytes of the archive's version. In a diverged log, other records lie there.
+    if (purges.length > 0 && hasMark(this.view.store, 'diverged', this.view.committed.log)) return
+
     for (const { log, file, ranges } of purges) {
       if (log !== this.view.committed.log) continue
       this.purged.set(file, normalizeRuns((this.purged.get(file) ?? []).concat(ranges)))

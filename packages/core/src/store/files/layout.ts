@@ -31,6 +31,8 @@ type SideFolder =
   | 'copied'
   /** A file for each log that an archive has refused for good. */
   | 'diverged'
+  /** A file for each log whose key an archive has refused. */
+  | 'disputed'
   /** How far `import --follow` has read each of its inputs. */
   | 'follow'
   /** The snapshot of each running instance. */

@@ -8,6 +8,7 @@
 // needs no new space, so both work on a full disk.
 
 import { systemCode, TracehoundError } from '../../errors.js'
+import { setMark } from './copy-marks.js'
 import { listIfThere, readFile, withFile, writeAll } from './files.js'
 import { type StoreDirectory, sidePath } from './layout.js'
 import { isOwnIdentity, liveness, ownIdentity, type ProcessIdentity } from './process-identity.js'
@@ -61,6 +62,17 @@ function parseOwner(text: string): Owner | undefined {
 function hasRecentHeartbeat(store: StoreDirectory, path: string): boolean {
   const lastBeatMs = store.disk.stat(path)?.mtimeMs ?? 0
   return Date.now() - lastBeatMs < STALE_MS
+}
+
+/**
+ * Whether the lock, in use or released, was made in another directory. A rename, a reboot and a
+ * new container on the same volume all keep a directory's inode, and a copy of any kind does not.
+ */
+function isFromElsewhere(store: StoreDirectory, log: string, generation: number): boolean {
+  const text = readLockText(store, lockPath(store, log, generation))
+  const owner = parseOwner(FIRST_BYTE_OWNED + text.slice(1))
+  if (typeof owner?.place !== 'number') return false
+  return owner.place !== store.disk.stat(lockDirectory(store, log))?.ino
 }
 
 /** The owner of a lock that was copied with its store writes to the original, not to the copy. */
@@ -124,6 +136,11 @@ export class Lock {
     if (owner !== undefined && isOwnIdentity(owner)) lock.release()
   }
 
+  /** Whether the log's lock came here in a copy. Taking the lock replaces it with a `copied` mark. */
+  static wasMadeElsewhere(store: StoreDirectory, log: string): boolean {
+    return listGenerations(store, log).some((each) => isFromElsewhere(store, log, each))
+  }
+
   /** Whether no other writer has taken over. */
   isCurrent(): boolean {
     return listGenerations(this.store, this.log).at(-1) === this.generation
@@ -165,6 +182,10 @@ export class Lock {
         disk.remove(this.path)
         return false
       }
+
+      // The older locks may be all that shows that the store is a copy.
+      const isCopy = olderGenerations.some((older) => isFromElsewhere(store, log, older))
+      if (isCopy) setMark(store, 'copied', log)
 
       for (const generation of olderGenerations) disk.remove(lockPath(store, log, generation))
       return true

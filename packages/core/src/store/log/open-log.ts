@@ -148,14 +148,18 @@ export function startLog(opening: LogOpening, settings: Settings): LogWriter {
 }
 
 /**
- * Locks and recovers the first log that has no writer and passes its check. A log that fails is
- * left untouched, and its error is passed to `onUnusable`. One that cannot be opened is passed over.
+ * Locks and recovers the first log that has no writer, that `mayTake` allows, and that passes its
+ * check. A log that fails is left untouched, and its error is passed to `onUnusable`. One that
+ * cannot be opened is passed over.
  */
 export function takeFreeLog(
   opening: LogOpening,
   onUnusable: (error: IntegrityError) => void,
+  mayTake: (store: StoreDirectory, log: string) => boolean,
 ): LogWriter | undefined {
   return tryFreeLogs(opening.store, onUnusable, (lock) => {
+    if (!mayTake(opening.store, lock.log)) return undefined
+
     // What is cut off a log that is then passed over must not be recorded in the next one.
     const unkeptBefore = opening.unkept?.length ?? 0
     try {

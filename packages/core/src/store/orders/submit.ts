@@ -11,6 +11,7 @@ import { DataKeyPool } from '../files/encryption.js'
 import { prepareStore, randomId, type StoreDirectory } from '../files/layout.js'
 import { Lock } from '../files/lock.js'
 import { readMoment } from '../files/moment.js'
+import { mayRecordIn } from '../log/copied-logs.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { recoverLog, startLog, storeSettings, takeFreeLog } from '../log/open-log.js'
 import { appendNote, applyOrder, checkOrder, type Order, type Receipt } from './apply.js'
@@ -151,7 +152,8 @@ export async function recordInStore(
   prepareStore(store)
   const opening = { store, signer, ...readMoment(systemClock) }
   // A log that fails its check is passed over in silence, because `verify` reports it.
-  const writer = takeFreeLog(opening, () => {}) ?? startLog(opening, storeSettings(store))
+  const writer =
+    takeFreeLog(opening, () => {}, mayRecordIn) ?? startLog(opening, storeSettings(store))
 
   try {
     return await withWriter(writer, () => {

@@ -11,6 +11,7 @@ import { Lock } from '../files/lock.js'
 import type { Moment } from '../files/moment.js'
 import { moveDeniedFoldersAway } from '../files/side-folders.js'
 import { followClock } from '../log/clock-entries.js'
+import { adoptLog, mayGoOnIn } from '../log/copied-logs.js'
 import type { LogWriter } from '../log/log-writer.js'
 import {
   abandonOnError,
@@ -80,6 +81,7 @@ export class LogOpener {
 
     abandonOnError(writer, () => {
       followClock(writer, moment.clock)
+      adoptLog(store, writer.lock.log)
       // A new log starts with an `open` entry already.
       if (existing !== undefined) writer.append({ type: 'open', settings: config.settings })
       writer.commit()
@@ -89,8 +91,8 @@ export class LogOpener {
     return { writer, serialBase: this.serialBase, openFiles, capturedRepeats: [] }
   }
 
-  /** Makes the next `open` start a new log. The damaged one stays locked against others. */
-  leaveDamagedLog(): void {
+  /** Makes the next `open` start a new log. The old one stays locked against others. */
+  leaveLog(): void {
     this.lock = undefined
   }
 
@@ -154,7 +156,7 @@ export class LogOpener {
     // Serials that are in use already could clash with those in another old log. So only the first
     // log can be an old one, and any later log is new.
     const isFirstLog = this.serialBase === undefined
-    return isFirstLog ? takeFreeLog(opening, onUnusable) : undefined
+    return isFirstLog ? takeFreeLog(opening, onUnusable, mayGoOnIn) : undefined
   }
 
   /** Recovers the log that was open before a failure, unless it has been taken over or damaged. */

@@ -14,6 +14,7 @@ import type { Moment } from '../files/moment.js'
 import { isOutOfSpace, KEPT_FOR_ORDERS_BYTES, lendReserve } from '../files/reserve.js'
 import { diskForStore } from '../files/store-disk.js'
 import { followClock } from '../log/clock-entries.js'
+import { mustLeave } from '../log/copied-logs.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { chainBytes, enforceRetention, vaultBytes } from '../retention/retention.js'
 import { isEmptyBatch } from './batch.js'
@@ -176,6 +177,7 @@ export class StoreWriter {
     if (this.wrapError !== undefined) throw this.wrapError
 
     const checkpointBefore = this.log?.writer.checkpoint
+    this.leaveIfDiverged()
     this.log ??= this.openLog()
     const { log } = this
     const { writer } = log
@@ -206,6 +208,23 @@ export class StoreWriter {
 
     this.upkeep.beatIfDue(writer, now)
     if (!this.closing) this.upkeep.tendIdleLogsIfDue(writer, now, this.presentMoment(now))
+  }
+
+  /** Goes on in a new log, if a shipper has found that the archive will never take this one. */
+  private leaveIfDiverged(): void {
+    const writer = this.log?.writer
+    if (writer === undefined || !mustLeave(this.store, writer.lock.log)) return
+
+    writer.append({ type: 'close' })
+    this.commit(writer)
+    this.log = undefined
+    this.opener.leaveLog()
+    try {
+      // Opening ends the run in the old log's run file, which needs the old lock.
+      this.log = this.openLog()
+    } finally {
+      writer.lock.release()
+    }
   }
 
   private openLog(): OpenedLog {
@@ -306,7 +325,7 @@ export class StoreWriter {
     if (error instanceof IntegrityError) {
       // Pruning found damage in an old chain file. What is not committed goes to a new log.
       this.reportUnusable(error)
-      this.opener.leaveDamagedLog()
+      this.opener.leaveLog()
     }
   }
 
