@@ -3,12 +3,12 @@
 
 import { workerData } from 'node:worker_threads'
 import { messageOf } from '../errors.js'
-import { nodeDisk } from '../store/files/disk.js'
+import { diskForStore } from '../store/files/store-disk.js'
 import type { SnapshotAnswer, SnapshotRequest, SnapshotThreadData } from './snapshot-messages.js'
 import { StoreSnapshotFile } from './snapshot-store-file.js'
 
 const { dir, keySource, instance, port, answerCount } = workerData as SnapshotThreadData
-const file = new StoreSnapshotFile({ disk: nodeDisk, dir }, keySource, instance)
+const file = new StoreSnapshotFile({ disk: diskForStore(dir), dir }, keySource, instance)
 
 function serve(request: SnapshotRequest): SnapshotAnswer {
   try {
