@@ -19,7 +19,7 @@ const DEFAULT_MAX_AGE_MS = 5000
 const DEFAULT_MAX_FUTURE_SKEW_MS = 5000
 const WORST_FIRST: readonly Health[] = ['critical', 'degraded', 'healthy']
 /** These gauges describe a process or a shared store, so the highest stands in for their sum. */
-const GAUGE_WITHOUT_SUM = /^(health|limits_shared|archive_lag_\w+)$/
+const GAUGE_WITHOUT_SUM = /^(health|limits_shared|store_bytes|archive_lag_\w+)$/
 
 /** All running instances of an application, as one. */
 export interface Fleet {

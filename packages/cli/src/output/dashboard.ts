@@ -39,6 +39,7 @@ const GAUGES: readonly (readonly [label: string, gauge: string])[] = [
   ['disk backlog', 'backlog_bytes'],
   ['vault', 'vault_bytes'],
   ['chain', 'chain_bytes'],
+  ['store', 'store_bytes'],
   ['hound queue', 'hound_queue_items'],
   ['limiter sources', 'limiter_sources'],
 ]

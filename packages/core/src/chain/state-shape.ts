@@ -28,6 +28,8 @@ export interface Settings {
   chainMaxAgeMs: number
   /** The age public keys to which the vault is encrypted. With none, it is not encrypted. */
   recipients: string[]
+  /** The cap on all the store's logs together. It is absent if there is none. */
+  storeMaxBytes?: number
 }
 
 /** A vault file that has not been dropped. */
@@ -160,6 +162,7 @@ export const isSettings: Shape = mapOf({
   chainMaxBytes: isCount,
   chainMaxAgeMs: isCount,
   recipients: listOf(isText),
+  storeMaxBytes: optional(isCount),
 })
 
 const isVaultFile = mapOf({

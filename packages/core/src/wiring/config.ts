@@ -1,6 +1,7 @@
 // Checks the options of `createTracehound`, and fills in their defaults.
 
 import { resolve } from 'node:path'
+import type { Settings } from '../chain/state-shape.js'
 import { type Clock, systemClock } from '../clock.js'
 import { type HoundSettings, houndSettings } from '../hounds/options.js'
 import { type KeepAllowanceSettings, keepAllowanceSettings } from '../limiter/keep-allowance.js'
@@ -60,6 +61,8 @@ const DEFAULT_BACKLOG_BYTES = 64_000_000
 const DEFAULT_SNAPSHOT_INTERVAL_MS = 1000
 /** The lowest cap that the vault, the chain or the backlog may have. */
 const MIN_CAP_BYTES = 65_536
+/** A store with less would have little room beside the few kilobytes that each log always keeps. */
+const MIN_STORE_BYTES = 1024 * 1024
 
 /** The outward form of an age public key. The store writer checks the key itself. */
 const AGE_PUBLIC_KEY = /^age1[a-z0-9]{58,}$/
@@ -82,6 +85,7 @@ const OPTION_KEYS: readonly (keyof TracehoundOptions)[] = [
 ]
 const STORE_KEYS: readonly (keyof StoreOptions)[] = [
   'dir',
+  'maxBytes',
   'vault',
   'chain',
   'recipients',
@@ -143,6 +147,19 @@ function recipientsOf(given: StoreOptions['recipients']): string[] {
   return recipients
 }
 
+/** No log can have more than the whole store, and a log's caps decide the size of its files. */
+function withStoreCap(settings: Settings, maxBytes: number | undefined): Settings {
+  if (maxBytes === undefined) return settings
+
+  const storeMaxBytes = integerOption('store.maxBytes', maxBytes, { min: MIN_STORE_BYTES })
+  return {
+    ...settings,
+    vaultMaxBytes: Math.min(settings.vaultMaxBytes, storeMaxBytes),
+    chainMaxBytes: Math.min(settings.chainMaxBytes, storeMaxBytes),
+    storeMaxBytes,
+  }
+}
+
 function writeQueueOptions(store: StoreOptions, disk: Disk | undefined): WriteQueueOptions {
   objectOption('store', store, STORE_KEYS)
   for (const key of ['dir', 'key', 'keyFile'] as const) {
@@ -150,18 +167,18 @@ function writeQueueOptions(store: StoreOptions, disk: Disk | undefined): WriteQu
   }
   const vault = retentionOf('store.vault', store.vault)
   const chain = retentionOf('store.chain', store.chain)
-  const recipients = recipientsOf(store.recipients)
+  const settings: Settings = {
+    vaultMaxBytes: vault.maxBytes,
+    vaultMaxAgeMs: vault.maxAgeMs,
+    chainMaxBytes: chain.maxBytes,
+    chainMaxAgeMs: chain.maxAgeMs,
+    recipients: recipientsOf(store.recipients),
+  }
 
   return {
     dir: resolve(store.dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR)),
     keySource: keySourceOf(store, process.env),
-    settings: {
-      vaultMaxBytes: vault.maxBytes,
-      vaultMaxAgeMs: vault.maxAgeMs,
-      chainMaxBytes: chain.maxBytes,
-      chainMaxAgeMs: chain.maxAgeMs,
-      recipients,
-    },
+    settings: withStoreCap(settings, store.maxBytes),
     maxBacklogBytes: integerOption('store.maxBacklogBytes', store.maxBacklogBytes, {
       fallback: DEFAULT_BACKLOG_BYTES,
       min: MIN_CAP_BYTES,

@@ -30,6 +30,12 @@ export interface StoreOptions {
    * Default: the environment variable `TRACEHOUND_DIR`, or else `.tracehound`.
    */
   dir?: string
+  /**
+   * A cap in bytes on the whole store, with all its logs, of at least 1,048,576. Above seven
+   * eighths of it, evidence is removed in retention's order. Give every process that shares the
+   * store the same value. Default: none, so that only each log's own caps apply.
+   */
+  maxBytes?: number | undefined
   /** Retention for the vault, which has the evidence. Default: 1 GiB, with no limit on age. */
   vault?: Retention
   /** Retention for the chain, which records custody. Default: 1 GiB, with no limit on age. */

@@ -85,6 +85,9 @@ class StoreEventHandler {
       case 'shipped':
         this.handleArchivePosition(event)
         break
+      case 'measured':
+        this.handleStoreSize(event)
+        break
       case 'erased':
         this.forgetEvidence((serial) => runsInclude(event.serials, serial))
         break
@@ -137,6 +140,13 @@ class StoreEventHandler {
     metrics.gauge('archive_lag_entries', 'Committed entries that the archive lacks.', () =>
       Math.max(0, this.committedEntries - this.shippedEntries),
     )
+  }
+
+  private handleStoreSize({ bytes, maxBytes, problem }: EventOf<'measured'>): void {
+    const { metrics, faults } = this.parts
+    metrics.gauge('store_bytes', 'The size of the whole store.', () => bytes, maxBytes)
+    if (problem === undefined) faults.clear('store_over_cap')
+    else faults.raise('store_over_cap', problem)
   }
 
   private handleRemovedFile({ rank, serialEnd, unshipped }: EventOf<'removed'>): void {

@@ -11,6 +11,7 @@ import { isOutOfSpace, KEPT_FOR_ORDERS_BYTES, lendReserveIfFull } from '../files
 import { removeRun } from '../files/run-file.js'
 import { followClock } from '../log/clock-entries.js'
 import { tryFreeLogs } from '../log/free-logs.js'
+import type { LogWriter } from '../log/log-writer.js'
 import { abandonOnError, type LogOpening, recoverLog } from '../log/open-log.js'
 import { enforceRetention } from './retention.js'
 
@@ -22,21 +23,33 @@ export interface Tending {
   onUnusable(error: IntegrityError): void
 }
 
-function tendLog(opening: LogOpening, lock: Lock, settings: Settings): void {
+/** Opens a log whose lock the caller has just taken, runs `change`, and commits. */
+export function changeIdleLog(
+  opening: LogOpening,
+  lock: Lock,
+  change: (writer: LogWriter) => void,
+): LogWriter {
   // The caller's list of unkept fragments is about its own log, and must not be recorded here.
   const writer = recoverLog({ ...opening, unkept: [] }, lock)
   abandonOnError(writer, () => {
     // Its times may be from an earlier release, and must be protected against a jump from now on.
     if (writer.state.clock === undefined) followClock(writer, opening.clock)
 
+    change(writer)
+    writer.commit()
+  })
+  unlessDenied(opening.store, () => removeRun(opening.store, lock.log))
+  return writer
+}
+
+function tendLog(opening: LogOpening, lock: Lock, settings: Settings): void {
+  changeIdleLog(opening, lock, (writer) => {
     // Retention follows the settings that the log records, so the present ones are recorded first.
     const settingsChanged = !isDeepStrictEqual(writer.state.settings, settings)
     if (settingsChanged) writer.append({ type: 'open', settings })
 
     enforceRetention(writer)
-    writer.commit()
   })
-  unlessDenied(opening.store, () => removeRun(opening.store, lock.log))
 }
 
 /** Locks each wanted log that is free, records what its last run left, and applies retention. */

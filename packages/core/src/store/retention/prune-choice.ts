@@ -12,14 +12,16 @@ function isPruned(file: ChainFile): boolean {
 }
 
 /** The bytes of the entries that pruning must keep, because their vault files are still there. */
-function neededBytes(file: ChainFile): number {
+export function neededBytes(file: ChainFile): number {
   return file.needs.reduce((total, [, bytes]) => total + bytes, 0)
 }
 
-function isWorthPruning(file: ChainFile): boolean {
+/** What pruning the file would save, or 0 if that is too little to be worth it. */
+export function prunableBytes(file: ChainFile): number {
   const subtreeHashBytes = isPruned(file) ? file.headBytes : 0
   const savedBytes = file.bytes - neededBytes(file) - subtreeHashBytes
-  return savedBytes > Math.min(file.bytes * WORTHWHILE_SAVING_SHARE, WORTHWHILE_SAVING_BYTES)
+  const leastBytes = Math.min(file.bytes * WORTHWHILE_SAVING_SHARE, WORTHWHILE_SAVING_BYTES)
+  return savedBytes > leastBytes ? savedBytes : 0
 }
 
 /** The files from the start of `neighbours` that are pruned and together fit in `roomBytes`. */
@@ -44,7 +46,7 @@ export function chooseFilesToPrune(
   isDue: (file: ChainFile) => boolean,
 ): ChainFile[] {
   const closed = state.chain.slice(0, -1)
-  const position = closed.findIndex((file) => isDue(file) && isWorthPruning(file))
+  const position = closed.findIndex((file) => isDue(file) && prunableBytes(file) > 0)
   if (position < 0) return []
 
   const chosen = closed[position] as ChainFile

@@ -2,7 +2,7 @@
 
 import type { RemovalReason } from '../../chain/entry.js'
 import { subtractRuns } from '../../chain/runs.js'
-import { rankOf, SEVERITIES } from '../../chain/severity.js'
+import { rankOf, SEVERITIES, type Severity } from '../../chain/severity.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
 import { type ArchivePosition, assumedArchivePosition } from '../files/archive-position.js'
 import { spareChainBytes } from '../files/free-space.js'
@@ -63,6 +63,31 @@ export function removeVaultFile(
   writer.append({ type: 'erase', file: file.id, ranges, reason, ...extra })
 }
 
+/** A file that the archive lacks is worth more than any that it has. Then severity decides. */
+export function worthOf(severity: Severity, unshipped: boolean): number {
+  const rank = rankOf(severity)
+  return unshipped ? SEVERITIES.length + rank : rank
+}
+
+/**
+ * Prunes the files, and keeps the hashes that a shipper at `position` needs. The pruned file is
+ * written before the old ones go, so this returns false if the disk is too full for it.
+ */
+export function pruneIfRoom(
+  writer: LogWriter,
+  files: readonly ChainFile[],
+  position: ArchivePosition | undefined,
+): boolean {
+  const { disk, dir } = writer.store
+  const keptBytes = files.reduce((total, file) => total + file.bytes, 0) - unneededBytes(files)
+  const freeBytes = disk.space?.(dir)?.freeBytes ?? Number.POSITIVE_INFINITY
+  if (keptBytes > freeBytes / 2) return false
+
+  const keepSizes = position === undefined ? [] : [position.accepted, ...position.resumeAt]
+  pruneFiles(writer, files, keepSizes)
+  return true
+}
+
 /** One pass of retention over one log, at the writer's time. */
 class RetentionPass {
   private readonly writer: LogWriter
@@ -114,7 +139,7 @@ class RetentionPass {
         writer.startChainFile()
         files = chooseFilesToPrune(writer.state, () => true)
       }
-      const wasPruned = files.length > 0 && this.pruneIfRoom(files)
+      const wasPruned = files.length > 0 && this.prune(files)
       this.commitChanges()
       if (!wasPruned) return
     }
@@ -126,15 +151,8 @@ class RetentionPass {
     return time - doubtedMs(state, time, maxAgeMs)
   }
 
-  /** The pruned file is written before the old ones go, which a full disk may not allow. */
-  private pruneIfRoom(files: readonly ChainFile[]): boolean {
-    const { disk, dir } = this.writer.store
-    const keptBytes = files.reduce((total, file) => total + file.bytes, 0) - unneededBytes(files)
-    const freeBytes = disk.space?.(dir)?.freeBytes ?? Number.POSITIVE_INFINITY
-    if (keptBytes > freeBytes / 2) return false
-
-    pruneFiles(this.writer, files, this.sizesThatShipperNeeds())
-    return true
+  private prune(files: readonly ChainFile[]): boolean {
+    return pruneIfRoom(this.writer, files, this.archivePosition())
   }
 
   /** Returns false when there is nothing more to do. */
@@ -147,7 +165,7 @@ class RetentionPass {
     const time = this.believedTime(chainMaxAgeMs)
     const isDue = (file: ChainFile): boolean => isOverCap || time - file.lastTime >= chainMaxAgeMs
     const files = chooseFilesToPrune(state, isDue)
-    if (files.length > 0) return this.pruneIfRoom(files)
+    if (files.length > 0) return this.prune(files)
     if (!isOverCap) return false
 
     // Stored evidence needs the entries that are left, so some evidence must go to free them.
@@ -169,10 +187,8 @@ class RetentionPass {
     return true
   }
 
-  /** A file that the archive lacks is worth more than any that it has. Then severity decides. */
   private worthOf(file: VaultFile): number {
-    const rank = rankOf(file.severity)
-    return this.isUnshipped(file) ? SEVERITIES.length + rank : rank
+    return worthOf(file.severity, this.isUnshipped(file))
   }
 
   private remove(file: VaultFile, reason: RemovalReason): void {
@@ -184,11 +200,6 @@ class RetentionPass {
   private isUnshipped(file: VaultFile): boolean {
     const position = this.archivePosition()
     return position !== undefined && file.lastIndex >= position.accepted
-  }
-
-  private sizesThatShipperNeeds(): number[] {
-    const position = this.archivePosition()
-    return position === undefined ? [] : [position.accepted, ...position.resumeAt]
   }
 
   /** Read when it is first needed, because a pass follows every batch and most remove nothing. */

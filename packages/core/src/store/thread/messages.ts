@@ -89,6 +89,8 @@ export type WriterReport =
   | { kind: 'erased'; serials: Runs }
   /** The log's archive position says that the archive has this many of its entries. */
   | { kind: 'shipped'; size: number }
+  /** The whole store was measured, for its cap. `problem` says why the cap is not kept. */
+  | { kind: 'measured'; bytes: number; maxBytes: number; problem: string | undefined }
   /** The last report. The writer no longer touches the store. */
   | { kind: 'closed' }
 

@@ -38,6 +38,11 @@ export class RemovedCaptures {
     this.report({ kind: 'removed', rank, serialEnd, unshipped })
   }
 
+  /** Reports a file that was removed from another log, and so has none of this run's captures. */
+  addFileOfOtherLog({ file, unshipped }: RemovedFile): void {
+    this.report({ kind: 'removed', rank: rankOf(file.severity), serialEnd: 0, unshipped })
+  }
+
   /** Adds the captures that an `erase` order names. */
   addErased(logSerials: Runs, serialBase: number): void {
     const ofEarlierInstances = [0, serialBase]

@@ -17,6 +17,7 @@ import { followClock } from '../log/clock-entries.js'
 import { mustLeave } from '../log/copied-logs.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { chainBytes, enforceRetention, vaultBytes } from '../retention/retention.js'
+import { StoreCap } from '../retention/store-cap.js'
 import { isEmptyBatch } from './batch.js'
 import { writeBatch } from './batch-writer.js'
 import { LogOpener, type OpenedLog } from './log-opener.js'
@@ -49,6 +50,7 @@ export class StoreWriter {
   private readonly opener: LogOpener
   private readonly orders: OrderServer
   private readonly upkeep: Upkeep
+  private readonly storeCap: StoreCap | undefined
   private readonly passedOver: PassedOver
   private readonly run = new RunKeeper(this.pending)
   private readonly store: StoreDirectory
@@ -69,6 +71,8 @@ export class StoreWriter {
   private momentAt: number | undefined
   /** Whether the last round failed, or left batches waiting for room. */
   private isFailing = false
+  /** The `now` of the present round. */
+  private now = 0
   private retryAt = 0
   /** Whether the next round is to run even before `retryAt`. */
   private urgent = false
@@ -102,6 +106,7 @@ export class StoreWriter {
     })
     this.orders = new OrderServer(config.keySource, this.removed)
     this.upkeep = new Upkeep({ settings, report, onUnusable, onAppend })
+    this.storeCap = this.storeCapOf(settings.storeMaxBytes)
   }
 
   /** Wraps data keys for the next `work`. Returns undefined when there is nothing to wait for. */
@@ -136,6 +141,7 @@ export class StoreWriter {
   work(now: number): void {
     if (this.closed) return
 
+    this.now = now
     this.momentAt ??= now
     if (this.urgent || now >= this.retryAt) {
       this.urgent = false
@@ -193,6 +199,11 @@ export class StoreWriter {
         this.pending.hurryGaps()
         this.storePending(log, shortage)
       })
+    }
+
+    if (!this.closing && this.storeCap?.isDue(now)) {
+      writer.time = this.presentMoment(now).time
+      this.enforceStoreCap(writer)
     }
 
     if (shortage === undefined) {
@@ -296,12 +307,36 @@ export class StoreWriter {
       item.endSize = writer.size
       uncommittedBytes += batch.length
       this.applyRetention(log)
+      if (this.storeCap?.hasGrown(writer)) this.enforceStoreCap(writer)
     }
     return undefined
   }
 
   private applyRetention({ writer, serialBase }: OpenedLog): void {
     enforceRetention(writer, (removedFile) => this.removed.addFile(removedFile, serialBase))
+  }
+
+  private storeCapOf(maxBytes: number | undefined): StoreCap | undefined {
+    if (maxBytes === undefined) return undefined
+
+    return new StoreCap({
+      maxBytes,
+      onMeasured: (size) => this.report({ kind: 'measured', ...size }),
+      onRemoved: (file, log) => {
+        if (log === this.log?.writer.lock.log) this.removed.addFile(file, this.log.serialBase)
+        else this.removed.addFileOfOtherLog(file)
+      },
+      onUnusable: (error) => this.reportUnusable(error),
+    })
+  }
+
+  /** This comes before the commit is reported, so that a kill after a flush finds it done. */
+  private enforceStoreCap(writer: LogWriter): void {
+    const { store, now } = this
+    const onAppend = (body: EntryBody): void => reportEntry(this.report, body)
+    const opening = { store, signer: writer.signer, ...this.presentMoment(now), onAppend }
+    this.commit(writer)
+    this.storeCap?.enforce({ writer, opening, now })
   }
 
   private commit(writer: LogWriter): void {
