@@ -121,8 +121,10 @@ function applyToFile(
     }
   }
 
-  // An emptied file remained only for its holds, so it goes when the last one is released.
-  if (file.emptied && file.held.length === 0) removeVaultFile(writer, file, 'request', { note })
+  // An emptied file remained only for its holds, and retention does not look at it again. So what is
+  // released goes now, and the file goes with its last hold.
+  const hasUnheldRecords = action === 'release' || file.held.length === 0
+  if (file.emptied && hasUnheldRecords) removeVaultFile(writer, file, 'request', { note })
 }
 
 function applyToFiles(writer: LogWriter, order: RangeOrder): void {
