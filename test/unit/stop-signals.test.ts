@@ -289,7 +289,7 @@ describe('with an injected disk', () => {
 test('the wait for a silent store writer is bounded, and a second signal ends it', async () => {
   // The writer hears nothing more. The waits are real but shortened, except the one to interrupt.
   const silent = (closeWaitMs) => `${prelude(scratch())}
-    capture(open(), 'first')
+    capture(open({ snapshot: false }), 'first')
     MessagePort.prototype.postMessage = () => {}
     const { wait } = Atomics
     const waits = [1, ${closeWaitMs}]
