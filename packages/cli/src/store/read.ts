@@ -1,4 +1,4 @@
-// Opens the store for a command that reads it, and reports the logs that fail their check.
+// Opens the store for a command that reads it, and reports what is damaged.
 
 import { TracehoundError } from '@tracehound/core/adapter'
 import type { FoundTrace, Store, StoreReader } from '@tracehound/core/store'
@@ -18,9 +18,24 @@ export function needsIdentity({ state, context }: FoundTrace): boolean {
   return state === 'stored' && context === undefined
 }
 
+/** The lines about damage that have been said. A command may read its store more than once. */
+const saidByStore = new WeakMap<Store, Set<string>>()
+
+/** Says what is damaged, as far as that is known by now and has not been said. */
+function sayDamage(store: Store, { damaged, logs }: StoreReader): void {
+  const said = saidByStore.get(store) ?? new Set()
+  saidByStore.set(store, said)
+  for (const { place, message } of damaged) {
+    const isLeftOut = !logs.some(({ id }) => id === place.log)
+    const line = placeText(place, isLeftOut ? `${message}; that log is left out` : message)
+    if (!said.has(line)) say(`tracehound: ${line}`)
+    said.add(line)
+  }
+}
+
 /**
- * Keeps the store open while `use` runs, and returns the exit code. A log that fails its check is
- * reported and left out, and the code is then `EXIT.integrity`, whatever the other logs gave.
+ * Keeps the store open while `use` runs, and returns the exit code. What is damaged is reported and
+ * left out, and the code is then `EXIT.integrity`, whatever the rest gave.
  */
 export async function withReader(
   store: Store,
@@ -31,19 +46,19 @@ export async function withReader(
     identities: identitiesOf(flags),
     traceId: flags.traceId ?? flags.similar,
   })
-  const isDamaged = reader.damaged.length > 0
-  for (const { place, message } of reader.damaged) {
-    say(`tracehound: ${placeText(place, message)}; that log is left out`)
-  }
+  // Damage to a chain is said first, so that it is seen before a question or a long listing.
+  sayDamage(store, reader)
 
   try {
     await use(reader)
   } catch (error) {
-    // What was not found may lie in a damaged log, so "nothing there" would mislead.
+    // What was not found may lie in a damaged part, so "nothing there" would mislead.
     const isNotFound = error instanceof TracehoundError && error.code === 'not_found'
-    if (!(isDamaged && isNotFound)) throw error
+    if (!isNotFound || reader.damaged.length === 0) throw error
+    say('tracehound: what you asked for cannot be read, and may be in a damaged part of the store')
   } finally {
+    sayDamage(store, reader)
     reader.close()
   }
-  return isDamaged ? EXIT.integrity : EXIT.fine
+  return reader.damaged.length > 0 ? EXIT.integrity : EXIT.fine
 }

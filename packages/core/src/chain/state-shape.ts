@@ -77,6 +77,11 @@ export interface ChainFile {
   needs: [number, number][]
   /** The hash of the whole file. Only a pruned file has one. */
   sha256?: Uint8Array
+  /**
+   * The hash of the file's last entry, once the next file has begun. It vouches for this file even
+   * if a later one is lost. A pruned file has none, and nor has one that an earlier release closed.
+   */
+  lastHash?: Uint8Array
 }
 
 /** Counts of flagged requests over the log's whole life. Removals do not lower them. */
@@ -189,6 +194,7 @@ export const isChainFile: Shape = mapOf({
   lastTime: isInteger,
   needs: listOf(isCountList),
   sha256: optional(isHash),
+  lastHash: optional(isHash),
 })
 
 /** Whether a decoded value has the shape of a `ClockReference`. */

@@ -137,6 +137,9 @@ function applyToChainFile(state: LogState, entry: Entry, frameBytes: number): vo
 }
 
 function beginChainFile(state: LogState, entry: EntryOf<'segment'>, frameBytes: number): void {
+  const closed = state.chain.at(-1)
+  if (closed !== undefined) closed.lastHash = entry.prev
+
   state.chain.push({
     name: fileName(entry.index),
     start: entry.index,

@@ -12,6 +12,7 @@ import { unlessInaccessible } from '../store/files/inaccessible.js'
 import { isPulled, logPath, ownLogs, type StoreDirectory } from '../store/files/layout.js'
 import { KEPT_FOR_ORDERS_BYTES, withReserve } from '../store/files/reserve.js'
 import { hasWaitingGaps } from '../store/files/run-file.js'
+import { removeFragments } from '../store/log/recovery.js'
 import type { FileRanges, Order, Receipt } from '../store/orders/apply.js'
 import { splitRanges } from '../store/orders/split-ranges.js'
 import { recordInStore, submitOrder } from '../store/orders/submit.js'
@@ -123,19 +124,17 @@ export class Operator {
 
     for (const [log, { files, serials }] of selections) {
       const isOwnLog = !isPulled(this.store, log.id)
-      const ownFiles = files.filter(({ file }) => isOwnLog && log.listsVaultFile(file))
+      let ownFiles = files.filter(({ file }) => isOwnLog && log.listsVaultFile(file))
       const wasInterrupted = log.committed.state.pending.zero.length > 0
       // A log with no match gets an order too. What a crash left beside it cannot be searched and
       // may hold the person's data, and the order removes it.
       if (isOwnLog && (foundAny || wasInterrupted)) {
         const order: Order = { action: 'erase', ...this.stamp(), files: ownFiles, serials }
-        const receipt = await this.submit(log.id, order)
-        if (receipt.entries.length > 0) result.receipts.push(receipt)
-        result.resumed ||= wasInterrupted
+        const isRecorded = await this.eraseInOwnLog(log, order, result)
+        if (!isRecorded) ownFiles = []
       }
-      for (const ranges of files) {
-        if (!ownFiles.includes(ranges)) inCopies.push({ log: log.id, ...ranges })
-      }
+      const otherFiles = files.filter((ranges) => !ownFiles.includes(ranges))
+      inCopies.push(...otherFiles.map((ranges) => ({ log: log.id, ...ranges })))
     }
 
     const purge = await this.recordPurge(inCopies)
@@ -156,10 +155,35 @@ export class Operator {
     )
   }
 
+  /**
+   * Adds what it did to `result`. Returns false if the log is too damaged for a writer to open it.
+   * The erasure must then be recorded in another log, as it is for a copy.
+   */
+  private async eraseInOwnLog(
+    log: StoredLog,
+    order: Order,
+    result: ErasureResult,
+  ): Promise<boolean> {
+    const interrupted = log.committed.state.pending.zero
+    try {
+      const receipt = await this.submit(log.id, order)
+      if (receipt.entries.length > 0) result.receipts.push(receipt)
+      result.resumed ||= interrupted.length > 0
+      return true
+    } catch (error) {
+      if (!(error instanceof IntegrityError && log.isDamaged)) throw error
+      removeFragments(this.store, log.id)
+      for (const { file, ranges } of interrupted) {
+        zeroRanges(this.store.disk, logPath(this.store, log.id, vaultPath(file)), ranges)
+      }
+      return false
+    }
+  }
+
   private blankCopies(logs: readonly StoredLog[], targets: readonly PurgeTarget[]): void {
     // Earlier purges are blanked again, in case one was recorded and then interrupted.
     for (const log of logs) {
-      if (isPulled(this.store, log.id)) blankPurgedRanges(this.store, log)
+      if (log.isDamaged || isPulled(this.store, log.id)) blankPurgedRanges(this.store, log)
     }
     for (const { log, file, ranges } of targets) {
       zeroRanges(this.store.disk, logPath(this.store, log, vaultPath(file)), ranges)

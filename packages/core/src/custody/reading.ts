@@ -24,7 +24,8 @@ export interface ReadOptions {
   traceId?: string | undefined
   /**
    * Sees each entry while the logs are being checked. Its binary fields are valid only during the
-   * call, and it may see an entry twice if a running writer makes the check start again.
+   * call, and it may see an entry twice if a running writer makes the check start again. In a log
+   * that turns out to be damaged, it may also have seen entries that nothing vouches for.
    */
   onEntry?: ((entry: Entry) => void) | undefined
   /**
@@ -40,8 +41,12 @@ export interface ReadOptions {
  * still give a record that has been removed since, so open a new one before evidence leaves.
  */
 export interface StoreReader {
+  /** The intact logs, and then the damaged ones of which a part can be trusted. */
   readonly logs: readonly StoredLog[]
-  /** Why each log that is left out of `logs` failed its check. The caller must report these. */
+  /**
+   * What is left out, and why: whole logs, entries and records. A damaged record is known only once
+   * it has been asked for, so the caller must report these after it has done its reading.
+   */
   readonly damaged: readonly IntegrityError[]
   /** Log by log, in the order captured. Memory does not grow with the size of the store. */
   captures(query?: CaptureQuery): Iterable<Capture>
@@ -71,9 +76,11 @@ export interface CommittedLog {
 export interface StoredLog {
   readonly id: string
   readonly committed: CommittedLog
+  /** Whether its chain failed its check. It then has only what the checkpoint still vouches for. */
+  readonly isDamaged: boolean
   /** The entries that have not been pruned, in order. Each is checked again as it is read. */
   entries(filter?: EntryFilter): Iterable<Entry>
-  /** A record's plain bytes, or why they cannot be had. Throws if they do not match the chain. */
+  /** A record's plain bytes, or why they cannot be had. */
   readRecord(record: RecordRef): Uint8Array | Removal | 'encrypted'
   /** Why a record is gone, or undefined if it is still stored. */
   removalOf(record: RecordRef): Removal | undefined
@@ -81,7 +88,9 @@ export interface StoredLog {
   noteRecordOf(entry: Entry): RecordRef | undefined
   /** That record's content, if it can be read. */
   readNote(entry: Entry): Note | undefined
-  /** Inclusion proofs under the checkpoint. An entry that has been pruned is left out. */
+  /** False if the entry's proof needs a hash that was lost with damaged entries. */
+  canProve(index: number): boolean
+  /** Inclusion proofs under the checkpoint. An entry that is pruned or has no proof is left out. */
   proveEntries(indexes: ReadonlySet<number>): Inclusion[]
   /** The proof that the checkpoint extends the log's first `oldSize` entries. */
   proveConsistency(oldSize: number): Uint8Array[]
@@ -121,8 +130,9 @@ export interface RecordRef {
 /**
  * Why a record is no longer there: `erase`, `disk clear`, or retention. `expired` stands for a byte
  * cap as well as an age limit, and has nothing to do with the `expire` entry of the quarantine.
+ * `damaged` means that no entry removed it, and that it does not match its hash all the same.
  */
-export type Removal = 'erased' | 'cleared' | 'expired'
+export type Removal = 'erased' | 'cleared' | 'expired' | 'damaged'
 
 /** An entry's bytes, and the Merkle path from them to the checkpoint's root. */
 export interface Inclusion {

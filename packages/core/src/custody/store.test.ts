@@ -175,7 +175,7 @@ test("a copy of an archive is read by its bytes, under the archive's holds", asy
   ])
 })
 
-test("a reader gives the store's settings, also those of a log that it leaves out", async () => {
+test("a reader gives the store's settings, also those of a damaged log", async () => {
   const store = await storeWith(MANY, SMALL_CHAIN_FILES)
   expect((await read(store)).settings().chainMaxBytes).toBe(65_536)
 
@@ -183,6 +183,6 @@ test("a reader gives the store's settings, also those of a log that it leaves ou
   const firstFile = join(chain, readdirSync(chain).sort()[0])
   writeFileSync(firstFile, readFileSync(firstFile).fill(0, 600, 700))
   const reader = await read(store)
-  expect([reader.logs, reader.damaged.length]).toEqual([[], 1])
+  expect(reader.logs).toMatchObject([{ isDamaged: true }])
   expect(reader.settings().chainMaxBytes).toBe(65_536)
 })

@@ -32,6 +32,9 @@ class StoreEventHandler {
   private readonly removedUnshippedFiles: Counter
   private readonly lostScents: Counter
   private readonly unannouncedEnds: Counter
+  private readonly damagedFiles: Counter
+  private readonly checkedBytes: Counter
+  private readonly checkPasses: Counter
   private latestCheckpoint = ''
   private committedEntries = 0
   private shippedEntries = 0
@@ -49,6 +52,9 @@ class StoreEventHandler {
       'Vault files removed before the archive had them.',
     )
     this.lostScents = metrics.counter('scents_lost', 'Accepted scents that could not be stored.')
+    this.damagedFiles = metrics.counter('damaged_files', 'Stored files found to be damaged.')
+    this.checkedBytes = metrics.counter('checked_bytes', 'Bytes read by the background check.')
+    this.checkPasses = metrics.counter('check_passes', 'Whole passes of the background check.')
     this.unannouncedEnds = metrics.counter(
       'unannounced_ends',
       'Earlier runs that this one found to have been killed.',
@@ -78,6 +84,14 @@ class StoreEventHandler {
       case 'unannounced':
         this.unannouncedEnds.value++
         this.parts.logger.write('warn', { code: 'unannounced_end' }, UNANNOUNCED_END)
+        break
+      case 'damaged':
+        this.damagedFiles.value++
+        faults.raise('log_damaged', event.message)
+        break
+      case 'checked':
+        this.checkedBytes.value += event.bytes
+        this.checkPasses.value += event.passes
         break
       case 'lost':
         this.handleLoss(event)

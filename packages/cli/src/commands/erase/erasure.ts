@@ -12,6 +12,7 @@ import {
 } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
 import { confirm } from '../../output/confirm.js'
+import { say } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
 import { selectorOf } from '../../query/selector.js'
 import { requireLogs, requireSigner, storeExists, storeOf } from '../../store/open.js'
@@ -66,9 +67,13 @@ export class Erasure {
     let mayHaveMore = storeExists(this.store)
     await this.operator.recordWaitingGaps()
     for (let round = 0; mayHaveMore && round < MAX_ROUNDS; round++) {
-      exitCode = await withReader(this.store, this.flags, async ({ logs }) => {
+      const roundCode = await withReader(this.store, this.flags, async ({ logs }) => {
         mayHaveMore = await this.eraseRound(logs)
       })
+      if (roundCode !== EXIT.fine) exitCode = roundCode
+    }
+    if (exitCode !== EXIT.fine) {
+      say('The damaged parts could not be searched, so records that match may remain in them.')
     }
     return exitCode
   }

@@ -1,7 +1,9 @@
 // One placing or releasing of a hold, and its part in the store.
 
-import type { Note } from '@tracehound/core/format'
-import { noteOf, type Selector, type Store } from '@tracehound/core/store'
+import { IntegrityError, type Note } from '@tracehound/core/format'
+import { noteOf, type Selector, type Store, type StoredLog } from '@tracehound/core/store'
+import { say } from '../../output/streams.js'
+import { plural } from '../../output/words.js'
 import { selectorOf } from '../../query/selector.js'
 import { requireSigner, storeOf } from '../../store/open.js'
 import { withReader } from '../../store/read.js'
@@ -32,14 +34,24 @@ export class HoldChange {
   applyToStore(): Promise<number> {
     const { store, flags } = this
     return withReader(store, flags, async ({ logs }) => {
-      for (const log of logs) {
-        const { files, captures } = log.selectForHold(this.selector)
-        if (files.length > 0) {
-          const operator = store.operator(requireSigner(store, flags), this.note)
-          await operator[this.action](log.id, files)
-        }
-        this.totals.captures += captures
-      }
+      for (const log of logs) await this.applyToLog(log)
     })
+  }
+
+  private async applyToLog(log: StoredLog): Promise<void> {
+    const { files, captures } = log.selectForHold(this.selector)
+    if (files.length === 0) return
+
+    const operator = this.store.operator(requireSigner(this.store, this.flags), this.note)
+    try {
+      await operator[this.action](log.id, files)
+      this.totals.captures += captures
+    } catch (error) {
+      if (!(error instanceof IntegrityError && log.isDamaged)) throw error
+      say(
+        `tracehound: log ${log.id} is too damaged to record the ${this.action} of ` +
+          `${plural(captures, 'capture')}. Retention leaves that log alone; "erase" does not.`,
+      )
+    }
   }
 }

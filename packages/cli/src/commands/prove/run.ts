@@ -1,6 +1,6 @@
 // `tracehound prove` proves that a trace is in a log, or that logs extend earlier checkpoints.
 
-import { type Checkpoint, formatProof, toBase64 } from '@tracehound/core/format'
+import { type Checkpoint, formatProof, IntegrityError, toBase64 } from '@tracehound/core/format'
 import type { StoreReader } from '@tracehound/core/store'
 import { badInput, notFound } from '../../exit.js'
 import { write } from '../../output/streams.js'
@@ -11,6 +11,10 @@ import type { ProveFlags } from './command.js'
 
 function inclusionProof(reader: StoreReader, traceId: string): string {
   const found = reader.findTrace(traceId)
+  if (found && !found.log.canProve(found.entryIndex)) {
+    const message = `trace ${traceId} is intact, but its proof needs the hashes of lost entries`
+    throw new IntegrityError(message, { log: found.log.id, entry: found.entryIndex })
+  }
   const [proof] = found?.log.proveEntries(new Set([found.entryIndex])) ?? []
   if (found === undefined || proof === undefined) throw notFound(`there is no trace ${traceId}`)
 

@@ -55,6 +55,19 @@ function remarksOf({ unannouncedEnds, clockJumps, waitingGaps }: Verification): 
   return remarks
 }
 
+function damageLine({
+  log,
+  file,
+  firstEntry,
+  lastEntry,
+  records,
+}: Verification['damage'][number]): string {
+  const entries =
+    firstEntry === lastEntry ? `entry ${firstEntry}` : `entries ${firstEntry} to ${lastEntry}`
+  const lost = records === undefined ? entries : `${plural(records, 'record')} of ${entries}`
+  return `Unreadable: log ${log}, ${file}: ${lost}.`
+}
+
 /** `keys` are those that the user gave with `--key`. */
 export function verificationLines(
   verification: Verification,
@@ -62,6 +75,7 @@ export function verificationLines(
 ): string[] {
   const { ok, logs, problems, unsealed, pendingRemovals } = verification
   const lines = problems.map((problem) => `FAILED: ${placeText(problem, problem.cause)}`)
+  lines.push(...verification.damage.map(damageLine))
   if (ok) lines.push(`OK: ${plural(logs.length, 'log')}, ${totalsText(verification)}.`)
 
   for (const { log, file, length } of unsealed) {

@@ -18,7 +18,7 @@ export class ChainFileIndex {
   private lowestSerial = Number.POSITIVE_INFINITY
   private highestSerial = -1
 
-  constructor(tree: Frontier, end: number) {
+  constructor(tree: Pick<Frontier, 'size' | 'hashes'>, end: number) {
     this.start = tree.size
     this.end = end
     this.frontier = [...tree.hashes]

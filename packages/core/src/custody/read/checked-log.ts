@@ -43,12 +43,18 @@ export class CheckedLog implements StoredLog {
   /** By index. They are read when the first one is asked for. */
   private notes: Map<number, BlockEntry> | undefined
 
-  /** Checks the log's chain, and throws an IntegrityError if that fails. */
+  /** Checks the log's chain, and throws an IntegrityError if no part of it can be trusted. */
   constructor(store: StoreDirectory, id: string, { traceId, onEntry }: ReadOptions) {
-    const search = traceId === undefined ? undefined : new TraceSearch(traceId)
+    const newSearch = (): TraceSearch | undefined =>
+      traceId === undefined ? undefined : new TraceSearch(traceId)
+    let search = newSearch()
     // They are kept by index, because the check may start again and show an entry twice.
     const accesses = new Map<number, AccessEntry>()
-    this.view = LogView.open(store, id, {
+    this.view = LogView.openIntactPart(store, id, {
+      onDamage() {
+        search = newSearch()
+        accesses.clear()
+      },
       onEntry(entry) {
         onEntry?.(entry)
         search?.look(entry)
@@ -61,6 +67,10 @@ export class CheckedLog implements StoredLog {
     this.vault = new VaultReader(this.view)
     this.accesses = [...accesses.values()]
     this.lastSearch = search
+  }
+
+  get isDamaged(): boolean {
+    return this.view.failure !== undefined
   }
 
   *entries({ types, from = 0 }: EntryFilter = {}): Generator<Entry> {
@@ -95,6 +105,10 @@ export class CheckedLog implements StoredLog {
 
   readNote(entry: Entry): Note | undefined {
     return this.decodeRecord(this.noteRecordOf(entry), decodeNote)
+  }
+
+  canProve(index: number): boolean {
+    return this.view.canProve(index)
   }
 
   proveEntries(indexes: ReadonlySet<number>): Inclusion[] {

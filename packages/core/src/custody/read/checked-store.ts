@@ -16,6 +16,7 @@ import type {
 } from '../reading.js'
 import { listCaptures } from './captures.js'
 import { CheckedLog } from './checked-log.js'
+import { damageOf } from './damage.js'
 import { listTraces } from './traces.js'
 import { failingIfUnopened } from './unopened-log.js'
 
@@ -40,11 +41,17 @@ async function openDataKeys(
 
 class CheckedStore implements StoreReader {
   readonly logs: CheckedLog[] = []
-  readonly damaged: IntegrityError[] = []
+  /** Why each log that is not in `logs` failed its check. */
+  private readonly leftOut: IntegrityError[] = []
   private readonly store: StoreDirectory
 
   constructor(store: StoreDirectory) {
     this.store = store
+  }
+
+  get damaged(): IntegrityError[] {
+    const inLogs = this.logs.flatMap(({ view, vault }) => damageOf(view, vault.damaged))
+    return [...this.leftOut, ...inLogs]
   }
 
   async load(logIds: readonly string[], options: ReadOptions): Promise<void> {
@@ -55,9 +62,11 @@ class CheckedStore implements StoreReader {
         )
       } catch (error) {
         if (!(error instanceof IntegrityError)) throw error
-        this.damaged.push(error)
+        this.leftOut.push(error)
       }
     }
+    // The first log that has a trace answers for it, and an intact log gives the better answer.
+    this.logs.sort((a, b) => Number(a.isDamaged) - Number(b.isDamaged))
 
     const purges = this.logs.flatMap(({ view }) => view.purges)
     for (const { vault } of this.logs) vault.status.addPurges(purges)

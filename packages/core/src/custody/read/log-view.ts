@@ -1,21 +1,22 @@
 // One log's chain as of one checkpoint. Opening it checks every link from the first entry to the
-// signed root, and notes what the entries say about the vault.
+// signed root, and notes what the entries say about the vault. The view of a damaged log has only
+// the links that the checkpoint still vouches for.
 
 import { bytesEqual } from '../../chain/bytes.js'
 import type { Entry, EntryOf, RemovalReason, Runs } from '../../chain/entry.js'
-import { Frontier } from '../../chain/merkle.js'
+import { Frontier, type Span } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 import { normalizeRuns } from '../../chain/runs.js'
-import { atPlace, IntegrityError, type Place } from '../../errors.js'
+import type { ChainFile } from '../../chain/state-shape.js'
+import { IntegrityError, type Place } from '../../errors.js'
 import type { StoreDirectory } from '../../store/files/layout.js'
 import { type ChainLink, type Cursor, FIRST_PREV } from '../../store/read/chain-scan.js'
-import {
-  type CommittedState,
-  MAX_CHAIN_FILE_BYTES,
-  withCommittedState,
-} from '../../store/read/committed-state.js'
+import { MAX_CHAIN_FILE_BYTES, withCommittedState } from '../../store/read/committed-state.js'
+import type { CommittedLog } from '../reading.js'
 import { ChainFiles } from './chain-files.js'
 import { ChainFileIndex } from './chain-index.js'
+import { type SalvagedLog, salvageLog } from './salvage/salvage.js'
+import type { LostEntries, SalvagedChain } from './salvage/salvaged-chain.js'
 
 /** The hashes of subtrees of this many entries and more are remembered, for proofs. */
 export const LARGE_SUBTREE_ENTRIES = 256
@@ -25,6 +26,8 @@ export interface OpenListeners {
   /** The entry's binary fields are valid only during the call. */
   onEntry?: ((entry: Entry) => void) | undefined
   onSubtree?: Frontier['onSubtree']
+  /** The check has failed, so nothing that was seen may be used. The intact part follows. */
+  onDamage?: (() => void) | undefined
 }
 
 /** How to make a pass over the chain. */
@@ -36,20 +39,29 @@ export interface PassOptions {
   reuseBuffer?: boolean
 }
 
-/** Adds the place to any IntegrityError that a step of `links` throws. */
-function* placed(place: Place, start: () => Generator<ChainLink>): Generator<ChainLink> {
-  const links = atPlace(place, start)
-  while (true) {
-    const next = atPlace(place, () => links.next())
-    if (next.done) return
-    yield next.value
+/**
+ * Adds the place to any IntegrityError that a step of `links` throws. A change to the last entry of
+ * the `previous` file shows only in this one, so that file is then named.
+ */
+function* placed(
+  place: Required<Place>,
+  previous: ChainFile | undefined,
+  start: () => Generator<ChainLink>,
+): Generator<ChainLink> {
+  try {
+    yield* start()
+  } catch (error) {
+    if (!(error instanceof IntegrityError)) throw error
+    const found = { ...place, ...error.place }
+    if (previous && found.entry < place.entry) found.file = `chain/${previous.name}`
+    throw new IntegrityError(error.message, found)
   }
 }
 
 /** It keeps the chain's files open until `close`. */
 export class LogView {
   readonly store: StoreDirectory
-  readonly committed: CommittedState
+  readonly committed: CommittedLog
   /** Erased byte ranges, by vault file. */
   readonly erased: Map<number, Runs> = new Map()
   /** Why each deleted vault file was deleted. */
@@ -62,32 +74,100 @@ export class LogView {
   readonly purges: EntryOf<'purge'>['targets'] = []
   readonly largeSubtrees: [start: number, end: number, hash: Uint8Array][] = []
   prunedEntries = 0
+  /** Why the chain failed its check. Undefined if it is intact. */
+  failure: IntegrityError | undefined
   private readonly files: ChainFiles
+  /** Set if the chain failed its check. */
+  private salvaged: SalvagedLog | undefined
+  private unprovable: readonly Span[] = []
   /** One for each chain file, made by the first pass. */
   private readonly indexes: ChainFileIndex[] = []
 
-  private constructor(store: StoreDirectory, committed: CommittedState) {
+  private constructor(store: StoreDirectory, committed: CommittedLog, files: ChainFiles) {
     this.store = store
     this.committed = committed
-    this.files = new ChainFiles(store, committed.log)
+    this.files = files
   }
 
   /** Throws an IntegrityError if the chain fails its check. */
   static open(store: StoreDirectory, log: string, listeners: OpenListeners = {}): LogView {
     return withCommittedState(store, log, (committed) => {
-      const view = new LogView(store, committed)
-      try {
-        view.load(listeners)
-      } catch (error) {
-        view.close()
-        throw error
-      }
-      return view
+      return new LogView(store, committed, new ChainFiles(store, log)).loadOrClose(listeners)
     })
   }
 
+  /** As `open`, but it throws only if the checkpoint vouches for nothing that is left. */
+  static openIntactPart(
+    store: StoreDirectory,
+    log: string,
+    listeners: OpenListeners = {},
+  ): LogView {
+    try {
+      return LogView.open(store, log, listeners)
+    } catch (error) {
+      // A checkpoint that fails its own check vouches for nothing.
+      if (!(error instanceof IntegrityError) || error.place.file === 'checkpoint') throw error
+      const salvaged = salvageLog(store, log)
+      if (salvaged === undefined) throw error
+
+      listeners.onDamage?.()
+      const view = new LogView(store, salvaged.committed, salvaged.files)
+      view.failure = error
+      view.salvaged = salvaged
+      return view.loadOrClose(listeners)
+    }
+  }
+
+  /** The entries that are damaged, or that the checkpoint no longer vouches for. */
+  get lost(): readonly LostEntries[] {
+    return this.salvaged?.chain.lost ?? []
+  }
+
+  /** Whether the last chain file is damaged, so that no writer can open the log. */
+  get isStateRebuilt(): boolean {
+    return this.salvaged?.isStateRebuilt ?? false
+  }
+
+  /** Whether everything before a lost entry counts as held, because that entry may be a hold. */
+  get mayLackHold(): boolean {
+    return this.salvaged?.mayLackHold ?? false
+  }
+
+  /** False if the entry's path to the root needs a hash that was lost with other entries. */
+  canProve(index: number): boolean {
+    return !this.unprovable.some(([start, end]) => start <= index && index < end)
+  }
+
   /** Every link of the wanted chain files, checked again as it is read. */
-  *links({ wantsFile, onSubtree, reuseBuffer = false }: PassOptions = {}): Generator<ChainLink> {
+  links(options: PassOptions = {}): Generator<ChainLink> {
+    if (this.salvaged) return this.salvagedLinks(this.salvaged.chain, options)
+    return this.checkedLinks(options)
+  }
+
+  close(): void {
+    this.files.close()
+  }
+
+  private *salvagedLinks(chain: SalvagedChain, options: PassOptions): Generator<ChainLink> {
+    // A tree with holes cannot be taken up in the middle, so a pass for subtrees skips no file.
+    const tree = options.onSubtree && chain.newTree()
+    if (tree) tree.onSubtree = options.onSubtree
+
+    for (const [position, { start, end }] of chain.ranges.entries()) {
+      const known = this.indexes[position]
+      if (known && !tree && options.wantsFile?.(known) === false) continue
+
+      const index = known ?? new ChainFileIndex({ size: start, hashes: [] }, end)
+      for (const link of chain.links(position, tree)) {
+        if (link.entry && !known) index.add(link.entry)
+        yield link
+      }
+      this.indexes[position] = index
+    }
+    if (tree) this.unprovable = tree.unprovable
+  }
+
+  private *checkedLinks({ wantsFile, onSubtree, reuseBuffer }: PassOptions): Generator<ChainLink> {
     const { log, state } = this.committed
     const scratch = reuseBuffer ? this.bufferForLargestFile() : undefined
     let cursor: Cursor = { tree: new Frontier(nodeSuite), prev: FIRST_PREV }
@@ -102,7 +182,9 @@ export class LogView {
       if (file.start !== cursor.tree.size || file.bytes > MAX_CHAIN_FILE_BYTES) {
         throw new IntegrityError('the chain files do not follow each other', place)
       }
-      const links = placed(place, () => this.files.scan(file, cursor, scratch))
+      const links = placed(place, state.chain[position - 1], () =>
+        this.files.scan(file, cursor, scratch),
+      )
       if (known === undefined) {
         yield* this.indexFile(links, cursor.tree, file.end)
         continue
@@ -112,10 +194,6 @@ export class LogView {
         throw new IntegrityError('the file changed while it was being read', place)
       }
     }
-  }
-
-  close(): void {
-    this.files.close()
   }
 
   private bufferForLargestFile(): Buffer {
@@ -144,11 +222,37 @@ export class LogView {
     this.indexes.push(index)
   }
 
-  /** The first pass. */
-  private load(listeners: OpenListeners): void {
+  private loadOrClose(listeners: OpenListeners): LogView {
+    try {
+      if (this.salvaged) this.loadSalvaged(this.salvaged.chain, listeners)
+      else this.loadIntact(listeners)
+    } catch (error) {
+      this.close()
+      throw error
+    }
+    for (const [file, ranges] of this.erased) this.erased.set(file, normalizeRuns(ranges))
+    return this
+  }
+
+  private loadIntact(listeners: OpenListeners): void {
     const { log, state, checkpoint } = this.committed
     for (const file of state.chain) this.files.open(file)
+    this.makeFirstPass(listeners)
 
+    if (!bytesEqual(this.indexes.at(-1)?.root as Uint8Array, checkpoint.root)) {
+      const place = { log, file: 'chain', entry: checkpoint.size - 1 }
+      throw new IntegrityError('the entries do not add up to the signed root', place)
+    }
+  }
+
+  private loadSalvaged(chain: SalvagedChain, listeners: OpenListeners): void {
+    this.makeFirstPass(listeners)
+    for (const entry of chain.mended) this.noteVaultChange(entry)
+    // The bytes of a lost erasure are zeros by now, unless the state still has it as pending.
+    for (const { file, ranges } of this.committed.state.pending.zero) this.noteErased(file, ranges)
+  }
+
+  private makeFirstPass(listeners: OpenListeners): void {
     const onSubtree = (start: number, end: number, hash: Uint8Array): void => {
       if (end - start >= LARGE_SUBTREE_ENTRIES) this.largeSubtrees.push([start, end, hash])
       listeners.onSubtree?.(start, end, hash)
@@ -161,18 +265,16 @@ export class LogView {
       this.noteVaultChange(entry)
       listeners.onEntry?.(entry)
     }
+  }
 
-    if (!bytesEqual(this.indexes.at(-1)?.root as Uint8Array, checkpoint.root)) {
-      const place = { log, file: 'chain', entry: checkpoint.size - 1 }
-      throw new IntegrityError('the entries do not add up to the signed root', place)
-    }
-    for (const [file, ranges] of this.erased) this.erased.set(file, normalizeRuns(ranges))
+  private noteErased(file: number, ranges: Runs): void {
+    this.erased.set(file, (this.erased.get(file) ?? []).concat(ranges))
   }
 
   private noteVaultChange(entry: Entry): void {
     switch (entry.type) {
       case 'erase':
-        this.erased.set(entry.file, (this.erased.get(entry.file) ?? []).concat(entry.ranges))
+        this.noteErased(entry.file, entry.ranges)
         if (entry.reason !== 'request') this.emptied.set(entry.file, entry.reason)
         break
       case 'drop':

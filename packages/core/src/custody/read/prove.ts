@@ -1,16 +1,20 @@
 // Builds inclusion and consistency proofs from a log's chain.
 
 import { consistencySpans, inclusionSpans, type Span } from '../../chain/merkle.js'
-import { TracehoundError } from '../../errors.js'
+import { IntegrityError, TracehoundError } from '../../errors.js'
 import type { Inclusion } from '../reading.js'
 import type { ChainFileIndex } from './chain-index.js'
 import { LARGE_SUBTREE_ENTRIES, type LogView } from './log-view.js'
 import { SubtreePicker } from './subtrees.js'
 
-function pathOf(picker: SubtreePicker, spans: readonly Span[]): Uint8Array[] {
+function pathOf(view: LogView, picker: SubtreePicker, spans: readonly Span[]): Uint8Array[] {
   return spans.map((span) => {
     const hash = picker.hashOf(span)
     if (hash !== undefined) return hash
+    if (view.lost.length > 0) {
+      const { log } = view.committed
+      throw new IntegrityError('the proof needs entries that are damaged or pruned', { log })
+    }
     throw new TracehoundError('not_found', 'that part of the chain has been pruned')
   })
 }
@@ -36,12 +40,13 @@ export function proveEntries(view: LogView, indexes: ReadonlySet<number>): Inclu
   const wantsFile = filesAround([...indexes, size - 1])
   const links = view.links({ wantsFile, onSubtree: picker.offer, reuseBuffer: true })
   for (const { index, bytes } of links) {
-    if (bytes && indexes.has(index)) found.push({ index, bytes: new Uint8Array(bytes) })
+    if (bytes && indexes.has(index) && view.canProve(index))
+      found.push({ index, bytes: new Uint8Array(bytes) })
   }
   return found.map(({ index, bytes }) => ({
     index,
     bytes,
-    path: pathOf(picker, inclusionSpans(index, size)),
+    path: pathOf(view, picker, inclusionSpans(index, size)),
   }))
 }
 
@@ -58,5 +63,5 @@ export function proveConsistency(view: LogView, oldSize: number): Uint8Array[] {
   for (const _link of view.links({ onSubtree: picker.offer, reuseBuffer: true })) {
     // The pass is made only for the subtrees that it reports.
   }
-  return pathOf(picker, spans)
+  return pathOf(view, picker, spans)
 }

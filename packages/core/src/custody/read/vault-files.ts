@@ -2,8 +2,8 @@
 
 import { vaultPath } from '../../chain/state.js'
 import { systemCode } from '../../errors.js'
-import { readInto } from '../../store/files/files.js'
 import { logPath, type StoreDirectory } from '../../store/files/layout.js'
+import { readPastBadSectors } from '../../store/read/bad-sectors.js'
 
 const MAX_OPEN_FILES = 16
 
@@ -29,7 +29,7 @@ export class VaultFiles {
     if (!this.descriptors.has(file)) this.open(file)
     const descriptor = this.descriptors.get(file)
     if (descriptor === undefined) return into.subarray(0, 0)
-    return readInto(this.store.disk, descriptor, into, offset)
+    return readPastBadSectors(this.store.disk, descriptor, into, offset)
   }
 
   close(): void {

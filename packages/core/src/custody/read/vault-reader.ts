@@ -7,6 +7,7 @@ import { IntegrityError } from '../../errors.js'
 import type { FileRanges } from '../../store/orders/apply.js'
 import type { Removal } from '../reading.js'
 import { isBlank, openRecord } from '../record-checks.js'
+import type { EntrySpan } from './damage.js'
 import type { LogView } from './log-view.js'
 import { VaultFiles } from './vault-files.js'
 import { VaultStatus } from './vault-status.js'
@@ -24,11 +25,15 @@ export class VaultReader {
   readonly dataKeys: Map<number, Uint8Array> = new Map()
   /** Set for a copy of an archived log. See `ReadOptions.archiveHolds`. */
   archiveHolds: readonly FileRanges[] | undefined
+  /** By vault file, the entries in which `read` has met damaged records. */
+  readonly damaged: Map<number, EntrySpan> = new Map()
+  private readonly view: LogView
   private readonly log: string
   /** Records are mostly asked for block by block, so the last block's offsets are kept. */
   private lastBlock: { entry: BlockEntry; offsets: number[] } | undefined
 
   constructor(view: LogView) {
+    this.view = view
     this.log = view.committed.log
     this.files = new VaultFiles(view.store, this.log)
     this.status = new VaultStatus(view, this.files)
@@ -58,18 +63,22 @@ export class VaultReader {
     return isBlank(this.readStored(entry, position)) ? 'erased' : undefined
   }
 
-  /** A record's plain bytes, or why they cannot be had. Throws if they do not match the chain. */
+  /** A record's plain bytes, or why they cannot be had. Damage is noted in `damaged`. */
   read(entry: BlockEntry, position: number): Uint8Array | Removal | 'encrypted' {
     const removal = this.removalOf(entry, position)
     if (removal) return removal
 
     const dataKey = entry.block.sealed && this.dataKeys.get(entry.block.sealed.key)
     const record = openRecord(entry, position, this.readStored(entry, position), dataKey)
+    if (record === 'encrypted' && this.hasLostKey(entry)) return this.noteDamage(entry)
     if (record !== 'damaged') return record
 
-    // A running writer may have removed the record after the log was opened.
-    const hasNewRemovals = this.status.catchUp()
+    // A running writer may have removed the record after the log was opened. Finding that out reads
+    // the whole chain, so it is not done again for each record of a file that is damaged anyway.
+    const hasNewRemovals = !this.damaged.has(entry.file) && this.status.catchUp()
     if (hasNewRemovals) return this.read(entry, position)
+    // An archive's copy is read to change the archive, which must not be done on part of the facts.
+    if (this.archiveHolds === undefined) return this.noteDamage(entry)
     throw this.damage(entry, position, 'was changed or removed, and no entry records that')
   }
 
@@ -82,6 +91,18 @@ export class VaultReader {
 
   close(): void {
     this.files.close()
+  }
+
+  /** No identity can open a record if the entry with its data key is lost. */
+  private hasLostKey({ block }: BlockEntry): boolean {
+    const { failure, wrappedKeys } = this.view
+    return failure !== undefined && !wrappedKeys.has(block.sealed?.key as number)
+  }
+
+  private noteDamage({ file, index }: BlockEntry): 'damaged' {
+    const { start, end } = this.damaged.get(file) ?? { start: index, end: index }
+    this.damaged.set(file, { start: Math.min(start, index), end: Math.max(end, index + 1) })
+    return 'damaged'
   }
 
   private readStored(entry: BlockEntry, position: number): Buffer {

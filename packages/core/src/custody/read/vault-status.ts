@@ -108,7 +108,7 @@ export class VaultStatus {
     const { log, checkpoint, state } = older.committed
     if (readCheckpointText(older.store, log) === checkpoint.text) return false
 
-    const newer = LogView.open(older.store, log)
+    const newer = LogView.openIntactPart(older.store, log)
     newer.close()
     if (!newer.committed.lineage.includes(state.key)) return false
     this.view = newer

@@ -17,6 +17,35 @@ export interface LogFindings {
   pendingRemovals: number
 }
 
+/** A part of a log that cannot be read. */
+export interface Damage {
+  log: string
+  /** The path within the log's directory. */
+  file: string
+  /** The first entry that is lost, or that has a damaged record. */
+  firstEntry: number
+  /** The last such entry. */
+  lastEntry: number
+  /** In a vault file, the number of damaged records. */
+  records?: number
+}
+
+/** Collects the damage in one log's vault. */
+export class VaultDamage {
+  /** The first damaged record. */
+  first: IntegrityError | undefined
+  /** By the file's path. */
+  readonly files: Map<string, Required<Damage>> = new Map()
+
+  add(vault: VaultReader, entry: BlockEntry, position: number, problem: string): void {
+    this.first ??= vault.damage(entry, position, problem)
+    const log = this.first.place.log as string
+    const file = vaultPath(entry.file)
+    const { firstEntry = entry.index, records = 0 } = this.files.get(file) ?? {}
+    this.files.set(file, { log, file, firstEntry, lastEntry: entry.index, records: records + 1 })
+  }
+}
+
 /** The ways in which a record can be damaged, each as the end of the sentence that reports it. */
 const PROBLEMS = {
   missing: 'is missing, and no entry records its removal',
@@ -44,7 +73,12 @@ function conditionOf(
 }
 
 /** Returns the number of records that are erased in the chain and not yet on the disk. */
-function checkBlock(vault: VaultReader, entry: BlockEntry, buffer: Buffer): number {
+function checkBlock(
+  vault: VaultReader,
+  entry: BlockEntry,
+  buffer: Buffer,
+  damage: VaultDamage,
+): number {
   if (!vault.status.expectsBlock(entry)) return 0
   const { offset, sizes } = entry.block
   const content = vault.files.read(entry.file, offset, buffer)
@@ -60,10 +94,11 @@ function checkBlock(vault: VaultReader, entry: BlockEntry, buffer: Buffer): numb
       pending++
       continue
     }
-    // A running writer may have removed the record after the log was opened.
-    const hasNewRemovals = vault.status.catchUp()
-    if (hasNewRemovals) return checkBlock(vault, entry, buffer)
-    throw vault.damage(entry, position, PROBLEMS[condition])
+    // A running writer may have removed the record after the log was opened. Finding that out reads
+    // the whole chain, so it is not done again for each record of a file that is damaged anyway.
+    const hasNewRemovals = !damage.files.has(vaultPath(entry.file)) && vault.status.catchUp()
+    if (hasNewRemovals) return checkBlock(vault, entry, buffer, damage)
+    damage.add(vault, entry, position, PROBLEMS[condition])
   }
   return pending
 }
@@ -77,7 +112,8 @@ function checkInventory(view: LogView, checkedBytes: ReadonlyMap<string, number>
   const { log } = view.committed
   // The files are compared with the newest state, because a running writer adds and removes some.
   return withCommittedState(store, log, (committed) => {
-    const { tails, strays } = inventoryOf(store, committed)
+    const { tails, strays, damage } = inventoryOf(store, committed)
+    if (damage[0]) throw damage[0]
     let pendingRemovals = 0
     for (const file of strays) {
       const info = store.disk.stat(logPath(store, log, file))
@@ -94,10 +130,14 @@ function checkInventory(view: LogView, checkedBytes: ReadonlyMap<string, number>
   })
 }
 
-/** Throws an IntegrityError at the first damage. `onProgress` gets the bytes of each block. */
+/**
+ * Checks every record, and adds the damaged ones to `damage`. Then it throws an IntegrityError for
+ * the first thing that is wrong with the log, if any. `onProgress` gets the bytes of each block.
+ */
 export function verifyLogFiles(
   view: LogView,
   vault: VaultReader,
+  damage: VaultDamage,
   onProgress: ((bytes: number) => void) | undefined,
 ): LogFindings {
   const checkedBytes = new Map<string, number>()
@@ -107,13 +147,16 @@ export function verifyLogFiles(
     if (entry === undefined || !hasBlock(entry)) continue
     const bytes = blockBytes(entry.block)
     if (buffer.length < bytes) buffer = Buffer.allocUnsafeSlow(bytes)
-    pendingRecords += checkBlock(vault, entry, buffer.subarray(0, bytes))
+    pendingRecords += checkBlock(vault, entry, buffer.subarray(0, bytes), damage)
     if (vault.status.expectsBlock(entry)) {
       const path = vaultPath(entry.file)
       checkedBytes.set(path, (checkedBytes.get(path) ?? 0) + bytes)
     }
     onProgress?.(bytes)
   }
+
+  const failure = view.failure ?? damage.first
+  if (failure) throw failure
 
   const { tails, pendingRemovals: pendingFiles } = checkInventory(view, checkedBytes)
   return { tails, pendingRemovals: pendingRecords + pendingFiles }

@@ -14,7 +14,7 @@ import { SubtreePicker } from '../read/subtrees.js'
 import { failingIfUnopened } from '../read/unopened-log.js'
 import { VaultReader } from '../read/vault-reader.js'
 import { checkOutsideCheckpoint } from './outside-checkpoint.js'
-import { verifyLogFiles } from './verify-log.js'
+import { type Damage, VaultDamage, verifyLogFiles } from './verify-log.js'
 
 /** What to hold a store against. */
 export interface VerifyOptions {
@@ -42,7 +42,10 @@ export interface Verification extends Totals {
     /** Whether an outside checkpoint was given for this log. */
     coveredSince: boolean
   }[]
+  /** Damage gives one problem for its log, which is the first that was found. */
   problems: (Place & { cause: string })[]
+  /** How far the damage goes, in each log of which a part is intact. */
+  damage: Damage[]
   /** Bytes past a checkpoint, from a commit under way or a crash. Nothing vouches for them. */
   unsealed: (Tail & { log: string })[]
   /** Records and files whose removal is recorded and not yet done. */
@@ -79,6 +82,7 @@ class StoreVerifier {
       gaps: 0,
       logs: [],
       problems: [],
+      damage: [],
       unsealed: [],
       pendingRemovals: 0,
       unannouncedEnds: 0,
@@ -140,14 +144,25 @@ class StoreVerifier {
   private checkChain(log: string): void {
     const outside = this.since.filter((checkpoint) => checkpoint.log === log)
     if (outside.length === 0) {
-      this.views.push(LogView.open(this.store, log))
+      this.views.push(LogView.openIntactPart(this.store, log))
       return
     }
 
     const picker = new SubtreePicker()
-    picker.want(outside.map(({ size }) => [0, size]))
-    const view = LogView.open(this.store, log, { onSubtree: picker.offer })
+    // Wanting the spans again forgets the hashes that a failed check offered.
+    const want = (): void => picker.want(outside.map(({ size }) => [0, size]))
+    want()
+    const view = LogView.openIntactPart(this.store, log, {
+      onSubtree: picker.offer,
+      onDamage: want,
+    })
     this.views.push(view)
+
+    // The damage is the log's problem already, and must not be reported as a pruned range too.
+    const needsLostHash = outside.some(
+      ({ size }) => size <= view.committed.checkpoint.size && !picker.hashOf([0, size]),
+    )
+    if (view.failure && needsLostHash) return
     for (const checkpoint of outside) checkOutsideCheckpoint(view.committed, picker, checkpoint)
     for (const key of view.committed.lineage) this.vouchedKeys.add(key)
   }
@@ -181,15 +196,26 @@ class StoreVerifier {
     const { log } = view.committed
     const vault = new VaultReader(view)
     vault.status.addPurges(purges)
+    const inVault = new VaultDamage()
     try {
       this.attempt(() => {
-        const { tails, pendingRemovals } = verifyLogFiles(view, vault, this.options.onProgress)
+        const { tails, pendingRemovals } = verifyLogFiles(
+          view,
+          vault,
+          inVault,
+          this.options.onProgress,
+        )
         this.result.unsealed.push(...tails.map((tail) => ({ log, ...tail })))
         this.result.pendingRemovals += pendingRemovals
       })
     } finally {
       vault.close()
     }
+
+    for (const { file, start, end } of view.lost) {
+      this.result.damage.push({ log, file, firstEntry: start, lastEntry: end - 1 })
+    }
+    this.result.damage.push(...inVault.files.values())
   }
 
   private addTotals({ committed, prunedEntries }: LogView): void {

@@ -16,7 +16,7 @@ import type { Severity } from '../../chain/severity.js'
 import type { Signer } from '../../chain/signer.js'
 import { applyEntry, fileName, vaultPath } from '../../chain/state.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
-import { TracehoundError } from '../../errors.js'
+import { type IntegrityError, TracehoundError } from '../../errors.js'
 import { applyCipher, type DataKeyPool, newIv } from '../files/encryption.js'
 import { replaceFile, zeroRanges } from '../files/files.js'
 import { type StoreDirectory, sidePath } from '../files/layout.js'
@@ -76,6 +76,8 @@ export class LogWriter {
   time = 0
   /** Set when the vault is to be encrypted. */
   keys: DataKeyPool | undefined
+  /** The files known to be damaged, by their path in the log. None is appended to or pruned. */
+  readonly damage: Map<string, IntegrityError> = new Map()
   private readonly tree: Frontier
   private prev: Uint8Array
   private readonly files: UnsyncedFiles
@@ -105,7 +107,8 @@ export class LogWriter {
   append(body: EntryBody): number {
     const last = this.state.chain.at(-1)
     const hasRoom = last !== undefined && chainFileHasRoom(last, this.state.settings, this.time)
-    if (!hasRoom) this.startChainFile()
+    // A new file's `segment` entry lets the log be opened again, and vouches for what is intact.
+    if (!hasRoom || this.damage.has(`chain/${last.name}`)) this.startChainFile()
     this.onAppend?.(body)
     return this.writeEntry(body)
   }
@@ -136,7 +139,8 @@ export class LogWriter {
   openVaultFile(severity: Severity): VaultFile | undefined {
     const { vault, settings } = this.state
     const newest = vault.findLast((file) => file.severity === severity)
-    return newest && vaultFileHasRoom(newest, settings, this.time) ? newest : undefined
+    if (newest === undefined || this.damage.has(vaultPath(newest.id))) return undefined
+    return vaultFileHasRoom(newest, settings, this.time) ? newest : undefined
   }
 
   /** Adds a whole new file to the next commit. `file` is its path within the log's directory. */

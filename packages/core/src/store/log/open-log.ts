@@ -15,6 +15,7 @@ import type { Moment } from '../files/moment.js'
 import { readRun, removeRun } from '../files/run-file.js'
 import { FIRST_PREV } from '../read/chain-scan.js'
 import { loadCommittedState } from '../read/committed-state.js'
+import { inventoryOf } from '../read/file-inventory.js'
 import { followKnownClock, latestTime } from './clock-entries.js'
 import { assertWritable, tryFreeLogs } from './free-logs.js'
 import { gapsOfLastRun } from './last-run.js'
@@ -70,7 +71,8 @@ function recordLastRun(writer: LogWriter, lastTime: number): void {
 /**
  * Cuts a locked log back to its checkpoint, and returns a writer for it. What was cut off, what the
  * last run left unrecorded, and any change of key or clock are appended but not yet committed. If
- * the log fails its check, this throws an IntegrityError before it has changed anything.
+ * the checkpoint or the last chain file fails its check, this throws an IntegrityError before it
+ * has changed anything.
  */
 export function recoverLog(opening: LogOpening, lock: Lock): LogWriter {
   const { store, signer, time, unkept = [] } = opening
@@ -80,7 +82,8 @@ export function recoverLog(opening: LogOpening, lock: Lock): LogWriter {
     throw new IntegrityError(`the log is signed by another key, ${state.key}`, { log: lock.log })
   }
 
-  const fragments = setTailsAside(store, committed, unkept)
+  const { tails, damage } = inventoryOf(store, committed)
+  const fragments = setTailsAside(store, committed, tails, unkept)
   const writer = new LogWriter({
     store,
     lock,
@@ -93,6 +96,7 @@ export function recoverLog(opening: LogOpening, lock: Lock): LogWriter {
     onAppend: opening.onAppend,
   })
   writer.time = time
+  for (const error of damage) writer.damage.set(error.place.file as string, error)
 
   const lastTime = latestTime(state)
   abandonOnError(writer, () => {

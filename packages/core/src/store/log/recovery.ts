@@ -12,7 +12,7 @@ import { listIfThere, readInto, withFile, writeAll } from '../files/files.js'
 import { unlessDenied } from '../files/inaccessible.js'
 import { logPath, type StoreDirectory, sidePath } from '../files/layout.js'
 import type { CommittedState } from '../read/committed-state.js'
-import { inventoryOf, type Tail } from '../read/file-inventory.js'
+import type { Tail } from '../read/file-inventory.js'
 
 const MAX_ASIDE_FILES = 64
 const MAX_ASIDE_BYTES = 256 * 1024 * 1024
@@ -157,6 +157,7 @@ function trimFragments({ disk, path, sizePrefix }: AsideFolder): void {
 export function setTailsAside(
   store: StoreDirectory,
   committed: CommittedState,
+  tails: readonly Tail[],
   unkept: Fragment[],
 ): Fragment[] {
   const { disk } = store
@@ -170,7 +171,6 @@ export function setTailsAside(
   // Without a folder that this user may open, the tails are recorded and no copy is kept.
   const hasFolder = unlessDenied(store, () => listIfThere(disk, aside.path)) !== undefined
 
-  const { tails } = inventoryOf(store, committed)
   for (const tail of tails) {
     const path = logPath(store, log, tail.file)
     const sha256 = hashTail(disk, path, tail)

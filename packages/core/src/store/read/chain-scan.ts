@@ -51,9 +51,13 @@ function brokenLinkError(content: Uint8Array, { index, end, hash }: ChainLink): 
   )
 }
 
-/** Reads the frame at `offset`, and checks it against the cursor, which it does not move. */
-function readLink(content: Uint8Array, offset: number, cursor: Cursor): ChainLink {
-  const index = cursor.tree.size
+/** Reads the frame at `offset`, and checks that it has this `index` and, if given, this `prev`. */
+export function readLink(
+  content: Uint8Array,
+  offset: number,
+  index: number,
+  prev: Uint8Array | undefined,
+): ChainLink {
   const frame = readFrame(content, offset)
   if (frame.bytes === undefined) {
     return { index, level: frame.level, hash: frame.hash, end: frame.end }
@@ -64,7 +68,7 @@ function readLink(content: Uint8Array, offset: number, cursor: Cursor): ChainLin
 
   const hash = leafHash(nodeSuite, frame.bytes)
   const link = { index, level: 0, hash, end: frame.end, entry, bytes: frame.bytes }
-  if (cursor.prev && !bytesEqual(entry.prev, cursor.prev)) throw brokenLinkError(content, link)
+  if (prev && !bytesEqual(entry.prev, prev)) throw brokenLinkError(content, link)
   return link
 }
 
@@ -90,7 +94,7 @@ export function* scanChainFile(
   let offset = 0
   while (cursor.tree.size < until) {
     const link = atPlace({ file, entry: cursor.tree.size }, () => {
-      const next = readLink(content, offset, cursor)
+      const next = readLink(content, offset, cursor.tree.size, cursor.prev)
       const isEntry = next.entry !== undefined
       if (!isEntry && !isPruned) {
         throw new IntegrityError('entries are missing, and no prune entry says so')

@@ -23,7 +23,7 @@ import { type ChainLink, type Cursor, scanChainFile } from './chain-scan.js'
 /** The most that is read of one chain file, so that a forged one cannot exhaust memory. */
 export const MAX_CHAIN_FILE_BYTES: number = 96 * 1024 * 1024
 /** How often a read is tried while a running writer keeps changing the log under it. */
-const MAX_READ_ATTEMPTS = 20
+export const MAX_READ_ATTEMPTS = 20
 /** An unpruned chain file is named after the index of its first entry. */
 const UNPRUNED_FILE_NAME = /^\d{16}$/
 
@@ -51,7 +51,8 @@ export function readCheckpointText(store: StoreDirectory, log: string): string |
   return readFile(store.disk, logPath(store, log, 'checkpoint'), maxBytes)?.toString()
 }
 
-function parseCheckpointOf(log: string, text: string | undefined): Checkpoint {
+/** Throws an IntegrityError unless the text is a checkpoint of this log. It checks no signature. */
+export function parseCheckpointOf(log: string, text: string | undefined): Checkpoint {
   if (text === undefined) throw new IntegrityError('the checkpoint is missing')
 
   const checkpoint = parseCheckpoint(text)
@@ -94,7 +95,7 @@ function keyAfterRotations(firstKey: string, links: readonly ChainLink[]): strin
 }
 
 /** Checks that `key`, and no other, signed the checkpoint. Returns the keys that lead to it. */
-function checkSignature(checkpoint: Checkpoint, key: string): string[] {
+export function checkSignature(checkpoint: Checkpoint, key: string): string[] {
   let lineage: string[]
   try {
     const keys = checkCheckpoint(nodeSuite, checkpoint, [parseRecordedKey(nodeSuite, key)])
@@ -126,11 +127,12 @@ function applyLinks(state: LogState, links: readonly ChainLink[], file: string):
   }
 }
 
-function readCommittedState(
+/** Makes one attempt to load the state. It yields the length of each frame that it has checked. */
+export function* committedStateInSteps(
   store: StoreDirectory,
   log: string,
   checkpointText: string | undefined,
-): CommittedState {
+): Generator<number, CommittedState> {
   const checkpoint = atPlace({ file: 'checkpoint' }, () => parseCheckpointOf(log, checkpointText))
   const last = readLastChainFile(store, log, checkpoint.size)
   const { file } = last
@@ -139,7 +141,11 @@ function readCommittedState(
   // Everything is checked before any entry is applied. A changed entry could otherwise make a
   // later, honest one fail to apply, and the error would name the wrong entry.
   const range = { file, until: checkpoint.size, isPruned: false }
-  const links = [...scanChainFile(last.content, cursor, range)]
+  const links: ChainLink[] = []
+  for (const link of scanChainFile(last.content, cursor, range)) {
+    yield link.end - (links.at(-1)?.end ?? 0)
+    links.push(link)
+  }
   const key = keyAfterRotations(state.key, links)
   const lineage = atPlace({ file: 'checkpoint' }, () => checkSignature(checkpoint, key))
   if (!bytesEqual(cursor.tree.root(), checkpoint.root)) {
@@ -153,6 +159,24 @@ function readCommittedState(
   return { log, checkpoint, state, lineage, tree: cursor.tree, prev: cursor.prev }
 }
 
+function readCommittedState(
+  store: StoreDirectory,
+  log: string,
+  checkpointText: string | undefined,
+): CommittedState {
+  const steps = committedStateInSteps(store, log, checkpointText)
+  while (true) {
+    const step = steps.next()
+    if (step.done) return step.value
+  }
+}
+
+/** What a writer removes is not listed in its next state, so it cannot fail a check twice. */
+function isSameDamage(error: IntegrityError, previous: IntegrityError | undefined): boolean {
+  const { file, entry } = error.place
+  return entry !== undefined && entry === previous?.place.entry && file === previous.place.file
+}
+
 /**
  * Runs `read` on the log's committed state. A running writer can remove files meanwhile, which
  * looks like damage. So if a check fails and the checkpoint has changed, `read` runs again on the
@@ -163,6 +187,7 @@ export function withCommittedState<T>(
   log: string,
   read: (committed: CommittedState) => T,
 ): T {
+  let previous: IntegrityError | undefined
   for (let attempt = 1; ; attempt++) {
     const checkpointText = readCheckpointText(store, log)
     try {
@@ -171,7 +196,8 @@ export function withCommittedState<T>(
       if (!(error instanceof IntegrityError) || attempt === MAX_READ_ATTEMPTS) throw error
 
       const writerMovedOn = readCheckpointText(store, log) !== checkpointText
-      if (!writerMovedOn) throw error
+      if (!writerMovedOn || isSameDamage(error, previous)) throw error
+      previous = error
     }
   }
 }

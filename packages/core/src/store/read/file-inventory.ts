@@ -25,6 +25,8 @@ export interface FileInventory {
   tails: Tail[]
   /** Files that the state does not list, and that cannot be a commit under way. */
   strays: string[]
+  /** Committed files that are missing or short, or have grown where no writer appends. */
+  damage: IntegrityError[]
 }
 
 interface ExpectedFile {
@@ -54,23 +56,27 @@ function expectedFiles(state: LogState): Map<string, ExpectedFile> {
   return expected
 }
 
-/** Checks the length of a committed file, and returns its tail if it has one. */
-function checkLength(store: StoreDirectory, log: string, expected: ExpectedFile): Tail | undefined {
+/** Returns a committed file's tail if it has one, or what is wrong with its length. */
+function checkLength(
+  store: StoreDirectory,
+  log: string,
+  expected: ExpectedFile,
+): Tail | IntegrityError | undefined {
   const { file, bytes, mayGrow, entry } = expected
   const place = { log, file, entry }
   const info = store.disk.stat(logPath(store, log, file))
   if (info?.kind !== 'file') {
-    throw new IntegrityError('the file is missing, and no entry records its removal', place)
+    return new IntegrityError('the file is missing, and no entry records its removal', place)
   }
   if (info.size < bytes) {
-    throw new IntegrityError(`the file is cut short: ${info.size} of ${bytes} bytes`, place)
+    return new IntegrityError(`the file is cut short: ${info.size} of ${bytes} bytes`, place)
   }
 
   const extraBytes = info.size - bytes
   if (extraBytes === 0) return undefined
   // A pruned file grows when a pull restores its entries. Whoever reads the file checks those.
   if (PRUNED_FILE_PATH.test(file)) return undefined
-  if (!mayGrow) throw new IntegrityError(`${extraBytes} bytes were added to a closed file`, place)
+  if (!mayGrow) return new IntegrityError(`${extraBytes} bytes were added to a closed file`, place)
   return { file, offset: bytes, length: extraBytes }
 }
 
@@ -90,8 +96,8 @@ function findUnlisted(
   committed: CommittedState,
   folder: string,
   expected: ReadonlyMap<string, ExpectedFile>,
-): FileInventory {
-  const unlisted: FileInventory = { tails: [], strays: [] }
+): Omit<FileInventory, 'damage'> {
+  const unlisted: Omit<FileInventory, 'damage'> = { tails: [], strays: [] }
   for (const name of listIfThere(store.disk, logPath(store, committed.log, folder))) {
     const file = `${folder}/${name}`
     if (expected.has(file)) continue
@@ -107,15 +113,16 @@ function findUnlisted(
   return unlisted
 }
 
-/** Throws if a committed file is missing or short, or has grown where no writer appends. */
+/** It looks at names and lengths only. */
 export function inventoryOf(store: StoreDirectory, committed: CommittedState): FileInventory {
   const { state, log } = committed
-  const inventory: FileInventory = { tails: [], strays: [] }
+  const inventory: FileInventory = { tails: [], strays: [], damage: [] }
 
   const expected = expectedFiles(state)
   for (const file of expected.values()) {
-    const tail = checkLength(store, log, file)
-    if (tail !== undefined) inventory.tails.push(tail)
+    const found = checkLength(store, log, file)
+    if (found instanceof IntegrityError) inventory.damage.push(found)
+    else if (found !== undefined) inventory.tails.push(found)
   }
 
   for (const name of listIfThere(store.disk, logPath(store, log))) {

@@ -1,7 +1,10 @@
 // Chooses the chain files to prune next.
 
-import type { ChainFile, LogState } from '../../chain/state-shape.js'
+import type { ChainFile } from '../../chain/state-shape.js'
 import { chainFileTargetBytes } from '../log/file-limits.js'
+import type { LogWriter } from '../log/log-writer.js'
+
+type PrunedLog = Pick<LogWriter, 'state' | 'damage'>
 
 /** A prune entry takes room itself, so pruning must save more than one of these two amounts. */
 const WORTHWHILE_SAVING_BYTES = 1024
@@ -25,15 +28,31 @@ export function prunableBytes(file: ChainFile): number {
 }
 
 /** The files from the start of `neighbours` that are pruned and together fit in `roomBytes`. */
-function mergeableFiles(neighbours: readonly ChainFile[], roomBytes: number): ChainFile[] {
+function mergeableFiles(
+  neighbours: readonly ChainFile[],
+  roomBytes: number,
+  kept: readonly ChainFile[],
+): ChainFile[] {
   const files: ChainFile[] = []
   let remainingBytes = roomBytes
   for (const file of neighbours) {
-    if (!isPruned(file) || neededBytes(file) > remainingBytes) break
+    if (!isPruned(file) || kept.includes(file) || neededBytes(file) > remainingBytes) break
     files.push(file)
     remainingBytes -= neededBytes(file)
   }
   return files
+}
+
+/**
+ * The closed files that must stay as they are. A damaged file stays, so that `verify` goes on
+ * reporting it. So does the file after it, whose `segment` entry has the hashes that proofs need in
+ * its place.
+ */
+export function filesKeptForDamage({ state, damage }: PrunedLog): ChainFile[] {
+  if (damage.size === 0) return []
+  const isDamaged = (file: ChainFile | undefined): boolean => damage.has(`chain/${file?.name}`)
+  const closed = state.chain.slice(0, -1)
+  return closed.filter((file, position) => isDamaged(file) || isDamaged(closed[position - 1]))
 }
 
 /**
@@ -42,20 +61,24 @@ function mergeableFiles(neighbours: readonly ChainFile[], roomBytes: number): Ch
  * not pile up.
  */
 export function chooseFilesToPrune(
-  state: LogState,
+  log: PrunedLog,
   isDue: (file: ChainFile) => boolean,
 ): ChainFile[] {
+  const { state } = log
+  const kept = filesKeptForDamage(log)
   const closed = state.chain.slice(0, -1)
-  const position = closed.findIndex((file) => isDue(file) && prunableBytes(file) > 0)
+  const position = closed.findIndex(
+    (file) => isDue(file) && prunableBytes(file) > 0 && !kept.includes(file),
+  )
   if (position < 0) return []
 
   const chosen = closed[position] as ChainFile
   let roomBytes = chainFileTargetBytes(state.settings) - neededBytes(chosen)
 
   const olderNearestFirst = closed.slice(0, position).reverse()
-  const older = mergeableFiles(olderNearestFirst, roomBytes).reverse()
+  const older = mergeableFiles(olderNearestFirst, roomBytes, kept).reverse()
   for (const file of older) roomBytes -= neededBytes(file)
 
-  const newer = mergeableFiles(closed.slice(position + 1), roomBytes)
+  const newer = mergeableFiles(closed.slice(position + 1), roomBytes, kept)
   return [...older, chosen, ...newer]
 }

@@ -1,16 +1,15 @@
 // Rewrites closed chain files so that only the entries that stored evidence needs remain. The
 // others are replaced by the hashes of their subtrees, which keeps the root and every proof valid.
 
-import { bytesEqual } from '../../chain/bytes.js'
-import { decodeEntry } from '../../chain/entry.js'
-import { readFrame, subtreeFrame } from '../../chain/frames.js'
-import { joinSubtrees, leafHash } from '../../chain/merkle.js'
+import { subtreeFrame } from '../../chain/frames.js'
+import { joinSubtrees } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 import { fileName, findVaultFile, vaultFileNeeding } from '../../chain/state.js'
 import type { ChainFile, LogState } from '../../chain/state-shape.js'
-import { atPlace, IntegrityError } from '../../errors.js'
-import { readFile } from '../files/files.js'
+import { IntegrityError } from '../../errors.js'
 import type { LogWriter } from '../log/log-writer.js'
+import { checkChainFile, readChainFile } from '../read/chain-file-check.js'
+import type { ChainLink } from '../read/chain-scan.js'
 
 /** The hash of the 2^level entries from index `start` on. */
 interface Subtree {
@@ -27,8 +26,6 @@ function areSiblings(left: Subtree, right: Subtree): boolean {
 
 /** Builds the content of a pruned file from the content of the files that it replaces. */
 class PrunedFileBuilder {
-  /** The index of the next entry. */
-  index: number
   /** For each vault file, the bytes of the frames that were kept for its sake. */
   readonly needs = new Map<number, number>()
   private readonly state: LogState
@@ -36,51 +33,26 @@ class PrunedFileBuilder {
   private readonly frames: Uint8Array[] = []
   /** What was dropped since the last kept entry. It may still be joined with what follows. */
   private dropped: Subtree[] = []
-  /** The hash of the last entry, unless that entry had been pruned already. */
-  private prev: Uint8Array | undefined
 
-  constructor(state: LogState, start: number, keepSizes: readonly number[]) {
+  constructor(state: LogState, keepSizes: readonly number[]) {
     this.state = state
-    this.index = start
     this.keepSizes = keepSizes
   }
 
-  addFile(content: Buffer): void {
+  addFile(content: Buffer, links: Iterable<ChainLink>): void {
     let offset = 0
-    while (offset < content.length) {
-      const frame = readFrame(content, offset)
-      if (frame.bytes === undefined) this.addSubtree(frame.level, frame.hash)
-      else this.addEntry(frame.bytes, content.subarray(offset, frame.end))
-      offset = frame.end
+    for (const { index, level, hash, end, entry } of links) {
+      const vaultFile = entry && vaultFileNeeding(entry)
+      const isNeeded = vaultFile !== undefined && findVaultFile(this.state, vaultFile) !== undefined
+      if (isNeeded) this.keep(content.subarray(offset, end), vaultFile)
+      else this.drop({ start: index, level, hash })
+      offset = end
     }
   }
 
   finish(): Buffer {
     this.writeDropped()
     return Buffer.concat(this.frames)
-  }
-
-  private addSubtree(level: number, hash: Uint8Array): void {
-    this.drop({ start: this.index, level, hash })
-    this.index += 2 ** level
-    this.prev = undefined
-  }
-
-  private addEntry(bytes: Uint8Array, wholeFrame: Uint8Array): void {
-    const entry = decodeEntry(bytes)
-    const linksBack = this.prev === undefined || bytesEqual(this.prev, entry.prev)
-    if (entry.index !== this.index || !linksBack) {
-      throw new IntegrityError('the entry was changed', { entry: this.index })
-    }
-
-    const hash = leafHash(nodeSuite, bytes)
-    const vaultFile = vaultFileNeeding(entry)
-    const isNeeded = vaultFile !== undefined && findVaultFile(this.state, vaultFile) !== undefined
-    if (isNeeded) this.keep(wholeFrame, vaultFile)
-    else this.drop({ start: this.index, level: 0, hash })
-
-    this.index++
-    this.prev = hash
   }
 
   private keep(frame: Uint8Array, vaultFile: number): void {
@@ -110,32 +82,34 @@ class PrunedFileBuilder {
   }
 }
 
-function readChecked(writer: LogWriter, file: ChainFile): Buffer {
-  const content = readFile(writer.store.disk, `${writer.path}/chain/${file.name}`, file.bytes)
-  if (content?.length !== file.bytes) throw new IntegrityError('the file is missing or cut short')
-  if (file.sha256 && !bytesEqual(nodeSuite.sha256(content), file.sha256)) {
-    throw new IntegrityError('the pruned file was changed')
+/** Returns false if the file is damaged, and notes that in the writer. */
+function addIfIntact(builder: PrunedFileBuilder, writer: LogWriter, file: ChainFile): boolean {
+  const log = { store: writer.store, log: writer.lock.log, state: writer.state }
+  try {
+    const content = readChainFile(log, file)
+    builder.addFile(content, checkChainFile(log, file, content))
+    return true
+  } catch (error) {
+    if (!(error instanceof IntegrityError)) throw error
+    writer.damage.set(`chain/${file.name}`, error)
+    return false
   }
-  return content
 }
 
 /**
  * Replaces neighbouring chain files with one pruned file, as of the next commit. The tree's root at
- * each of `keepSizes` can still be worked out afterwards. Damage in the files throws an
- * IntegrityError, so that it is not signed as part of the new file.
+ * each of `keepSizes` can still be worked out afterwards. If a file is damaged, nothing is replaced
+ * and the file is noted in `writer.damage`, so that its bytes are not signed as part of a new one.
  */
 export function pruneFiles(
   writer: LogWriter,
   files: readonly ChainFile[],
   keepSizes: readonly number[],
 ): void {
-  const first = files[0] as ChainFile
-  const builder = new PrunedFileBuilder(writer.state, first.start, keepSizes)
-  for (const file of files) {
-    const place = { log: writer.lock.log, file: `chain/${file.name}` }
-    atPlace(place, () => builder.addFile(readChecked(writer, file)))
-  }
+  const builder = new PrunedFileBuilder(writer.state, keepSizes)
+  if (!files.every((file) => addIfIntact(builder, writer, file))) return
 
+  const first = files[0] as ChainFile
   const content = builder.finish()
   const name = `${fileName(first.start)}-${writer.size}`
   writer.addFile(`chain/${name}`, content)
@@ -147,7 +121,7 @@ export function pruneFiles(
     chain: {
       name,
       start: first.start,
-      end: builder.index,
+      end: (files.at(-1) as ChainFile).end,
       bytes: content.length,
       headBytes: content.length - keptBytes,
       firstTime: first.firstTime,

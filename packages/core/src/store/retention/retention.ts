@@ -9,7 +9,7 @@ import { spareChainBytes } from '../files/free-space.js'
 import { doubtedMs } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { pruneFiles } from './prune.js'
-import { chooseFilesToPrune } from './prune-choice.js'
+import { chooseFilesToPrune, filesKeptForDamage } from './prune-choice.js'
 
 /** These bound one pass, so that a backlog of old files does not delay commits for long. */
 const MAX_AGED_FILES_PER_PASS = 16
@@ -134,10 +134,10 @@ class RetentionPass {
       const { chain } = writer.state
       if (chainBytes(writer.state) <= maxBytes || unneededBytes(chain) <= maxBytes) return
 
-      let files = chooseFilesToPrune(writer.state, () => true)
+      let files = chooseFilesToPrune(writer, () => true)
       if (files.length === 0 && unneededBytes(chain.slice(-1)) > maxBytes / 2) {
         writer.startChainFile()
-        files = chooseFilesToPrune(writer.state, () => true)
+        files = chooseFilesToPrune(writer, () => true)
       }
       const wasPruned = files.length > 0 && this.prune(files)
       this.commitChanges()
@@ -159,12 +159,14 @@ class RetentionPass {
   private shrinkChainOnce(): boolean {
     const { state } = this.writer
     const { chainMaxBytes, chainMaxAgeMs } = state.settings
-    const isOverCap = chainBytes(state) > chainMaxBytes
+    // What damage keeps from being pruned does not count, or it would push out sound evidence.
+    const keptBytes = filesKeptForDamage(this.writer).reduce((total, { bytes }) => total + bytes, 0)
+    const isOverCap = chainBytes(state) - keptBytes > chainMaxBytes
     if (!isOverCap && chainMaxAgeMs === 0) return false
 
     const time = this.believedTime(chainMaxAgeMs)
     const isDue = (file: ChainFile): boolean => isOverCap || time - file.lastTime >= chainMaxAgeMs
-    const files = chooseFilesToPrune(state, isDue)
+    const files = chooseFilesToPrune(this.writer, isDue)
     if (files.length > 0) return this.prune(files)
     if (!isOverCap) return false
 

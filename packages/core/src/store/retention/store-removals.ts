@@ -28,7 +28,7 @@ function prune(writer: LogWriter, { id }: HistoryUsage, { budget }: RemovalConte
     writer.startChainFile()
     writer.commit()
   }
-  const files = chooseFilesToPrune(state, (other) => other === file)
+  const files = chooseFilesToPrune(writer, (other) => other === file)
   pruneIfRoom(writer, files, assumedArchivePosition(writer.store, writer.lock.log))
   writer.commit()
 }

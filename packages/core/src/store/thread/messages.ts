@@ -81,6 +81,10 @@ export type WriterReport =
   | { kind: 'unannounced' }
   /** A log fails its check, and is left as it is. */
   | { kind: 'unusable'; message: string }
+  /** A file of a log is damaged. Each is reported once. */
+  | { kind: 'damaged'; message: string }
+  /** What the background check has read, and how many passes it has ended, since its last report. */
+  | { kind: 'checked'; bytes: number; passes: number }
   /** A log, or a file beside the logs, cannot be opened and is passed over. */
   | { kind: 'inaccessible'; what: 'log' | 'file'; message: string }
   /** A vault file has gone, with the captures of that rank whose serials are below `serialEnd`. */

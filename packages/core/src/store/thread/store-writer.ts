@@ -5,7 +5,7 @@
 
 import type { EntryBody } from '../../chain/entry.js'
 import { IntegrityError, messageOf, TracehoundError } from '../../errors.js'
-import type { Disk } from '../files/disk.js'
+import { type Disk, nodeDisk } from '../files/disk.js'
 import { DataKeyPool } from '../files/encryption.js'
 import { findShortage } from '../files/free-space.js'
 import { messageWithCure } from '../files/inaccessible.js'
@@ -18,6 +18,7 @@ import { mustLeave } from '../log/copied-logs.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { chainBytes, enforceRetention, vaultBytes } from '../retention/retention.js'
 import { StoreCap } from '../retention/store-cap.js'
+import { BackgroundCheck } from './background-check.js'
 import { isEmptyBatch } from './batch.js'
 import { writeBatch } from './batch-writer.js'
 import { LogOpener, type OpenedLog } from './log-opener.js'
@@ -37,6 +38,8 @@ const RETRY_MS = 500
  * while the rest is being written.
  */
 const MAX_COMMIT_BYTES = 24_000_000
+/** An injected disk is read on the application's thread, whose start-up the check must not slow. */
+const INJECTED_DISK_CHECK_DELAY_MS = 1000
 
 /** Pass requests to `receive`. For each round, await `prepare` and then call `work`. */
 export class StoreWriter {
@@ -51,6 +54,7 @@ export class StoreWriter {
   private readonly orders: OrderServer
   private readonly upkeep: Upkeep
   private readonly storeCap: StoreCap | undefined
+  private readonly check: BackgroundCheck
   private readonly passedOver: PassedOver
   private readonly run = new RunKeeper(this.pending)
   private readonly store: StoreDirectory
@@ -107,6 +111,8 @@ export class StoreWriter {
     this.orders = new OrderServer(config.keySource, this.removed)
     this.upkeep = new Upkeep({ settings, report, onUnusable, onAppend })
     this.storeCap = this.storeCapOf(settings.storeMaxBytes)
+    const checkDelayMs = disk === nodeDisk ? 0 : INJECTED_DISK_CHECK_DELAY_MS
+    this.check = new BackgroundCheck(store, report, checkDelayMs)
   }
 
   /** Wraps data keys for the next `work`. Returns undefined when there is nothing to wait for. */
@@ -219,6 +225,7 @@ export class StoreWriter {
 
     this.upkeep.beatIfDue(writer, now)
     if (!this.closing) this.upkeep.tendIdleLogsIfDue(writer, now, this.presentMoment(now))
+    if (!this.closing) this.check.work(writer, now)
   }
 
   /** Goes on in a new log, if a shipper has found that the archive will never take this one. */
@@ -358,7 +365,7 @@ export class StoreWriter {
     this.log = undefined
 
     if (error instanceof IntegrityError) {
-      // Pruning found damage in an old chain file. What is not committed goes to a new log.
+      // The log contradicts its own state. What is not committed goes to a new log.
       this.reportUnusable(error)
       this.opener.leaveLog()
     }

@@ -1,0 +1,75 @@
+// Works out the state of a log whose last chain file is damaged, from the entries that are known.
+
+import { type Entry, hasBlock } from '../../../chain/entry.js'
+import { applyEntry, emptyState, findVaultFile } from '../../../chain/state.js'
+import type { LogState } from '../../../chain/state-shape.js'
+import { IntegrityError } from '../../../errors.js'
+import { DEFAULT_SETTINGS } from '../../../store/log/open-log.js'
+import type { SalvagedChain } from './salvaged-chain.js'
+
+/** An order's `hold` entries directly follow its `note`, with at most a `segment` among them. */
+const TYPES_BEFORE_HOLD: readonly Entry['type'][] = ['note', 'hold', 'segment']
+
+/** A state, and how far it can be relied on. */
+export interface RebuiltState {
+  state: LogState
+  /** Whether a lost entry may have been a hold. All that was stored before it then counts as held. */
+  mayLackHold: boolean
+}
+
+/** Applies an entry, after making up for the lost ones that began its vault file or added to it. */
+function applyAfterLoss(state: LogState, entry: Entry, frameBytes: number): void {
+  if (state.chain.length === 0 && entry.type !== 'segment') {
+    applyEntry(state, { ...entry, type: 'segment', state, frontier: [] }, 0)
+  }
+
+  const file = 'file' in entry ? entry.file : undefined
+  if (file !== undefined && file >= state.nextFile) {
+    const { v, index, time, prev } = entry
+    state.nextFile = file
+    const beginning = { v, index, time, prev, type: 'vault', file, severity: 'critical' } as const
+    if (entry.type !== 'vault') applyEntry(state, beginning, 0)
+  }
+  if (hasBlock(entry)) {
+    const vaultFile = findVaultFile(state, entry.file)
+    if (vaultFile) vaultFile.bytes = entry.block.offset
+  }
+
+  try {
+    applyEntry(state, entry, frameBytes)
+  } catch (error) {
+    // The entry is about a file that the lost or pruned entries had listed, and that is gone.
+    if (!(error instanceof IntegrityError)) throw error
+  }
+}
+
+/** Whether the entries between two known ones may include a hold. */
+function mayHideHold(chain: SalvagedChain, before: Entry | undefined, after: Entry): boolean {
+  const start = before === undefined ? 0 : before.index + 1
+  if (start === after.index) return false
+  const isLoss = chain.lost.some((lost) => lost.start < after.index && lost.end > start)
+  if (!isLoss) return false
+  if (after.index > start + 1) return true
+
+  const isSegment = chain.ranges.some((file) => file.start === start)
+  return !isSegment && before !== undefined && TYPES_BEFORE_HOLD.includes(before.type)
+}
+
+/** `firstKey` is used only if no `segment` entry is known. */
+export function rebuildState(chain: SalvagedChain, firstKey: string): RebuiltState {
+  let state = emptyState(firstKey, DEFAULT_SETTINGS)
+  let mayLackHold = false
+  let before: Entry | undefined
+
+  for (const { entry, frameBytes } of chain.history(chain.lastSegment ?? 0)) {
+    if (entry.type === 'segment') {
+      state = entry.state
+    } else if (mayHideHold(chain, before, entry)) {
+      mayLackHold = true
+      for (const file of state.vault) file.held = [0, file.bytes]
+    }
+    applyAfterLoss(state, entry, frameBytes)
+    before = entry
+  }
+  return { state, mayLackHold }
+}

@@ -1,0 +1,172 @@
+// Reads the whole store again and again, slowly, so that damage shows in health long before someone
+// needs the evidence. It does a little at the end of each round of the store writer.
+
+import { type IntegrityError, systemCode, TracehoundError } from '../../errors.js'
+import {
+  type CheckPosition,
+  type EntryPlace,
+  readCheckPosition,
+  writeCheckPosition,
+} from '../files/check-position.js'
+import { ownLogs, type StoreDirectory } from '../files/layout.js'
+import type { LogWriter } from '../log/log-writer.js'
+import { LogCheck, type Steps } from '../read/log-check.js'
+import type { SendReport } from './messages.js'
+
+/** This is 2 MB a second, or at least 8 minutes for each gigabyte. */
+const BYTES_PER_MS = 2000
+/** This takes about 10 ms, which is the longest that a commit has to wait for the check. */
+const MAX_BYTES_PER_ROUND = 200_000
+/** Small entries and records cost more than their bytes, so each step counts at least as this. */
+const MIN_BYTES_PER_STEP = 400
+const PAUSE_BETWEEN_PASSES_MS = 6 * 3_600_000
+/** The position is saved after this much, so a restart costs a few seconds of work at most. */
+const BYTES_PER_SAVE = 8_000_000
+/** Bounds the memory and the reports. Health shows the damage long before that. */
+const MAX_REPORTED_FILES = 1000
+
+/** The entries from `entry` up to `until`. */
+interface Stretch extends EntryPlace {
+  until: number
+}
+
+/** Every entry of every log once, beginning at `next` and going round. */
+function stretchesFrom(logs: readonly string[], next: EntryPlace | undefined): Stretch[] {
+  const whole = logs.map((log) => ({ log, entry: 0, until: Number.POSITIVE_INFINITY }))
+  if (next === undefined) return whole
+
+  const later = whole.filter(({ log }) => log > next.log)
+  const earlier = whole.filter(({ log }) => log < next.log)
+  if (!logs.includes(next.log)) return [...later, ...earlier]
+  const rest = { ...next, until: Number.POSITIVE_INFINITY }
+  return [rest, ...later, ...earlier, { log: next.log, entry: 0, until: next.entry }]
+}
+
+/** Other parts of the writer report a disk that fails or a file that may not be opened. */
+function rethrowUnlessFromDisk(error: unknown): void {
+  if (systemCode(error) === undefined && !(error instanceof TracehoundError)) throw error
+}
+
+/** Every start begins a pass, where the last one left off. */
+export class BackgroundCheck {
+  private readonly store: StoreDirectory
+  private readonly report: SendReport
+  private readonly delayMs: number
+  /** The log and the path of each file whose damage has been reported. */
+  private readonly reported = new Set<string>()
+  private writer: LogWriter | undefined
+  private pass: Steps | undefined
+  private position: CheckPosition = { next: undefined, damaged: undefined }
+  private nextPassAt: number | undefined
+  private lastRoundAt = 0
+  /** The bytes that may be checked now. After a large record it is less than none. */
+  private allowance = MAX_BYTES_PER_ROUND
+  private unreportedBytes = 0
+
+  /** The first pass begins `delayMs` after the first round. */
+  constructor(store: StoreDirectory, report: SendReport, delayMs: number) {
+    this.store = store
+    this.report = report
+    this.delayMs = delayMs
+  }
+
+  /** Also reports the damage that `writer` has met by itself. `now` is a steady time. */
+  work(writer: LogWriter, now: number): void {
+    this.writer = writer
+    for (const error of writer.damage.values()) this.noteDamage(error)
+
+    const earned = Math.max(0, now - this.lastRoundAt) * BYTES_PER_MS
+    this.allowance = Math.min(MAX_BYTES_PER_ROUND, this.allowance + earned)
+    this.lastRoundAt = now
+    this.nextPassAt ??= now + this.delayMs
+    if (now < this.nextPassAt) return
+
+    this.pass ??= this.unlessDiskFails(this.checkStore())
+    const isDone = this.spendAllowance(this.pass)
+    if (isDone) {
+      this.pass = undefined
+      this.nextPassAt = now + PAUSE_BETWEEN_PASSES_MS
+    } else {
+      if (this.unreportedBytes < BYTES_PER_SAVE) return
+      this.savePosition()
+    }
+    this.report({ kind: 'checked', bytes: this.unreportedBytes, passes: isDone ? 1 : 0 })
+    this.unreportedBytes = 0
+  }
+
+  /** Returns whether the pass is over. */
+  private spendAllowance(pass: Steps): boolean {
+    while (this.allowance > 0) {
+      const step = pass.next()
+      if (step.done) return true
+      this.allowance -= Math.max(step.value, MIN_BYTES_PER_STEP)
+      this.unreportedBytes += step.value
+    }
+    return false
+  }
+
+  private *checkStore(): Steps {
+    const logs = ownLogs(this.store)
+    const { next, damaged } = this.readPosition()
+    this.position = { next, damaged: undefined }
+    if (damaged && logs.includes(damaged.log)) {
+      yield* this.unlessDiskFails(this.checkFrom(damaged).checkEntries(damaged.entry + 1))
+    }
+    for (const stretch of stretchesFrom(logs, next)) {
+      yield* this.unlessDiskFails(this.checkStretch(stretch))
+    }
+  }
+
+  private *checkStretch(stretch: Stretch): Steps {
+    const check = this.checkFrom(stretch)
+    const next = { log: stretch.log, entry: stretch.entry }
+    this.position.next = next
+    for (const bytes of check.checkEntries(stretch.until)) {
+      next.entry = check.index
+      yield bytes
+    }
+    yield* check.explainBlanks()
+  }
+
+  private checkFrom({ log, entry }: EntryPlace): LogCheck {
+    const onDamage = (error: IntegrityError): void => this.noteDamage(error)
+    return new LogCheck({ store: this.store, log, onDamage }, entry)
+  }
+
+  private *unlessDiskFails(steps: Steps): Steps {
+    try {
+      yield* steps
+    } catch (error) {
+      rethrowUnlessFromDisk(error)
+    }
+  }
+
+  private readPosition(): CheckPosition {
+    try {
+      return readCheckPosition(this.store)
+    } catch (error) {
+      rethrowUnlessFromDisk(error)
+      return this.position
+    }
+  }
+
+  private savePosition(): void {
+    try {
+      writeCheckPosition(this.store, this.position)
+    } catch (error) {
+      rethrowUnlessFromDisk(error)
+    }
+  }
+
+  private noteDamage(error: IntegrityError): void {
+    const { log = '', file = '', entry } = error.place
+    if (log === this.writer?.lock.log) this.writer.damage.set(file, error)
+    this.position.damaged ??= { log, entry: entry ?? 0 }
+
+    const key = `${log}/${file}`
+    if (this.reported.has(key) || this.reported.size === MAX_REPORTED_FILES) return
+    this.reported.add(key)
+    const place = entry === undefined ? file : `${file}, entry ${entry}`
+    this.report({ kind: 'damaged', message: `log ${log} is damaged in ${place}: ${error.message}` })
+  }
+}
