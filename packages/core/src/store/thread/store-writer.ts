@@ -269,7 +269,8 @@ export class StoreWriter {
   private storePending(log: OpenedLog, knownShortage: string | undefined): string | undefined {
     const { writer } = log
     let shortage = this.writePending(log, knownShortage)
-    if (shortage !== undefined) {
+    // A removal may be all that found no room. No batch is then left to apply retention again.
+    if (shortage !== undefined || knownShortage !== undefined) {
       this.commit(writer)
       writer.time = this.moment.time
       followClock(writer, this.moment.clock)
