@@ -16,7 +16,7 @@ const EVENTS = [
   ...['request: kept', 'request: shed', 'request: refused', 'request: refused and kept'],
   ...['entry: sighting', 'entry: evict', 'entry: prune', 'entry: recover', 'entry: rotate'],
   ...['gap: rate_limited', 'gap: pressure', 'gap: store_failed', 'gap: unannounced_end'],
-  ...['removed: age', 'removed: cap', 'removed: request'],
+  ...['removed: age', 'removed: cap', 'removed: cap, in a store with maxBytes', 'removed: request'],
 ]
 
 test('the store and the model agree after every step of a year', async () => {

@@ -20,6 +20,7 @@ export function recordGap(account: GapAccount, gap: EntryOf<'gap'>): void {
       )
     }
     account.possibleKills--
+    account.recordedKills++
     account.kills = 0
   }
   const isForRoom = reason === 'pressure' || reason === 'store_failed'

@@ -18,12 +18,15 @@ import {
   type Records,
   storedTraces,
   type Trace,
+  type VaultFile,
 } from './records.ts'
-import { applyRemoval, type RemovalEntry } from './removals.ts'
+import { applyRemoval, filesWithHolds, type RemovalEntry, usageOf } from './removals.ts'
 import type { Tally } from './tally.ts'
 import { Violation } from './violation.ts'
 
 const NAME_BYTES = 8
+/** A command adds its note to the vault, and leaves retention to the application. */
+const NOTES_BYTES = 2 * KIB
 /** One commit can begin several files, each of which takes a whole block. */
 const ROUNDING_BYTES = 48 * KIB
 
@@ -101,7 +104,10 @@ export class Model {
 
   /** A capture and its sightings are held and released together, since they share their bytes. */
   setHold(selector: Selector, isHeld: boolean): void {
-    for (const trace of this.matching(selector)) {
+    // The id of a capture still leads to its bytes when only its context has been erased.
+    const named = 'traceId' in selector && this.records.traces.get(selector.traceId)
+    const isCapture = named && named === named.evidence.traces[0]
+    for (const trace of isCapture ? [named] : this.matching(selector)) {
       for (const relative of trace.evidence.traces) relative.isHeld = isHeld
     }
   }
@@ -144,6 +150,24 @@ export class Model {
     }
   }
 
+  /** The caps hold, but for what holds keep. `storeBytes` is the length of all the store's files. */
+  checkCaps(storeBytes: number): void {
+    const { plan, records } = this
+    let heldBytes = 0
+    for (const [id, log] of records.logs) {
+      const { vault } = usageOf(log, true)
+      if (vault > plan.vault.maxBytes + NOTES_BYTES) {
+        throw new Violation('over_cap', `the vault of log ${id} has ${vault} bytes`)
+      }
+      for (const file of filesWithHolds(log)) {
+        const { vaultBytes, chainBytes } = log.files.get(file) as VaultFile
+        heldBytes += vaultBytes + chainBytes
+      }
+    }
+    if (plan.maxBytes === undefined || storeBytes - heldBytes <= plan.maxBytes) return
+    throw new Violation('over_cap', `the store has ${storeBytes} bytes, ${heldBytes} for holds`)
+  }
+
   private matching(selector: Selector): Trace[] {
     return storedTraces(this.records).filter((trace) => matches(selector, trace))
   }
@@ -151,7 +175,8 @@ export class Model {
   private noteRemoved({ reason }: RemovalEntry, victims: readonly Trace[]): void {
     for (const victim of victims) {
       this.changed.add(victim)
-      this.tally.add(`removed: ${reason}`)
+      const isCapped = reason === 'cap' && this.plan.maxBytes !== undefined
+      this.tally.add(isCapped ? 'removed: cap, in a store with maxBytes' : `removed: ${reason}`)
     }
   }
 

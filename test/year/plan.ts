@@ -15,12 +15,14 @@ export interface Plan {
   chain: { maxBytes: number; maxAgeMs: number }
   /** The cap on the whole store, if there is one. */
   maxBytes: number | undefined
+  /** The sizes that a new payload can have. */
+  payloadBytes: number[]
   /** Whether encryption is turned on at some time in the year. */
   willEncrypt: boolean
 }
 
 export function makePlan(random: Random): Plan {
-  return {
+  const plan = {
     maxRequests: random.pick([5, 20, 40]),
     quarantine: { maxCount: random.pick([4, 16, 64]), ttlMs: random.pick([0, 0, 20 * DAY_MS]) },
     maxBacklogBytes: random.pick([64 * KIB, 64_000_000]),
@@ -31,6 +33,13 @@ export function makePlan(random: Random): Plan {
     },
     chain: { maxBytes: random.pick([64, 128]) * KIB, maxAgeMs: random.pick([0, 60]) * DAY_MS },
     maxBytes: undefined,
+    payloadBytes: [100, 600, 3000],
     willEncrypt: random.chance(0.25),
   }
+  if (random.chance(0.75)) return plan
+
+  // The cap on the whole store cannot be smaller, so it takes larger requests to reach it.
+  const maxBytes = 1024 * KIB
+  const vault = { maxBytes, maxAgeMs: random.pick([0, 180]) * DAY_MS }
+  return { ...plan, maxBytes, vault, payloadBytes: [600, 6000, 20_000] }
 }

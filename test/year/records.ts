@@ -70,6 +70,8 @@ export interface GapAccount {
   kills: number
   /** The runs of which the log may say that they ended unannounced. */
   possibleKills: number
+  /** The runs of which it does say so. */
+  recordedKills: number
 }
 
 export interface Log {
@@ -88,7 +90,14 @@ export interface Records {
 
 export function logOf(records: Records, id: string): Log {
   if (!records.logs.has(id)) {
-    const gaps = { owed: {}, doubtful: {}, recorded: {}, kills: 0, possibleKills: 0 }
+    const gaps = {
+      owed: {},
+      doubtful: {},
+      recorded: {},
+      kills: 0,
+      possibleKills: 0,
+      recordedKills: 0,
+    }
     records.logs.set(id, { stored: new Set(), bySerial: new Map(), files: new Map(), gaps })
   }
   return records.logs.get(id) as Log

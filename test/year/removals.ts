@@ -3,13 +3,22 @@
 
 import type { EntryOf } from '../../packages/core/src/chain/entry.ts'
 import { type Plan, SEVERITIES } from './plan.ts'
-import { describe, type Log, type Place, type Records, type Trace } from './records.ts'
+import {
+  describe,
+  type Log,
+  type Place,
+  type Records,
+  type Trace,
+  type VaultFile,
+} from './records.ts'
 import { Violation } from './violation.ts'
 
 /** Gaps may take this little of the vault's cap before they count as pushing evidence out. */
 const NEAR_VAULT_CAP = 0.9
 /** The chain also has its states and subtree hashes, which at these small caps take a lot. */
 const NEAR_CHAIN_CAP = 0.5
+/** The manual leaves half of the cap on the whole store to evidence, whatever else is there. */
+const NEAR_STORE_CAP = 0.5
 
 export type RemovalEntry = EntryOf<'drop' | 'erase'>
 
@@ -23,6 +32,8 @@ export interface Removal {
   erasable: ReadonlySet<Trace>
 }
 
+const rankOf = ({ severity }: Trace | VaultFile): number => SEVERITIES.indexOf(severity)
+
 function covers(entry: RemovalEntry, { file, offset }: Place): boolean {
   if (entry.file !== file) return false
   if (entry.type === 'drop') return true
@@ -32,44 +43,76 @@ function covers(entry: RemovalEntry, { file, offset }: Place): boolean {
   )
 }
 
-/** The share of each cap that a log's records take. */
-function fullness({ plan, log }: Removal, withGaps: boolean): { vault: number; chain: number } {
-  let vaultBytes = 0
-  let chainBytes = 0
+/** The bytes that a log's records take. A file that remains for a hold is outside the vault's cap. */
+export function usageOf(
+  log: Log,
+  withGaps: boolean,
+  fromRank = 0,
+): { vault: number; chain: number } {
+  const usage = { vault: 0, chain: 0 }
   for (const file of log.files.values()) {
-    if (!file.isEmptied) vaultBytes += file.vaultBytes - (withGaps ? 0 : file.gapVaultBytes)
-    chainBytes += file.chainBytes - (withGaps ? 0 : file.gapChainBytes)
+    if (rankOf(file) < fromRank) continue
+    if (!file.isEmptied) usage.vault += file.vaultBytes - (withGaps ? 0 : file.gapVaultBytes)
+    usage.chain += file.chainBytes - (withGaps ? 0 : file.gapChainBytes)
   }
-  return { vault: vaultBytes / plan.vault.maxBytes, chain: chainBytes / plan.chain.maxBytes }
+  return usage
 }
 
-function isNearCap(removal: Removal, withGaps: boolean): boolean {
-  const { vault, chain } = fullness(removal, withGaps)
-  return vault >= NEAR_VAULT_CAP || chain >= NEAR_CHAIN_CAP
+/** The ids of the log's vault files that have something held. */
+export function filesWithHolds(log: Log): Set<number> {
+  return new Set([...log.stored].filter(({ isHeld }) => isHeld).map(({ context }) => context.file))
 }
 
-function judgeNeed(removal: Removal, victim: Trace): void {
-  if (isNearCap(removal, false)) return
-  const { vault, chain } = fullness(removal, false)
-  throw new Violation(
-    isNearCap(removal, true) ? 'pushed_out_by_gaps' : 'removed_below_cap',
-    `a cap took ${describe(victim)}, while evidence filled ${Math.round(100 * vault)}% of the ` +
-      `vault and ${Math.round(100 * chain)}% of the chain`,
+function isNearLogCap({ plan, log }: Removal, withGaps: boolean): boolean {
+  const { vault, chain } = usageOf(log, withGaps)
+  return (
+    vault >= plan.vault.maxBytes * NEAR_VAULT_CAP || chain >= plan.chain.maxBytes * NEAR_CHAIN_CAP
   )
 }
 
-function judgeOrder({ log, entry }: Removal, victim: Trace): void {
-  const rank = SEVERITIES.indexOf(victim.severity)
-  for (const other of log.stored) {
-    if (other.isHeld || other.context.file === entry.file) continue
-    const otherRank = SEVERITIES.indexOf(other.severity)
-    const goesFirst = otherRank < rank || (otherRank === rank && other.storedAt < victim.storedAt)
-    if (!goesFirst) continue
+function isNearStoreCap({ plan, records }: Removal, withGaps: boolean, fromRank = 0): boolean {
+  const usages = [...records.logs.values()].map((log) => usageOf(log, withGaps, fromRank))
+  const bytes = usages.reduce((total, { vault, chain }) => total + vault + chain, 0)
+  return plan.maxBytes !== undefined && bytes >= plan.maxBytes * NEAR_STORE_CAP
+}
+
+/** The traces of a log that a cap could take. That on the whole store spares files with holds. */
+function removableTraces(log: Log, isStoreCap: boolean): Trace[] {
+  const spared = isStoreCap ? filesWithHolds(log) : new Set()
+  return [...log.stored].filter((trace) => !trace.isHeld && !spared.has(trace.context.file))
+}
+
+function judgeCap(removal: Removal, victim: Trace): void {
+  const { records, log, entry } = removal
+  const isStoreCap = isNearStoreCap(removal, false)
+  if (!isStoreCap && !isNearLogCap(removal, false)) {
+    const isForGaps = isNearLogCap(removal, true) || isNearStoreCap(removal, true)
+    const { vault, chain } = usageOf(log, false)
     throw new Violation(
-      'removed_out_of_order',
-      `a cap took ${describe(victim)}, and left ${describe(other)}`,
+      isForGaps ? 'pushed_out_by_gaps' : 'removed_below_cap',
+      `a cap took ${describe(victim)}, while evidence had ${vault} bytes of its log's vault ` +
+        `and ${chain} of its chain`,
     )
   }
+
+  for (const other of removableTraces(log, isStoreCap)) {
+    const isOlder = rankOf(other) === rankOf(victim) && other.storedAt < victim.storedAt
+    const goesFirst = rankOf(other) < rankOf(victim) || isOlder
+    if (goesFirst && other.context.file !== entry.file) throw outOfOrder(victim, other)
+  }
+  if (isNearLogCap(removal, false)) return
+
+  // A worker cannot remove from another's log. So a lower severity may remain there, but only if the
+  // victim would have had to go without it too.
+  if (isNearStoreCap(removal, false, rankOf(victim))) return
+  for (const other of [...records.logs.values()].flatMap((each) => removableTraces(each, true))) {
+    if (rankOf(other) < rankOf(victim)) throw outOfOrder(victim, other)
+  }
+}
+
+function outOfOrder(victim: Trace, other: Trace): Violation {
+  const message = `a cap took ${describe(victim)}, and left ${describe(other)}`
+  return new Violation('removed_out_of_order', message)
 }
 
 function judgeAge({ plan, time }: Removal, victim: Trace): void {
@@ -90,8 +133,7 @@ function judge(removal: Removal, victims: readonly Trace[]): void {
   if (entry.reason === 'age') {
     for (const victim of unjudged) judgeAge(removal, victim)
   } else if (entry.reason === 'cap') {
-    judgeNeed(removal, unjudged[0])
-    judgeOrder(removal, unjudged[0])
+    judgeCap(removal, unjudged[0])
   } else {
     const unasked = unjudged.find((victim) => !erasable.has(victim))
     if (unasked) throw new Violation('erased_unasked', `nobody asked to erase ${describe(unasked)}`)

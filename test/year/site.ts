@@ -7,7 +7,12 @@ import {
   type Tracehound,
   type TracehoundOptions,
 } from 'tracehound'
-import { Signer, Store, type StoreReader } from '../../packages/core/src/interfaces/store.ts'
+import {
+  Signer,
+  Store,
+  type StoreReader,
+  type Verification,
+} from '../../packages/core/src/interfaces/store.ts'
 import { Admission, type Claim, NO_ROOM, type Waiting } from './admission.ts'
 import type { JumpingClock } from './clock.ts'
 import { CommitReader } from './commits.ts'
@@ -26,8 +31,8 @@ export const DIR = `${VOLUME}/store`
 export const KEY_FILE = '/etc/signing.key'
 /** Promised: without a flush, a commit follows within this time. */
 export const COMMIT_MS = 100
-/** How long the count of a request that was not kept may be in memory only. */
-const COUNT_MS = 100
+/** A full disk is tried less often, so a count can be in memory only for this long. */
+const FULL_DISK_COUNT_MS = 2000
 
 const IDENTITY = await generateIdentity()
 const RECIPIENT = await identityToRecipient(IDENTITY)
@@ -69,6 +74,11 @@ export class Site {
     this.signer = Signer.generate()
     this.firstKey = this.signer.key
     this.files.put(KEY_FILE, Buffer.from(this.signer.secretText()))
+  }
+
+  /** How long a request may be neither stored nor counted on the disk. */
+  private get patienceMs(): number {
+    return this.isDiskFull ? FULL_DISK_COUNT_MS : COMMIT_MS
   }
 
   // Workers
@@ -162,7 +172,7 @@ export class Site {
 
   /** What waits is given its time first, since a jump would make its timers late. */
   async jump(durationMs: number): Promise<void> {
-    await this.pass(COMMIT_MS)
+    await this.pass(this.patienceMs)
     await this.clock.jump(durationMs)
     this.catchUp()
   }
@@ -213,19 +223,37 @@ export class Site {
     this.unverifiedLogs.clear()
   }
 
+  /** Call it after two minutes without requests, from `since` on. Nothing may be waiting then. */
+  checkAtRest(since: number): void {
+    this.model.checkAges(since)
+    if (this.isDiskFull) return
+
+    this.model.checkCaps(this.files.bytesUnder(DIR))
+    for (const worker of this.workers) this.accountOf(worker)
+    for (const [id, log] of this.model.records.logs) settleAccount(id, log.gaps)
+  }
+
   async checkEverything(): Promise<void> {
     const { records } = this.model
     await this.read((reader) => {
       compareTraces(reader, records.traces.values())
       compareListing(reader, records)
     })
-    this.verify(this.store)
+
+    const { unannouncedEnds } = this.verify(this.store)
+    const kills = [...records.logs.values()].reduce((sum, { gaps }) => sum + gaps.recordedKills, 0)
+    if (unannouncedEnds === kills) return
+    throw new Violation(
+      'wrong_unannounced_end',
+      `verify shows ${unannouncedEnds} of ${kills} kills`,
+    )
   }
 
   /** Whoever has only the first key can verify, however often it has been rotated. */
-  verify(store: Store): void {
-    const { ok, problems } = store.verify({ keys: [this.firstKey] })
-    if (!ok) throw new Violation('does_not_verify', JSON.stringify(problems))
+  verify(store: Store): Verification {
+    const verification = store.verify({ keys: [this.firstKey] })
+    if (verification.ok) return verification
+    throw new Violation('does_not_verify', JSON.stringify(verification.problems))
   }
 
   /** The account of the worker's log, with the counts up to `time` in it. */
@@ -247,7 +275,7 @@ export class Site {
     for (const waiting of worker.admission.waiting.values()) requireExcuse(waiting)
     if (worker.log === undefined && this.isDiskFull) return
 
-    const account = structuredClone(this.accountOf(worker, this.clock.now - COUNT_MS))
+    const account = structuredClone(this.accountOf(worker, this.clock.now - FULL_DISK_COUNT_MS))
     for (const { kind } of worker.counts) addCount(account.owed, kind)
     checkNotTooMany(worker.log as string, account, worker.admission.waiting.size)
   }
@@ -261,14 +289,19 @@ export class Site {
     admission.waiting.clear()
   }
 
-  /** A kill may take what came in its last moments, and what waited for the disk. */
+  /** A kill may take what came in its last moments. What waited for a full disk must be counted. */
   private writeOff(worker: Worker, diedAt: number): void {
-    const account = this.accountOf(worker, diedAt - COUNT_MS)
+    const safeUntil = diedAt - this.patienceMs
+    const account = this.accountOf(worker, safeUntil)
     const doubtful = worker.counts.map(({ kind }) => kind)
     for (const waiting of worker.admission.waiting.values()) {
-      if (diedAt - waiting.time >= COMMIT_MS) requireExcuse(waiting)
-      doubtful.push(NO_ROOM)
-      this.tally.add('lost in a kill')
+      if (waiting.time <= safeUntil) {
+        requireExcuse(waiting)
+        addCount(account.owed, NO_ROOM)
+      } else {
+        doubtful.push(NO_ROOM)
+        this.tally.add('lost in a kill')
+      }
     }
     for (const kind of doubtful) {
       addCount(account.owed, kind)
@@ -287,7 +320,8 @@ export class Site {
   }
 
   private optionsFor(process: ProcessDisk): TracehoundOptions {
-    const { maxRequests, quarantine, maxBacklogBytes, minFreeBytes, vault, chain } = this.plan
+    const { maxRequests, quarantine, maxBacklogBytes, minFreeBytes, vault, chain, maxBytes } =
+      this.plan
     const encryption = this.model.isEncrypted && { recipients: [RECIPIENT] }
     return {
       clock: this.clock.view(() => process.isAlive),
@@ -302,6 +336,7 @@ export class Site {
         ...encryption,
         maxBacklogBytes,
         minFreeBytes,
+        ...(maxBytes && { maxBytes }),
         vault,
         chain,
       },

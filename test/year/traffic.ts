@@ -44,7 +44,7 @@ export class Traffic {
     this.site.send(worker, request)
   }
 
-  /** A few requests now and then. At the end, retention is given the time to catch up. */
+  /** A few requests now and then. At the end, all that is done late is given the time to catch up. */
   async quietDays(): Promise<string> {
     const { site } = this
     const { random, clock } = site
@@ -59,7 +59,7 @@ export class Traffic {
     const end = clock.now
     // Logs that have no writer are looked at once a minute.
     for (let round = 0; round < 2; round++) await site.jump(MINUTE_MS + SECOND_MS)
-    site.model.checkAges(end)
+    site.checkAtRest(end)
     return `${((end - start) / DAY_MS).toFixed(1)} days, ${this.sent - sentBefore} requests`
   }
 
@@ -128,9 +128,9 @@ export class Traffic {
   }
 
   private payload(id: string): string {
-    const { random } = this.site
+    const { random, plan } = this.site
     if (random.chance(0.3)) return random.pick(FAVOURITES)
     if (random.chance(0.15)) return this.lastBytes
-    return `POST /${id.replace('trace', 'form')} `.padEnd(random.pick([100, 600, 3000]), '.')
+    return `POST /${id.replace('trace', 'form')} `.padEnd(random.pick(plan.payloadBytes), '.')
   }
 }
