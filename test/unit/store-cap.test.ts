@@ -16,6 +16,9 @@ import { manualClock } from 'tracehound/testing'
 import { expect, test } from 'vitest'
 import { Store } from '../../packages/core/src/interfaces/store.ts'
 import { nodeDisk } from '../../packages/core/src/store/files/disk.ts'
+import { OtherLogs } from '../../packages/core/src/store/retention/other-logs.ts'
+import { measureStore } from '../../packages/core/src/store/retention/store-size.ts'
+import { WorkBudget } from '../../packages/core/src/store/retention/work-budget.ts'
 import { bytesUnder, entriesIn, MIB } from '../support/capped-store.ts'
 import {
   cli,
@@ -239,6 +242,19 @@ test('a hold keeps its evidence, and pushes out none that is new', async () => {
   await verified(dir)
 })
 
+test('what shares a file with a hold is not erased, since that would free no space', async () => {
+  const dir = scratch()
+  const { th, ids } = await addLog(dir, 0.3, 'low')
+  const { fill } = worker(dir, { hour: 1 })
+  th.shutdown()
+  expect((await cli(dir, 'hold', '--trace-id', ids[0], '--reason', 'case 7')).code).toBe(0)
+
+  await fill(1.2)
+  const kept = (await storedIn(dir))(ids)
+  expect(kept.slice(0, 2)).toEqual(ids.slice(0, 2))
+  expect(kept).not.toContain(ids.at(-1))
+})
+
 /** Each makes the log one that no writer with the cap can shrink. */
 const OBSTACLES = {
   damaged(dir, { th, log }) {
@@ -378,6 +394,38 @@ test('the chain of a log that does not change is read once', async () => {
   await wait(20)
   expect(paths.filter((path) => path.includes(join(critical.log, 'chain')))).toEqual([])
   expect(paths).toContain(join(dir, 'logs', critical.log, 'checkpoint'))
+})
+
+test('states that are too much for one round are loaded over several', async () => {
+  const dir = scratch()
+  for (let count = 0; count < 3; count++) await addLog(dir, 0, 'low')
+  const store = { disk: unsyncedDisk, dir }
+  const others = new OtherLogs()
+  const round = () => {
+    const budget = new WorkBudget(1)
+    const isAllKnown = others.refresh(store, measureStore(store).logs, { budget, now: 0 })
+    return [isAllKnown, budget.hasPutOffWork]
+  }
+  expect([round(), round(), round()]).toEqual([
+    [false, true],
+    [false, true],
+    [true, false],
+  ])
+})
+
+test('the same scents and clocks give the same removals, whatever ids the logs get', async () => {
+  async function removals() {
+    const dir = scratch()
+    const idle = [await addLog(dir, 0.3, 'low'), await addLog(dir, 0.4, 'low')]
+    const { fill } = worker(dir, { hour: 1 })
+    for (const { th } of idle) th.shutdown()
+    await fill(0.5)
+    const drops = (await entriesIn(dir)).filter(({ type }) => type === 'drop')
+    return drops.map(({ index, time, file }) => `${time} ${index} ${file}`).sort()
+  }
+  const first = await removals()
+  expect(first.length).toBeGreaterThan(1)
+  for (let run = 0; run < 4; run++) expect(await removals()).toEqual(first)
 })
 
 test('import keeps the cap', async () => {

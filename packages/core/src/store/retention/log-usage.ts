@@ -50,6 +50,8 @@ export interface FragmentUsage {
 /** One log's bytes, by their use. */
 export interface LogUsage {
   log: string
+  /** The number of entries. */
+  size: number
   evidence: EvidenceUsage[]
   history: HistoryUsage[]
   fragments: FragmentUsage[]
@@ -78,6 +80,10 @@ export function savingOf(state: LogState, file: ChainFile): number {
 
   const closingBytes = STATE_COPIES_PER_CLOSING * file.headBytes + CLOSING_MARGIN_BYTES
   return Math.max(0, prunableBytes(file) - closingBytes)
+}
+
+function sizeOf(state: LogState): number {
+  return state.chain.at(-1)?.end ?? 0
 }
 
 /** For each vault file, the bytes of the entries that it needs. */
@@ -147,7 +153,7 @@ function addUncommitted(usage: LogUsage, { state, size }: LogFacts): void {
 
 function addFragments(usage: LogUsage, { log, state, size }: LogFacts): void {
   // A fragment's name starts with the log's size when it was found. The next commit records it.
-  const presentSize = fileName(state.chain.at(-1)?.end ?? 0)
+  const presentSize = fileName(sizeOf(state))
   for (const [name, bytes] of size.fragments) {
     if (name < presentSize) {
       usage.fragments.push({ log, name, bytes })
@@ -165,6 +171,7 @@ function addFragments(usage: LogUsage, { log, state, size }: LogFacts): void {
 export function usageOf(facts: LogFacts): LogUsage {
   const usage: LogUsage = {
     log: facts.log,
+    size: sizeOf(facts.state),
     evidence: [],
     history: [],
     fragments: [],

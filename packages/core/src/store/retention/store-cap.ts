@@ -31,7 +31,7 @@ const MAX_PASSES_PER_ROUND = 3
 const GRACE_MS = 5000
 
 /** The result of a measurement. */
-export interface StoreSizeReport {
+interface StoreSizeReport {
   /** The lengths of all the files in the store's directory. */
   bytes: number
   maxBytes: number

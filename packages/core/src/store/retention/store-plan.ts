@@ -66,9 +66,8 @@ export function firstBytes<Item extends { bytes: number }>(
   return taken
 }
 
-/** A log's id is random, so it decides last. That keeps runs with one clock alike. */
 function oldestFirst(a: Removal, b: Removal): number {
-  return a.time - b.time || a.id - b.id || a.bytes - b.bytes || a.log.localeCompare(b.log, 'en')
+  return a.time - b.time || a.id - b.id
 }
 
 function worthOfEvidence({ severity, unshipped }: EvidenceUsage): number {
@@ -94,7 +93,9 @@ function substitutesFor(
 }
 
 /** Plans the removals that bring the store down to its target. */
-export function planRemovals({ logs, fixedBytes }: StoreUsage, maxBytes: number): StorePlan {
+export function planRemovals(usage: StoreUsage, maxBytes: number): StorePlan {
+  // The order of the logs settles ties. Their ids are random, and would make equal runs differ.
+  const logs = usage.logs.toSorted((a, b) => a.size - b.size)
   const sumOf = (field: 'historyBytes' | 'emptiedBytes' | 'uncommittedBytes'): number =>
     logs.reduce((total, log) => total + log[field], 0)
 
@@ -102,7 +103,7 @@ export function planRemovals({ logs, fixedBytes }: StoreUsage, maxBytes: number)
   const excessHistoryBytes = sumOf('historyBytes') - maxBytes * HISTORY_SHARE
   const dueHistory = firstBytes(history, excessHistoryBytes)
   const unprunableBytes = Math.max(0, Math.ceil(excessHistoryBytes) - bytesOf(dueHistory))
-  const allFixedBytes = fixedBytes + unprunableBytes
+  const allFixedBytes = usage.fixedBytes + unprunableBytes
   const countedFixedBytes = Math.min(allFixedBytes, maxBytes * MAX_FIXED_SHARE)
 
   // Uncommitted bytes are left out here. Their severity is not known, and may be the lowest.
