@@ -4,6 +4,7 @@ import { buildSync } from 'esbuild'
 import { chromium } from 'playwright-core'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { cli, keyOf, open, ROOT, saved } from '../support/index.ts'
+import { releasedStore } from '../support/repeats.ts'
 
 let browser
 
@@ -139,4 +140,18 @@ test('tracehound/verify bundles for a browser, and checks a proof there', async 
       given,
     ),
   ).toBe(true)
+})
+
+test('shows a sighting that has outlasted its capture, with its own verdict', async () => {
+  const html = (await cli(releasedStore(), 'export', '--trace-id', 'orphan')).stdout
+  const { page, incidents } = await show(html)
+  expect(await page.locator('section:has-text("without bytes") td').allTextContents()).toEqual([
+    '2026-01-25T00:00:00.000Z',
+    '203.0.113.1',
+    'orphan',
+    'critical',
+    'waf-critical',
+    'r-orphan',
+  ])
+  expect(incidents).toEqual([])
 })

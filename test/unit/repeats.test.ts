@@ -1,10 +1,12 @@
 // A repeat is a trace of its own: it is found, exported, erased and held by what is true of it.
 
+import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { checkCaseFile } from '../../packages/cli/src/case-file/document.ts'
 import {
   cli,
   filesWith,
+  flipByte,
   jsonLines,
   keyOf,
   listed,
@@ -96,6 +98,18 @@ test('every filter and every export reaches the sightings after the hundredth', 
     [{ id: 's150' }],
     BYTES,
   ])
+})
+
+test('a damaged sighting costs only itself', async () => {
+  const { th, dir } = await withSightings(3)
+  th.shutdown()
+  const [vault] = filesWith(dir, 'waf-s2')
+  flipByte(vault, readFileSync(vault).indexOf('waf-s2'))
+  expect(await rowsOf(dir, '--limit 9')).toEqual(['old: s1 s3'])
+  expect(await run(dir, 'inspect --json --trace-id s2')).toMatchObject({
+    code: 1,
+    lines: [{ traceId: 's2', kind: 'sighting', state: 'damaged' }],
+  })
 })
 
 test('history clear leaves a later sighting in view, and reveal tells its own truncation', async () => {

@@ -17,7 +17,10 @@ export class RowRule {
 
   /** Whether a trace that a search gave is a row. */
   isRow(trace: FoundTrace): boolean {
-    if (trace.kind === 'capture') return trace.matches || this.showsSightings(trace)
+    if (trace.kind === 'capture') {
+      if (trace.matches) return true
+      return this.showsSightings(trace) && trace.matchingSightings().count > 0
+    }
     if (trace.capture === undefined) return true
     // A removed sighting has nothing to add to its capture's row, which counts it.
     if (trace.state !== 'stored') return !trace.capture.matches

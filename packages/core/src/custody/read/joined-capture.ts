@@ -44,10 +44,17 @@ export class JoinedCapture extends JoinedRow<EntryOf<'capture'>> implements Capt
   }
 
   storedSightings(): SightingSample<Sighting> {
-    return this.stored.sample((place) => new JoinedSighting(this.log, place, this))
+    return this.sampleOf(this.stored)
   }
 
   matchingSightings(): SightingSample<Sighting> {
-    return this.matching.sample((place) => new JoinedSighting(this.log, place, this))
+    return this.sampleOf(this.matching)
+  }
+
+  /** A tally goes by the chain, and only reading a context shows that it is damaged. */
+  private sampleOf(tally: SightingTally<SightingPlace>): SightingSample<Sighting> {
+    const { first, count } = tally.sample((place) => new JoinedSighting(this.log, place, this))
+    const intact = first.filter(({ state }) => state === 'stored')
+    return { first: intact, count: count - (first.length - intact.length) }
   }
 }
