@@ -1,13 +1,13 @@
 // Between two boots of the host, no steady clock can tell a long pause from a wrong clock.
 
 import { expect, test } from 'vitest'
-import { memoryDisk } from '../../../../../test/support/memory-disk.ts'
-import { Signer } from '../../chain/signer.js'
-import { prepareStore } from '../files/layout.js'
-import { enforceRetention } from '../retention/retention.js'
-import { followClock } from './clock-entries.js'
-import { DEFAULT_SETTINGS, startLog } from './open-log.js'
-import { recordsOf } from './records.js'
+import { Signer } from '../../packages/core/src/chain/signer.js'
+import { prepareStore } from '../../packages/core/src/store/files/layout.js'
+import { followClock } from '../../packages/core/src/store/log/clock-entries.js'
+import { DEFAULT_SETTINGS, startLog } from '../../packages/core/src/store/log/open-log.js'
+import { recordsOf } from '../../packages/core/src/store/log/records.js'
+import { enforceRetention } from '../../packages/core/src/store/retention/retention.js'
+import { memoryDisk } from '../support/memory-disk.ts'
 
 const HOUR = 3_600_000
 const DAY = 24 * HOUR
