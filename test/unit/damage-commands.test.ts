@@ -121,6 +121,14 @@ test('a trace whose proof was lost with other entries is revealed, and prove say
     stdout: '',
     stderr: expect.stringContaining('its proof needs the hashes of lost entries'),
   })
+
+  const [html, jsonl] = ['case.html', 'all.jsonl'].map((name) => saved('', name))
+  for (const path of [html, jsonl]) rmSync(path)
+  const caseFile = await cli(dir, 'export', '--out', html, '--json')
+  const lines = await cli(dir, 'export', '--out', jsonl, '--json')
+  const leftOut = lines.json.items - caseFile.json.items
+  expect(caseFile.stderr).toContain(`cannot have the ${leftOut} traces`)
+  expect((await cli(dir, 'verify', html, '--key', await keyOf(dir))).code).toBe(0)
 })
 
 test('a sector that the disk cannot read costs only the records in it', async () => {

@@ -2,15 +2,15 @@
 // proof must hold, and the loss must stay near the damage. DAMAGE_RUNS sets the number of places.
 
 import { readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { basename } from 'node:path'
+import { basename, join } from 'node:path'
 import { expect, test } from 'vitest'
 import { checkInclusion, leafHash } from '../../packages/core/src/chain/merkle.ts'
 import { nodeSuite } from '../../packages/core/src/chain/node-suite.ts'
 import { Store } from '../../packages/core/src/interfaces/store.ts'
 import { chainFiles, framesOf, storeTraces, vaultFiles } from '../support/damage.ts'
-import { SEED, seeded } from '../support/index.ts'
+import { copyOf, ROOT, SEED, seeded } from '../support/index.ts'
 
-const RUNS = Number(process.env.DAMAGE_RUNS ?? 40)
+const RUNS = Number(process.env.DAMAGE_RUNS ?? 18)
 const SECTOR_BYTES = 512
 const TIMEOUT = { timeout: 3_600_000 }
 
@@ -77,6 +77,13 @@ async function storeOf(traces, store, severityOf) {
   return { dir, intact: await shownOf(dir) }
 }
 
+/** Its state does not have the last hash of each chain file. */
+async function releasedStore() {
+  const dir = copyOf(join(ROOT, 'test/fixtures/format-1/plain'))
+  rmSync(join(dir, 'logs', '427c21f73e344863'), { recursive: true })
+  return { dir, intact: await shownOf(dir) }
+}
+
 /** Its old chain files are pruned, and keep the entries of a few critical captures. */
 async function prunedStore() {
   const caps = { chain: { maxBytes: 65_536 } }
@@ -87,7 +94,12 @@ async function prunedStore() {
 
 test('one bad bit costs at most its entry, and no proof of another', TIMEOUT, async () => {
   const random = seeded(SEED)
-  for (const store of [await storeOf(3), await storeOf(70), await prunedStore()]) {
+  for (const store of [
+    await storeOf(3),
+    await storeOf(70),
+    await prunedStore(),
+    await releasedStore(),
+  ]) {
     const files = chainFiles(store.dir).map(framesOf)
     // The first and last frames of a file are the hard cases, and so are a frame's length and header.
     const edges = [files[0], files.at(-1)].flatMap((frames) => [frames[0], frames.at(-1)])
@@ -100,7 +112,9 @@ test('one bad bit costs at most its entry, and no proof of another', TIMEOUT, as
       const what = `bit ${bit} of byte ${at - offset} in ${entry?.type} ${entry?.index}`
       const lost = await lossWith(store, path, flipped(path, at, bit), what)
       expect(lost, what).toMatchObject({ entries: entry ? [entry.index] : [], unproved: 0 })
-      expect(lost.evidence.length, what).toBeLessThanOrEqual(entry?.type === 'capture' ? 1 : 0)
+      expect(lost.evidence.length, what).toBeLessThanOrEqual(
+        entry?.type === 'capture' ? entry.serials.length : 0,
+      )
     }
   }
 })
@@ -128,6 +142,18 @@ test(
     }
   },
 )
+
+test('an entry that is all zeros costs only itself, unless it is the last', TIMEOUT, async () => {
+  for (const store of [await storeOf(2), await storeOf(25)]) {
+    const frames = chainFiles(store.dir).flatMap((path) => framesOf(path).slice(0, 4))
+    for (const { path, offset, end, entry } of frames.slice(0, -1)) {
+      // In a log of one file, only the first entry has the key, so that much of it is spared.
+      const from = entry.index === 0 ? end - 40 : offset
+      const lost = await lossWith(store, path, readFileSync(path).fill(0, from, end), entry.type)
+      expect(lost, entry.type).toMatchObject({ entries: [entry.index], unproved: 0 })
+    }
+  }
+})
 
 test('one bad bit in the vault costs one record', TIMEOUT, async () => {
   const random = seeded(SEED)

@@ -7,6 +7,7 @@ import { createTestTracehound, flaggedScent } from 'tracehound/testing'
 import { expect, onTestFinished, test } from 'vitest'
 import { nodeDisk, noteOf, Store } from '../../packages/core/src/interfaces/store.ts'
 import { LogCheck } from '../../packages/core/src/store/read/log-check.ts'
+import { bytesUnder, MIB } from '../support/capped-store.ts'
 import {
   addressOf,
   chainFiles,
@@ -194,4 +195,33 @@ test('a log goes on when one of its vault files is missing', async () => {
   await storeTraces(2, 3, { dir })
   expect(new Store(dir).logIds()).toHaveLength(1)
   expect((await cli(dir, 'reveal', '--trace-id', 't2')).stdout).toBe('"p2"')
+})
+
+test("the store's cap passes over a damaged file of an idle log, and is met all the same", async () => {
+  const options = { disk: { ...nodeDisk, space: undefined, sync() {}, syncDirectory() {} } }
+  const dir = await storeTraces(0, 60)
+  const [damaged] = chainFiles(dir)
+  const idle = createTestTracehound({ ...options, store: { dir } })
+  let reads = 0
+  const disk = {
+    ...options.disk,
+    open(path, mode) {
+      if (path === damaged) reads++
+      return nodeDisk.open(path, mode)
+    },
+  }
+  const app = createTestTracehound({ disk, rateLimit: false, store: { dir, maxBytes: MIB } })
+  onTestFinished(() => app.shutdown())
+  idle.shutdown()
+  flipByte(damaged, 2000)
+
+  for (let count = 0; count < 100; count++) {
+    const threat = { severity: 'critical' }
+    app.agent.intercept(flaggedScent({ payload: String(count).padEnd(30_000), threat }))
+    app.clock.advance(2000)
+    await app.flush()
+  }
+  expect(bytesUnder(dir)).toBeLessThan(1.1 * MIB)
+  expect(reads).toBeLessThan(4)
+  expect(app.snapshot().reasons).toMatchObject([{ code: 'log_damaged' }])
 })

@@ -1,9 +1,10 @@
 // Gathers the chain entries and vault records that a case file needs for its traces.
 
-import { type Entry, hasBlock } from '@tracehound/core/format'
+import { type Entry, hasBlock, IntegrityError } from '@tracehound/core/format'
 import type { Capture, RecordRef, Sighting, StoredLog, Trace } from '@tracehound/core/store'
 import { badInput } from '../exit.js'
-import { bytesText, count } from '../output/words.js'
+import { say } from '../output/streams.js'
+import { bytesText, count, plural } from '../output/words.js'
 import { type ExportCounts, type ExportJob, tracesToExport } from '../query/export-job.js'
 import type { Selected } from '../query/select.js'
 import type { Manifest } from './content.js'
@@ -42,9 +43,9 @@ export class Contents {
     return records
   }
 
-  /** Includes a record and its entry, unless the record is missing, removed or encrypted. */
+  /** Includes a record and its entry, unless the record cannot be read or proved. */
   addRecord(log: StoredLog, record: RecordRef | undefined): void {
-    if (record === undefined) return
+    if (record === undefined || !log.canProve(record.entry.index)) return
     if (this.logs.get(log.id)?.get(record.entry.index)?.has(record.position)) return
     const bytes = log.readRecord(record)
     if (!(bytes instanceof Uint8Array)) return
@@ -75,6 +76,8 @@ class Gathering {
   readonly counts: ExportCounts = { captures: 0, sightings: 0 }
   /** The first and the last time of the traces that were selected. */
   readonly span: Span = { from: Number.POSITIVE_INFINITY, to: Number.NEGATIVE_INFINITY }
+  /** The traces that are left out, because their proofs were lost with damaged entries. */
+  unprovable = 0
   private readonly job: ExportJob
   private readonly addedCaptures = new Set<Capture>()
   /** One entry, such as an earlier export, can be in the custody of many traces. */
@@ -87,12 +90,17 @@ class Gathering {
   }
 
   add({ trace, isRow }: Selected): void {
+    const capture = trace.kind === 'capture' ? trace : trace.capture
+    if (![trace, capture ?? trace].every(({ log, entry }) => log.canProve(entry.index))) {
+      this.unprovable++
+      return
+    }
+
     const time = trace.context?.time ?? trace.entry.time
     this.span.from = Math.min(this.span.from, time)
     this.span.to = Math.max(this.span.to, time)
     if (isRow) this.counts[trace.kind === 'capture' ? 'captures' : 'sightings']++
 
-    const capture = trace.kind === 'capture' ? trace : trace.capture
     if (capture) this.addCapture(capture)
     else this.addName(trace)
     if (capture && trace.state === 'stored') this.addRecordsOf(capture)
@@ -110,7 +118,7 @@ class Gathering {
     for (const [log, files] of this.neededFiles) {
       for (const entry of log.entries({ types: ['vault'] })) {
         if (entry.type !== 'vault' || !files.delete(entry.file)) continue
-        this.contents.addEntry(log.id, entry.index)
+        if (log.canProve(entry.index)) this.contents.addEntry(log.id, entry.index)
       }
     }
   }
@@ -139,6 +147,7 @@ class Gathering {
   }
 
   private addSighting({ log, entry, contextRecord, capture, severity }: Sighting): void {
+    if (!log.canProve(entry.index)) return
     this.contents.addEntry(log.id, entry.index)
     this.contents.addRecord(log, contextRecord)
     if (severity === capture?.severity) return
@@ -147,7 +156,7 @@ class Gathering {
 
   private addCustody({ custody }: Trace): void {
     for (const { log, entry } of custody) {
-      if (this.addedCustody.has(entry)) continue
+      if (this.addedCustody.has(entry) || !log.canProve(entry.index)) continue
       this.addedCustody.add(entry)
       this.contents.addEntry(log.id, entry.index)
       this.contents.addRecord(log, log.noteRecordOf(entry))
@@ -174,6 +183,7 @@ function gapScopeOf(span: Span, { filters }: ExportJob): GapScope {
 
 function* gapsIn(log: StoredLog, { from, to }: GapScope): Generator<Entry> {
   for (const entry of log.entries({ types: ['gap'] })) {
+    if (!log.canProve(entry.index)) continue
     if (entry.type === 'gap' && entry.to >= from && entry.from <= to) yield entry
   }
 }
@@ -204,6 +214,14 @@ export interface Gathered {
 export function gather(job: ExportJob): Gathered {
   const gathering = new Gathering(job)
   for (const selected of tracesToExport(job, { withCustody: true })) gathering.add(selected)
+  if (gathering.unprovable > 0) {
+    const message =
+      `a case file cannot have the ${plural(gathering.unprovable, 'trace')} whose proofs need ` +
+      'the hashes of lost entries; another format can'
+    if (gathering.named.length === 0) throw new IntegrityError(message)
+    say(`tracehound: ${message}`)
+  }
+
   gathering.addSeverities()
   addGaps(gathering.contents, job.reader.logs, gapScopeOf(gathering.span, job))
   return gathering

@@ -3,7 +3,8 @@
 import type { Severity } from '../../chain/severity.js'
 import { fileName, vaultPath } from '../../chain/state.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
-import { neededBytes, prunableBytes } from './prune-choice.js'
+import type { LogWriter } from '../log/log-writer.js'
+import { filesKeptForDamage, neededBytes, prunableBytes } from './prune-choice.js'
 import { type LogSize, totalBytes } from './store-size.js'
 
 /**
@@ -70,6 +71,8 @@ export interface LogFacts {
   log: string
   state: LogState
   size: LogSize
+  /** The files that a writer has found to be damaged. */
+  damage: LogWriter['damage']
   /** The number of entries that the archive has, or undefined if the store has no archive. */
   shippedEntries: number | undefined
 }
@@ -125,12 +128,13 @@ export function isHeld(file: VaultFile): boolean {
   return file.held.length > 0
 }
 
-function addChain(usage: LogUsage, { log, state, size }: LogFacts): void {
+function addChain(usage: LogUsage, { log, state, size, damage }: LogFacts): void {
+  const kept = filesKeptForDamage({ state, damage })
   for (const file of state.chain) {
     if (!size.files.has(`chain/${file.name}`)) continue
 
     usage.historyBytes += file.bytes - neededBytes(file)
-    const bytes = savingOf(state, file)
+    const bytes = kept.includes(file) ? 0 : savingOf(state, file)
     if (bytes > 0) {
       usage.history.push({ kind: 'history', log, id: file.start, bytes, time: file.lastTime })
     }

@@ -57,6 +57,8 @@ export function loadingBytes({ files }: LogSize): number {
 /** Has one item for each other log that was written in this store. */
 export class OtherLogs {
   private readonly known = new Map<string, KnownLog>()
+  /** Without this, every plan would count on pruning a damaged file, and read it again to fail. */
+  private readonly damage = new Map<string, LogWriter['damage']>()
 
   /**
    * Brings the states of these logs up to date, as far as the budget goes, and forgets all other
@@ -68,6 +70,7 @@ export class OtherLogs {
     { budget, now }: { budget: WorkBudget; now: number },
   ): boolean {
     for (const log of this.known.keys()) if (!sizes.has(log)) this.known.delete(log)
+    for (const log of this.damage.keys()) if (!sizes.has(log)) this.damage.delete(log)
 
     // The oldest state comes first, so that one busy log cannot use up every budget.
     const logs = [...sizes].map(([log, size]) => ({ log, size, known: this.entryOf(log) }))
@@ -98,13 +101,19 @@ export class OtherLogs {
     return known?.leftAlone === undefined ? known?.state : undefined
   }
 
+  /** The files that were found to be damaged when this writer had the log. */
+  damageOf(log: string): LogWriter['damage'] {
+    return this.damage.get(log) ?? new Map()
+  }
+
   /** Whether this writer was the last to change the log, so that it has no tail to set aside. */
   wasOpened(log: string): boolean {
     return this.known.get(log)?.wasOpened === true
   }
 
   /** Keeps the state in which this writer leaves a log, which saves loading it again. */
-  noteOpened({ lock, state, checkpoint }: LogWriter, now: number): void {
+  noteOpened({ lock, state, checkpoint, damage }: LogWriter, now: number): void {
+    this.damage.set(lock.log, damage)
     this.known.set(lock.log, { state, checkpoint, loadedAt: now, wasOpened: true })
   }
 

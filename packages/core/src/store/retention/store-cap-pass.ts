@@ -92,7 +92,8 @@ export class StoreCapPass {
 
       // Once a store has an archive, a log that no shipper has seen yet is wholly unshipped.
       const shippedEntries = shipped.size === 0 ? undefined : (shipped.get(log) ?? 0)
-      usage.logs.push(usageOf({ log, state, size: logSize, shippedEntries }))
+      const damage = log === writer.lock.log ? writer.damage : others.damageOf(log)
+      usage.logs.push(usageOf({ log, state, size: logSize, damage, shippedEntries }))
       usage.fixedBytes -= totalBytes(logSize.files) + totalBytes(logSize.fragments)
       usage.fixedBytes += logSize.files.get('checkpoint') ?? 0
     }
@@ -195,7 +196,10 @@ export class StoreCapPass {
     try {
       if (!budget.allows(loadingBytes(this.sizes.get(lock.log) as LogSize))) return
 
-      const remove = (writer: LogWriter): void => carryOutRemovals(writer, removals, this.parts)
+      const remove = (writer: LogWriter): void => {
+        for (const [file, error] of others.damageOf(lock.log)) writer.damage.set(file, error)
+        carryOutRemovals(writer, removals, this.parts)
+      }
       others.noteOpened(changeIdleLog(opening, lock, remove), now)
     } finally {
       lock.release()

@@ -29,6 +29,7 @@ function prune(writer: LogWriter, { id }: HistoryUsage, { budget }: RemovalConte
     writer.commit()
   }
   const files = chooseFilesToPrune(writer, (other) => other === file)
+  if (files.length === 0) return
   pruneIfRoom(writer, files, assumedArchivePosition(writer.store, writer.lock.log))
   writer.commit()
 }

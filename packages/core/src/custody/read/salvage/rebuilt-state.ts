@@ -27,7 +27,9 @@ function applyAfterLoss(state: LogState, entry: Entry, frameBytes: number): void
   if (file !== undefined && file >= state.nextFile) {
     const { v, index, time, prev } = entry
     state.nextFile = file
-    const beginning = { v, index, time, prev, type: 'vault', file, severity: 'critical' } as const
+    // A capture or a gap has its file's severity, and a note is always in a critical file.
+    const severity = 'severity' in entry ? entry.severity : 'critical'
+    const beginning = { v, index, time, prev, type: 'vault', file, severity } as const
     if (entry.type !== 'vault') applyEntry(state, beginning, 0)
   }
   if (hasBlock(entry)) {
