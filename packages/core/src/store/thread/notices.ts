@@ -1,6 +1,7 @@
-// Tells the application about the entries that it should know of as they are written.
+// Tells the application what the store writer finds as it opens logs and appends to them.
 
 import type { EntryBody } from '../../chain/entry.js'
+import type { IntegrityError } from '../../errors.js'
 import { doubtedMs } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
 import type { SendReport } from './messages.js'
@@ -9,23 +10,47 @@ function secondsText(ms: number): string {
   return `${Math.round(Math.abs(ms) / 1000)} s`
 }
 
-/** Reports a jump of the clock, and a run that ended unannounced. */
-export function reportEntry(report: SendReport, body: EntryBody): void {
-  if (body.type === 'gap' && body.reason === 'unannounced_end') report({ kind: 'unannounced' })
-  if (body.type !== 'clock' || body.jumpMs === 0) return
+/** Its two listeners do not need `this`. */
+export class Notices {
+  private readonly report: SendReport
+  /** The ids of the logs that have been reported as unusable. */
+  private readonly unusableLogs = new Set<string>()
 
-  const jump = `${secondsText(body.jumpMs)} ${body.jumpMs > 0 ? 'ahead' : 'back'}`
-  const message = `the system clock jumped ${jump}; the age of stored evidence does not follow it`
-  report({ kind: 'clock', message })
-}
+  constructor(report: SendReport) {
+    this.report = report
+  }
 
-/** Reports if the age limit is waiting because the clock may have jumped while the host was off. */
-export function reportDoubt(report: SendReport, { state, time }: LogWriter): void {
-  const ms = doubtedMs(state, time, state.settings.vaultMaxAgeMs)
-  if (ms === 0) return
+  /** Reports a jump of the clock, and a run that ended unannounced. */
+  readonly onAppend = (body: EntryBody): void => {
+    if (body.type === 'gap' && body.reason === 'unannounced_end') {
+      this.report({ kind: 'unannounced' })
+    } else if (body.type === 'clock' && body.jumpMs !== 0) {
+      const jump = `${secondsText(body.jumpMs)} ${body.jumpMs > 0 ? 'ahead' : 'back'}`
+      const message = `the system clock jumped ${jump}; the age of evidence does not follow it`
+      this.report({ kind: 'clock', message })
+    }
+  }
 
-  const message =
-    `the system clock is ${secondsText(ms)} later than at the last entry before the host booted; ` +
-    'in case it is wrong, the age limit waits for up to a day'
-  report({ kind: 'clock', message })
+  /** Reports a log that fails its check, once. */
+  readonly onUnusable = ({ place, message }: IntegrityError): void => {
+    const log = place.log ?? ''
+    if (this.unusableLogs.has(log)) return
+
+    this.unusableLogs.add(log)
+    this.report({
+      kind: 'unusable',
+      message: `log ${place.log} fails its check and is left as it is: ${message}`,
+    })
+  }
+
+  /** Reports if the age limit waits, because the clock may have jumped while the host was off. */
+  reportDoubt({ state, time }: LogWriter): void {
+    const ms = doubtedMs(state, time, state.settings.vaultMaxAgeMs)
+    if (ms === 0) return
+
+    const message =
+      `the system clock is ${secondsText(ms)} later than at the last entry before the host ` +
+      'booted; in case it is wrong, the age limit waits for up to a day'
+    this.report({ kind: 'clock', message })
+  }
 }
