@@ -16,6 +16,8 @@ const FROM_RELEASE = ['test', 'vitest.config.mjs']
 const CORRECTED = [
   // It provokes the fault with a full quarantine beside a store, which no longer costs a capture.
   'status shows the fault shedding, which is logged once',
+  // It expects a `high` repeat of a `low` capture to be listed as that capture, and so as `low`.
+  'ships in process, searches the fleet, and rebuilds a store on which the other commands work',
 ]
 
 const root = fileURLToPath(new URL('..', import.meta.url))

@@ -91,7 +91,7 @@ test('ships in process, searches the fleet, and rebuilds a store on which the ot
   const repeat = first.take({
     source: { ip: '192.0.2.8' },
     payload: 'one',
-    threat: { category: 'spam' },
+    threat: { category: 'spam', severity: 'low' },
   })
   second.take({ source: { ip: '::ffff:192.0.2.7' } })
   await first.th.houndPool.drain()

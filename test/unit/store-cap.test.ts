@@ -388,6 +388,8 @@ test('the chain of a log that does not change is read once', async () => {
   const { fill, wait } = worker(dir, { hour: 1, disk })
   critical.th.shutdown()
   await fill(0.5, 'low')
+  // The check for damage reads every file once too.
+  await wait(20)
   paths.length = 0
 
   await fill(1, 'low')
