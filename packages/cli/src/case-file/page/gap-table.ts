@@ -13,6 +13,7 @@ const REASON_LABELS: Record<string, string> = {
   pressure: 'Shed under load',
   store_failed: 'The disk failed',
   error: 'An error',
+  unannounced_end: 'The application was killed',
 }
 
 function gapRow({ entry, sources }: CaseGap): string[] {
@@ -21,7 +22,7 @@ function gapRow({ entry, sources }: CaseGap): string[] {
     shortTime(entry.to),
     REASON_LABELS[entry.reason] ?? entry.reason,
     entry.severity,
-    count(entry.count),
+    entry.reason === 'unannounced_end' ? 'Unknown' : count(entry.count),
     sources.map(({ ip }) => ip).join(', '),
   ]
 }
