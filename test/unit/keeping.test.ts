@@ -3,6 +3,7 @@
 
 import { flaggedScent } from 'tracehound/testing'
 import { expect, test } from 'vitest'
+import { noteOf, Store } from '../../packages/core/src/interfaces/store.ts'
 import { cli, DAY, listed, open, shiftedClock, verified } from '../support/index.ts'
 
 const revealed = async (dir, id) => (await cli(dir, 'reveal', '--trace-id', id)).stdout
@@ -106,5 +107,22 @@ test('a repeat that is on its way while its capture is erased brings its own byt
   const repeat = take({ payload: 'EXPLOIT' })
   await cli(dir, 'erase', '--trace-id', first, '--reason', 'asked', '--yes')
   await th.flush()
+  expect(await revealed(dir, repeat)).toBe('"EXPLOIT"')
+})
+
+test('a repeat that comes while an erasure of old evidence awaits consent keeps its bytes', async () => {
+  const { th, dir, take } = open()
+  take({ payload: 'EXPLOIT', timestamp: 1e12 })
+  await th.flush()
+
+  const store = new Store(dir)
+  const operator = store.operator(store.findSigner({}), noteOf('old'))
+  await operator.prepareErasure()
+  const reader = await store.read()
+  const selections = reader.logs.map((log) => [log, log.selectForErasure({ before: 1e12 + 1 })])
+  const repeat = take({ payload: 'EXPLOIT' })
+  await th.flush()
+  await operator.erase(new Map(selections))
+  reader.close()
   expect(await revealed(dir, repeat)).toBe('"EXPLOIT"')
 })

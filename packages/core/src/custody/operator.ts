@@ -11,7 +11,8 @@ import { listIfThere, zeroRanges } from '../store/files/files.js'
 import { unlessInaccessible } from '../store/files/inaccessible.js'
 import { isPulled, logPath, ownLogs, type StoreDirectory } from '../store/files/layout.js'
 import { KEPT_FOR_ORDERS_BYTES, withReserve } from '../store/files/reserve.js'
-import { hasWaitingGaps } from '../store/files/run-file.js'
+import { hasOpenRun } from '../store/files/run-file.js'
+import { isCopied } from '../store/log/copied-logs.js'
 import { removeFragments } from '../store/log/recovery.js'
 import type { FileRanges, Order, Receipt } from '../store/orders/apply.js'
 import { splitRanges } from '../store/orders/split-ranges.js'
@@ -102,13 +103,21 @@ export class Operator {
     return { ...receipt, heldFiles: vault.filter(({ held }) => held.length > 0).length }
   }
 
-  /** Has running applications record the gaps that they hold, so that their sources can be found. */
-  async recordWaitingGaps(): Promise<void> {
-    for (const logId of ownLogs(this.store)) {
-      const isWaiting = unlessInaccessible(this.store, () => hasWaitingGaps(this.store, logId))
+  /**
+   * Call this before records are chosen for an erasure. Running applications then record the gaps
+   * that are waiting, so that their sources can be found, and stop adding sightings to the captures
+   * so far, whose bytes may be chosen.
+   */
+  async prepareErasure(): Promise<void> {
+    const { store } = this
+    for (const logId of ownLogs(store)) {
+      const mayBeWritten = unlessInaccessible(
+        store,
+        () => hasOpenRun(store, logId) && !isCopied(store, logId),
+      )
       try {
-        // A writer records its gaps before any order, and this one changes nothing else.
-        if (isWaiting) await this.release(logId, [])
+        // A writer does both for any order, and this one changes nothing else.
+        if (mayBeWritten) await this.release(logId, [])
       } catch (error) {
         // Such a log has no writer, and whoever reads it next reports it.
         if (!(error instanceof IntegrityError)) throw error

@@ -65,7 +65,7 @@ export class Erasure {
   async eraseInStore(): Promise<number> {
     let exitCode: number = EXIT.fine
     let mayHaveMore = storeExists(this.store)
-    await this.operator.recordWaitingGaps()
+    await this.operator.prepareErasure()
     for (let round = 0; mayHaveMore && round < MAX_ROUNDS; round++) {
       const roundCode = await withReader(this.store, this.flags, async ({ logs }) => {
         mayHaveMore = await this.eraseRound(logs)

@@ -79,12 +79,6 @@ export function hasOpenRun(store: StoreDirectory, log: string): boolean {
   return run === 'torn' || Object.keys(run).length > 0
 }
 
-/** Whether the log's writer holds gaps that it has not recorded yet. */
-export function hasWaitingGaps(store: StoreDirectory, log: string): boolean {
-  const run = readRun(store, log)
-  return run !== 'torn' && run.gaps !== undefined
-}
-
 /** Call this once the chain has all that the file says. */
 export function removeRun(store: StoreDirectory, log: string): void {
   store.disk.remove(sidePath(store, 'runs', log))

@@ -43,11 +43,11 @@ export class OrderServer {
     const filesBefore = [...writer.state.vault]
     const receipt = applyOrder(writer, order, () => findOrMakeSigner(writer.store, this.keySource))
 
-    if (removesEvidence(order)) {
-      wipeScratch()
-      // A repeat that is on its way must not become a sighting of bytes that are gone.
-      log.openFiles = new OpenFiles()
-    }
+    // A later repeat must not become a sighting of bytes that are gone, or that an erasure which
+    // this order prepares is about to choose.
+    log.openFiles = new OpenFiles()
+
+    if (removesEvidence(order)) wipeScratch()
     if (order.action === 'clear') {
       for (const file of filesBefore) this.removed.addFile({ file, unshipped: false }, serialBase)
     }
