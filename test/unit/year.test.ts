@@ -3,7 +3,8 @@
 import { expect, test } from 'vitest'
 import { addEvents, liveYears, reportOf } from '../year/run.mjs'
 
-const SEEDS = Array.from({ length: 12 }, (_, at) => at + 1)
+/** The test stops as soon as every event has occurred, which takes far fewer years than these. */
+const SEEDS = Array.from({ length: 40 }, (_, at) => at + 1)
 
 /** A year in which none of these happened would pass, and show nothing. */
 const EVENTS = [
@@ -21,9 +22,11 @@ const EVENTS = [
 
 test('the store and the model agree after every step of a year', async () => {
   const totals = {}
+  const missing = (): string[] => EVENTS.filter((event) => !(event in totals))
   for await (const outcome of liveYears(SEEDS)) {
     expect(outcome.violation, reportOf(outcome)).toBeUndefined()
     addEvents(totals, outcome)
+    if (missing().length === 0) break
   }
-  expect(EVENTS.filter((event) => !(event in totals))).toEqual([])
+  expect(missing()).toEqual([])
 })

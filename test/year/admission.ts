@@ -1,5 +1,5 @@
-// The model of one worker's run: which requests it may refuse or shed, and what it has yet to store.
-// The numbers are those of docs/library.md and rfcs/0002-write-path.md.
+// The model of one worker's run: which requests it may refuse or shed, and what it has yet to
+// store. The numbers are those of docs/library.md and rfcs/0002-write-path.md.
 
 import type { Severity } from 'tracehound'
 import { MINUTE_MS } from './clock.ts'

@@ -1,5 +1,6 @@
 // Faults of release 0.1.0, as patches to today's source, to show that the simulation can fail.
-// `rule` is the disagreement that each must cause. `alsoBreaks` may end a year before it gets there.
+// `rule` is the disagreement that each must cause. `alsoBreaks` may end a year before it gets
+// there.
 
 const SIGHTING_OF_ANY_FILE = {
   file: 'store/thread/open-files.ts',
@@ -26,8 +27,8 @@ export const FAULTS = {
       {
         file: 'agent/agent.ts',
         from: 'if (writeQueue.hasRoom(rank, evidence.length))',
-        to: `const isAdmitted = quarantine.find(signature) || quarantine.admits(rank, evidence.length)
-          if (isAdmitted && writeQueue.hasRoom(rank, evidence.length))`,
+        to: `const fits = quarantine.find(signature) || quarantine.admits(rank, evidence.length)
+          if (fits && writeQueue.hasRoom(rank, evidence.length))`,
       },
     ],
   },

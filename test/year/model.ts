@@ -150,7 +150,9 @@ export class Model {
     }
   }
 
-  /** The caps hold, but for what holds keep. `storeBytes` is the length of all the store's files. */
+  /**
+   * The caps hold, but for what holds keep. `storeBytes` is the length of all the store's files.
+   */
   checkCaps(storeBytes: number): void {
     const { plan, records } = this
     let heldBytes = 0

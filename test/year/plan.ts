@@ -21,7 +21,8 @@ export interface Plan {
   willEncrypt: boolean
 }
 
-export function makePlan(random: Random): Plan {
+/** Encryption and the store's cap are slow, so seeds take turns, and any few of them have both. */
+export function makePlan(seed: number, random: Random): Plan {
   const plan = {
     maxRequests: random.pick([5, 20, 40]),
     quarantine: { maxCount: random.pick([4, 16, 64]), ttlMs: random.pick([0, 0, 20 * DAY_MS]) },
@@ -31,15 +32,19 @@ export function makePlan(random: Random): Plan {
       maxBytes: random.pick([64, 64, 128, 1024]) * KIB,
       maxAgeMs: random.pick([0, 30, 30, 90]) * DAY_MS,
     },
-    chain: { maxBytes: random.pick([64, 128]) * KIB, maxAgeMs: random.pick([0, 60]) * DAY_MS },
+    chain: {
+      maxBytes: random.pick([64, 64, 128]) * KIB,
+      maxAgeMs: random.pick([0, 20, 60]) * DAY_MS,
+    },
     maxBytes: undefined,
     payloadBytes: [100, 600, 3000],
-    willEncrypt: random.chance(0.25),
+    willEncrypt: seed % 5 === 2,
   }
-  if (random.chance(0.75)) return plan
+  if (seed % 4 !== 3) return plan
 
   // The cap on the whole store cannot be smaller, so it takes larger requests to reach it.
   const maxBytes = 1024 * KIB
-  const vault = { maxBytes, maxAgeMs: random.pick([0, 180]) * DAY_MS }
-  return { ...plan, maxBytes, vault, payloadBytes: [600, 6000, 20_000] }
+  const vault = { maxBytes, maxAgeMs: random.pick([0, 0, 180]) * DAY_MS }
+  const payloadBytes = [600, 10_000, 30_000]
+  return { ...plan, maxBytes, vault, payloadBytes, maxBacklogBytes: maxBytes }
 }

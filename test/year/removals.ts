@@ -43,7 +43,9 @@ function covers(entry: RemovalEntry, { file, offset }: Place): boolean {
   )
 }
 
-/** The bytes that a log's records take. A file that remains for a hold is outside the vault's cap. */
+/**
+ * The bytes that a log's records take. A file that remains for a hold is outside the vault's cap.
+ */
 export function usageOf(
   log: Log,
   withGaps: boolean,
@@ -102,8 +104,8 @@ function judgeCap(removal: Removal, victim: Trace): void {
   }
   if (isNearLogCap(removal, false)) return
 
-  // A worker cannot remove from another's log. So a lower severity may remain there, but only if the
-  // victim would have had to go without it too.
+  // A worker cannot remove from another's log. So a lower severity may remain there, but only if
+  // the victim would have had to go without it too.
   if (isNearStoreCap(removal, false, rankOf(victim))) return
   for (const other of [...records.logs.values()].flatMap((each) => removableTraces(each, true))) {
     if (rankOf(other) < rankOf(victim)) throw outOfOrder(victim, other)

@@ -16,6 +16,9 @@ const REQUIRE =
   "import { createRequire as makeRequire } from 'node:module'\n" +
   'const require = makeRequire(import.meta.url)'
 
+/** The simulation makes much short-lived garbage, which a large young generation makes cheap. */
+const NODE_FLAGS = ['--no-warnings', '--max-semi-space-size=64']
+
 /** Returns the patched text of each file, by path. A patch must fit in exactly one place. */
 function applyPatches(patches) {
   const texts = new Map()
@@ -55,7 +58,7 @@ export async function* liveYears(seeds, patches = []) {
   try {
     const program = join(folder, 'year.mjs')
     await bundle(program, patches)
-    child = spawn(process.execPath, ['--no-warnings', program, ...seeds.map(String)], {
+    child = spawn(process.execPath, [...NODE_FLAGS, program, ...seeds.map(String)], {
       stdio: ['ignore', 'pipe', 'inherit'],
     })
     const closed = once(child, 'close')

@@ -1,4 +1,5 @@
-// One site for one year: its workers, which are real instances, their store, and the model beside it.
+// One site for one year: its workers, which are real instances, their store, and the model beside
+// it.
 
 import { generateIdentity, identityToRecipient } from 'age-encryption'
 import {
@@ -66,7 +67,7 @@ export class Site {
   constructor(seed: number) {
     this.random = new Random(seed)
     this.clock = takeOverHost(seed)
-    this.plan = makePlan(this.random)
+    this.plan = makePlan(seed, this.random)
     this.files = new FileSystem()
     this.store = new Store(DIR, this.files)
     this.commits = new CommitReader(this.files, DIR)
@@ -229,7 +230,12 @@ export class Site {
     if (this.isDiskFull) return
 
     this.model.checkCaps(this.files.bytesUnder(DIR))
-    for (const worker of this.workers) this.accountOf(worker)
+    for (const worker of this.workers) {
+      this.accountOf(worker)
+      // Holds can keep a store over its cap, which has just been judged.
+      const fault = worker.th.snapshot().reasons.find(({ code }) => code !== 'store_over_cap')
+      if (fault) throw new Violation('false_alarm', `${fault.code}: ${fault.message}`)
+    }
     for (const [id, log] of this.model.records.logs) settleAccount(id, log.gaps)
   }
 

@@ -44,14 +44,16 @@ export class Traffic {
     this.site.send(worker, request)
   }
 
-  /** A few requests now and then. At the end, all that is done late is given the time to catch up. */
+  /**
+   * A few requests now and then. At the end, all that is done late is given the time to catch up.
+   */
   async quietDays(): Promise<string> {
     const { site } = this
     const { random, clock } = site
     const start = clock.now
     const sentBefore = this.sent
-    for (let visits = random.between(1, 3); visits > 0; visits--) {
-      await site.jump(random.between(HOUR_MS, 24 * DAY_MS))
+    for (let visits = random.between(1, 2); visits > 0; visits--) {
+      await site.jump(random.between(HOUR_MS, random.pick([7, 40, 80]) * DAY_MS))
       for (let count = random.between(0, 6); count > 0; count--)
         this.send(random.pick(site.workers))
     }
@@ -63,7 +65,9 @@ export class Traffic {
     return `${((end - start) / DAY_MS).toFixed(1)} days, ${this.sent - sentBefore} requests`
   }
 
-  /** Many requests at once, mostly of one severity. They can fill the quarantine and the backlog. */
+  /**
+   * Many requests at once, mostly of one severity. They can fill the quarantine and the backlog.
+   */
   async burst(worker = this.site.random.pick(this.site.workers)): Promise<string> {
     const { random } = this.site
     const usual = random.pick(SEVERITIES)
@@ -110,7 +114,8 @@ export class Traffic {
     if (gaps > MAX_GAPS_PER_KIND * severities.length) {
       throw new Violation('gaps_not_small', `one flood took ${gaps} gap entries`)
     }
-    return `${severities.join(' and ')} from ${ip}, for ${Math.round((clock.now - start) / SECOND_MS)} s`
+    const seconds = Math.round((clock.now - start) / SECOND_MS)
+    return `${severities.join(' and ')} from ${ip}, for ${seconds} s`
   }
 
   /** Many sources hide critical requests behind clean ones, more than the allowance for all. */

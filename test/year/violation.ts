@@ -32,6 +32,8 @@ export type Rule =
   | 'took_last_space'
   | 'not_encrypted'
   | 'does_not_verify'
+  /** Health shows a fault although nothing is wrong. */
+  | 'false_alarm'
   /** A flush, an order or a start failed that had to work. */
   | 'operation_failed'
 

@@ -79,7 +79,7 @@ class Year {
   private stepsAtAnyTime(): Step[] {
     const { site, traffic } = this
     return [
-      { name: 'quiet days', weight: 36, run: () => traffic.quietDays() },
+      { name: 'quiet days', weight: 30, run: () => traffic.quietDays() },
       { name: 'burst', weight: 10, run: () => traffic.burst() },
       { name: 'flood', weight: 4, run: () => traffic.flood() },
       { name: 'restart', weight: 4, run: () => this.restart() },
@@ -112,15 +112,15 @@ class Year {
       },
       { name: 'hold', weight: 4, run: () => this.hold() },
       { name: 'release', weight: this.holds.length > 0 ? 4 : 0, run: () => this.release() },
-      { name: 'key rotation', weight: 1, run: () => rotateKey(site) },
-      { name: 'encryption begins', weight: mayEncrypt ? 3 : 0, run: () => this.encrypt() },
+      { name: 'key rotation', weight: 2, run: () => rotateKey(site) },
+      { name: 'encryption begins', weight: mayEncrypt ? 6 : 0, run: () => this.encrypt() },
       { name: 'backup', weight: 2, run: () => this.backUp() },
       {
         name: 'restore',
         weight: this.backup ? 2 : 0,
         run: () => restore(site, this.backup as Backup),
       },
-      { name: 'the disk fills', weight: 2, run: () => this.fill() },
+      { name: 'the disk fills', weight: 3, run: () => this.fill() },
     ]
   }
 
@@ -141,7 +141,9 @@ class Year {
     return `log ${worker.log}, then ${log}`
   }
 
-  /** The worker dies during a burst, before its commit or at any change that it makes to the disk. */
+  /**
+   * The worker dies during a burst, before its commit or at any change that it makes to the disk.
+   */
   private async kill(): Promise<string> {
     const { site } = this
     const { random, clock } = site

@@ -121,8 +121,8 @@ function applyToFile(
     }
   }
 
-  // An emptied file remained only for its holds, and retention does not look at it again. So what is
-  // released goes now, and the file goes with its last hold.
+  // An emptied file remained only for its holds, and retention does not look at it again. So what
+  // is released goes now, and the file goes with its last hold.
   const hasUnheldRecords = action === 'release' || file.held.length === 0
   if (file.emptied && hasUnheldRecords) removeVaultFile(writer, file, 'request', { note })
 }
