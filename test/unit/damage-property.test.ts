@@ -101,7 +101,7 @@ test('one bad bit costs at most its entry, and no proof of another', TIMEOUT, as
     await releasedStore(),
   ]) {
     const files = chainFiles(store.dir).map(framesOf)
-    // The first and last frames of a file are the hard cases, and so are a frame's length and header.
+    // The first and last frames of a file are hard cases, and so are a frame's length and header.
     const edges = [files[0], files.at(-1)].flatMap((frames) => [frames[0], frames.at(-1)])
     for (let run = 0; run < RUNS; run++) {
       const frames = files[random(files.length)]

@@ -1,5 +1,5 @@
 // The side file that says how far the background check has come, so that a restart goes on there.
-// Nothing vouches for it. A wrong one only changes where a pass begins, since a pass goes all round.
+// Nothing vouches for it. A wrong one only changes where a pass begins, since it goes all round.
 
 import { join } from 'node:path'
 import { readFile } from './files.js'

@@ -83,7 +83,7 @@ export type WriterReport =
   | { kind: 'unusable'; message: string }
   /** A file of a log is damaged. Each is reported once. */
   | { kind: 'damaged'; message: string }
-  /** What the background check has read, and how many passes it has ended, since its last report. */
+  /** The bytes that the background check has read, and the passes ended, since its last report. */
   | { kind: 'checked'; bytes: number; passes: number }
   /** A log, or a file beside the logs, cannot be opened and is passed over. */
   | { kind: 'inaccessible'; what: 'log' | 'file'; message: string }

@@ -107,7 +107,7 @@ export function findFrames(content: Buffer, file: FileRange): FoundFrames {
   return { frames, endOffset: offset }
 }
 
-/** What may be the entry of the frame from `offset` to `end`. Either length may be the wrong one. */
+/** What may be the entry of the frame from `offset` to `end`. Either length may be wrong. */
 export function entryCandidates(content: Buffer, offset: number, end: number): Uint8Array[] {
   const start = offset + LENGTH_BYTES
   if (start >= end) return []

@@ -13,7 +13,7 @@ const TYPES_BEFORE_HOLD: readonly Entry['type'][] = ['note', 'hold', 'segment']
 /** A state, and how far it can be relied on. */
 export interface RebuiltState {
   state: LogState
-  /** Whether a lost entry may have been a hold. All that was stored before it then counts as held. */
+  /** Whether a lost entry may have been a hold. All stored before it then counts as held. */
   mayLackHold: boolean
 }
 
