@@ -20,7 +20,13 @@ import {
   type Trace,
   type VaultFile,
 } from './records.ts'
-import { applyRemoval, filesWithHolds, type RemovalEntry, usageOf } from './removals.ts'
+import {
+  applyRemoval,
+  filesWithHolds,
+  holdGapSources,
+  type RemovalEntry,
+  usageOf,
+} from './removals.ts'
 import type { Tally } from './tally.ts'
 import { Violation } from './violation.ts'
 
@@ -50,7 +56,12 @@ function matches(selector: Selector, trace: Trace): boolean {
 function accountForSpace(log: Log, entry: BlockEntry, chainBytes: number): void {
   if (entry.type === 'vault' && !log.files.has(entry.file)) {
     const empty = { vaultBytes: 0, chainBytes: 0, gapVaultBytes: 0, gapChainBytes: 0 }
-    log.files.set(entry.file, { ...empty, severity: entry.severity, isEmptied: false })
+    log.files.set(entry.file, {
+      ...empty,
+      gapSources: [],
+      severity: entry.severity,
+      isEmptied: false,
+    })
   }
   const file = log.files.get(entry.file)
   if (file === undefined) return
@@ -61,6 +72,9 @@ function accountForSpace(log: Log, entry: BlockEntry, chainBytes: number): void 
   if (entry.type !== 'gap') return
   file.gapVaultBytes += vaultBytes
   file.gapChainBytes += chainBytes
+  for (const position of entry.block.sizes.keys()) {
+    file.gapSources.push({ place: placeOf(entry, position), isHeld: false })
+  }
 }
 
 export class Model {
@@ -93,6 +107,7 @@ export class Model {
         this.tally.add(`gap: ${entry.reason}`)
         recordGap(log.gaps, entry)
       }
+      if (entry.type === 'hold' || entry.type === 'release') holdGapSources(log, entry)
       if (entry.type === 'drop' || entry.type === 'erase') {
         hasRemovals = true
         const victims = applyRemoval({ plan, records, log, entry, time: commit.time, erasable })

@@ -53,6 +53,8 @@ export interface VaultFile {
   /** The part of each that gaps take. */
   gapVaultBytes: number
   gapChainBytes: number
+  /** A hold on an address or a time also covers these records, and so their file. */
+  gapSources: { place: Place; isHeld: boolean }[]
   /** Whether it remains only for a hold. */
   isEmptied: boolean
 }

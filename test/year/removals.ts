@@ -34,7 +34,10 @@ export interface Removal {
 
 const rankOf = ({ severity }: Trace | VaultFile): number => SEVERITIES.indexOf(severity)
 
-function covers(entry: RemovalEntry, { file, offset }: Place): boolean {
+function covers(
+  entry: RemovalEntry | EntryOf<'hold' | 'release'>,
+  { file, offset }: Place,
+): boolean {
   if (entry.file !== file) return false
   if (entry.type === 'drop') return true
   const { ranges } = entry
@@ -62,7 +65,17 @@ export function usageOf(
 
 /** The ids of the log's vault files that have something held. */
 export function filesWithHolds(log: Log): Set<number> {
-  return new Set([...log.stored].filter(({ isHeld }) => isHeld).map(({ context }) => context.file))
+  const traces = [...log.stored].map(({ context, isHeld }) => ({ place: context, isHeld }))
+  const sources = [...log.files.values()].flatMap(({ gapSources }) => gapSources)
+  const held = [...traces, ...sources].filter(({ isHeld }) => isHeld)
+  return new Set(held.map(({ place }) => place.file))
+}
+
+/** The model does not know the sources of gaps, so for those it takes the entry's word. */
+export function holdGapSources(log: Log, entry: EntryOf<'hold' | 'release'>): void {
+  for (const source of log.files.get(entry.file)?.gapSources ?? []) {
+    if (covers(entry, source.place)) source.isHeld = entry.type === 'hold'
+  }
 }
 
 function isNearLogCap({ plan, log }: Removal, withGaps: boolean): boolean {

@@ -198,7 +198,7 @@ export class Site {
   }
 
   async read<T>(use: (reader: StoreReader) => T | Promise<T>, logIds?: string[]): Promise<T> {
-    const identities = this.tally.of('encrypted records') > 0 ? [IDENTITY] : []
+    const identities = this.model.isEncrypted ? [IDENTITY] : []
     const reader = await this.store.read({ identities, logIds })
     try {
       for (const { message } of reader.damaged) throw new Violation('does_not_verify', message)
@@ -209,8 +209,8 @@ export class Site {
   }
 
   /**
-   * The check after each step. It verifies the logs that have had a commit, and reads the traces that
-   * have changed. The others were read before, and `verify` holds their bytes against their hashes.
+   * The check after each step. It verifies the logs that have had a commit, and reads the traces
+   * that have changed. The others were read before, and `verify` checks their bytes.
    */
   async check(): Promise<void> {
     await this.pass(COMMIT_MS)
