@@ -142,3 +142,33 @@ test('the entries of cleared evidence do not fill a small disk for good', async 
   expect(Math.min(...captures)).toBeGreaterThan(captures[0] / 2)
   await verified(dir)
 })
+
+test('erase says that it cannot reach the traces that wait for room', async () => {
+  const { dir, fill } = smallDisk(DISK_BYTES)
+  const { th, take } = open({ store: { dir } })
+  const from = { source: { ip: '203.0.113.77' } }
+  take(from)
+  await th.flush()
+  fill()
+  take(from)
+  expect(await isFlushed(th)).toBe(false)
+
+  const erased = await cli(dir, 'erase', '--ip', '203.0.113.77', '--reason', 'asked', '--yes')
+  expect(erased).toMatchObject({ code: 0, stderr: expect.stringContaining('1 trace in memory') })
+})
+
+test('store.maxBytes frees a disk with no byte free, while no request is waiting', async () => {
+  const { dir, fill } = smallDisk(4 * DISK_BYTES)
+  const { th, take } = open({ store: { dir, maxBytes: DISK_BYTES } })
+  const other = open({ store: { dir } })
+  for (let count = 0; count < 10; count++) {
+    take({ payload: `LOW ${count}`.padEnd(100_000), threat: { severity: 'low' } })
+  }
+  await th.flush()
+
+  other.take({ ingressBytes: Buffer.alloc(900_000) })
+  other.th.shutdown()
+  fill()
+  await until(() => filesWith(dir, 'LOW 0').length === 0)
+  expect(th.snapshot().health).toBe('healthy')
+})

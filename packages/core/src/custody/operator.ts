@@ -13,6 +13,7 @@ import { isPulled, logPath, ownLogs, type StoreDirectory } from '../store/files/
 import { KEPT_FOR_ORDERS_BYTES, withReserve } from '../store/files/reserve.js'
 import { hasOpenRun } from '../store/files/run-file.js'
 import { isCopied } from '../store/log/copied-logs.js'
+import { countWaitingTraces } from '../store/log/last-run.js'
 import { removeFragments } from '../store/log/recovery.js'
 import type { FileRanges, Order, Receipt } from '../store/orders/apply.js'
 import { splitRanges } from '../store/orders/split-ranges.js'
@@ -106,23 +107,28 @@ export class Operator {
   /**
    * Call this before records are chosen for an erasure. Running applications then record the gaps
    * that are waiting, so that their sources can be found, and stop adding sightings to the captures
-   * so far, whose bytes may be chosen.
+   * so far, whose bytes may be chosen. Returns the number of traces that the erasure cannot reach,
+   * because they wait in an application's memory for a disk that refuses them.
    */
-  async prepareErasure(): Promise<void> {
+  async prepareErasure(): Promise<number> {
     const { store } = this
+    let waitingTraces = 0
     for (const logId of ownLogs(store)) {
       const mayBeWritten = unlessInaccessible(
         store,
         () => hasOpenRun(store, logId) && !isCopied(store, logId),
       )
       try {
-        // A writer does both for any order, and this one changes nothing else.
-        if (mayBeWritten) await this.release(logId, [])
+        if (!mayBeWritten) continue
+        await this.submit(logId, this.orderThatChangesNothing())
+        const { state } = loadCommittedState(store, logId)
+        waitingTraces += countWaitingTraces(store, logId, state)
       } catch (error) {
         // Such a log has no writer, and whoever reads it next reports it.
         if (!(error instanceof IntegrityError)) throw error
       }
     }
+    return waitingTraces
   }
 
   /** Erases the selected records. Give a selection for every log of the store, empty ones too. */
@@ -197,6 +203,11 @@ export class Operator {
     for (const { log, file, ranges } of targets) {
       zeroRanges(this.store.disk, logPath(this.store, log, vaultPath(file)), ranges)
     }
+  }
+
+  /** A writer prepares for any order alike. Writers of every release accept this one. */
+  private orderThatChangesNothing(): Order {
+    return { action: 'release', ...this.stamp(), files: [] }
   }
 
   private stamp(): Pick<Order, 'time' | 'note'> {

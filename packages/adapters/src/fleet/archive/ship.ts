@@ -127,12 +127,12 @@ class LogShipment {
     return this.diverge(offer, marks.isCopied)
   }
 
-  /** `isCopied` says that the log took nothing here, so the archive's longer version has it all. */
+  /** `isCopied` says that the log took nothing here, so a longer version of it has it all. */
   private diverge(
     { refusal, size, knownAccepted, archiveSize }: Offer,
     isCopied: boolean,
   ): Shipment {
-    let accepted = isCopied ? size : knownAccepted
+    let accepted = isCopied && archiveSize >= size ? size : knownAccepted
     // A log that has all of the archive's entries is not refused, so that position was wrong.
     if (knownAccepted === archiveSize) accepted = 0
 

@@ -65,7 +65,13 @@ export class Erasure {
   async eraseInStore(): Promise<number> {
     let exitCode: number = EXIT.fine
     let mayHaveMore = storeExists(this.store)
-    await this.operator.prepareErasure()
+    const waitingTraces = await this.operator.prepareErasure()
+    if (waitingTraces > 0) {
+      say(
+        `The application has ${plural(waitingTraces, 'trace')} in memory that the disk has no room ` +
+          'for. This erasure cannot search them, so repeat it once they have been stored.',
+      )
+    }
     for (let round = 0; mayHaveMore && round < MAX_ROUNDS; round++) {
       const roundCode = await withReader(this.store, this.flags, async ({ logs }) => {
         mayHaveMore = await this.eraseRound(logs)

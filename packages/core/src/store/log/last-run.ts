@@ -29,6 +29,13 @@ export function countWaiting(store: StoreDirectory, log: string, state: LogState
   return unrecordedCounts(state, run).reduce((total, { count }) => total + count, 0)
 }
 
+/** How many of those are traces in a writer's memory, which it will store if it can. */
+export function countWaitingTraces(store: StoreDirectory, log: string, state: LogState): number {
+  const run = unlessInaccessible(store, () => readRun(store, log)) ?? {}
+  if (run === 'torn' || run.traces?.totalFlagged !== totalFlagged(state)) return 0
+  return run.traces.counts.reduce((total, { count }) => total + count, 0)
+}
+
 /** Whether the run has not announced its end, and the log does not say so yet. */
 function isUnended(state: LogState, run: Run | 'torn'): boolean {
   return run === 'torn' || run.running?.unannouncedEnds === (state.unannouncedEnds?.count ?? 0)

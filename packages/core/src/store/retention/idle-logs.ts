@@ -3,9 +3,9 @@
 
 import { isDeepStrictEqual } from 'node:util'
 import type { Settings } from '../../chain/state-shape.js'
-import type { IntegrityError } from '../../errors.js'
+import { IntegrityError } from '../../errors.js'
 import { unlessDenied } from '../files/inaccessible.js'
-import { listLogs } from '../files/layout.js'
+import { listLogs, type StoreDirectory } from '../files/layout.js'
 import type { Lock } from '../files/lock.js'
 import { isOutOfSpace, KEPT_FOR_ORDERS_BYTES, lendReserveIfFull } from '../files/reserve.js'
 import { removeRun } from '../files/run-file.js'
@@ -13,6 +13,7 @@ import { followClock } from '../log/clock-entries.js'
 import { tryFreeLogs } from '../log/free-logs.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { abandonOnError, type LogOpening, recoverLog } from '../log/open-log.js'
+import { loadCommittedState } from '../read/committed-state.js'
 import { enforceRetention } from './retention.js'
 
 /** Which logs to tend, and how. */
@@ -50,6 +51,24 @@ function tendLog(opening: LogOpening, lock: Lock, settings: Settings): void {
 
     enforceRetention(writer)
   })
+}
+
+/** Whether the age limit would remove any of the log's evidence at `time`. It only reads. */
+export function hasOverdueFiles(
+  store: StoreDirectory,
+  log: string,
+  { vaultMaxAgeMs }: Settings,
+  time: number,
+): boolean {
+  if (vaultMaxAgeMs === 0) return false
+  try {
+    const { vault } = loadCommittedState(store, log).state
+    return vault.some((file) => !file.emptied && time - file.lastTime >= vaultMaxAgeMs)
+  } catch (error) {
+    // The check for damage reports such a log.
+    if (error instanceof IntegrityError) return false
+    throw error
+  }
 }
 
 /** Locks each wanted log that is free, records what its last run left, and applies retention. */

@@ -82,10 +82,14 @@ export class Committer {
     this.commit(writer)
   }
 
-  /** Other logs grow too, so the cap is also due when nothing has been written to this one. */
-  enforceStoreCapIfDue(log: OpenedLog): void {
+  /**
+   * Other logs grow too, so the cap is also due when nothing has been written to this one. With a
+   * `knownShortage` it is always due, because it may be what found no room.
+   */
+  enforceStoreCapIfDue(log: OpenedLog, knownShortage: Shortage): void {
     const { time } = this.parts
-    if (!this.storeCap?.isDue(time.now)) return
+    if (this.storeCap === undefined) return
+    if (knownShortage === undefined && !this.storeCap.isDue(time.now)) return
 
     log.writer.time = time.present.time
     this.enforceStoreCap(log)

@@ -73,6 +73,20 @@ export class GapTally {
     this.scents += lostScents
   }
 
+  /** Takes away scents that have been recorded elsewhere. Which sources they had is not known. */
+  subtract({ reason, severity, count }: Pick<Gap, 'reason' | 'severity' | 'count'>): void {
+    const tally = this.tallies.get(reason)?.[rankOf(severity)]
+    if (tally === undefined) return
+
+    const taken = Math.min(count, tally.count)
+    tally.count -= taken
+    this.scents -= taken
+    for (const [ip, scents] of tally.sources) {
+      if (scents > taken) tally.sources.set(ip, scents - taken)
+      else tally.sources.delete(ip)
+    }
+  }
+
   /** The gaps so far, each with at most `maxSources` of its sources. */
   list(maxSources: number): Gap[] {
     const tallies = [...this.tallies.values()].flat().filter((tally) => tally !== undefined)

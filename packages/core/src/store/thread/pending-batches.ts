@@ -85,6 +85,17 @@ export class PendingBatches {
     this.pending.push({ batch, endSize: undefined })
   }
 
+  /** Forgets counts that another writer has recorded. No batch may have been appended yet. */
+  forgetGaps(recorded: readonly GapCount[]): void {
+    for (const { batch } of this.pending) {
+      for (const gap of batch.gaps.splice(0)) {
+        this.waitingGaps.addGap(gap)
+        this.areGapsDue = true
+      }
+    }
+    for (const gap of recorded) this.waitingGaps.subtract(gap)
+  }
+
   /** The flagged requests that the log would not account for if the process died now. */
   unrecorded(): { gaps: GapCount[]; traces: GapCount[] } {
     const gaps = [...this.waitingGaps.list(0), ...this.pending.flatMap(({ batch }) => batch.gaps)]

@@ -21,8 +21,10 @@ interface Baseline extends Pick<LogWriter, 'store' | 'lock'> {
 export class RunKeeper {
   private readonly pending: PendingBatches
   private baseline: Baseline | undefined
-  /** What the file has. Undefined until it is written, and after a write has failed. */
-  private written: Run | undefined
+  /** What was last written to the file. */
+  private stored: Run | undefined
+  /** False until the file is written, and after a write has failed. */
+  private isUpToDate = false
   private isSynced = false
   private nextSyncAt = 0
 
@@ -37,11 +39,7 @@ export class RunKeeper {
 
   /** Call this after each commit, once its batches have been released. */
   noteCommit({ store, lock, state }: LogWriter): void {
-    // What is pending goes to the new log, so the old one must not count it as lost.
-    if (this.baseline !== undefined && this.log !== lock.log) {
-      this.write(this.baseline, {}, true)
-      this.written = undefined
-    }
+    if (this.baseline !== undefined && this.log !== lock.log) this.leave(this.baseline)
 
     this.baseline = {
       store,
@@ -58,12 +56,22 @@ export class RunKeeper {
     if (baseline === undefined) return false
 
     const run = this.presentRun(baseline, isEnding)
-    const maySync = isEnding || this.written === undefined || now >= this.nextSyncAt
-    const isWritten = isDeepStrictEqual(run, this.written)
+    const maySync = isEnding || !this.isUpToDate || now >= this.nextSyncAt
+    const isWritten = this.isUpToDate && isDeepStrictEqual(run, this.stored)
     if (isWritten && (this.isSynced || !maySync)) return true
 
     if (maySync) this.nextSyncAt = now + SYNC_INTERVAL_MS
     return this.write(baseline, run, maySync)
+  }
+
+  /** What is pending goes to the new log, and must not be counted in the old one as well. */
+  private leave(baseline: Baseline): void {
+    const gaps = this.stored?.gaps
+    const isCleared = this.write(baseline, {}, true)
+    // The file is another writer's now, or cannot be changed. Whoever has the log records it.
+    if (!isCleared && gaps?.totalGaps === baseline.totalGaps) this.pending.forgetGaps(gaps.counts)
+    this.stored = undefined
+    this.isUpToDate = false
   }
 
   private presentRun(baseline: Baseline, isEnding: boolean): Run {
@@ -77,7 +85,7 @@ export class RunKeeper {
   }
 
   private write({ store, lock }: Baseline, run: Run, sync: boolean): boolean {
-    this.written = undefined
+    this.isUpToDate = false
     try {
       if (!lock.isCurrent()) return false
       writeRun(store, lock.log, run, sync)
@@ -85,7 +93,8 @@ export class RunKeeper {
       if (isInaccessible(error)) store.onInaccessible?.(error)
       return false
     }
-    this.written = run
+    this.stored = run
+    this.isUpToDate = true
     this.isSynced = sync
     return true
   }

@@ -179,7 +179,7 @@ export class StoreWriter {
       committer.closeLog(writer)
     } else {
       this.serveOrders(log, shortage)
-      committer.enforceStoreCapIfDue(log)
+      committer.enforceStoreCapIfDue(log, knownShortage)
     }
 
     if (shortage === undefined) {

@@ -3,17 +3,23 @@
 import type { Settings } from '../../chain/state-shape.js'
 import type { IntegrityError } from '../../errors.js'
 import { readArchivePosition } from '../files/archive-position.js'
-import { unlessDenied, unlessInaccessible } from '../files/inaccessible.js'
+import { unlessInaccessible } from '../files/inaccessible.js'
 import { HEARTBEAT_MS } from '../files/lock.js'
 import type { Moment } from '../files/moment.js'
+import { CLOCK_TOLERANCE_MS } from '../files/moment.js'
 import { hasOpenRun } from '../files/run-file.js'
+import { isCopied, mayGoOnIn } from '../log/copied-logs.js'
 import type { LogWriter } from '../log/log-writer.js'
 import type { LogOpening } from '../log/open-log.js'
-import { tendIdleLogs } from '../retention/idle-logs.js'
+import { hasOverdueFiles, tendIdleLogs } from '../retention/idle-logs.js'
 import type { SendReport } from './messages.js'
 
 const ENDED_RUNS_INTERVAL_MS = 5000
 const AGEING_INTERVAL_MS = 60_000
+
+function clockOffsetMs(): number {
+  return Date.now() - performance.now()
+}
 
 export interface UpkeepParts {
   settings: Settings
@@ -28,6 +34,8 @@ export class Upkeep {
   private nextBeatAt = 0
   private nextEndedRunsAt = 0
   private nextAgeingAt = 0
+  /** How far the system clock was ahead of the steady one in the last round. */
+  private clockOffsetMs = clockOffsetMs()
 
   constructor(parts: UpkeepParts) {
     this.parts = parts
@@ -46,6 +54,7 @@ export class Upkeep {
 
   /** Records how the runs of the logs that have no writer ended, and applies the age limit there. */
   tendIdleLogsIfDue({ store, signer, lock }: LogWriter, now: number, moment: Moment): void {
+    if (moment.clock !== undefined) this.waitAfterClockJump(now)
     if (now < this.nextEndedRunsAt) return
     const { settings, onUnusable, onAppend } = this.parts
     const hasAgeLimit = settings.vaultMaxAgeMs > 0 || settings.chainMaxAgeMs > 0
@@ -55,8 +64,22 @@ export class Upkeep {
     this.nextEndedRunsAt = now + ENDED_RUNS_INTERVAL_MS
     if (agesAll) this.nextAgeingAt = now + AGEING_INTERVAL_MS
 
+    const needsTending = (log: string): boolean => {
+      // Any entry would fork a copied log from the archive's version, so only old evidence may.
+      const wouldFork = isCopied(store, log) && !mayGoOnIn(store, log)
+      if (wouldFork) return agesAll && hasOverdueFiles(store, log, settings, moment.time)
+      return agesAll || hasOpenRun(store, log)
+    }
     const isWanted = (log: string): boolean =>
-      log !== lock.log && (agesAll || unlessDenied(store, () => hasOpenRun(store, log)) === true)
+      log !== lock.log && unlessInaccessible(store, () => needsTending(log), log) === true
     tendIdleLogs({ store, signer, ...moment, onAppend }, { settings, isWanted, onUnusable })
+  }
+
+  /** After a jump, the lock of a writer in another container looks stale until its next beat. */
+  private waitAfterClockJump(now: number): void {
+    const offsetMs = clockOffsetMs()
+    const hasJumped = Math.abs(offsetMs - this.clockOffsetMs) > CLOCK_TOLERANCE_MS
+    this.clockOffsetMs = offsetMs
+    if (hasJumped) this.nextEndedRunsAt = now + ENDED_RUNS_INTERVAL_MS
   }
 }
