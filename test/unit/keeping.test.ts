@@ -126,3 +126,16 @@ test('a repeat that comes while an erasure of old evidence awaits consent keeps 
   reader.close()
   expect(await revealed(dir, repeat)).toBe('"EXPLOIT"')
 })
+
+test('an export says so if it leaves the sources of repeats out', async () => {
+  const { th, dir, take } = open()
+  for (const ip of ['192.0.2.1', '203.0.113.7']) take({ payload: 'EXPLOIT', source: { ip } })
+  await th.flush()
+
+  const outcomeOf = async (...filter) => {
+    const { stdout, stderr } = await cli(dir, 'export', '--format', 'csv', ...filter)
+    return [stdout.includes('203.0.113.7'), stderr.includes('Left out, as repeats')]
+  }
+  expect(await outcomeOf()).toEqual([false, true])
+  expect(await outcomeOf('--since', '1d')).toEqual([true, false])
+})

@@ -4,8 +4,8 @@ import { asBuffer } from '@tracehound/core/adapter'
 import { accessTargetsOf, type Capture, type Trace } from '@tracehound/core/store'
 import type { ExportFormat } from '../../exports/export-format.js'
 import { EXPORT_FORMATS } from '../../exports/formats.js'
-import { progress } from '../../output/streams.js'
-import { count } from '../../output/words.js'
+import { endProgress, progress, say } from '../../output/streams.js'
+import { count, plural } from '../../output/words.js'
 import {
   type ExportCounts,
   type ExportJob,
@@ -58,13 +58,24 @@ export async function streamExport(job: ExportJob, formatName: string): Promise<
   await recordAccess(store, flags, { type: 'export', targets, format: formatName, payloads })
 
   const exported: ExportCounts = { captures: 0, sightings: 0 }
+  let onlyCounted = 0
   await sink(format.start ?? '')
   for (const { trace } of recordsOf(job, format)) {
     const evidence = payloads ? evidenceIfStored(trace) : undefined
     const standsForSightings = trace.state === 'stored' && !filters.choosesAmongRepeats
-    await sink(format.trace(listingInStore(trace, filters), { evidence, standsForSightings }))
+    const listing = listingInStore(trace, filters)
+    await sink(format.trace(listing, { evidence, standsForSightings }))
+    if (standsForSightings && !format.listsSightings) onlyCounted += listing.sightingCount ?? 0
     exported[trace.kind === 'capture' ? 'captures' : 'sightings']++
     progress(() => `${count(exported.captures + exported.sightings)} of ${count(total)} exported`)
+  }
+
+  if (onlyCounted > 0) {
+    endProgress()
+    say(
+      `Left out, as repeats of these captures: ${plural(onlyCounted, 'sighting')}. ` +
+        'Add a filter such as --since to give each a record of its own.',
+    )
   }
   return exported
 }
