@@ -39,7 +39,7 @@ test('a critical scent over the limit is stored, and found by its source', async
   expect(await listed(dir, '--ip', '192.0.2.1')).toMatchObject([{ traceId: 'exploit' }])
 })
 
-test('by default 10 critical scents a minute are kept from a source, and 100 from all', () => {
+test('by default 10 critical scents in ten minutes are kept from a source, and 100 from all', () => {
   const { th, kept } = limited()
   expect(kept(3, '192.0.2.1', 'high')).toBe(0)
   // The 190 that this source sends beyond its own allowance take nothing from the others.
@@ -47,9 +47,9 @@ test('by default 10 critical scents a minute are kept from a source, and 100 fro
   const others = Array.from({ length: 11 }, (_, at) => kept(11, `198.51.100.${at}`))
   expect(others).toEqual([...Array(9).fill(10), 0, 0])
 
-  th.clock.advance(59_000)
+  th.clock.advance(599_000)
   expect(kept(20, '203.0.113.1')).toBe(0)
-  th.clock.advance(5000)
+  th.clock.advance(50_000)
   expect([kept(11), kept(11, '203.0.113.1')]).toEqual([10, 10])
 })
 

@@ -7,9 +7,9 @@ import type { Plan } from './plan.ts'
 import { describe, type Request } from './records.ts'
 import { Violation } from './violation.ts'
 
-const WINDOW_MS = MINUTE_MS
+const ALLOWANCE_WINDOW_MS = 10 * MINUTE_MS
 /** A request can count against its source for a sixteenth of a window longer. */
-const LONGEST_WINDOW_MS = (WINDOW_MS * 17) / 16
+const LONGEST_WINDOWS = 17 / 16
 const CRITICAL_PER_SOURCE = 10
 const CRITICAL_FOR_ALL = 100
 const BACKLOG_SHARES: Record<Severity, number> = { low: 0.55, medium: 0.7, high: 0.85, critical: 1 }
@@ -22,28 +22,35 @@ export const NO_ROOM = 'no room'
 /** At most `limit` events in any window. */
 class Window {
   private readonly limit: number
+  private readonly windowMs: number
   private times: number[] = []
 
-  constructor(limit: number) {
+  constructor(limit: number, windowMs: number) {
+    this.windowMs = windowMs
     this.limit = limit
   }
 
   add(time: number): void {
-    this.times = this.times.filter((earlier) => time - earlier <= LONGEST_WINDOW_MS)
+    this.times = this.times.filter((earlier) => time - earlier <= this.windowMs * LONGEST_WINDOWS)
     this.times.push(time)
   }
 
   isFull(now: number): boolean {
-    return now - (this.times.at(-this.limit) ?? 0) < WINDOW_MS
+    return now - (this.times.at(-this.limit) ?? 0) < this.windowMs
   }
 
   mayBeFull(now: number): boolean {
-    return now - (this.times.at(-this.limit) ?? 0) <= LONGEST_WINDOW_MS
+    return now - (this.times.at(-this.limit) ?? 0) <= this.windowMs * LONGEST_WINDOWS
   }
 }
 
-function windowOf(windows: Map<string, Window>, ip: string, limit: number): Window {
-  if (!windows.has(ip)) windows.set(ip, new Window(limit))
+function windowOf(
+  windows: Map<string, Window>,
+  ip: string,
+  limit: number,
+  windowMs = MINUTE_MS,
+): Window {
+  if (!windows.has(ip)) windows.set(ip, new Window(limit, windowMs))
   return windows.get(ip) as Window
 }
 
@@ -62,7 +69,7 @@ export class Admission {
   private readonly plan: Plan
   private readonly requests = new Map<string, Window>()
   private readonly criticalBySource = new Map<string, Window>()
-  private readonly criticalOfAll = new Window(CRITICAL_FOR_ALL)
+  private readonly criticalOfAll = new Window(CRITICAL_FOR_ALL, ALLOWANCE_WINDOW_MS)
 
   constructor(plan: Plan) {
     this.plan = plan
@@ -93,7 +100,10 @@ export class Admission {
     const { ip, time, severity } = request
     if (severity !== 'critical' && !wasGiven) return
 
-    const windows = [windowOf(this.criticalBySource, ip, CRITICAL_PER_SOURCE), this.criticalOfAll]
+    const windows = [
+      windowOf(this.criticalBySource, ip, CRITICAL_PER_SOURCE, ALLOWANCE_WINDOW_MS),
+      this.criticalOfAll,
+    ]
     if (!wasGiven) {
       if (windows.some((window) => window.mayBeFull(time))) return
       throw new Violation('wrong_allowance', `${describe(request)} was within the allowance`)

@@ -19,7 +19,7 @@ export interface KeepRateLimitedOptions {
   perSource?: number
   /** The most that are kept from all sources together in any window. Default: 100. */
   total?: number
-  /** The length of the window in milliseconds. Default: 60,000. */
+  /** The length of the window in milliseconds. Default: 600,000. */
   windowMs?: number
 }
 
@@ -35,7 +35,8 @@ export type KeepAllowanceSettings = Bounds | boolean
 const OPTION = 'keepRateLimited'
 const DEFAULT_PER_SOURCE = 10
 const DEFAULT_TOTAL = 100
-const DEFAULT_WINDOW_MS = 60_000
+/** With this, a source adds a hundredth to what the default rate limit lets it store anyway. */
+const DEFAULT_WINDOW_MS = 600_000
 /** A source is remembered only once a scent of it is kept, so a flood of sources fills nothing. */
 const MAX_SOURCES = 10_000
 

@@ -96,7 +96,7 @@ export interface TracehoundOptions {
   /**
    * Which flagged scents are kept although they are refused for their rate. `true` keeps all, and
    * `false` none. What an adapter passes on in observe mode is kept whatever this says.
-   * Default: critical ones, up to 10 a minute from each source and 100 a minute from all.
+   * Default: critical ones, in any ten minutes up to 10 from each source and 100 from all.
    */
   keepRateLimited?: KeepRateLimitedOptions | boolean
   /**
