@@ -155,7 +155,8 @@ export class StoreCapPass {
    */
   private removeSubstitutes(plan: StorePlan): void {
     const { maxBytes, budget } = this.parts
-    const removed = new Set(this.reachable(plan.removals))
+    // What is worth less counts as gone even where it is out of reach, since its writer removes it.
+    const removed = new Set([...this.reachable(plan.removals), ...plan.irreplaceable])
 
     // Each turn either reaches the cap or finds another log that is out of reach.
     while (!budget.hasPutOffWork) {

@@ -36,6 +36,8 @@ export interface StorePlan {
   removals: Removal[]
   /** What else may go while the store is above the cap itself, in the order in which it would. */
   substitutes: Removal[]
+  /** The removals that are worth less than the substitutes, so that none goes in their place. */
+  irreplaceable: Removal[]
   /** The bytes that count against the cap, before anything is removed. */
   countedBytes: number
   /** The vault files that would go or be gone but for a hold. They do not count. */
@@ -120,12 +122,14 @@ export function planRemovals(usage: StoreUsage, maxBytes: number): StorePlan {
   const removable = dueEvidence.filter(({ held }) => !held)
 
   const substitutes = substitutesFor(removable, evidence.slice(dueEvidence.length), maxBytes)
+  const highestWorth = removable.map(worthOfEvidence).at(-1) ?? -1
 
   const otherBytes = sumOf('historyBytes') - unprunableBytes + sumOf('uncommittedBytes')
   return {
     fragments: dueFragments,
     removals: [...dueHistory, ...removable],
     substitutes: [...history.slice(dueHistory.length), ...substitutes],
+    irreplaceable: removable.filter((file) => worthOfEvidence(file) < highestWorth),
     countedBytes: usedBytes - passedOverBytes + otherBytes,
     heldBytes,
     fixedBytes: allFixedBytes,
