@@ -12,15 +12,17 @@ import { entryFrame } from '../../chain/frames.js'
 import { type Frontier, leafHash } from '../../chain/merkle.js'
 import { packBorrowed } from '../../chain/messagepack.js'
 import { nodeSuite } from '../../chain/node-suite.js'
+import { subtractRuns } from '../../chain/runs.js'
 import type { Severity } from '../../chain/severity.js'
 import type { Signer } from '../../chain/signer.js'
-import { applyEntry, fileName, vaultPath } from '../../chain/state.js'
+import { applyEntry, fileName, findVaultFile, vaultPath } from '../../chain/state.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
 import { type IntegrityError, TracehoundError } from '../../errors.js'
 import { applyCipher, type DataKeyPool, newIv } from '../files/encryption.js'
 import { replaceFile, zeroRanges } from '../files/files.js'
 import { type StoreDirectory, sidePath } from '../files/layout.js'
 import type { Lock } from '../files/lock.js'
+import { findZeroBlocks, makeSparse } from '../files/sparse-files.js'
 import { chainFileHasRoom, vaultFileHasRoom } from './file-limits.js'
 import { hashRecords, type Records } from './records.js'
 import { UnsyncedFiles } from './unsynced-files.js'
@@ -186,11 +188,34 @@ export class LogWriter {
   private carryOutRemovals(): void {
     const { disk } = this.store
     const { unlink, zero } = this.state.pending
-    for (const { file, ranges } of zero) zeroRanges(disk, `${this.path}/${vaultPath(file)}`, ranges)
+    for (const { file, ranges } of zero) {
+      const path = `${this.path}/${vaultPath(file)}`
+      const holes = this.mayBeSparse(file) ? findZeroBlocks(disk, path) : []
+      zeroRanges(disk, path, holes.length > 0 ? subtractRuns(ranges, holes) : ranges)
+    }
     for (const file of unlink) disk.remove(`${this.path}/${file}`)
 
     const folders = new Set(unlink.map((file) => dirname(file)))
     for (const folder of folders) disk.syncDirectory(`${this.path}/${folder}`)
+
+    // This comes last, because the copies may need the room that the removals have made.
+    if (zero.length > 0 && disk.space !== undefined) this.freeEmptiedFiles()
+  }
+
+  /** A file that has been dropped since its erasure was recorded may have been emptied before. */
+  private mayBeSparse(file: number): boolean {
+    return this.store.disk.space !== undefined && findVaultFile(this.state, file)?.emptied !== false
+  }
+
+  private freeEmptiedFiles(): void {
+    const { store, state, lock } = this
+    const temporary = sidePath(store, 'tmp', `${lock.log}.sparse`)
+    // A crash leaves the removals pending, so a copy that it left behind is always found here.
+    store.disk.remove(temporary)
+    for (const file of new Set(state.pending.zero.map(({ file }) => file))) {
+      if (!findVaultFile(state, file)?.emptied) continue
+      makeSparse(store.disk, `${this.path}/${vaultPath(file)}`, temporary, lock)
+    }
   }
 
   private writeEntry(body: EntryBody): number {
