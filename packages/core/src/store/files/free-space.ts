@@ -31,8 +31,8 @@ export function findShortage(
   const missingBytes = missingReserveBytes(store)
   if (freeBytes - missingBytes - bytes < minFreeBytes) {
     return (
-      `the disk is full (ENOSPC): ${freeBytes} bytes are free, ` +
-      `and store.minFreeBytes leaves ${minFreeBytes} to the host`
+      `the disk is too full (ENOSPC): the store needs ${bytes + missingBytes} bytes and must ` +
+      `leave ${minFreeBytes} to the host (store.minFreeBytes), but only ${freeBytes} are free`
     )
   }
 
