@@ -1,7 +1,7 @@
 // A real file system of a few megabytes, to fill. Mounting one needs root, or sudo.
 
 import { execFileSync } from 'node:child_process'
-import { readdirSync, statfsSync, writeFileSync } from 'node:fs'
+import { readdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { scratch } from './index.ts'
@@ -9,6 +9,30 @@ import { scratch } from './index.ts'
 function asRoot(...command) {
   const [program, ...args] = process.getuid() === 0 ? command : ['sudo', '-n', ...command]
   execFileSync(program, args)
+}
+
+/** An ext4 disk, of which a twentieth is for root alone. Only root can use this. */
+export function ext4Disk(sizeBytes) {
+  const image = join(scratch(), 'image')
+  const mount = scratch()
+  writeFileSync(image, Buffer.alloc(sizeBytes))
+  asRoot('mkfs.ext4', '-q', '-b', '4096', image)
+  asRoot('mount', '-o', 'loop', image, mount)
+  onTestFinished(() => asRoot('umount', '--lazy', mount))
+
+  const filler = join(mount, 'filler')
+  return {
+    mount,
+    /** Takes root's blocks too. */
+    fill() {
+      expect(() => writeFileSync(filler, Buffer.alloc(sizeBytes))).toThrow('ENOSPC')
+      asRoot('sync', '-f', mount)
+    },
+    empty() {
+      rmSync(filler)
+      asRoot('sync', '-f', mount)
+    },
+  }
 }
 
 export function smallDisk(sizeBytes) {

@@ -6,7 +6,9 @@ import type { Totals } from '../../chain/state-shape.js'
 import type { VerifierKey } from '../../chain/verifier-key.js'
 import { IntegrityError, type Place, TracehoundError } from '../../errors.js'
 import { listIfThere } from '../../store/files/files.js'
+import { unlessInaccessible } from '../../store/files/inaccessible.js'
 import { listLogs, type StoreDirectory } from '../../store/files/layout.js'
+import { countInSpares } from '../../store/files/spare-runs.js'
 import { countWaiting } from '../../store/log/last-run.js'
 import type { Tail } from '../../store/read/file-inventory.js'
 import { LogView } from '../read/log-view.js'
@@ -112,6 +114,7 @@ class StoreVerifier {
     } finally {
       for (const view of this.views) view.close()
     }
+    this.result.waitingGaps += unlessInaccessible(this.store, () => countInSpares(this.store)) ?? 0
     this.result.ok = this.result.problems.length === 0
     return this.result
   }

@@ -23,6 +23,8 @@ type SideFolder =
   | 'aside'
   /** For each log, whether a run is going on, and the counts that its chain lacks. */
   | 'runs'
+  /** Run files for writers that can open no log. */
+  | 'spare-runs'
   /** For each log, its archive position. */
   | 'shipped'
   /** A file for each log that is a copy from an archive. */

@@ -60,7 +60,7 @@ function parseOwner(text: string): Owner | undefined {
 }
 
 /** A heartbeat that lies far ahead is from before the clock was set back, and is not recent. */
-function hasRecentHeartbeat(store: StoreDirectory, path: string): boolean {
+export function hasRecentHeartbeat(store: StoreDirectory, path: string): boolean {
   const lastBeatMs = store.disk.stat(path)?.mtimeMs ?? 0
   return Math.abs(Date.now() - lastBeatMs) < STALE_MS
 }

@@ -12,7 +12,7 @@ import { readFile, withFile, writeAll } from './files.js'
 import { type StoreDirectory, sidePath } from './layout.js'
 
 /** One block of most file systems. The longest content is about three quarters of it. */
-const RUN_FILE_BYTES = 4096
+export const RUN_FILE_BYTES = 4096
 
 /** A gap without its sources. */
 export type GapCount = Pick<EntryOf<'gap'>, 'reason' | 'severity' | 'count' | 'from' | 'to'>
@@ -48,7 +48,12 @@ const isRun = mapOf({
 
 /** An empty run if there is no file, and `torn` for one that a crash left half written. */
 export function readRun(store: StoreDirectory, log: string): Run | 'torn' {
-  const content = readFile(store.disk, sidePath(store, 'runs', log), RUN_FILE_BYTES)
+  return readRunAt(store, sidePath(store, 'runs', log))
+}
+
+/** As `readRun`, for the run file at a path. */
+export function readRunAt(store: StoreDirectory, path: string): Run | 'torn' {
+  const content = readFile(store.disk, path, RUN_FILE_BYTES)
   if (content === undefined) return {}
 
   try {
@@ -59,6 +64,11 @@ export function readRun(store: StoreDirectory, log: string): Run | 'torn' {
   }
 }
 
+/** The whole content of a run file. */
+export function encodeRun(run: Run): Buffer {
+  return Buffer.from(JSON.stringify(run).padEnd(RUN_FILE_BYTES))
+}
+
 /** Overwrites the run file, and makes it if it is missing. Only the log's writer may call this. */
 export function writeRun(store: StoreDirectory, log: string, run: Run, sync: boolean): void {
   const { disk } = store
@@ -67,7 +77,7 @@ export function writeRun(store: StoreDirectory, log: string, run: Run, sync: boo
   if (isNew) disk.makeDirectory(dirname(path))
 
   withFile(disk, path, isNew ? 'create' : 'write', (file) => {
-    writeAll(disk, file, Buffer.from(JSON.stringify(run).padEnd(RUN_FILE_BYTES)), 0)
+    writeAll(disk, file, encodeRun(run), 0)
     if (sync) disk.sync(file)
   })
   if (isNew) for (const directory of [dirname(path), store.dir]) disk.syncDirectory(directory)

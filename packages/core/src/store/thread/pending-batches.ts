@@ -24,7 +24,7 @@ function tracesAsGaps(batch: Batch): Gap[] {
 }
 
 /** Adds up the gaps of each reason and severity, and leaves out their sources. */
-function countsOf(gaps: readonly Gap[]): GapCount[] {
+export function countsOf(gaps: readonly GapCount[]): GapCount[] {
   const tally = new GapTally()
   for (const gap of gaps) tally.addGap({ ...gap, sources: [] })
   return tally.take().map(({ sources: _sources, ...count }) => count)
@@ -83,6 +83,12 @@ export class PendingBatches {
     }
     const batch = { id: this.lastId, ...moment, ...content, gaps, recordsGaps: true, urgent: false }
     this.pending.push({ batch, endSize: undefined })
+  }
+
+  /** Takes on counts that another writer could not record, and makes them due. */
+  adoptGaps(counts: readonly GapCount[]): void {
+    for (const count of counts) this.waitingGaps.addGap({ ...count, sources: [] })
+    this.hurryGaps()
   }
 
   /** Forgets counts that another writer has recorded. No batch may have been appended yet. */

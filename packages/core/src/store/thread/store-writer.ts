@@ -43,7 +43,7 @@ export class StoreWriter {
   private readonly time: ApplicationTime
   private readonly keys: DataKeyPool | undefined
   private readonly pending = new PendingBatches()
-  private readonly run = new RunKeeper(this.pending)
+  private readonly run: RunKeeper
   private readonly opener: LogOpener
   private readonly committer: Committer
   private readonly orders: OrderServer
@@ -66,12 +66,13 @@ export class StoreWriter {
 
   constructor(config: WriterConfig, disk: Disk, report: SendReport) {
     const { dir, settings, keySource } = config
-    const { pending, run } = this
+    const { pending } = this
     const store: StoreDirectory = {
       disk: diskForStore(dir, disk),
       dir,
       onInaccessible: (error, log) => this.passedOver.add(error, log),
     }
+    const run = new RunKeeper(store, pending)
     const notices = new Notices(report)
     const { onUnusable, onAppend } = notices
     const time = new ApplicationTime(config.moment)
@@ -85,6 +86,7 @@ export class StoreWriter {
     this.passedOver = new PassedOver(dir, report)
     this.time = time
     this.keys = keys
+    this.run = run
     this.opener = new LogOpener({ store, config, keys, pending, run, onUnusable, onAppend })
     this.committer = new Committer({ config, time, pending, removed, run, notices, report })
     this.orders = new OrderServer(keySource, removed)
@@ -171,6 +173,8 @@ export class StoreWriter {
     const { writer } = log
     // Health must show what opening passed over by the time that a flush resolves.
     this.passedOver.send(time.now)
+
+    this.run.tendSparesIfDue(time.now, this.config.minFreeBytes)
 
     const hadBatches = !pending.isEmpty
     const durableBefore = pending.durableThrough
