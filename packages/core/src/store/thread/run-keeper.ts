@@ -69,6 +69,11 @@ export class RunKeeper {
     if (this.spares.hasSpare) this.moveSpare(this.baseline, this.presentRun(this.baseline, false))
   }
 
+  /** Only a lack of space calls for a spare. A writer that is refused must leave the store alone. */
+  noteFailure(error: unknown): void {
+    if (this.baseline === undefined && isOutOfSpace(error)) succeeds(() => this.spares.take())
+  }
+
   /** If the disk has room, takes on what other runs left in spares, and makes the missing ones. */
   tendSparesIfDue(now: number, minFreeBytes: number | undefined): void {
     const { baseline } = this

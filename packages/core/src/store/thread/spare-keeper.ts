@@ -47,9 +47,9 @@ export class SpareKeeper {
     return this.hasSpare
   }
 
-  /** Writes what is pending to a spare. Returns false if none is free. */
+  /** Writes what is pending to the spare. Returns false if it has none. */
   count(sync: boolean, isEnding: boolean): boolean {
-    if (!this.take()) return false
+    if (!this.hasSpare) return false
 
     const { gaps, traces } = this.pending.unrecorded()
     // There is no log whose totals could be given. They are ignored while the file is a spare.

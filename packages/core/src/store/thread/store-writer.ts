@@ -132,6 +132,7 @@ export class StoreWriter {
         this.runRoundOnAnyDisk()
       } catch (error) {
         this.abandonLog(error)
+        this.run.noteFailure(error)
         const isBadOption = error instanceof TracehoundError && error.code === 'invalid_option'
         this.reportFailure(messageWithCure(this.store.dir, error), isBadOption)
       }
