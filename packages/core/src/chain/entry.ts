@@ -464,7 +464,7 @@ const SHAPE_BY_TYPE = new Map<unknown, Shape>(Object.entries(BODY_SHAPES))
  * type requires. Whether the entry belongs to a signed log is for the caller to check.
  */
 export function decodeEntry(bytes: Uint8Array): Entry {
-  const value = unpack(bytes)
+  const value = unpackEntry(bytes)
   if (!isMap(value) || !isHeader(value)) throw new IntegrityError('the entry has no valid header')
   if (value.v !== 1 && value.v !== 2) {
     throw new IntegrityError(
@@ -477,6 +477,16 @@ export function decodeEntry(bytes: Uint8Array): Entry {
     throw new IntegrityError('the entry is malformed, or of an unknown type')
   }
   return entry
+}
+
+/** An operator reads this error, and has no use for what the decoder stumbled over. */
+function unpackEntry(bytes: Uint8Array): unknown {
+  try {
+    return unpack(bytes)
+  } catch (error) {
+    if (!(error instanceof IntegrityError)) throw error
+    throw new IntegrityError('the entry is damaged: its bytes can no longer be read')
+  }
 }
 
 function hasValidBody(entry: Entry): boolean {

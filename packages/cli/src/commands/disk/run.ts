@@ -2,7 +2,7 @@
 
 import { noteOf } from '@tracehound/core/store'
 import { confirm } from '../../output/confirm.js'
-import { report } from '../../output/streams.js'
+import { report, say } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
 import { forEachLog } from '../../store/each-log.js'
 import { requireLogs, requireSigner, storeOf } from '../../store/open.js'
@@ -22,7 +22,18 @@ export async function clear(flags: DiskClearFlags): Promise<number> {
     cleared.checkpoints.push(checkpoint)
   })
 
-  const summary = `Cleared ${plural(cleared.logs, 'log')}, and recorded that in the chain.`
+  const skipped = logIds.length - cleared.logs
+  if (skipped > 0) {
+    say(
+      `Evidence remains in ${plural(skipped, 'log')} that could not be cleared. ` +
+        'In a damaged log, "erase" still reaches the records that can be read.',
+    )
+  }
+
+  const logs = plural(logIds.length, 'log')
+  const share = skipped > 0 ? `${cleared.logs} of ${logs}` : logs
+  const summary =
+    cleared.logs > 0 ? `Cleared ${share}, and recorded that in the chain.` : 'Nothing was cleared.'
   await report(flags, cleared, cleared.heldFiles > 0 ? `${summary} Held evidence stays.` : summary)
   return exitCode
 }
