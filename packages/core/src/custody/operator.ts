@@ -21,6 +21,7 @@ import { recordInStore, submitOrder } from '../store/orders/submit.js'
 import { loadCommittedState } from '../store/read/committed-state.js'
 import { blankPurgedRanges } from './copy/restore.js'
 import type { Selection, StoredLog, Trace } from './reading.js'
+import { repeatErasures } from './repeat-erasures.js'
 
 /** Keeps a `purge` entry far below the largest entry that a chain takes. */
 const MAX_RANGES_PER_PURGE = 10_000
@@ -37,7 +38,7 @@ export type PurgeTarget = EntryOf<'purge'>['targets'][number]
 /** What one round of an erasure did. */
 export interface ErasureResult {
   receipts: Receipt[]
-  /** Whether it also finished an earlier erasure, which was recorded and then interrupted. */
+  /** Whether it also finished an earlier erasure, which was interrupted or had been undone. */
   resumed: boolean
 }
 
@@ -148,6 +149,7 @@ export class Operator {
         const isRecorded = await this.eraseInOwnLog(log, order, result)
         if (!isRecorded) ownFiles = []
       }
+      if (isOwnLog && repeatErasures(this.store, log)) result.resumed = true
       const otherFiles = files.filter((ranges) => !ownFiles.includes(ranges))
       inCopies.push(...otherFiles.map((ranges) => ({ log: log.id, ...ranges })))
     }

@@ -109,6 +109,8 @@ export interface StoredLog {
   listsVaultFile(file: number): boolean
   /** The ranges of this log that `purge` entries in the store have erased. */
   purgedRanges(): FileRanges[]
+  /** The ranges that this log's own `erase` entries have erased. */
+  erasedRanges(): FileRanges[]
 }
 
 /** Narrows `StoredLog.entries`. */

@@ -88,7 +88,7 @@ export async function run(flags: EraseFlags): Promise<number> {
   const exitCode = await erase(erasure)
   requireSomethingErased(erasure, exitCode)
 
-  if (erasure.resumed) say('An erasure that had been interrupted is now complete.')
+  if (erasure.resumed) say('An erasure that had been interrupted or undone is now complete.')
   sayWhatStayed(erasure)
   await reportErasure(erasure)
   return exitCode

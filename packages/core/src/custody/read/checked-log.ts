@@ -131,6 +131,10 @@ export class CheckedLog implements StoredLog {
     return this.vault.status.isListed(file)
   }
 
+  erasedRanges(): FileRanges[] {
+    return [...this.view.erased].map(([file, ranges]) => ({ file, ranges }))
+  }
+
   purgedRanges(): FileRanges[] {
     return [...this.vault.status.purged].map(([file, ranges]) => ({ file, ranges }))
   }
