@@ -1,7 +1,10 @@
 // Stores to damage, and ways to find and damage their parts.
 
 import { readFileSync, writeFileSync } from 'node:fs'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { decode } from '@msgpack/msgpack'
+import { createTestTracehound } from 'tracehound/testing'
+import { nodeDisk, noteOf, Store } from '../../packages/core/src/interfaces/store.ts'
 import { filesUnder, open } from './index.ts'
 
 export const chainFiles = (dir) => filesUnder(dir).filter((path) => path.includes('/chain/'))
@@ -45,4 +48,25 @@ export async function storeTraces(from, to, store = {}, severityOf = () => 'high
   }
   th.shutdown()
   return dir
+}
+
+/** Starts an application, and returns its snapshot once the background check has made a pass. */
+export async function afterOnePass(store) {
+  const th = createTestTracehound({ disk: nodeDisk, store })
+  while (!th.snapshot().counters.check_passes) {
+    th.clock.advance(100)
+    await nextTurn()
+  }
+  const snapshot = th.snapshot()
+  th.shutdown()
+  return snapshot
+}
+
+/** Erases what the selector matches, in every log. */
+export async function eraseIn(dir, selector) {
+  const store = new Store(dir)
+  const reader = await store.read()
+  const selections = new Map(reader.logs.map((log) => [log, log.selectForErasure(selector)]))
+  await store.operator(store.findSigner({}), noteOf('asked')).erase(selections)
+  reader.close()
 }

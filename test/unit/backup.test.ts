@@ -68,7 +68,7 @@ test('a backup has what was flushed and what a restore needs, and is private', a
   expect([code, json]).toMatchObject([0, { ok: true, to, logs: 1, captured: 1, hasKey: true }])
   expect(await listed(to)).toMatchObject([{ traceId: id, state: 'stored' }])
   expect(readdirSync(to).sort().join(' ')).toBe(
-    '.gitignore access copied hidden key logs runs shipped',
+    '.gitignore access copied hidden key leaves logs runs shipped',
   )
   await verified(join(to, 'access'))
   for (const name of ['', ...readdirSync(to, { recursive: true })]) {

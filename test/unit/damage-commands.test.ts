@@ -1,6 +1,7 @@
 // The commands work on what is intact in a damaged store, and say what is not.
 
 import { readFileSync, rmSync, truncateSync } from 'node:fs'
+import { join } from 'node:path'
 import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { expect, test } from 'vitest'
 import { nodeDisk, Store } from '../../packages/core/src/interfaces/store.ts'
@@ -68,6 +69,11 @@ test('a log whose last file is damaged is read, and its erasure is recorded in a
 
   const { lines } = await cli(dir, 'inspect', '--json', '--all')
   expect(lines.map(({ traceId, state }) => traceId ?? state)).toEqual(['t0', 't1', 'erased', 't3'])
+
+  flipByte(path, lastFrameOf(dir, 'hold').offset + 4)
+  const cleared = await cli(dir, 'disk', 'clear', '--reason', 'done', '--yes')
+  expect(cleared).toMatchObject({ code: 1, stdout: expect.stringContaining('Cleared 1 of 2 logs') })
+  expect(cleared.stderr).toMatch(/bytes can no longer be read.*Evidence remains in 1 log/s)
 })
 
 test('an entry that may have been a hold still protects, and a lost erasure stays erased', async () => {
@@ -112,8 +118,9 @@ test('a bad bit in the entry of a data key costs no record', async () => {
   expect((await reveal(dir, 't1', '--identity', saved(identity))).stdout).toBe('"p1"')
 })
 
-test('a trace whose proof was lost with other entries is revealed, and prove says why', async () => {
+test('a trace whose proof was lost with other entries and their leaves is revealed, and prove says why', async () => {
   const dir = await storeTraces(0, 90)
+  rmSync(join(dir, 'leaves'), { recursive: true })
   zero(chainFiles(dir)[1], 2048, 4096)
   expect((await reveal(dir, 't0')).stdout).toBe('"p0"')
   expect(await cli(dir, 'prove', '--trace-id', 't0')).toMatchObject({

@@ -120,7 +120,7 @@ test('one bad bit costs at most its entry, and no proof of another', TIMEOUT, as
 })
 
 test(
-  'a zeroed sector, a short or a missing old chain file costs at most that file',
+  'a zeroed sector, a short or a missing chain file costs its own entries, or a pruned file',
   TIMEOUT,
   async () => {
     const random = seeded(SEED)
@@ -132,12 +132,18 @@ test(
         const at = random(bytes.length - 8)
         const zeroed = Buffer.from(bytes).fill(0, at, Math.min(at + SECTOR_BYTES, bytes.length))
         const what = `${['zeroed', 'cut', 'removed'][run % 3]} at ${at} of ${basename(path)}`
-        const own = framesOf(path).map(({ entry }) => entry?.index)
+        const isPruned = basename(path).includes('-')
+        const [from, to] = [
+          [at, at + SECTOR_BYTES],
+          [at, bytes.length],
+          [0, bytes.length],
+        ][run % 3]
+        const own = framesOf(path)
+          .filter(({ offset, end }) => isPruned || (end > from && offset < to))
+          .map(({ entry }) => entry?.index)
         const lost = await lossWith(store, path, [zeroed, bytes.subarray(0, at)][run % 3], what)
-
-        // Nothing but the root vouches for the last file, so there the tree allows no such promise.
-        if (path === paths.at(-1)) continue
         expect(own, what).toEqual(expect.arrayContaining(lost.entries))
+        if (!isPruned) expect(lost.unproved, what).toBe(0)
       }
     }
   },

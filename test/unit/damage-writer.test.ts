@@ -5,41 +5,26 @@ import { basename, join } from 'node:path'
 import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { createTestTracehound, flaggedScent } from 'tracehound/testing'
 import { expect, onTestFinished, test } from 'vitest'
-import { nodeDisk, noteOf, Store } from '../../packages/core/src/interfaces/store.ts'
+import { nodeDisk, Store } from '../../packages/core/src/interfaces/store.ts'
 import { LogCheck } from '../../packages/core/src/store/read/log-check.ts'
 import { bytesUnder, MIB } from '../support/capped-store.ts'
 import {
   addressOf,
+  afterOnePass,
   chainFiles,
+  eraseIn,
   framesOf,
   storeTraces,
   vaultFiles,
   zero,
 } from '../support/damage.ts'
-import { cli, flipByte, open, until } from '../support/index.ts'
+import { cli, flipByte, open } from '../support/index.ts'
 
 const SMALL_CAPS = { vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536 } }
 
-/** Starts an application, and returns its snapshot once the background check has made a pass. */
-async function afterOnePass(store) {
-  const { th } = open({ store })
-  await until(() => th.snapshot().counters.check_passes > 0)
-  const snapshot = th.snapshot()
-  th.shutdown()
-  return snapshot
-}
-
-async function erase(dir, selector) {
-  const store = new Store(dir)
-  const reader = await store.read()
-  const selections = new Map(reader.logs.map((log) => [log, log.selectForErasure(selector)]))
-  await store.operator(store.findSigner({}), noteOf('asked')).erase(selections)
-  reader.close()
-}
-
 test('the background check names the place of each kind of damage, and excuses an erasure', async () => {
   const dir = await storeTraces(0, 60)
-  await erase(dir, { ip: addressOf(3) })
+  await eraseIn(dir, { ip: addressOf(3) })
   expect(await afterOnePass({ dir })).toMatchObject({ health: 'healthy' })
 
   const [chain] = chainFiles(dir)
@@ -62,6 +47,37 @@ test('the background check names the place of each kind of damage, and excuses a
     })
     writeFileSync(path, original)
   }
+})
+
+test('a log that is sound again has no fault for an erasure that another log records', async () => {
+  const dir = await storeTraces(0, 5)
+  const [chain] = chainFiles(dir)
+  const original = readFileSync(chain)
+  flipByte(chain, framesOf(chain)[4].end - 1)
+  await eraseIn(dir, { ip: addressOf(3) })
+  writeFileSync(chain, original)
+  expect(await afterOnePass({ dir })).toMatchObject({ health: 'healthy' })
+
+  zero(
+    vaultFiles(dir).find((path) => path.startsWith(join(chain, '../..'))),
+    0,
+    original.length,
+  )
+  expect((await afterOnePass({ dir })).reasons).toMatchObject([{ code: 'log_damaged' }])
+})
+
+test('the next erasure blanks again what a vault file from a backup has brought back', async () => {
+  const dir = await storeTraces(0, 3)
+  const [vault] = vaultFiles(dir)
+  const original = readFileSync(vault)
+  await eraseIn(dir, { ip: addressOf(1) })
+  writeFileSync(vault, original)
+  expect(new Store(dir).verify().ok).toBe(false)
+  await eraseIn(dir, { ip: addressOf(1) })
+  expect([new Store(dir).verify().ok, readFileSync(vault).includes(addressOf(1))]).toEqual([
+    true,
+    false,
+  ])
 })
 
 test("it checks another writer's log, and an encrypted vault without a key", async () => {
@@ -93,7 +109,7 @@ test('a writer that prunes, drops and erases between any two steps causes no ala
   for (const phase of [check.checkEntries(Number.POSITIVE_INFINITY), check.explainBlanks()]) {
     for (const _bytes of phase) {
       if (++steps % 5 === 0) await write()
-      if (steps % 150 === 0) await erase(dir, { ip: addressOf(1) })
+      if (steps % 150 === 0) await eraseIn(dir, { ip: addressOf(1) })
     }
   }
   expect([steps > 150, found]).toEqual([true, []])

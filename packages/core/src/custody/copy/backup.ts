@@ -23,7 +23,7 @@ export const ACCESS_STORE = 'access'
 /** These say how far things have come, and must not be ahead of the copied logs. */
 const COPIED_BEFORE_LOGS = ['follow', 'shipped', 'runs']
 /** These are written before the logs depend on them, so a later version always serves. */
-const COPIED_AFTER_LOGS = ['key', 'pulled', 'diverged', 'hidden', 'aside']
+const COPIED_AFTER_LOGS = ['key', 'pulled', 'diverged', 'hidden', 'aside', 'leaves']
 
 /** How to make a backup. */
 export interface BackupOptions {

@@ -25,6 +25,8 @@ type SideFolder =
   | 'runs'
   /** Run files for writers that can open no log. */
   | 'spare-runs'
+  /** For each log, the leaf hashes of its unpruned chain files. */
+  | 'leaves'
   /** For each log, its archive position. */
   | 'shipped'
   /** A file for each log that is a copy from an archive. */

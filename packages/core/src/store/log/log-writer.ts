@@ -21,6 +21,7 @@ import { type IntegrityError, TracehoundError } from '../../errors.js'
 import { applyCipher, type DataKeyPool, newIv } from '../files/encryption.js'
 import { replaceFile, zeroRanges } from '../files/files.js'
 import { type StoreDirectory, sidePath } from '../files/layout.js'
+import { type LeafRun, leafOf, removePrunedLeaves, writeLeaves } from '../files/leaf-files.js'
 import type { Lock } from '../files/lock.js'
 import { findZeroBlocks, makeSparse } from '../files/sparse-files.js'
 import { chainFileHasRoom, vaultFileHasRoom } from './file-limits.js'
@@ -83,6 +84,8 @@ export class LogWriter {
   private readonly tree: Frontier
   private prev: Uint8Array
   private readonly files: UnsyncedFiles
+  /** The leaves of the entries that were appended since the last commit. */
+  private readonly newLeaves: LeafRun[] = []
   private readonly onAppend: WriterStart['onAppend']
   private readonly activeKeys = new Map<Severity, ActiveKey>()
 
@@ -158,11 +161,15 @@ export class LogWriter {
     this.writeCheckpoint()
 
     const { unlink, zero } = this.state.pending
-    if (unlink.length === 0 && zero.length === 0) return
+    if (unlink.length > 0 || zero.length > 0) {
+      this.carryOutRemovals()
+      this.append({ type: 'swept' })
+      this.writeCheckpoint()
+    }
 
-    this.carryOutRemovals()
-    this.append({ type: 'swept' })
-    this.writeCheckpoint()
+    const { store, lock, state } = this
+    for (const run of this.newLeaves.splice(0)) writeLeaves(store, lock.log, run, state.key)
+    if (unlink.some((file) => file.startsWith('chain/'))) removePrunedLeaves(store, lock.log, state)
   }
 
   /** Closes the open files after an error. The writer must not be used again. */
@@ -244,6 +251,10 @@ export class LogWriter {
     // The state already counts the frame, and after a `segment` entry it lists the new file.
     const file = this.state.chain.at(-1) as ChainFile
     this.files.write(`chain/${fileName(file.start)}`, frame, file.bytes - frame.length)
+    if (this.newLeaves.at(-1)?.fileStart !== file.start) {
+      this.newLeaves.push({ fileStart: file.start, start: entry.index, leaves: [] })
+    }
+    this.newLeaves.at(-1)?.leaves.push(leafOf(entry, this.prev))
     return entry.index
   }
 

@@ -10,6 +10,7 @@ import type { LogState, Settings } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
 import { isDenied, isInaccessible, unlessDenied } from '../files/inaccessible.js'
 import { listLogs, logPath, randomId, type StoreDirectory, sidePath } from '../files/layout.js'
+import { removeStrayLeaves } from '../files/leaf-files.js'
 import { Lock } from '../files/lock.js'
 import type { Moment } from '../files/moment.js'
 import { readRun, removeRun } from '../files/run-file.js'
@@ -146,6 +147,7 @@ export function startLog(opening: LogOpening, settings: Settings): LogWriter {
     return recoverLog(opening, lock)
   } catch (error) {
     store.disk.remove(temporary)
+    removeStrayLeaves(store)
     store.disk.remove(sidePath(store, 'locks', lock.log))
     throw error
   }

@@ -10,7 +10,8 @@ import { extendRuns, runsInclude, subtractRuns } from '../../chain/runs.js'
 import { findVaultFile, vaultPath } from '../../chain/state.js'
 import type { ChainFile, LogState } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
-import { logPath, type StoreDirectory } from '../files/layout.js'
+import { logPath, ownLogs, type StoreDirectory } from '../files/layout.js'
+import { type Leaf, type LeafRun, leafOf } from '../files/leaf-files.js'
 import { readStoredBytes } from './bad-sectors.js'
 import { checkChainFile, readChainFile } from './chain-file-check.js'
 import { committedStateInSteps, readCheckpointText } from './committed-state.js'
@@ -30,9 +31,11 @@ export interface LogCheckParts {
   store: StoreDirectory
   log: string
   onDamage(error: IntegrityError): void
+  /** Is given the leaves of each unpruned chain file that is found sound. */
+  onLeaves?(run: LeafRun, state: LogState): void
 }
 
-/** Records of one vault file that are all zeros, and that no `erase` entry has explained yet. */
+/** Records of one vault file that are all zeros, and that no entry has explained yet. */
 interface Blanks {
   ranges: Runs
   /** The index of an entry that has one of them. */
@@ -85,10 +88,42 @@ export class LogCheck {
     if (this.blanks.size === 0) return
     const isRead = yield* this.reportingDamage(this.loadAndWalk(Number.POSITIVE_INFINITY, false))
     if (!isRead || this.mayLackErasures) return
+    yield* this.explainByPurges()
 
     for (const [file, { ranges, entry }] of this.blanks) {
       if (findVaultFile(this.state, file) === undefined) continue
       this.reportVault(file, entry, `byte ${ranges[0]} is blank, and no entry records its erasure`)
+    }
+  }
+
+  /** While a log is too damaged for a writer, its erasures are recorded in other logs. */
+  private *explainByPurges(): Steps {
+    const { store, log } = this.parts
+    for (const other of ownLogs(store)) {
+      if (![...this.blanks.keys()].some((file) => findVaultFile(this.state, file))) return
+
+      // The other log's damage is reported when its own turn comes.
+      const check = new LogCheck({ store, log: other, onDamage: () => {} }, 0)
+      yield* check.reportingDamage(
+        check.visitEntries((entry) => {
+          const targets = entry.type === 'purge' ? entry.targets : []
+          for (const target of targets.filter((each) => each.log === log)) {
+            this.noteErased(target.file, target.ranges)
+          }
+        }),
+      )
+    }
+  }
+
+  private *visitEntries(visit: (entry: Entry) => void): Steps {
+    yield* this.load()
+    const end = this.state.chain.at(-1)?.end ?? 0
+    while (this.index < end) {
+      const file = this.state.chain.find((each) => each.end > this.index) as ChainFile
+      const entries = yield* this.entriesOf(file)
+      if (entries === undefined) continue
+      for (const entry of entries) visit(entry)
+      this.index = file.end
     }
   }
 
@@ -138,13 +173,17 @@ export class LogCheck {
   private *entriesOf(file: ChainFile): Steps<Entry[] | undefined> {
     const log = { ...this.parts, state: this.state }
     const entries: Entry[] = []
+    const leaves: Leaf[] = []
     try {
       let offset = 0
-      for (const { entry, end } of checkChainFile(log, file, readChainFile(log, file))) {
+      for (const { entry, end, hash } of checkChainFile(log, file, readChainFile(log, file))) {
         if (entry) entries.push(entry)
+        if (entry && !file.sha256) leaves.push(leafOf(entry, hash))
         yield end - offset
         offset = end
       }
+      const run = { fileStart: file.start, start: file.start, leaves }
+      if (leaves.length > 0) this.parts.onLeaves?.(run, this.state)
       return entries
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error

@@ -1,6 +1,9 @@
 // Reads the whole store again and again, slowly, so that damage shows in health long before someone
-// needs the evidence. It does a little at the end of each round of the store writer.
+// needs the evidence. It does a little at the end of each round of the store writer. On the way, it
+// makes up for leaf files that are missing or wrong.
 
+import { HASH_BYTES } from '../../chain/bytes.js'
+import type { LogState } from '../../chain/state-shape.js'
 import { type IntegrityError, systemCode, TracehoundError } from '../../errors.js'
 import {
   type CheckPosition,
@@ -8,7 +11,15 @@ import {
   readCheckPosition,
   writeCheckPosition,
 } from '../files/check-position.js'
+import { findShortage } from '../files/free-space.js'
 import { ownLogs, type StoreDirectory } from '../files/layout.js'
+import {
+  hasLeaves,
+  type LeafRun,
+  removePrunedLeaves,
+  removeStrayLeaves,
+  writeLeaves,
+} from '../files/leaf-files.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { LogCheck, type Steps } from '../read/log-check.js'
 import type { SendReport } from './messages.js'
@@ -107,6 +118,7 @@ export class BackgroundCheck {
 
   private *checkStore(): Steps {
     const logs = ownLogs(this.store)
+    removeStrayLeaves(this.store)
     const { next, damaged } = this.readPosition()
     this.position = { next, damaged: undefined }
     if (damaged && logs.includes(damaged.log)) {
@@ -130,7 +142,17 @@ export class BackgroundCheck {
 
   private checkFrom({ log, entry }: EntryPlace): LogCheck {
     const onDamage = (error: IntegrityError): void => this.noteDamage(error)
-    return new LogCheck({ store: this.store, log, onDamage }, entry)
+    const onLeaves = (run: LeafRun, state: LogState): void => this.mendLeaves(log, run, state)
+    return new LogCheck({ store: this.store, log, onDamage, onLeaves }, entry)
+  }
+
+  private mendLeaves(log: string, run: LeafRun, state: LogState): void {
+    const { store } = this
+    const isWanted = !hasLeaves(store, log, run, state.key)
+    if (isWanted && findShortage(store, run.leaves.length * HASH_BYTES, undefined) === undefined) {
+      writeLeaves(store, log, run, state.key)
+    }
+    if (run.fileStart === state.chain.at(-1)?.start) removePrunedLeaves(store, log, state)
   }
 
   private *unlessDiskFails(steps: Steps): Steps {

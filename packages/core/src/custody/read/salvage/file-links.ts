@@ -1,9 +1,11 @@
 // Works out which entries of a chain file are the damaged ones, and what their hashes were.
 //
 // It goes backwards, because each entry's `prev` is the hash that the one before it should have.
+// Where that entry is lost too, the leaf file says what the hash was.
 
 import { bytesEqual, concatBytes } from '../../../chain/bytes.js'
 import { decodeEntry, type Entry } from '../../../chain/entry.js'
+import type { Leaf } from '../../../store/files/leaf-files.js'
 import {
   entryCandidates,
   type FileRange,
@@ -26,6 +28,8 @@ const MAX_SOUGHT_BYTES_IN_OLD_FILE = 1024
 export interface FileLink extends FoundFrame {
   /** If set, `hash` is not from the file's bytes, and nor is `entry`, which may be unknown. */
   isDamaged?: boolean
+  /** Set for a damaged link if the leaf file has its hash, and says that it was not a hold. */
+  wasNoHold?: boolean
 }
 
 /** A chain file that has been read. */
@@ -34,6 +38,8 @@ export interface FoundFile extends FoundFrames {
   content: Buffer
   /** Whether it is the log's last chain file. */
   isLast: boolean
+  /** What the leaf file has, by index. */
+  leaves: ReadonlyMap<number, Leaf>
 }
 
 /**
@@ -54,7 +60,7 @@ function originalEntry(
 
 /** `lastHash` is the hash that the file's last entry should have, if that is known. */
 export function linksOf(found: FoundFile, lastHash: MaybeHash, search: OriginalSearch): FileLink[] {
-  const { file, content, frames } = found
+  const { file, content, frames, leaves } = found
   const links: FileLink[] = []
   // The link that was added last: where it begins, and the hash that it expects before it.
   let next = { index: file.end, offset: found.endOffset, prev: lastHash }
@@ -68,17 +74,22 @@ export function linksOf(found: FoundFile, lastHash: MaybeHash, search: OriginalS
     const isSmall = link.end - offset <= MAX_SOUGHT_BYTES_IN_OLD_FILE
     const entry =
       isAlone && (found.isLast || isSmall) ? originalEntry(content, link, search) : undefined
-    add({ ...link, entry, isDamaged: true })
+    const leaf = leaves.get(link.index)
+    const wasNoHold = leaf?.mayBeHold === false && bytesEqual(leaf.hash, hash)
+    add({ ...link, entry, isDamaged: true, wasNoHold })
   }
+  const expectedHash = (): MaybeHash => next.prev ?? leaves.get(next.index - 1)?.hash
   const crossHole = (start: number, offset: number): void => {
-    if (next.index === start) return
-    if (next.prev) addDamaged(offset, next.prev, next.index === start + 1)
+    const isAlone = next.index === start + 1
+    for (let hash = expectedHash(); hash && next.index > start; hash = expectedHash()) {
+      addDamaged(offset, hash, isAlone)
+    }
     if (next.index > start) next = { index: start, offset, prev: undefined }
   }
 
   for (const frame of frames.toReversed()) {
     crossHole(indexAfter(frame), frame.end)
-    const expected = frame.level === 0 ? next.prev : undefined
+    const expected = frame.level === 0 ? expectedHash() : undefined
     if (expected && !bytesEqual(expected, frame.hash)) addDamaged(frame.offset, expected, true)
     else add(frame)
   }

@@ -17,21 +17,28 @@ export interface RebuiltState {
   mayLackHold: boolean
 }
 
+/** Lists a vault file whose `vault` entry is lost. Later files may have been listed already. */
+function beginLostFile(state: LogState, entry: Entry, file: number): void {
+  const { v, index, time, prev } = entry
+  // A capture or a gap has its file's severity, and a note is always in a critical file.
+  const severity = 'severity' in entry ? entry.severity : 'critical'
+  const nextFile = Math.max(state.nextFile, file + 1)
+  state.nextFile = file
+  applyEntry(state, { v, index, time, prev, type: 'vault', file, severity }, 0)
+  state.nextFile = nextFile
+  state.vault.sort((a, b) => a.id - b.id)
+}
+
 /** Applies an entry, after making up for the lost ones that began its vault file or added to it. */
 function applyAfterLoss(state: LogState, entry: Entry, frameBytes: number): void {
   if (state.chain.length === 0 && entry.type !== 'segment') {
-    applyEntry(state, { ...entry, type: 'segment', state, frontier: [] }, 0)
+    const { v, index, time, prev } = entry
+    applyEntry(state, { v, index, time, prev, type: 'segment', state, frontier: [] }, 0)
   }
 
   const file = 'file' in entry ? entry.file : undefined
-  if (file !== undefined && file >= state.nextFile) {
-    const { v, index, time, prev } = entry
-    state.nextFile = file
-    // A capture or a gap has its file's severity, and a note is always in a critical file.
-    const severity = 'severity' in entry ? entry.severity : 'critical'
-    const beginning = { v, index, time, prev, type: 'vault', file, severity } as const
-    if (entry.type !== 'vault') applyEntry(state, beginning, 0)
-  }
+  if (file !== undefined && findVaultFile(state, file) === undefined)
+    beginLostFile(state, entry, file)
   if (hasBlock(entry)) {
     const vaultFile = findVaultFile(state, entry.file)
     if (vaultFile) vaultFile.bytes = entry.block.offset
@@ -45,13 +52,21 @@ function applyAfterLoss(state: LogState, entry: Entry, frameBytes: number): void
   }
 }
 
-/** Whether the entries between two known ones may include a hold. */
-function mayHideHold(chain: SalvagedChain, before: Entry | undefined, after: Entry): boolean {
+function areAllNoHolds(chain: SalvagedChain, start: number, end: number): boolean {
+  for (let index = start; index < end; index++) if (!chain.noHolds.has(index)) return false
+  return true
+}
+
+/**
+ * Whether the entries between a known one and the index `end` may include a hold. A leaf file is
+ * not signed, so it never overrules a known entry that a hold could follow.
+ */
+function mayHideHold(chain: SalvagedChain, before: Entry | undefined, end: number): boolean {
   const start = before === undefined ? 0 : before.index + 1
-  if (start === after.index) return false
-  const isLoss = chain.lost.some((lost) => lost.start < after.index && lost.end > start)
+  if (start === end) return false
+  const isLoss = chain.lost.some((lost) => lost.start < end && lost.end > start)
   if (!isLoss) return false
-  if (after.index > start + 1) return true
+  if (end > start + 1 && !areAllNoHolds(chain, start, end)) return true
 
   const isSegment = chain.ranges.some((file) => file.start === start)
   return !isSegment && before !== undefined && TYPES_BEFORE_HOLD.includes(before.type)
@@ -62,16 +77,18 @@ export function rebuildState(chain: SalvagedChain, firstKey: string): RebuiltSta
   let state = emptyState(firstKey, DEFAULT_SETTINGS)
   let mayLackHold = false
   let before: Entry | undefined
+  const crossLoss = (end: number): void => {
+    if (!mayHideHold(chain, before, end)) return
+    mayLackHold = true
+    for (const file of state.vault) file.held = [0, file.bytes]
+  }
 
   for (const { entry, frameBytes } of chain.history(chain.lastSegment ?? 0)) {
-    if (entry.type === 'segment') {
-      state = entry.state
-    } else if (mayHideHold(chain, before, entry)) {
-      mayLackHold = true
-      for (const file of state.vault) file.held = [0, file.bytes]
-    }
+    if (entry.type === 'segment') state = entry.state
+    else crossLoss(entry.index)
     applyAfterLoss(state, entry, frameBytes)
     before = entry
   }
+  crossLoss(chain.ranges.at(-1)?.end ?? 0)
   return { state, mayLackHold }
 }

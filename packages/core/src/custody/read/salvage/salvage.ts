@@ -4,6 +4,7 @@ import type { Checkpoint } from '../../../chain/checkpoint.js'
 import { IntegrityError } from '../../../errors.js'
 import { listIfThere } from '../../../store/files/files.js'
 import { logPath, type StoreDirectory } from '../../../store/files/layout.js'
+import { readLeafHeader, readLeaves } from '../../../store/files/leaf-files.js'
 import {
   checkSignature,
   loadCommittedState,
@@ -85,24 +86,31 @@ function openFiles(store: StoreDirectory, files: ChainFiles): OpenedFiles {
 }
 
 /**
- * The key that the first entry names, for a log with no `segment` entry that can be read. A log's
- * key is only ever its own word, and the checkpoint's signature shows whether this is the one.
+ * The key that the first entry names, or else a leaf file, for a log with no `segment` entry that
+ * can be read. A log's key is only ever its own word, and the checkpoint's signature shows whether
+ * this is the one.
  */
-function keyInFirstEntry(files: ChainFiles, { ranges, checkpoint }: OpenedFiles): string {
+function firstKeyOf(store: StoreDirectory, files: ChainFiles, opened: OpenedFiles): string {
+  const { ranges, checkpoint } = opened
   const first = ranges[0]
   const text = first && files.readWhole(first.name).toString('latin1', 0, MAX_KEY_SEARCH_BYTES)
   const name = checkpoint.origin.slice(0, checkpoint.origin.lastIndexOf('/'))
-  return name + (VERIFIER_KEY.exec(text ?? '')?.[0] ?? '')
+  const keys = [text ?? '', readLeafHeader(store, files.log)].map(
+    (each) => name + (VERIFIER_KEY.exec(each)?.[0] ?? ''),
+  )
+  return keys.find((key) => unlessDamaged(() => checkSignature(checkpoint, key))) ?? name
 }
 
 function salvageFiles(store: StoreDirectory, files: ChainFiles): SalvagedLog | undefined {
   const opened = openFiles(store, files)
   const { checkpoint, committed, ranges } = opened
-  const chain = new SalvagedChain(files, ranges, checkpoint)
+  const chain = new SalvagedChain(files, ranges, checkpoint, (file) =>
+    readLeaves(store, files.log, file),
+  )
   if (chain.isEmpty) return undefined
   if (committed) return { committed, chain, files, isStateRebuilt: false, mayLackHold: false }
 
-  const { state, mayLackHold } = rebuildState(chain, keyInFirstEntry(files, opened))
+  const { state, mayLackHold } = rebuildState(chain, firstKeyOf(store, files, opened))
   const lineage = checkSignature(checkpoint, state.key)
   const rebuilt = { log: files.log, checkpoint, state, lineage }
   return { committed: rebuilt, chain, files, isStateRebuilt: true, mayLackHold }

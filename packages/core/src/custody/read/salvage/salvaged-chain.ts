@@ -11,7 +11,7 @@ import type { ChainFiles } from '../chain-files.js'
 import type { FileLink } from './file-links.js'
 import { type FileRange, indexAfter } from './find-frames.js'
 import { PartialTree } from './partial-tree.js'
-import { type VouchedFile, Voucher } from './vouch.js'
+import { type FileSource, type VouchedFile, Voucher } from './vouch.js'
 
 /** The entries from `start` up to `end` of a chain file, which cannot be shown. */
 export interface LostEntries {
@@ -86,6 +86,8 @@ export class SalvagedChain {
    * log, such as a hold or an erasure, still counts.
    */
   readonly mended: Entry[] = []
+  /** The indexes of the lost entries that, by their leaf file, were not holds. */
+  readonly noHolds: Set<number> = new Set()
   /** The index of the last `segment` entry that is known, or undefined if none is. */
   lastSegment: number | undefined
   private readonly files: ChainFiles
@@ -93,15 +95,23 @@ export class SalvagedChain {
   private readonly plans: FilePlan[] = []
 
   /** The `ranges` must be open in `files`. */
-  constructor(files: ChainFiles, ranges: readonly FileRange[], head: TreeHead) {
+  constructor(
+    files: ChainFiles,
+    ranges: readonly FileRange[],
+    head: TreeHead,
+    leaves: FileSource['leaves'],
+  ) {
     this.files = files
-    this.voucher = new Voucher(ranges, head, (file) => files.readWhole(file.name))
+    this.voucher = new Voucher(ranges, head, {
+      content: (file) => files.readWhole(file.name),
+      leaves,
+    })
     for (const vouched of this.voucher.vouch()) this.addEarlierFile(vouched)
   }
 
   /** Whether the checkpoint vouches for nothing at all. */
   get isEmpty(): boolean {
-    return this.plans.every(({ parts }) => parts.length === 0)
+    return this.plans.every(({ parts }) => parts.every(({ standIn }) => standIn && !standIn.entry))
   }
 
   /** The intact links of the file at `position`. `tree` is moved past the file, if it is given. */
@@ -145,6 +155,7 @@ export class SalvagedChain {
     this.plans.unshift({ file, bytes, sha256, parts: partsOf(links) })
     this.lost.unshift(...lostIn(vouched))
     this.mended.unshift(...links.flatMap(({ isDamaged, entry }) => (isDamaged && entry) || []))
+    for (const { index, wasNoHold } of links) if (wasNoHold) this.noHolds.add(index)
     if (links[0]?.entry?.type === 'segment') this.lastSegment ??= file.start
   }
 

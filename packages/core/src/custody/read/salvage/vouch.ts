@@ -10,6 +10,7 @@ import type { Entry } from '../../../chain/entry.js'
 import { frontierSpans, leafHash, type Span, type TreeHead } from '../../../chain/merkle.js'
 import { asBuffer, nodeSuite } from '../../../chain/node-suite.js'
 import type { ChainFile } from '../../../chain/state-shape.js'
+import type { Leaf } from '../../../store/files/leaf-files.js'
 import { type FileLink, type FoundFile, linksOf } from './file-links.js'
 import {
   entryCandidates,
@@ -26,6 +27,18 @@ export interface VouchedFile {
   file: FileRange
   content: Buffer
   links: FileLink[]
+}
+
+/** Where a log's files are read. */
+export interface FileSource {
+  /** A chain file's content, or no bytes if it is missing. */
+  content(file: FileRange): Buffer
+  /** The leaves that were kept for a chain file, by index. They may be wrong. */
+  leaves(file: FileRange): ReadonlyMap<number, Leaf>
+}
+
+function countIntact(links: readonly FileLink[]): number {
+  return links.filter((link) => !link.isDamaged).length
 }
 
 function extend(tree: PartialTree, links: readonly FileLink[], size: number): PartialTree {
@@ -47,34 +60,52 @@ export class Voucher {
   readonly trusted: KnownSubtrees = new KnownSubtrees()
   private readonly files: readonly FileRange[]
   private readonly head: TreeHead
-  private readonly read: (file: FileRange) => Buffer
+  private readonly source: FileSource
   private readonly search = new OriginalSearch()
   /** What trusted entries record of each pruned file, by its name. */
   private readonly prunedFiles = new Map<string, { bytes: number; sha256: Uint8Array }>()
   /** By position, the tree before a file that does not open with it. It is not trusted. */
   private readonly computedFrontiers = new Map<number, MaybeHash[]>()
 
-  /** `read` gives a file's content, or no bytes if it is missing. */
-  constructor(files: readonly FileRange[], head: TreeHead, read: (file: FileRange) => Buffer) {
+  constructor(files: readonly FileRange[], head: TreeHead, source: FileSource) {
     this.files = files
     this.head = head
-    this.read = read
+    this.source = source
   }
 
   /** Yields the files from the last to the first. */
   *vouch(): Generator<VouchedFile> {
     for (const [position, file] of [...this.files.entries()].reverse()) {
-      const content = this.read(file)
-      const wholeFile = this.linksOfTrustedFile(file, content)
-      const links = wholeFile ?? this.linksAt(position, this.find(file, content))
-      const confirmed = this.confirmedSpans(position, links)
-      if (wholeFile) confirmed.push([file.start, file.end])
-      yield { file, content, links: this.trustedLinks(links, confirmed) }
+      const content = this.source.content(file)
+      yield { file, content, links: this.vouchForFile(position, file, content) }
     }
   }
 
+  private vouchForFile(position: number, file: FileRange, content: Buffer): FileLink[] {
+    const wholeFile = this.linksOfTrustedFile(file, content)
+    if (wholeFile) {
+      const confirmed = this.confirmedSpans(position, wholeFile)
+      return this.trustedLinks(wholeFile, [...confirmed, [file.start, file.end]])
+    }
+
+    const found = this.find(file, content)
+    const links = this.vouchForFound(position, found)
+    if (found.leaves.size === 0 || links.length === file.end - file.start) return links
+
+    // A leaf file that is wrong must not cost what the chain file gives without it.
+    const unaided = this.vouchForFound(position, { ...found, leaves: new Map() })
+    return countIntact(unaided) > countIntact(links) ? unaided : links
+  }
+
+  private vouchForFound(position: number, found: FoundFile): FileLink[] {
+    const links = this.linksAt(position, found)
+    return this.trustedLinks(links, this.confirmedSpans(position, links))
+  }
+
   private find(file: FileRange, content: Buffer): FoundFile {
-    return { file, content, isLast: file.end === this.head.size, ...findFrames(content, file) }
+    const isLast = file.end === this.head.size
+    const leaves = isPrunedFile(file) ? new Map() : this.source.leaves(file)
+    return { file, content, isLast, leaves, ...findFrames(content, file) }
   }
 
   /** The links of a pruned file that has its recorded hash, or had it before one byte changed. */
@@ -147,7 +178,9 @@ export class Voucher {
 
     // A pruned file has no `segment` entry. Going back first keeps one file in memory at a time.
     if (isPrunedFile(file)) this.treeBefore(position - 1, [])
-    const found = this.find(file, this.read(file))
+    const found = this.find(file, this.source.content(file))
+    // Nothing can check the leaves yet, so they are used only where frames are missing.
+    if (found.frames.length === file.end - file.start) found.leaves = new Map()
     const links = linksOf(found, this.trusted.get(file.end - 1, file.end), this.search)
     return this.treeAfter(position - 1, links, start).hashes.map(
       (hash) => hash && Uint8Array.from(hash),
