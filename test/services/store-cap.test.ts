@@ -55,7 +55,7 @@ async function crashContainer(store, bytes) {
   expect(output.stdout, output.stderr).toBe('exit 137\n')
 }
 
-test.skipIf(process.getuid?.() !== 0)('25 containers that crash stay within the cap', async () => {
+test('25 containers that crash stay within the cap', { timeout: 300_000 }, async () => {
   const store = emptyStore()
   const peakBytes = watchSize(store.dir)
   for (let count = 0; count < 25; count++) await crashContainer(store, CAP / 2)

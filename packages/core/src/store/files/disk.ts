@@ -19,7 +19,7 @@ export interface FileInfo {
 }
 
 /**
- * The file system as the store sees it. Pass your own as `store.disk` to inject faults in a test;
+ * The file system as the store sees it. Pass your own as the option `disk` to inject faults;
  * the store is then written on the application's thread.
  *
  * Every call is synchronous, and fails as `node:fs` does: it throws an error that has a `code`,
