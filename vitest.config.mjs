@@ -1,4 +1,4 @@
-// `unit` needs only Node. The other projects need the system packages that .ci/run installs.
+// `unit` and `life` need only Node. The others need the system packages that .ci/run installs.
 
 import { defineConfig } from 'vitest/config'
 
@@ -23,6 +23,7 @@ export default defineConfig({
       project('unit', 90_000, {
         include: ['test/unit/**/*.test.ts', 'packages/*/src/**/*.test.ts'],
       }),
+      project('life', 90_000),
       project('conformance', 120_000),
       // One file at a time: the bound on a shared limit assumes a Redis that is not waiting for
       // the processor.
