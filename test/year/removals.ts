@@ -1,5 +1,5 @@
 // Decides whether a removal that the chain records was allowed, by the promises in
-// docs/operations.md under "Retention" and docs/custody.md under "Erasure" and "Holds".
+// docs/store.md under "Retention" and docs/custody.md under "Erasure" and "Holds".
 
 import type { EntryOf } from '../../packages/core/src/chain/entry.ts'
 import { type Plan, SEVERITIES } from './plan.ts'

@@ -1,5 +1,5 @@
 // Small files that say where a log here stands to its other versions. docs/fleets.md and
-// docs/operations.md explain them to operators.
+// docs/store.md explain them to operators.
 //
 //   copied/<log>    The log came here in a copy of the store. Its original may go on elsewhere, so
 //                   whatever is appended here makes a second signed history under the same origin.
