@@ -306,20 +306,23 @@ test('a small log that cannot be changed is made room for', async () => {
   expect(problem()).toBeUndefined()
 })
 
-test('what a crash left past a checkpoint is recorded, and goes before evidence', async () => {
-  const dir = scratch()
-  const crashed = await addLog(dir, 0.5, 'low')
-  const { wait } = worker(dir, { hour: 1 })
-  crashed.th.shutdown()
-  appendFileSync(filesUnder(join(dir, 'logs', crashed.log, 'chain')).at(-1), randomBytes(CAP))
-  await wait(4)
+test.each(['chain', 'vault'])(
+  'what a crash left in the %s is recorded, and goes before evidence',
+  async (folder) => {
+    const dir = scratch()
+    const crashed = await addLog(dir, 0.5, 'low')
+    const { wait } = worker(dir, { hour: 1 })
+    crashed.th.shutdown()
+    appendFileSync(filesUnder(join(dir, 'logs', crashed.log, folder)).at(-1), randomBytes(CAP))
+    await wait(4)
 
-  expect(bytesUnder(dir)).toBeLessThan(0.6 * CAP)
-  expect((await storedIn(dir))(crashed.ids)).toEqual(crashed.ids)
-  expect((await entriesIn(dir)).filter(({ type }) => type === 'recover')).toMatchObject([
-    { fragments: [{ length: CAP }] },
-  ])
-})
+    expect(bytesUnder(dir)).toBeLessThan(0.6 * CAP)
+    expect((await storedIn(dir))(crashed.ids)).toEqual(crashed.ids)
+    expect((await entriesIn(dir)).filter(({ type }) => type === 'recover')).toMatchObject([
+      { fragments: [{ length: CAP }] },
+    ])
+  },
+)
 
 test('idle logs with one chain file each are pruned once their evidence has gone', async () => {
   const dir = scratch()

@@ -64,12 +64,14 @@ export class StoreCapPass {
     if (!isAllKnown) return undefined
 
     const usage = this.storeUsage()
+    // A tail would count as evidence, and other evidence would go for bytes that nobody keeps.
+    if (this.setTailsAside(usage.logs)) return undefined
+
     const plan = planRemovals(usage, maxBytes)
     others.awaitOnly(plan.removals)
 
     this.removeFragments(plan.fragments)
     this.removeFromOtherLogs(plan.removals)
-    this.setTailsAside(usage.logs)
     this.awaitLockedLogs(plan.removals)
 
     // A log that cannot be changed after all counts differently, so less may have to go.
@@ -133,11 +135,15 @@ export class StoreCapPass {
     }
   }
 
-  /** Opening a log that a crash cut off turns its tail into a fragment, which can then go. */
-  private setTailsAside(logs: readonly LogUsage[]): void {
-    for (const { log, hasTail } of logs) {
-      if (hasTail && !this.parts.others.wasOpened(log)) this.changeOtherLog(log, [])
-    }
+  /**
+   * Opening a log that a crash cut off turns its tail into a fragment, which can then go. Returns
+   * whether any log was opened, and so has to be measured again.
+   */
+  private setTailsAside(logs: readonly LogUsage[]): boolean {
+    const { others } = this.parts
+    const cutOff = logs.filter(({ log, hasTail }) => hasTail && !others.wasOpened(log))
+    for (const { log } of cutOff) this.changeOtherLog(log, [])
+    return cutOff.some(({ log }) => others.wasOpened(log))
   }
 
   private awaitLockedLogs(removals: readonly Removal[]): void {
