@@ -85,9 +85,30 @@ function isNearLogCap({ plan, log }: Removal, withGaps: boolean): boolean {
   )
 }
 
-function isNearStoreCap({ plan, records }: Removal, withGaps: boolean, fromRank = 0): boolean {
+/** The files that a cap has dropped at the latest time at which it dropped any. */
+const latestDrops = new WeakMap<Records, { time: number; log: Log; file: VaultFile }[]>()
+
+function noteDrop({ records, time, log }: Removal, file: VaultFile): void {
+  const atSameTime = (latestDrops.get(records) ?? []).filter((drop) => drop.time === time)
+  latestDrops.set(records, [...atSameTime, { time, log, file }])
+}
+
+/**
+ * The removals that the store's cap makes at one time are committed log by log, and not in their
+ * order. So what another log has just lost, at no lower severity, was still there at this one's turn.
+ */
+function bytesDroppedOutOfTurn({ records, time, log, entry }: Removal): number {
+  const rank = rankOf(log.files.get(entry.file) as VaultFile)
+  return (latestDrops.get(records) ?? [])
+    .filter((drop) => drop.time === time && drop.log !== log && rankOf(drop.file) >= rank)
+    .reduce((total, { file }) => total + file.vaultBytes - file.gapVaultBytes, 0)
+}
+
+function isNearStoreCap(removal: Removal, withGaps: boolean, fromRank = 0): boolean {
+  const { plan, records } = removal
   const usages = [...records.logs.values()].map((log) => usageOf(log, withGaps, fromRank))
-  const bytes = usages.reduce((total, { vault, chain }) => total + vault + chain, 0)
+  const storedBytes = usages.reduce((total, { vault, chain }) => total + vault + chain, 0)
+  const bytes = storedBytes + bytesDroppedOutOfTurn(removal)
   return plan.maxBytes !== undefined && bytes >= plan.maxBytes * NEAR_STORE_CAP
 }
 
@@ -172,6 +193,7 @@ export function applyRemoval(removal: Removal): Trace[] {
   }
 
   const file = log.files.get(entry.file)
+  if (file && entry.type === 'drop' && entry.reason === 'cap') noteDrop(removal, file)
   if (entry.type === 'drop') log.files.delete(entry.file)
   else if (file && entry.reason !== 'request') {
     file.isEmptied = true
