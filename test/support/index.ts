@@ -68,13 +68,35 @@ export function copyOf(dir) {
   return copy
 }
 
+/** Lists nothing for a directory that a running writer has just removed or renamed. */
+function pathsUnder(dir, isTop) {
+  let entries = []
+  try {
+    entries = readdirSync(dir, { withFileTypes: true })
+  } catch (error) {
+    if (isTop || error.code !== 'ENOENT') throw error
+  }
+  return entries.flatMap((entry) => {
+    const path = join(dir, entry.name)
+    return entry.isDirectory() ? pathsUnder(path, false) : [path]
+  })
+}
+
 export const filesUnder = (dir) =>
-  readdirSync(dir, { recursive: true })
-    .map((name) => join(dir, name))
+  pathsUnder(dir, true)
     .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile())
     .sort()
-export const filesWith = (dir, text) =>
-  filesUnder(dir).filter((path) => readFileSync(path).includes(text))
+
+function includes(path, text) {
+  try {
+    return readFileSync(path).includes(text)
+  } catch (error) {
+    if (error.code === 'ENOENT') return false
+    throw error
+  }
+}
+
+export const filesWith = (dir, text) => filesUnder(dir).filter((path) => includes(path, text))
 
 export function flipByte(path, at) {
   const bytes = readFileSync(path)
