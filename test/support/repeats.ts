@@ -8,7 +8,7 @@ import { copyOf, listed, open, ROOT } from './index.ts'
  * `breach` repeats `probe`, `survivor` repeats a capture that has expired, and `orphan` repeats one
  * that has also been pruned from the chain. Each trace has the rule `r-` and its id.
  */
-export const releasedStore = () => copyOf(join(ROOT, 'test/fixtures/format-1/repeats'))
+export const releasedStore = () => copyOf(join(ROOT, 'test/fixtures/released-repeats'))
 
 /** What each filter lists in that store. */
 export const RELEASED_ROWS = {
