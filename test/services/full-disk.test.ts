@@ -7,12 +7,11 @@ import {
   filesWith,
   listed,
   open,
-  script,
   shiftedClock,
   until,
   verified,
 } from '../support/index.ts'
-import { smallDisk } from '../support/small-disk.ts'
+import { sendAndEnd, smallDisk } from '../support/small-disk.ts'
 
 const KIB = 1024
 const DISK_BYTES = 2048 * KIB
@@ -105,15 +104,7 @@ test.each([
   // Each run finds the disk full, holds some traces in memory, and sheds the rest.
   for (const _run of [1, 2, 3]) {
     fill()
-    await script(
-      `import { createTracehound } from 'tracehound'
-      import { flaggedScent } from 'tracehound/testing'
-      const th = createTracehound({ rateLimit: false, houndPool: false, store: { maxBacklogBytes: 65_536 } })
-      for (let sent = 0; sent < 500; sent++) th.agent.intercept(flaggedScent())
-      await th.flush().catch(() => {})
-      ${ending}`,
-      { env: { TRACEHOUND_DIR: dir } },
-    ).done
+    await sendAndEnd(dir, ending)
   }
 
   resize(2 * DISK_BYTES)

@@ -3,9 +3,9 @@
 import { chownSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { cli, open, script, until, verified } from '../support/index.ts'
+import { cli, open, until, verified } from '../support/index.ts'
 import { APP, installForEveryone, SUPERUSER } from '../support/other-user.ts'
-import { ext4Disk, smallDisk } from '../support/small-disk.ts'
+import { ext4Disk, sendAndEnd, smallDisk } from '../support/small-disk.ts'
 
 const MIB = 1024 * 1024
 const SPARE_RUNS = 8
@@ -21,25 +21,13 @@ function storeWithNoRoom() {
   return { dir, makeRoom: () => resize(4 * MIB) }
 }
 
-/** Sends 500 scents, of which some wait in memory and the rest are shed. */
-const runOnce = (dir, ending) =>
-  script(
-    `import { createTracehound } from 'tracehound'
-    import { flaggedScent } from 'tracehound/testing'
-    const th = createTracehound({ rateLimit: false, houndPool: false, store: { maxBacklogBytes: 65_536 } })
-    for (let sent = 0; sent < 500; sent++) th.agent.intercept(flaggedScent())
-    await th.flush().catch(() => {})
-    ${ending}`,
-    { env: { TRACEHOUND_DIR: dir } },
-  ).done
-
 test.each([
   ['shutdowns', EXIT, 0],
   ['kills', KILL, 1],
 ])('more %s in a row than there are spares are all counted, once', async (_, ending, ends) => {
   const { dir, makeRoom } = storeWithNoRoom()
   const runs = SPARE_RUNS + 1
-  for (let run = 0; run < runs; run++) await runOnce(dir, ending)
+  for (let run = 0; run < runs; run++) await sendAndEnd(dir, ending)
   expect(await verified(dir)).toMatchObject({ gaps: 0, waitingGaps: 500 * runs })
 
   makeRoom()
@@ -54,7 +42,7 @@ test.each([
 
 test('workers that start together neither share a spare nor record one twice', async () => {
   const { dir, makeRoom } = storeWithNoRoom()
-  const together = () => Promise.all([1, 2, 3, 4].map(() => runOnce(dir, EXIT)))
+  const together = () => Promise.all([1, 2, 3, 4].map(() => sendAndEnd(dir, EXIT)))
   await together()
   makeRoom()
   await together()
@@ -65,7 +53,7 @@ test('workers that start together neither share a spare nor record one twice', a
 
 test('a run that gets a log at last stores what waited, and records the run before it', async () => {
   const { dir, makeRoom } = storeWithNoRoom()
-  await runOnce(dir, KILL)
+  await sendAndEnd(dir, KILL)
   const { th, take } = open({ store: { dir } })
   take()
   await until(async () => (await verified(dir)).waitingGaps === 501)

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process'
 import { readdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
-import { scratch } from './index.ts'
+import { scratch, script } from './index.ts'
 
 function asRoot(...command) {
   const [program, ...args] = process.getuid() === 0 ? command : ['sudo', '-n', ...command]
@@ -55,3 +55,15 @@ export function smallDisk(sizeBytes) {
     resize: (bytes) => asRoot('mount', '-o', `remount,size=${bytes}`, mount),
   }
 }
+
+/** Runs a process that sends 500 scents. On a full disk, some wait in memory and the rest are shed. */
+export const sendAndEnd = (dir, ending) =>
+  script(
+    `import { createTracehound } from 'tracehound'
+    import { flaggedScent } from 'tracehound/testing'
+    const th = createTracehound({ rateLimit: false, houndPool: false, store: { maxBacklogBytes: 65_536 } })
+    for (let sent = 0; sent < 500; sent++) th.agent.intercept(flaggedScent())
+    await th.flush().catch(() => {})
+    ${ending}`,
+    { env: { TRACEHOUND_DIR: dir } },
+  ).done
