@@ -119,8 +119,9 @@ export class Operator {
         store,
         () => hasOpenRun(store, logId) && !isCopied(store, logId),
       )
+      if (!mayBeWritten) continue
+
       try {
-        if (!mayBeWritten) continue
         await this.submit(logId, this.orderThatChangesNothing())
         const { state } = loadCommittedState(store, logId)
         waitingTraces += countWaitingTraces(store, logId, state)
@@ -207,7 +208,10 @@ export class Operator {
     }
   }
 
-  /** A writer prepares for any order alike. Writers of every release accept this one. */
+  /**
+   * Any order makes a running writer record its waiting gaps and stop adding sightings to earlier
+   * captures. A release of no files does nothing else, and writers of every release accept it.
+   */
   private orderThatChangesNothing(): Order {
     return { action: 'release', ...this.stamp(), files: [] }
   }

@@ -42,7 +42,10 @@ export interface Config {
   writeQueue: WriteQueueOptions | undefined
   hounds: HoundSettings | undefined
   snapshot: SnapshotSettings | undefined
-  /** Whether a store, if there is one, gets a snapshot. An injected disk is beyond any thread. */
+  /**
+   * Whether a store, if there is one, gets a snapshot. It is written by another thread, to which an
+   * injected disk cannot be passed.
+   */
   hasStoreSnapshot: boolean
   /** 0 if checkpoints are not logged. */
   logCheckpointsMs: number

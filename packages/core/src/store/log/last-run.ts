@@ -10,30 +10,38 @@ export function totalFlagged({ totals }: LogState): number {
   return totals.captured + totals.sightings + totals.gaps
 }
 
+function sumOf(counts: readonly GapCount[]): number {
+  return counts.reduce((total, { count }) => total + count, 0)
+}
+
+/** The run file's counts of traces in memory, unless the log has moved on since they were written. */
+function unrecordedTraces(state: LogState, run: Run | 'torn'): GapCount[] {
+  if (run === 'torn' || run.traces?.totalFlagged !== totalFlagged(state)) return []
+  return run.traces.counts
+}
+
 /** The counts of the run file that the log does not have yet. */
 function unrecordedCounts(state: LogState, run: Run | 'torn'): GapCount[] {
   if (run === 'torn') return []
 
-  const { gaps, traces } = run
-  const counts = [
-    ...(gaps?.totalGaps === state.totals.gaps ? gaps.counts : []),
-    ...(traces?.totalFlagged === totalFlagged(state) ? traces.counts : []),
-  ]
+  const gaps = run.gaps?.totalGaps === state.totals.gaps ? run.gaps.counts : []
+  const counts = [...gaps, ...unrecordedTraces(state, run)]
   // Counts of 0 leave the totals as they are, so alone they would be recorded again and again.
-  return counts.some(({ count }) => count > 0) ? counts : []
+  return sumOf(counts) > 0 ? counts : []
+}
+
+function readRunIfAccessible(store: StoreDirectory, log: string): Run | 'torn' {
+  return unlessInaccessible(store, () => readRun(store, log)) ?? {}
 }
 
 /** The number of flagged requests that the log's run file counts, and its chain does not. */
 export function countWaiting(store: StoreDirectory, log: string, state: LogState): number {
-  const run = unlessInaccessible(store, () => readRun(store, log)) ?? {}
-  return unrecordedCounts(state, run).reduce((total, { count }) => total + count, 0)
+  return sumOf(unrecordedCounts(state, readRunIfAccessible(store, log)))
 }
 
 /** How many of those are traces in a writer's memory, which it will store if it can. */
 export function countWaitingTraces(store: StoreDirectory, log: string, state: LogState): number {
-  const run = unlessInaccessible(store, () => readRun(store, log)) ?? {}
-  if (run === 'torn' || run.traces?.totalFlagged !== totalFlagged(state)) return 0
-  return run.traces.counts.reduce((total, { count }) => total + count, 0)
+  return sumOf(unrecordedTraces(state, readRunIfAccessible(store, log)))
 }
 
 /** Whether the run has not announced its end, and the log does not say so yet. */

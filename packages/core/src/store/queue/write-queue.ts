@@ -78,7 +78,7 @@ export class WriteQueue {
   /** Set while the timer for the next batch is running. */
   private cancelBatchTimer: (() => void) | undefined
   private stopTicks: (() => void) | undefined
-  /** Set when gaps have become due while the disk was not working. */
+  /** Set from when gaps become due until a batch says so, which a failing disk can delay. */
   private isBatchOwed = false
   /** The id of the last batch that the writer has reported a failure for. */
   private failedThrough = 0

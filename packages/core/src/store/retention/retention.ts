@@ -9,7 +9,7 @@ import { spareChainBytes } from '../files/free-space.js'
 import { doubtedMs } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { pruneFiles } from './prune.js'
-import { chooseFilesToPrune, filesKeptForDamage } from './prune-choice.js'
+import { chooseFilesToPrune, filesKeptForDamage, neededBytes } from './prune-choice.js'
 
 /** These bound one pass, so that a backlog of old files does not delay commits for long. */
 const MAX_AGED_FILES_PER_PASS = 16
@@ -39,9 +39,7 @@ export function chainBytes(state: LogState): number {
 
 /** The bytes of these chain files that no stored record needs. */
 function unneededBytes(files: readonly ChainFile[]): number {
-  const needs = files.flatMap((file) => file.needs)
-  const neededBytes = needs.reduce((total, [, bytes]) => total + bytes, 0)
-  return files.reduce((total, file) => total + file.bytes - file.headBytes, 0) - neededBytes
+  return files.reduce((total, file) => total + file.bytes - file.headBytes - neededBytes(file), 0)
 }
 
 /**
