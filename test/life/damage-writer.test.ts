@@ -1,6 +1,6 @@
 // A running application finds damage by itself, raises no false alarm, and keeps its log in use.
 
-import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { createTestTracehound, flaggedScent } from 'tracehound/testing'
@@ -18,7 +18,7 @@ import {
   vaultFiles,
   zero,
 } from '../support/damage.ts'
-import { cli, flipByte, open } from '../support/index.ts'
+import { cli, filesUnder, flipByte, open } from '../support/index.ts'
 
 const SMALL_CAPS = { vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536 } }
 
@@ -240,4 +240,40 @@ test("the store's cap passes over a damaged file of an idle log, and is met all 
   expect(bytesUnder(dir)).toBeLessThan(1.1 * MIB)
   expect(reads).toBeLessThan(4)
   expect(app.snapshot().reasons).toMatchObject([{ code: 'log_damaged' }])
+})
+
+test('a pass that cannot read a file is a fault, and is repeated until one can', async () => {
+  const dir = await storeTraces(0, 5)
+  let isFailing = true
+  const openFile = (path, mode) => {
+    const isRefused = isFailing && mode === 'read' && path.includes('/vault/')
+    if (isRefused) throw Object.assign(new Error(`EMFILE: ${path}`), { code: 'EMFILE' })
+    return nodeDisk.open(path, mode)
+  }
+  const app = createTestTracehound({ disk: { ...nodeDisk, open: openFile }, store: { dir } })
+  onTestFinished(() => app.shutdown())
+  const snapshotAfter = async (seconds) => {
+    for (let second = 0; second < seconds; second++) {
+      app.clock.advance(1000)
+      await new Promise(setImmediate)
+    }
+    return app.snapshot()
+  }
+
+  expect(await snapshotAfter(5)).toMatchObject({
+    reasons: [{ code: 'check_failed', message: expect.stringContaining('EMFILE') }],
+    counters: { check_passes: 0 },
+  })
+  isFailing = false
+  expect(await snapshotAfter(70)).toMatchObject({ reasons: [], counters: { check_passes: 1 } })
+})
+
+test('the background check writes no leaf file into the space that is left to the host', async () => {
+  const dir = await storeTraces(0, 60)
+  const [first] = filesUnder(join(dir, 'leaves'))
+  rmSync(first)
+  await afterOnePass({ dir, minFreeBytes: 2 ** 50 })
+  expect(existsSync(first)).toBe(false)
+  await afterOnePass({ dir })
+  expect(existsSync(first)).toBe(true)
 })

@@ -7,15 +7,24 @@ import { createTestTracehound, flaggedScent } from 'tracehound/testing'
 import { expect, test } from 'vitest'
 import { Store } from '../../packages/core/src/interfaces/store.ts'
 import { nodeDisk } from '../../packages/core/src/store/files/disk.ts'
-import { cli, DAY, filesUnder, open, scratch, shiftedClock, verified } from '../support/index.ts'
+import {
+  cli,
+  DAY,
+  filesUnder,
+  open,
+  scratch,
+  shiftedClock,
+  until,
+  verified,
+} from '../support/index.ts'
 
 /** An instance whose timers, and so whose heartbeats, run only when its clock is advanced. */
 const paused = (dir, disk = nodeDisk) =>
   createTestTracehound({ disk, store: { dir }, rateLimit: { maxRequests: 1 } })
 
-/** Makes the store's one lock look like that of another container, last touched at `time`. */
-function asOtherContainer(dir, time) {
-  const [lock] = filesUnder(join(dir, 'locks'))
+/** Makes the one lock in `folder` look like that of another container, last touched at `time`. */
+function asOtherContainer(folder, time) {
+  const [lock] = filesUnder(folder)
   const owner = JSON.parse(readFileSync(lock, 'utf8'))
   writeFileSync(lock, JSON.stringify({ ...owner, space: 'another container' }))
   utimesSync(lock, new Date(time), new Date(time))
@@ -31,7 +40,7 @@ test('gaps are counted once, although their writer was taken for dead', async ()
   }
   await refuse(2)
   await refuse(1000)
-  asOtherContainer(dir, Date.now() - 60_000)
+  asOtherContainer(join(dir, 'locks'), Date.now() - 60_000)
   open({ store: { dir } }).th.shutdown()
 
   await refuse(7)
@@ -45,7 +54,7 @@ test('a lock that a dead container dated a year ahead does not keep its log', as
   const th = paused(dir)
   const { traceId } = th.agent.intercept(flaggedScent()).handle
   await th.flush()
-  asOtherContainer(dir, Date.now() + 365 * DAY)
+  asOtherContainer(join(dir, 'locks'), Date.now() + 365 * DAY)
 
   const erased = await cli(dir, 'erase', '--trace-id', traceId, '--reason', 'asked', '--yes')
   expect([erased.code, (await verified(dir)).unannouncedEnds]).toEqual([0, 1])
@@ -83,4 +92,22 @@ test('on a restored host, a shipped log is not extended until its evidence is to
   expect(checkpointAfter(DAY)).toBe(th.auditChain.checkpoint)
   expect(checkpointAfter(31 * DAY)).not.toBe(th.auditChain.checkpoint)
   expect(new Store(restored).committed(log).state.vault).toEqual([])
+})
+
+test("recording a worker's kill leaves its evidence and its settings as they are", async () => {
+  const { th: small, dir } = open({ store: { vault: { maxBytes: 65_536 } } })
+  const large = paused(dir)
+  for (let number = 0; number < 20; number++) {
+    const source = { ip: `192.0.2.${number}` }
+    large.agent.intercept(flaggedScent({ source, payload: String(number).padEnd(10_000) }))
+  }
+  await large.flush()
+  const log = large.auditChain.origin.slice(-16)
+  const { settings, vault } = new Store(dir).committed(log).state
+
+  asOtherContainer(join(dir, 'locks', log), Date.now() - 60_000)
+  await until(() => small.snapshot().counters.unannounced_ends === 1)
+  small.shutdown()
+  expect(new Store(dir).committed(log).state).toMatchObject({ settings, vault })
+  large.shutdown()
 })

@@ -38,6 +38,9 @@ class StoreEventHandler {
   private latestCheckpoint = ''
   private committedEntries = 0
   private shippedEntries = 0
+  /** Whether the last attempt to write failed. Either this or a full disk is `store_failed`. */
+  private isWriteFailing = false
+  private isDiskFull = false
 
   constructor(parts: StoreEventParts) {
     const { metrics } = parts
@@ -69,7 +72,11 @@ class StoreEventHandler {
         this.analyseCapturedRepeats(event)
         break
       case 'failed':
-        faults.raise('store_failed', `evidence cannot be stored: ${event.message}`, 'critical')
+        this.isWriteFailing = true
+        this.raiseStoreFailed(event.message)
+        break
+      case 'space':
+        this.handleFreeSpace(event)
         break
       case 'unusable':
         faults.raise('log_damaged', event.message)
@@ -92,6 +99,10 @@ class StoreEventHandler {
       case 'checked':
         this.checkedBytes.value += event.bytes
         this.checkPasses.value += event.passes
+        if (event.passes > 0) faults.clear('check_failed')
+        break
+      case 'unchecked':
+        faults.raise('check_failed', `the check for damage is incomplete: ${event.message}`)
         break
       case 'lost':
         this.handleLoss(event)
@@ -118,9 +129,21 @@ class StoreEventHandler {
     }
   }
 
+  private raiseStoreFailed(cause: string): void {
+    this.parts.faults.raise('store_failed', `evidence cannot be stored: ${cause}`, 'critical')
+  }
+
+  private handleFreeSpace({ shortage }: EventOf<'space'>): void {
+    this.isDiskFull = shortage !== undefined
+    if (shortage !== undefined) this.raiseStoreFailed(shortage)
+    else if (!this.isWriteFailing) this.parts.faults.clear('store_failed')
+  }
+
   private handleCommit({ origin, size, checkpoint }: EventOf<'committed'>): void {
     const { faults, events } = this.parts
-    faults.clear('store_failed')
+    this.isWriteFailing = false
+    // A batch with nothing in it is confirmed on a full disk too.
+    if (!this.isDiskFull) faults.clear('store_failed')
     faults.clear('store_stalled')
 
     // A batch that added no entry is confirmed with the checkpoint that there already is.

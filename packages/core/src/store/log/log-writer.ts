@@ -40,8 +40,8 @@ export interface WriterStart {
   /** The hash of the last entry. */
   prev: Uint8Array
   checkpoint: string
-  /** Sees each entry as it is appended, which is before it is committed. */
-  onAppend?: ((body: EntryBody) => void) | undefined
+  /** Sees each appended entry, once it is committed. */
+  onCommitted?: ((body: EntryBody) => void) | undefined
 }
 
 /** Where records were written. These are the `file` and `block` fields of their entry. */
@@ -86,7 +86,9 @@ export class LogWriter {
   private readonly files: UnsyncedFiles
   /** The leaves of the entries that were appended since the last commit. */
   private readonly newLeaves: LeafRun[] = []
-  private readonly onAppend: WriterStart['onAppend']
+  private readonly onCommitted: WriterStart['onCommitted']
+  /** The entries that `onCommitted` has yet to see. */
+  private readonly newEntries: EntryBody[] = []
   private readonly activeKeys = new Map<Severity, ActiveKey>()
 
   constructor(start: WriterStart) {
@@ -97,7 +99,7 @@ export class LogWriter {
     this.state = start.state
     this.tree = start.tree
     this.prev = start.prev
-    this.onAppend = start.onAppend
+    this.onCommitted = start.onCommitted
     this.checkpoint = start.checkpoint
     this.committedSize = start.tree.size
     this.files = new UnsyncedFiles(start.store.disk, start.path, start.lock)
@@ -114,7 +116,7 @@ export class LogWriter {
     const hasRoom = last !== undefined && chainFileHasRoom(last, this.state.settings, this.time)
     // A new file's `segment` entry lets the log be opened again, and vouches for what is intact.
     if (!hasRoom || this.damage.has(`chain/${last.name}`)) this.startChainFile()
-    this.onAppend?.(body)
+    if (this.onCommitted !== undefined) this.newEntries.push(body)
     return this.writeEntry(body)
   }
 
@@ -190,6 +192,7 @@ export class LogWriter {
     replaceFile(this.store.disk, `${this.path}/checkpoint`, temporary, Buffer.from(checkpoint))
     this.checkpoint = checkpoint
     this.committedSize = this.size
+    for (const body of this.newEntries.splice(0)) this.onCommitted?.(body)
   }
 
   private carryOutRemovals(): void {

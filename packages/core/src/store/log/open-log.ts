@@ -45,7 +45,7 @@ export interface LogOpening extends Moment {
   unkept?: Fragment[]
   /** Set when a running writer opens its own log again, so that its run is not taken as ended. */
   isOwnRun?: boolean
-  onAppend?: WriterStart['onAppend']
+  onCommitted?: WriterStart['onCommitted']
 }
 
 /** Runs `use`, and closes the writer's files if it throws. */
@@ -94,7 +94,7 @@ export function recoverLog(opening: LogOpening, lock: Lock): LogWriter {
     path: logPath(store, lock.log),
     prev: committed.prev as Uint8Array,
     checkpoint: committed.checkpoint.text,
-    onAppend: opening.onAppend,
+    onCommitted: opening.onCommitted,
   })
   writer.time = time
   for (const error of damage) writer.damage.set(error.place.file as string, error)

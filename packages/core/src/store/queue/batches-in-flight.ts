@@ -13,6 +13,12 @@ interface SentBatch {
   scents: number
   /** From `performance.now()`, because the disk works in real time whatever clock is injected. */
   sentAt: number
+  /** Set on a batch without rows that was sent in an outage. The writer keeps only its counts. */
+  isOnlyCounts: boolean
+}
+
+function scentsOf(batches: readonly SentBatch[]): number {
+  return batches.reduce((total, batch) => total + batch.scents, 0)
 }
 
 /** Knows the size and age of each batch. The batches themselves are with the store writer. */
@@ -20,7 +26,7 @@ export class BatchesInFlight {
   /** The memory that the batches take. */
   bytes = 0
   /** The id up to which the log's run file counts the batches' scents. */
-  countedThrough = 0
+  private countedThrough = 0
   /** Oldest first. */
   private batches: SentBatch[] = []
 
@@ -30,27 +36,41 @@ export class BatchesInFlight {
 
   /** The number of flagged scents that would go unrecorded if the batches were lost. */
   get scents(): number {
-    return this.batches.reduce((total, batch) => total + batch.scents, 0)
+    return scentsOf(this.batches)
   }
 
   /** Those of them that would not even become a gap. */
   get uncountedScents(): number {
-    const uncounted = this.batches.filter(({ id }) => id > this.countedThrough)
-    return uncounted.reduce((total, batch) => total + batch.scents, 0)
+    return scentsOf(this.batches.filter(({ id }) => id > this.countedThrough))
   }
 
   /** Whether the oldest batch has waited too long. */
   get isOverdue(): boolean {
-    const oldest = this.batches[0]
+    const oldest = this.batches.find(({ isOnlyCounts }) => !isOnlyCounts)
     return oldest !== undefined && performance.now() - oldest.sentAt > STALL_MS
   }
 
   /** Call this before sending the batch: its buffer has no length once it has moved threads. */
-  add(batch: Batch, scents: number): void {
+  add(batch: Batch, scents: number, { isInOutage }: { isInOutage: boolean }): void {
     // A batch that only tells the time or counts gaps must never cost a trace its room.
     const bytes = batch.length === 0 ? 0 : batch.rows.byteLength + BATCH_OVERHEAD_BYTES
-    this.batches.push({ id: batch.id, bytes, scents, sentAt: performance.now() })
+    const isOnlyCounts = isInOutage && batch.length === 0
+    this.batches.push({ id: batch.id, bytes, scents, sentAt: performance.now(), isOnlyCounts })
     this.bytes += bytes
+  }
+
+  /**
+   * Notes that the batches up to the id `through` have failed. An outage can last for months, so
+   * those that are only counts are added up, and are forgotten once the run file has them.
+   */
+  noteFailure({ through, counted }: { through: number; counted: boolean }): void {
+    if (counted) this.countedThrough = through
+
+    const isAnswered = (batch: SentBatch): boolean => batch.isOnlyCounts && batch.id <= through
+    const answered = this.batches.filter(isAnswered)
+    const sum = counted ? undefined : answered.at(-1)
+    if (sum !== undefined) sum.scents = scentsOf(answered)
+    this.batches = this.batches.filter((batch) => batch === sum || !isAnswered(batch))
   }
 
   /** Forgets the batches up to this id, which are durable. */

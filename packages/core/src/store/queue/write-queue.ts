@@ -318,9 +318,9 @@ export class WriteQueue {
     }
     this.isBatchOwed = false
 
-    // An outage can last for months, and the writer keeps no batch without rows through one.
-    const isKept = batch.length > 0 || !this.outage.isOngoing || this.phase !== 'running'
-    if (isKept) this.inFlight.add(batch, scents)
+    // The last batch is always waited for, so that `close` can tell whether it was stored.
+    const isInOutage = this.outage.isOngoing && this.phase === 'running'
+    this.inFlight.add(batch, scents, { isInOutage })
     transport.send({ kind: 'batch', batch })
   }
 
@@ -384,7 +384,7 @@ export class WriteQueue {
     if (report.badOption && this.latest === undefined) this.badOption = report.message
     this.outage.noteFailure(report.message)
     this.failedThrough = report.through
-    if (report.counted) this.inFlight.countedThrough = report.through
+    this.inFlight.noteFailure(report)
     this.waiters.rejectThrough(report.through, this.storeError())
   }
 

@@ -18,7 +18,8 @@ import { enforceRetention } from './retention.js'
 
 /** Which logs to tend, and how. */
 export interface Tending {
-  settings: Settings
+  /** The settings by which retention is applied. Without them, no evidence is removed. */
+  settings: Settings | undefined
   isWanted(log: string): boolean
   /** Is given the error of a log that fails its check. */
   onUnusable(error: IntegrityError): void
@@ -43,8 +44,10 @@ export function changeIdleLog(
   return writer
 }
 
-function tendLog(opening: LogOpening, lock: Lock, settings: Settings): void {
+function tendLog(opening: LogOpening, lock: Lock, settings: Tending['settings']): void {
   changeIdleLog(opening, lock, (writer) => {
+    if (settings === undefined) return
+
     // Retention follows the settings that the log records, so the present ones are recorded first.
     const settingsChanged = !isDeepStrictEqual(writer.state.settings, settings)
     if (settingsChanged) writer.append({ type: 'open', settings })
@@ -71,7 +74,7 @@ export function hasOverdueFiles(
   }
 }
 
-/** Locks each wanted log that is free, records what its last run left, and applies retention. */
+/** Locks each wanted log that is free, records what its last run left, and may apply retention. */
 export function tendIdleLogs(opening: LogOpening, tending: Tending): void {
   const { store } = opening
   const { settings, isWanted, onUnusable } = tending

@@ -12,6 +12,7 @@ import {
   writeCheckPosition,
 } from '../files/check-position.js'
 import { findShortage } from '../files/free-space.js'
+import { messageWithCure } from '../files/inaccessible.js'
 import { ownLogs, type StoreDirectory } from '../files/layout.js'
 import {
   hasLeaves,
@@ -23,6 +24,7 @@ import {
 import type { LogWriter } from '../log/log-writer.js'
 import { LogCheck, type Steps } from '../read/log-check.js'
 import type { SendReport } from './messages.js'
+import type { PassedOver } from './passed-over.js'
 
 /** This is 2 MB a second, or at least 8 minutes for each gigabyte. */
 const BYTES_PER_MS = 2000
@@ -31,6 +33,8 @@ const MAX_BYTES_PER_ROUND = 200_000
 /** Small entries and records cost more than their bytes, so each step counts at least as this. */
 const MIN_BYTES_PER_STEP = 400
 const PAUSE_BETWEEN_PASSES_MS = 6 * 3_600_000
+/** The pause after a pass that could not read everything. It doubles with each further one. */
+const FIRST_RETRY_MS = 60_000
 /** The position is saved after this much, so a restart costs a few seconds of work at most. */
 const BYTES_PER_SAVE = 8_000_000
 /** Bounds the memory and the reports. Health shows the damage long before that. */
@@ -53,15 +57,26 @@ function stretchesFrom(logs: readonly string[], next: EntryPlace | undefined): S
   return [rest, ...later, ...earlier, { log: next.log, entry: 0, until: next.entry }]
 }
 
-/** Other parts of the writer report a disk that fails or a file that may not be opened. */
+/** Only a mistake in the program ends the writer's round. */
 function rethrowUnlessFromDisk(error: unknown): void {
   if (systemCode(error) === undefined && !(error instanceof TracehoundError)) throw error
+}
+
+export interface BackgroundCheckParts {
+  store: StoreDirectory
+  report: SendReport
+  passedOver: PassedOver
+  minFreeBytes: number | undefined
+  /** How long after the first round the first pass begins. */
+  delayMs: number
 }
 
 /** Every start begins a pass, where the last one left off. */
 export class BackgroundCheck {
   private readonly store: StoreDirectory
   private readonly report: SendReport
+  private readonly passedOver: PassedOver
+  private readonly minFreeBytes: number | undefined
   private readonly delayMs: number
   /** The log and the path of each file whose damage has been reported. */
   private readonly reported = new Set<string>()
@@ -73,11 +88,15 @@ export class BackgroundCheck {
   /** The bytes that may be checked now. After a large record it is less than none. */
   private allowance = MAX_BYTES_PER_ROUND
   private unreportedBytes = 0
+  /** The first error that made this pass leave something out. */
+  private failure: string | undefined
+  private retryMs = FIRST_RETRY_MS
 
-  /** The first pass begins `delayMs` after the first round. */
-  constructor(store: StoreDirectory, report: SendReport, delayMs: number) {
+  constructor({ store, report, passedOver, minFreeBytes, delayMs }: BackgroundCheckParts) {
     this.store = store
     this.report = report
+    this.passedOver = passedOver
+    this.minFreeBytes = minFreeBytes
     this.delayMs = delayMs
   }
 
@@ -93,15 +112,33 @@ export class BackgroundCheck {
     if (now < this.nextPassAt) return
 
     this.pass ??= this.unlessDiskFails(this.checkStore())
-    const isDone = this.spendAllowance(this.pass)
-    if (isDone) {
-      this.pass = undefined
-      this.nextPassAt = now + PAUSE_BETWEEN_PASSES_MS
-    } else {
-      if (this.unreportedBytes < BYTES_PER_SAVE) return
+    const isOver = this.spendAllowance(this.pass)
+    if (isOver) {
+      this.endPass(now)
+    } else if (this.unreportedBytes >= BYTES_PER_SAVE) {
       this.savePosition()
+      this.reportProgress({ passes: 0 })
     }
-    this.report({ kind: 'checked', bytes: this.unreportedBytes, passes: isDone ? 1 : 0 })
+  }
+
+  private endPass(now: number): void {
+    const { failure } = this
+    this.pass = undefined
+    this.failure = undefined
+    if (failure === undefined) {
+      this.nextPassAt = now + PAUSE_BETWEEN_PASSES_MS
+      this.retryMs = FIRST_RETRY_MS
+      this.reportProgress({ passes: 1 })
+    } else {
+      this.nextPassAt = now + this.retryMs
+      this.retryMs = Math.min(2 * this.retryMs, PAUSE_BETWEEN_PASSES_MS)
+      this.reportProgress({ passes: 0 })
+      this.report({ kind: 'unchecked', message: failure })
+    }
+  }
+
+  private reportProgress({ passes }: { passes: number }): void {
+    this.report({ kind: 'checked', bytes: this.unreportedBytes, passes })
     this.unreportedBytes = 0
   }
 
@@ -117,7 +154,7 @@ export class BackgroundCheck {
   }
 
   private *checkStore(): Steps {
-    const logs = ownLogs(this.store)
+    const logs = ownLogs(this.store).filter((log) => !this.passedOver.hasReported(log))
     removeStrayLeaves(this.store)
     const { next, damaged } = this.readPosition()
     this.position = { next, damaged: undefined }
@@ -147,9 +184,10 @@ export class BackgroundCheck {
   }
 
   private mendLeaves(log: string, run: LeafRun, state: LogState): void {
-    const { store } = this
+    const { store, minFreeBytes } = this
     const isWanted = !hasLeaves(store, log, run, state.key)
-    if (isWanted && findShortage(store, run.leaves.length * HASH_BYTES, undefined) === undefined) {
+    const bytes = run.leaves.length * HASH_BYTES
+    if (isWanted && findShortage(store, bytes, minFreeBytes) === undefined) {
       writeLeaves(store, log, run, state.key)
     }
     if (run.fileStart === state.chain.at(-1)?.start) removePrunedLeaves(store, log, state)
@@ -160,6 +198,7 @@ export class BackgroundCheck {
       yield* steps
     } catch (error) {
       rethrowUnlessFromDisk(error)
+      this.failure ??= messageWithCure(this.store.dir, error)
     }
   }
 

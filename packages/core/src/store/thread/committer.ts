@@ -176,7 +176,7 @@ export class Committer {
     this.commit(writer)
 
     this.cappedLog = log
-    const opening = { store, signer, ...time.present, onAppend: notices.onAppend }
+    const opening = { store, signer, ...time.present, onCommitted: notices.onCommitted }
     this.storeCap?.enforce({ writer, opening, now: time.now })
   }
 

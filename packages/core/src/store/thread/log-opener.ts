@@ -47,7 +47,7 @@ export interface LogOpenerParts {
   /** Is told which of its batches the reopened log already has. */
   pending: PendingBatches
   run: RunKeeper
-  onAppend: LogOpening['onAppend']
+  onCommitted: LogOpening['onCommitted']
   onUnusable(error: IntegrityError): void
 }
 
@@ -68,9 +68,9 @@ export class LogOpener {
 
   /** Opens a log and commits its `open` entry. If this throws, it can be tried again. */
   open(moment: Moment): OpenedLog {
-    const { store, config, keys, onAppend } = this.parts
+    const { store, config, keys, onCommitted } = this.parts
     const signer = this.prepareStoreAndKey()
-    const opening: LogOpening = { store, signer, ...moment, unkept: this.unkept, onAppend }
+    const opening: LogOpening = { store, signer, ...moment, unkept: this.unkept, onCommitted }
 
     const existing = this.openExistingLog(opening)
     const writer = existing ?? startLog(opening, config.settings)

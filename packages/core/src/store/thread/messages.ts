@@ -75,16 +75,20 @@ export type WriterReport =
    * that the run file has their counts, so that they become a gap if the writer dies.
    */
   | { kind: 'failed'; through: number; message: string; badOption: boolean; counted: boolean }
+  /** The disk has become too full for any evidence, or with no `shortage` it has room. */
+  | { kind: 'space'; shortage: string | undefined }
   /** The system clock has jumped, or may have. */
   | { kind: 'clock'; message: string }
-  /** A log's last run was killed, and that is being recorded. */
+  /** A log's last run was killed, and that has been recorded. */
   | { kind: 'unannounced' }
   /** A log fails its check, and is left as it is. */
   | { kind: 'unusable'; message: string }
   /** A file of a log is damaged. Each is reported once. */
   | { kind: 'damaged'; message: string }
-  /** The bytes that the background check has read, and the passes ended, since its last report. */
+  /** The bytes that the background check has read, and its whole passes, since its last report. */
   | { kind: 'checked'; bytes: number; passes: number }
+  /** A pass of the background check has ended without reading everything. */
+  | { kind: 'unchecked'; message: string }
   /** A log, or a file beside the logs, cannot be opened and is passed over. */
   | { kind: 'inaccessible'; what: 'log' | 'file'; message: string }
   /** A vault file has gone, with the captures of that rank whose serials are below `serialEnd`. */

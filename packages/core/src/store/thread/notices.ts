@@ -1,4 +1,4 @@
-// Tells the application what the store writer finds as it opens logs and appends to them.
+// Tells the application what the store writer finds as it opens logs and commits to them.
 
 import type { EntryBody } from '../../chain/entry.js'
 import type { IntegrityError } from '../../errors.js'
@@ -21,7 +21,7 @@ export class Notices {
   }
 
   /** Reports a jump of the clock, and a run that ended unannounced. */
-  readonly onAppend = (body: EntryBody): void => {
+  readonly onCommitted = (body: EntryBody): void => {
     if (body.type === 'gap' && body.reason === 'unannounced_end') {
       this.report({ kind: 'unannounced' })
     } else if (body.type === 'clock' && body.jumpMs !== 0) {

@@ -20,8 +20,13 @@ export class PassedOver {
     this.report = report
   }
 
+  /** Whether health shows already that the log cannot be opened. */
+  hasReported(log: string): boolean {
+    return this.reportedLogs.has(log)
+  }
+
   add(error: unknown, log?: string): void {
-    const isReported = log !== undefined && this.reportedLogs.has(log)
+    const isReported = log !== undefined && this.hasReported(log)
     if (!isReported) this.waiting.set(log, error)
   }
 

@@ -65,7 +65,7 @@ export class StoreWriter {
   private closing = false
 
   constructor(config: WriterConfig, disk: Disk, report: SendReport) {
-    const { dir, settings, keySource } = config
+    const { dir, settings, keySource, minFreeBytes } = config
     const { pending } = this
     const store: StoreDirectory = {
       disk: diskForStore(dir, disk),
@@ -74,7 +74,8 @@ export class StoreWriter {
     }
     const run = new RunKeeper(store, pending)
     const notices = new Notices(report)
-    const { onUnusable, onAppend } = notices
+    const passedOver = new PassedOver(dir, report)
+    const { onUnusable, onCommitted } = notices
     const time = new ApplicationTime(config.moment)
     const keys = settings.recipients.length > 0 ? new DataKeyPool(settings.recipients) : undefined
     const removed = new RemovedCaptures(report)
@@ -83,16 +84,16 @@ export class StoreWriter {
     this.store = store
     this.report = report
     this.notices = notices
-    this.passedOver = new PassedOver(dir, report)
+    this.passedOver = passedOver
     this.time = time
     this.keys = keys
     this.run = run
-    this.opener = new LogOpener({ store, config, keys, pending, run, onUnusable, onAppend })
+    this.opener = new LogOpener({ store, config, keys, pending, run, onUnusable, onCommitted })
     this.committer = new Committer({ config, time, pending, removed, run, notices, report })
     this.orders = new OrderServer(keySource, removed)
-    this.upkeep = new Upkeep({ settings, report, onUnusable, onAppend })
-    const checkDelayMs = disk === nodeDisk ? 0 : INJECTED_DISK_CHECK_DELAY_MS
-    this.check = new BackgroundCheck(store, report, checkDelayMs)
+    this.upkeep = new Upkeep({ settings, minFreeBytes, report, onUnusable, onCommitted })
+    const delayMs = disk === nodeDisk ? 0 : INJECTED_DISK_CHECK_DELAY_MS
+    this.check = new BackgroundCheck({ store, report, passedOver, minFreeBytes, delayMs })
   }
 
   /** Wraps data keys for the next `work`. Returns undefined when there is nothing to wait for. */
@@ -185,6 +186,8 @@ export class StoreWriter {
     } else {
       this.serveOrders(log, shortage)
       committer.enforceStoreCapIfDue(log, knownShortage)
+      // A known shortage means that the reserve is lent out, and its space would count as free.
+      if (knownShortage === undefined) this.upkeep.watchFreeSpaceIfDue(writer, time.now)
     }
 
     if (shortage === undefined) {

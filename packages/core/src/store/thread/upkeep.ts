@@ -3,6 +3,7 @@
 import type { Settings } from '../../chain/state-shape.js'
 import type { IntegrityError } from '../../errors.js'
 import { readArchivePosition } from '../files/archive-position.js'
+import { findShortage } from '../files/free-space.js'
 import { unlessInaccessible } from '../files/inaccessible.js'
 import { HEARTBEAT_MS } from '../files/lock.js'
 import type { Moment } from '../files/moment.js'
@@ -16,6 +17,7 @@ import type { SendReport } from './messages.js'
 
 const ENDED_RUNS_INTERVAL_MS = 5000
 const AGEING_INTERVAL_MS = 60_000
+const FREE_SPACE_INTERVAL_MS = 5000
 
 function clockOffsetMs(): number {
   return Date.now() - performance.now()
@@ -23,8 +25,9 @@ function clockOffsetMs(): number {
 
 export interface UpkeepParts {
   settings: Settings
+  minFreeBytes: number | undefined
   report: SendReport
-  onAppend: LogOpening['onAppend']
+  onCommitted: LogOpening['onCommitted']
   onUnusable(error: IntegrityError): void
 }
 
@@ -34,6 +37,9 @@ export class Upkeep {
   private nextBeatAt = 0
   private nextEndedRunsAt = 0
   private nextAgeingAt = 0
+  private nextFreeSpaceAt = 0
+  /** What was last reported about the disk, or undefined before the first report. */
+  private wasDiskFull: boolean | undefined
   /** How far the system clock was ahead of the steady one in the last round. */
   private clockOffsetMs = clockOffsetMs()
 
@@ -52,11 +58,25 @@ export class Upkeep {
     if (position !== undefined) this.parts.report({ kind: 'shipped', size: position.accepted })
   }
 
+  /**
+   * Reports when the disk becomes too full for evidence, and when it has room again, so that health
+   * shows it before a request comes. A full disk is looked at in every round.
+   */
+  watchFreeSpaceIfDue({ store }: LogWriter, now: number): void {
+    if (this.wasDiskFull === false && now < this.nextFreeSpaceAt) return
+    this.nextFreeSpaceAt = now + FREE_SPACE_INTERVAL_MS
+
+    const shortage = findShortage(store, 0, this.parts.minFreeBytes)
+    const isDiskFull = shortage !== undefined
+    if (isDiskFull !== this.wasDiskFull) this.parts.report({ kind: 'space', shortage })
+    this.wasDiskFull = isDiskFull
+  }
+
   /** Records how the runs of the logs that have no writer ended, and applies the age limit there. */
   tendIdleLogsIfDue({ store, signer, lock }: LogWriter, now: number, moment: Moment): void {
     if (moment.clock !== undefined) this.waitAfterClockJump(now)
     if (now < this.nextEndedRunsAt) return
-    const { settings, onUnusable, onAppend } = this.parts
+    const { settings, onUnusable, onCommitted } = this.parts
     const hasAgeLimit = settings.vaultMaxAgeMs > 0 || settings.chainMaxAgeMs > 0
     const agesAll = hasAgeLimit && now >= this.nextAgeingAt
 
@@ -72,7 +92,9 @@ export class Upkeep {
     }
     const isWanted = (log: string): boolean =>
       log !== lock.log && unlessInaccessible(store, () => needsTending(log), log) === true
-    tendIdleLogs({ store, signer, ...moment, onAppend }, { settings, isWanted, onUnusable })
+    // A killed process may have had higher caps, and recording the kill must not cost its evidence.
+    const tending = { settings: agesAll ? settings : undefined, isWanted, onUnusable }
+    tendIdleLogs({ store, signer, ...moment, onCommitted }, tending)
   }
 
   /** After a jump, the lock of a writer in another container looks stale until its next beat. */
