@@ -80,7 +80,7 @@ export function troubleText({ log, result, cause, isDisputed }: Shipment): strin
   return isDisputed ? `${trouble}; ${DISPUTED_HINT}` : trouble
 }
 
-/** Whether losing the entry would lose a flagged request, or the record of an erasure. */
+/** Whether losing the entry would lose a flagged request, or a `purge` of another log. */
 function mustReachArchive(entry: Entry | undefined): boolean {
   if (entry?.type === 'gap') return entry.count > 0
   return entry?.type === 'capture' || entry?.type === 'sighting' || entry?.type === 'purge'
