@@ -12,17 +12,24 @@ import type { BackupFlags } from './command.js'
 
 const WITH_KEY = "The backup has the store's signing key, so guard it as you guard the store."
 const WITHOUT_KEY = 'The signing key is kept outside the store, and is not in the backup.'
+const LOST_KEY = 'The signing key could not be read, and is not in the backup. A restore needs it.'
+
+function keyLine({ hasKey, problems }: Backup): string {
+  if (hasKey) return WITH_KEY
+  const isLost = problems.some(({ log, file }) => log === undefined && file === 'key')
+  return isLost ? LOST_KEY : WITHOUT_KEY
+}
 
 function backupLines(backup: Backup): string[] {
-  const { ok, to, logs, bytes, hasKey, problems } = backup
+  const { ok, to, logs, bytes, problems } = backup
   const copied = `Backed up ${plural(logs, 'log')} (${bytesText(bytes)}) to ${to}.`
   const verdict = ok
     ? `The copy verifies, with ${totalsText(backup)}.`
-    : 'The store is damaged, and was copied as it is.'
+    : 'Part of the store is damaged or cannot be read. All that can be read was copied as it is.'
   return [
     `${copied} ${verdict}`,
     ...problems.map((problem) => `FAILED: ${placeText(problem, problem.cause)}`),
-    hasKey ? WITH_KEY : WITHOUT_KEY,
+    keyLine(backup),
   ]
 }
 

@@ -6,6 +6,7 @@
 // erasures that the new entries record. The last round is the first in which no later erasure
 // reached what was being copied. A round copies only what is new, so the later ones are short.
 
+import { join } from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { type BlockEntry, hasBlock, type Runs, recordOffsets } from '../../chain/entry.js'
 import { normalizeRuns, runsInclude } from '../../chain/runs.js'
@@ -21,16 +22,19 @@ import {
 } from '../../store/read/committed-state.js'
 import { isNewerThanCheckpoint } from '../../store/read/file-inventory.js'
 import { matchesStoredHash, recordsIn } from '../record-checks.js'
-import { copySpan, copyTree } from './file-copy.js'
+import { copySpan, copyTree, disksOf } from './file-copy.js'
 import { listLogFiles, OpenSources } from './open-sources.js'
 import { readBlock, readEntries } from './outgoing.js'
+import type { SourceStore } from './source-disk.js'
 
 const MAX_ROUNDS = 200
+/** After so many rounds, it is the disk that keeps a state from loading, and not a fast writer. */
+const MAX_ROUNDS_WITH_LOSS = 3
 const WHOLE_FILE = Number.POSITIVE_INFINITY
 
-/** Which log is copied, and from where to where. Both stores are on the same disk. */
+/** Which log is copied, and from where to where. */
 export interface LogBackup {
-  source: StoreDirectory
+  source: SourceStore
   target: StoreDirectory
   log: string
   signal: AbortSignal | undefined
@@ -123,8 +127,9 @@ class LogRounds {
     const start = Math.min(disk.stat(target)?.size ?? 0, length)
     if (start === length) return
 
+    const disks = disksOf(this.job.source, this.job.target)
     const wasThere = sources.read(file, (source) =>
-      copySpan(disk, { source, target, start, end: length }),
+      copySpan(disks, { source, target, start, end: length }),
     )
     if (!wasThere) disk.remove(target)
     else if (length === WHOLE_FILE) this.finished.add(file)
@@ -182,20 +187,34 @@ class LogRounds {
 
     const listed = lengthsToCopy(committed.state).keys()
     const known = new Set(['chain', 'vault', 'checkpoint', ...listed])
-    for (const file of [...listIfThere(disk, logPath(source, log)), ...listLogFiles(source, log)]) {
+    const atTop = listIfThere(source.disk, logPath(source, log))
+    for (const file of [...atTop, ...listLogFiles(source, log)]) {
       const isBeingRemoved = committed.state.pending.unlink.includes(file)
       if (known.has(file) || isBeingRemoved || isNewerThanCheckpoint(committed, file)) continue
-      copyTree(disk, logPath(source, log, file), logPath(target, log, file))
+      copyTree(disksOf(source, target), logPath(source, log, file), logPath(target, log, file))
     }
   }
 }
 
-/** Copies a log that has no writer, file for file. Returns false if it changed all the same. */
+/** Copies a log file for file. Returns false if a writer changed it meanwhile. */
 function copyAsItIs({ source, target, log }: LogBackup): boolean {
+  const disks = disksOf(source, target)
+  const from = logPath(source, log)
+  const to = logPath(target, log)
   const checkpoint = readCheckpointText(source, log)
-  target.disk.remove(logPath(target, log))
-  copyTree(target.disk, logPath(source, log), logPath(target, log))
+  target.disk.remove(to)
+
+  // The checkpoint goes first, so that it covers nothing that was appended after a file was copied.
+  const others = listIfThere(source.disk, from).filter((name) => name !== 'checkpoint')
+  for (const name of ['checkpoint', ...others]) copyTree(disks, join(from, name), join(to, name))
+  // A log with no files is damage, which the copy must show. One that cannot be opened is left out.
+  if (!source.disk.hasLoss(from)) target.disk.makeDirectory(to)
   return readCheckpointText(source, log) === checkpoint
+}
+
+/** Whether a further round would only strain a failing disk, and give no better copy. */
+function isBeyondRetrying({ source, log }: LogBackup, round: number): boolean {
+  return round >= MAX_ROUNDS_WITH_LOSS && source.disk.hasLoss(logPath(source, log))
 }
 
 /** Copies the log into the target store, without syncing it. Damage is copied with the rest. */
@@ -209,7 +228,7 @@ export async function backUpLog(job: LogBackup): Promise<void> {
       if (isDone) return
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error
-      if (copyAsItIs(job)) return
+      if (copyAsItIs(job) || isBeyondRetrying(job, round)) return
 
       // The log has a writer, which replaced its files faster than its state could be loaded.
       job.target.disk.remove(logPath(job.target, log))

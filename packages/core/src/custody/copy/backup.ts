@@ -15,7 +15,8 @@ import {
 import { type Verification, verifyStore } from '../verify/verify-store.js'
 import { backUpLog } from './backup-log.js'
 import { BackupTarget } from './backup-target.js'
-import { copyTree, syncTree } from './file-copy.js'
+import { copyTree, disksOf, syncTree } from './file-copy.js'
+import { SourceDisk, type SourceStore } from './source-disk.js'
 
 /** The store, inside a store, that records the reads which its own logs cannot. */
 export const ACCESS_STORE = 'access'
@@ -25,6 +26,9 @@ const COPIED_BEFORE_LOGS = ['follow', 'shipped', 'runs']
 /** These are written before the logs depend on them, so a later version always serves. */
 const COPIED_AFTER_LOGS = ['key', 'pulled', 'diverged', 'hidden', 'aside', 'leaves']
 
+type Problems = Verification['problems']
+type Findings = Pick<Verification, 'entries' | 'captured' | 'sightings' | 'gaps' | 'problems'>
+
 /** How to make a backup. */
 export interface BackupOptions {
   /** Stops the backup, which then leaves nothing behind. Default: none. */
@@ -32,8 +36,11 @@ export interface BackupOptions {
 }
 
 /** What a backup has. It is printed as it is by `backup --json`. */
-export interface Backup
-  extends Pick<Verification, 'ok' | 'entries' | 'captured' | 'sightings' | 'gaps' | 'problems'> {
+export interface Backup extends Pick<Verification, 'entries' | 'captured' | 'sightings' | 'gaps'> {
+  /** Whether everything was copied, and the copy verifies. */
+  ok: boolean
+  /** What could not be read in the store, and then what the check of the copy found. */
+  problems: Verification['problems']
   /** The backup's directory, as an absolute path. */
   to: string
   logs: number
@@ -44,13 +51,13 @@ export interface Backup
 
 /** Copies the store's logs, and the side files that a restore needs. */
 async function copyStore(
-  source: StoreDirectory,
+  source: SourceStore,
   target: StoreDirectory,
   signal: AbortSignal | undefined,
 ): Promise<void> {
-  const { disk } = source
+  const disks = disksOf(source, target)
   const copySideFiles = (names: readonly string[]): void => {
-    for (const name of names) copyTree(disk, join(source.dir, name), join(target.dir, name))
+    for (const name of names) copyTree(disks, join(source.dir, name), join(target.dir, name))
   }
 
   copySideFiles(COPIED_BEFORE_LOGS)
@@ -59,30 +66,55 @@ async function copyStore(
   for (const log of listLogs(source)) {
     if (isPulled(source, log)) await backUpLog({ source, target, log, signal })
   }
-  for (const log of ownLogs(source)) {
-    await backUpLog({ source, target, log, signal })
-    if (listLogs(target).includes(log)) setMark(target, 'copied', log)
-  }
+  for (const log of ownLogs(source)) await backUpLog({ source, target, log, signal })
   copySideFiles(COPIED_AFTER_LOGS)
-  disk.remove(sidePath(target, 'tmp'))
+
+  // This includes a pulled log whose mark could not be copied, which would pass for an original.
+  for (const log of ownLogs(target)) setMark(target, 'copied', log)
+  target.disk.remove(sidePath(target, 'tmp'))
+}
+
+function sourceOf(store: StoreDirectory): SourceStore {
+  return { disk: new SourceDisk(store), dir: store.dir }
 }
 
 function accessStoreOf({ disk, dir }: StoreDirectory): StoreDirectory {
   return { disk, dir: join(dir, ACCESS_STORE) }
 }
 
-/** Checks the copy, and the access store in it. */
-function verifyCopy(copy: StoreDirectory): Verification {
-  const verification = verifyStore(copy)
-  const accessStore = accessStoreOf(copy)
-  if (listLogs(accessStore).length === 0) return verification
+/** Returns what could not be read. A key with zeros in it would stop every command, so it goes. */
+function settleLosses(source: SourceStore, copy: StoreDirectory): Problems {
+  const problems = source.disk.problems()
+  const ofKey = problems.find(({ log, file }) => log === undefined && file === 'key')
+  if (ofKey !== undefined && copy.disk.stat(keyPath(copy, {})) !== undefined) {
+    copy.disk.remove(keyPath(copy, {}))
+    ofKey.cause = 'it cannot be read whole, and is not in the backup'
+  }
+  return problems
+}
 
-  const inAccessStore = verifyStore(accessStore).problems.map((problem) => ({
-    ...problem,
-    cause: `in the access store, ${problem.cause}`,
-  }))
-  const problems = [...verification.problems, ...inAccessStore]
-  return { ...verification, problems, ok: problems.length === 0 }
+/** Checks a copy, and puts what was lost on the way before what the check finds. */
+function checkCopy(copy: StoreDirectory, losses: Problems): Findings {
+  if (listLogs(copy).length === 0 && losses.length > 0) {
+    return { entries: 0, captured: 0, sightings: 0, gaps: 0, problems: losses }
+  }
+  const verification = verifyStore(copy)
+  return { ...verification, problems: [...losses, ...verification.problems] }
+}
+
+/** Copies and checks the access store, if there is one, and returns its problems. */
+async function backUpAccessStore(
+  store: StoreDirectory,
+  copy: StoreDirectory,
+  signal: AbortSignal | undefined,
+): Promise<Problems> {
+  const source = sourceOf(accessStoreOf(store))
+  const target = accessStoreOf(copy)
+  if (listLogs(source).length > 0) await copyStore(source, target, signal)
+
+  const losses = settleLosses(source, target)
+  const problems = listLogs(target).length > 0 ? checkCopy(target, losses).problems : losses
+  return problems.map((problem) => ({ ...problem, cause: `in the access store, ${problem.cause}` }))
 }
 
 async function makeBackup(
@@ -90,15 +122,18 @@ async function makeBackup(
   target: BackupTarget,
   signal: AbortSignal | undefined,
 ): Promise<Backup> {
+  const source = sourceOf(store)
   const copy = target.unfinished
   target.begin()
-  await copyStore(store, copy, signal)
-  if (listLogs(accessStoreOf(store)).length > 0) {
-    await copyStore(accessStoreOf(store), accessStoreOf(copy), signal)
-  }
+  await copyStore(source, copy, signal)
+  const losses = settleLosses(source, copy)
+  const inAccessStore = await backUpAccessStore(store, copy, signal)
 
   const bytes = syncTree(copy.disk, copy.dir)
-  const { ok, entries, captured, sightings, gaps, problems } = verifyCopy(copy)
+  const findings = checkCopy(copy, losses)
+  const { entries, captured, sightings, gaps } = findings
+  const problems = [...findings.problems, ...inAccessStore]
+  const ok = problems.length === 0
   const logs = listLogs(copy).length
   const hasKey = copy.disk.stat(keyPath(copy, {})) !== undefined
 

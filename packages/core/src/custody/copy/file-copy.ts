@@ -1,13 +1,20 @@
-// Copies files from one place on a disk to another.
+// Copies files from the disk of a store to that of its backup.
 
 import { dirname, join } from 'node:path'
 import { systemCode } from '../../errors.js'
 import type { Disk } from '../../store/files/disk.js'
 import { listIfThere, readInto, withFile, writeAll } from '../../store/files/files.js'
+import type { StoreDirectory } from '../../store/files/layout.js'
 
 const CHUNK_BYTES = 1024 * 1024
 /** No folder of a store lies deeper. The limit ends a walk through a loop of symbolic links. */
 const MAX_DEPTH = 4
+
+/** The disk that is read, and the disk that is written. */
+export interface Disks {
+  source: Disk
+  target: Disk
+}
 
 /** Bytes of an open file, and the path of the copy that gets them at the same positions. */
 export interface Span {
@@ -16,6 +23,11 @@ export interface Span {
   start: number
   /** The copy stops sooner if the source does. */
   end: number
+}
+
+/** The disks for a copy from one store to another. */
+export function disksOf(source: StoreDirectory, target: StoreDirectory): Disks {
+  return { source: source.disk, target: target.disk }
 }
 
 /** Opens a regular file for reading. Returns undefined if there is none at the path. */
@@ -30,7 +42,8 @@ export function openIfThere(disk: Disk, path: string): number | undefined {
 }
 
 /** Makes the target if it is not there. It syncs nothing. */
-export function copySpan(disk: Disk, { source, target, start, end }: Span): void {
+export function copySpan(disks: Disks, { source, target, start, end }: Span): void {
+  const disk = disks.target
   const isNew = disk.stat(target) === undefined
   if (isNew) disk.makeDirectory(dirname(target))
 
@@ -38,7 +51,7 @@ export function copySpan(disk: Disk, { source, target, start, end }: Span): void
   withFile(disk, target, isNew ? 'create' : 'write', (file) => {
     let position = start
     while (position < end) {
-      const chunk = readInto(disk, source, buffer.subarray(0, end - position), position)
+      const chunk = readInto(disks.source, source, buffer.subarray(0, end - position), position)
       if (chunk.length === 0) return
       writeAll(disk, file, chunk, position)
       position += chunk.length
@@ -47,11 +60,12 @@ export function copySpan(disk: Disk, { source, target, start, end }: Span): void
 }
 
 /** Copies a file or a whole tree, and passes over whatever is missing or goes meanwhile. */
-export function copyTree(disk: Disk, from: string, to: string, depth = 0): void {
+export function copyTree(disks: Disks, from: string, to: string, depth = 0): void {
+  const disk = disks.source
   if (disk.stat(from)?.kind === 'directory' && depth < MAX_DEPTH) {
-    disk.makeDirectory(to)
+    disks.target.makeDirectory(to)
     for (const name of listIfThere(disk, from)) {
-      copyTree(disk, join(from, name), join(to, name), depth + 1)
+      copyTree(disks, join(from, name), join(to, name), depth + 1)
     }
     return
   }
@@ -59,7 +73,7 @@ export function copyTree(disk: Disk, from: string, to: string, depth = 0): void 
   const source = openIfThere(disk, from)
   if (source === undefined) return
   try {
-    copySpan(disk, { source, target: to, start: 0, end: Number.POSITIVE_INFINITY })
+    copySpan(disks, { source, target: to, start: 0, end: Number.POSITIVE_INFINITY })
   } finally {
     disk.close(source)
   }
