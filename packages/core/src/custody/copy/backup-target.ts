@@ -7,6 +7,7 @@ import { TracehoundError } from '../../errors.js'
 import type { Disk } from '../../store/files/disk.js'
 import { createFile, listIfThere } from '../../store/files/files.js'
 import { randomId, type StoreDirectory } from '../../store/files/layout.js'
+import { targetDisk } from './target-disk.js'
 
 const UNFINISHED_MARK = '.unfinished-backup-'
 /** The top of a new file system has this folder, and still counts as empty. */
@@ -20,6 +21,12 @@ function realPath(path: string): string {
     const parent = dirname(path)
     return parent === path ? path : join(realPath(parent), basename(path))
   }
+}
+
+/** The path itself if something lies there, and otherwise the nearest of its parents that exists. */
+function nearestExisting(disk: Disk, path: string): string {
+  const parent = dirname(path)
+  return parent === path || disk.stat(path) !== undefined ? path : nearestExisting(disk, parent)
 }
 
 function refusal(message: string): TracehoundError {
@@ -61,9 +68,9 @@ export class BackupTarget {
 
   /** Throws if the backup cannot go to `to`. It writes nothing. */
   constructor(store: StoreDirectory, to: string) {
-    this.disk = store.disk
     this.dir = resolve(to)
     checkTarget(store, this.dir)
+    this.disk = targetDisk(store.disk, nearestExisting(store.disk, this.dir))
 
     this.existed = this.disk.stat(this.dir) !== undefined
     this.namePrefix = this.existed ? UNFINISHED_MARK : `.${basename(this.dir)}${UNFINISHED_MARK}`
