@@ -14,6 +14,7 @@ import {
 } from '../../store/files/layout.js'
 import { type Verification, verifyStore } from '../verify/verify-store.js'
 import { backUpLog } from './backup-log.js'
+import { backUpSpares } from './backup-spares.js'
 import { BackupTarget } from './backup-target.js'
 import { copyTree, disksOf, syncTree } from './file-copy.js'
 import { SourceDisk, type SourceStore } from './source-disk.js'
@@ -21,7 +22,10 @@ import { SourceDisk, type SourceStore } from './source-disk.js'
 /** The store, inside a store, that records the reads which its own logs cannot. */
 export const ACCESS_STORE = 'access'
 
-/** These say how far things have come, and must not be ahead of the copied logs. */
+/**
+ * These say how far things have come, and must not be ahead of the copied logs. A run file goes on
+ * saying that its run has not ended, because the copy lacks whatever that run took afterwards.
+ */
 const COPIED_BEFORE_LOGS = ['follow', 'shipped', 'runs']
 /** These are written before the logs depend on them, so a later version always serves. */
 const COPIED_AFTER_LOGS = ['key', 'pulled', 'diverged', 'hidden', 'aside', 'leaves']
@@ -68,6 +72,7 @@ async function copyStore(
   }
   for (const log of ownLogs(source)) await backUpLog({ source, target, log, signal })
   copySideFiles(COPIED_AFTER_LOGS)
+  backUpSpares(source, target)
 
   // This includes a pulled log whose mark could not be copied, which would pass for an original.
   for (const log of ownLogs(target)) setMark(target, 'copied', log)
