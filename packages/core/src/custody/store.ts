@@ -134,7 +134,8 @@ export class Store {
 
   /**
    * Copies the store, with all that was committed before the call, to a new or empty directory, and
-   * checks the copy. Damage is copied, and is listed in the result. After an error there is no copy.
+   * checks the copy. Damage is copied, what cannot be read is left out, and the result lists both.
+   * After an error there is no copy.
    */
   backup(to: string, options: BackupOptions = {}): Promise<Backup> {
     return backUpStore(this.directory, to, options)

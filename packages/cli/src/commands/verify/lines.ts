@@ -37,7 +37,8 @@ function remarksOf({ unannouncedEnds, clockJumps, waitingGaps }: Verification): 
   const remarks: string[] = []
   if (unannouncedEnds > 0) {
     remarks.push(
-      `${plural(unannouncedEnds, 'run')} ended unannounced, by a kill or a crash. ` +
+      `${plural(unannouncedEnds, 'run')} ended unannounced, by a kill or a crash, ` +
+        'or because the store was copied while it ran. ' +
         'Requests that were flagged just before may be missing, and in no count.',
     )
   }

@@ -2,16 +2,10 @@
 
 import { TracehoundError } from '../../errors.js'
 import type { Disk } from '../../store/files/disk.js'
-import { spareChainBytes } from '../../store/files/free-space.js'
+import { defaultMinFreeBytes } from '../../store/files/free-space.js'
 
 /** Most file systems give out space in blocks of this size, to directories too. */
 const BLOCK_BYTES = 4096
-
-/** The host's default share of a file system, which is all that a chain may spare on a full one. */
-function hostShareBytes(disk: Disk, totalBytes: number): number {
-  const space = () => ({ freeBytes: 0, totalBytes })
-  return spareChainBytes({ disk: { ...disk, space }, dir: '' })
-}
 
 /** `measured` is a directory that exists, on the file system that is written to. */
 export function targetDisk(disk: Disk, measured: string): Disk {
@@ -20,7 +14,7 @@ export function targetDisk(disk: Disk, measured: string): Disk {
     const space = disk.space?.(measured)
     if (space === undefined) return
 
-    const minFreeBytes = hostShareBytes(disk, space.totalBytes)
+    const minFreeBytes = defaultMinFreeBytes(space.totalBytes)
     const takenBytes = Math.ceil(bytes / BLOCK_BYTES) * BLOCK_BYTES
     if (space.freeBytes - takenBytes >= minFreeBytes) return
     throw new TracehoundError(

@@ -9,7 +9,8 @@ const DEFAULT_FREE_SHARE = 1 / 20
 const MIN_DEFAULT_FREE_BYTES = 128 * KIB
 const MAX_DEFAULT_FREE_BYTES = 256 * KIB * KIB
 
-function defaultMinFreeBytes(totalBytes: number): number {
+/** What is left to the host of a file system of this size, unless an option says otherwise. */
+export function defaultMinFreeBytes(totalBytes: number): number {
   const share = Math.floor(totalBytes * DEFAULT_FREE_SHARE)
   return Math.min(MAX_DEFAULT_FREE_BYTES, Math.max(MIN_DEFAULT_FREE_BYTES, share))
 }
