@@ -1,7 +1,13 @@
 // One placing or releasing of a hold, and its part in the store.
 
 import { IntegrityError, type Note } from '@tracehound/core/format'
-import { noteOf, type Selector, type Store, type StoredLog } from '@tracehound/core/store'
+import {
+  noteOf,
+  type Selection,
+  type Selector,
+  type Store,
+  type StoredLog,
+} from '@tracehound/core/store'
 import { say } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
 import { selectorOf } from '../../query/selector.js'
@@ -12,6 +18,9 @@ import type { HoldFlags } from './command.js'
 /** Each is also the name of the operator's method that does it. */
 export type HoldAction = 'hold' | 'release'
 
+/** A second attempt is nearly always enough, because the oldest matches are held by then. */
+const MAX_ATTEMPTS = 3
+
 /** What the user asked for, checked, and how many captures it has covered so far. */
 export class HoldChange {
   readonly action: HoldAction
@@ -21,6 +30,8 @@ export class HoldChange {
   /** The captures covered in the store, and those covered in the archive. */
   readonly totals: { captures: number; archived: number } = { captures: 0, archived: 0 }
   private readonly note: Note
+  /** Set if retention removed chosen records before the hold was in place. */
+  private wasOvertaken = false
 
   constructor(action: HoldAction, flags: HoldFlags) {
     this.action = action
@@ -30,9 +41,25 @@ export class HoldChange {
     this.note = noteOf(flags.reason)
   }
 
-  /** Records the change in each log that has matching records, and returns the exit code. */
-  applyToStore(): Promise<number> {
+  /**
+   * Records the change in each log that has matching records, and returns the exit code. A hold
+   * that retention has overtaken is placed again, so that it counts only what it protects.
+   */
+  async applyToStore(): Promise<number> {
+    let exitCode = await this.attempt()
+    for (let attempts = 1; this.wasOvertaken && attempts < MAX_ATTEMPTS; attempts++) {
+      exitCode = await this.attempt()
+    }
+    if (this.wasOvertaken) {
+      say('tracehound: retention is removing matches, so fewer may be held than are counted')
+    }
+    return exitCode
+  }
+
+  private attempt(): Promise<number> {
     const { store, flags } = this
+    this.totals.captures = 0
+    this.wasOvertaken = false
     return withReader(store, flags, async ({ logs }) => {
       for (const log of logs) await this.applyToLog(log)
     })
@@ -46,6 +73,7 @@ export class HoldChange {
     try {
       await operator[this.action](log.id, files)
       this.totals.captures += captures
+      if (this.action === 'hold' && this.hasLostAny(log, files)) this.wasOvertaken = true
     } catch (error) {
       if (!(error instanceof IntegrityError && log.isDamaged)) throw error
       say(
@@ -53,5 +81,14 @@ export class HoldChange {
           `${plural(captures, 'capture')}. Retention leaves that log alone; "erase" does not.`,
       )
     }
+  }
+
+  /** Whether any of the files has been dropped or emptied since the log was read. */
+  private hasLostAny(log: StoredLog, files: Selection['files']): boolean {
+    const idsOfWholeFiles = ({ state }: StoredLog['committed']): Set<number> =>
+      new Set(state.vault.filter(({ emptied }) => !emptied).map(({ id }) => id))
+    const before = idsOfWholeFiles(log.committed)
+    const after = idsOfWholeFiles(this.store.committed(log.id))
+    return files.some(({ file }) => before.has(file) && !after.has(file))
   }
 }
