@@ -44,9 +44,10 @@ const unsyncedDisk = { ...nodeDisk, space: undefined, sync() {}, syncDirectory()
 /** Starts an instance. A higher `hour` makes its evidence newer than that of the others. */
 function worker(dir, { hour = 0, disk = unsyncedDisk, ...store } = {}) {
   const clock = manualClock(START_MS + hour * 3_600_000)
-  const { th, take } = open({ clock, disk, store: { dir, maxBytes: CAP, ...store } })
+  const { th, take, logged } = open({ clock, disk, store: { dir, maxBytes: CAP, ...store } })
   return {
     th,
+    logged,
     clock,
     /** Stores about this share of the cap, and returns the trace ids. */
     async fill(share, severity = 'high', bytes = REQUEST_BYTES) {
@@ -240,6 +241,33 @@ test('a hold keeps its evidence, and pushes out none that is new', async () => {
   expect([stored(held), stored(newest)]).toEqual([held, newest])
   expect(problem()).toMatch(/: [1-9]\d{5} are kept for holds/)
   await verified(dir)
+})
+
+test('a store that a hold keeps at about its cap is one fault, and not one for each file', async () => {
+  const dir = scratch()
+  const { th } = await addLog(dir, 0.11, 'low')
+  th.shutdown()
+  await cli(dir, 'hold', '--before', '2999-01-01', '--reason', 'case 7')
+
+  const { fill, logged } = worker(dir, { hour: 1 })
+  await fill(3)
+  expect(logged.map(({ code }) => code)).toEqual(['store_over_cap'])
+})
+
+test.each([
+  ["the vault's cap", { maxBytes: undefined, vault: { maxBytes: CAP } }],
+  ["the store's cap", { vault: { maxBytes: CAP } }],
+])('it is a fault when %s removes all of a severity as it arrives', async (_, caps) => {
+  const { th, fill, wait } = worker(scratch(), caps)
+  await fill(1.5, 'high')
+  expect(th.snapshot().health).toBe('healthy')
+
+  await fill(0.2, 'medium')
+  expect(th.snapshot().reasons).toMatchObject([
+    { code: 'dropped_new', message: expect.stringContaining('medium') },
+  ])
+  await wait(61)
+  expect(th.snapshot().health).toBe('healthy')
 })
 
 test('what shares a file with a hold is not erased, since that would free no space', async () => {

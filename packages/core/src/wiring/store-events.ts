@@ -2,6 +2,7 @@
 // out of memory the evidence that the vault no longer has.
 
 import { runsInclude } from '../chain/runs.js'
+import { severityAt } from '../chain/severity.js'
 import {
   asEvidenceOf,
   type Quarantine,
@@ -186,10 +187,17 @@ class StoreEventHandler {
     else faults.raise('store_over_cap', problem)
   }
 
-  private handleRemovedFile({ rank, serialEnd, unshipped }: EventOf<'removed'>): void {
+  private handleRemovedFile({ rank, serialEnd, unshipped, wasNew }: EventOf<'removed'>): void {
     const { quarantine, faults } = this.parts
     this.removedFiles.value++
     quarantine.forgetBelow(rank, serialEnd)
+    if (wasNew) {
+      faults.note(
+        'dropped_new',
+        `the store is at its cap, and removes ${severityAt(rank)} evidence as it arrives; ` +
+          'raise the cap, set an age limit, or run "tracehound disk clear"',
+      )
+    }
     if (!unshipped) return
 
     this.removedUnshippedFiles.value++

@@ -14,12 +14,16 @@ import { chooseFilesToPrune, filesKeptForDamage, neededBytes } from './prune-cho
 /** These bound one pass, so that a backlog of old files does not delay commits for long. */
 const MAX_AGED_FILES_PER_PASS = 16
 const MAX_CHAIN_STEPS_PER_PASS = 32
+/** A vault file that was written this recently has new evidence. */
+const NEW_EVIDENCE_MS = 60_000
 
 /** A vault file that was dropped, or emptied of all that is not held. */
 export interface RemovedFile {
   file: VaultFile
   /** Whether the log has an archive, and the archive lacks some of the file's records. */
   unshipped: boolean
+  /** Set if a cap removed new evidence, and left the log nothing newer of that severity. */
+  wasNew?: boolean
 }
 
 type RemovalListener = (removed: RemovedFile) => void
@@ -59,6 +63,12 @@ export function removeVaultFile(
 
   const ranges = subtractRuns([0, file.bytes], file.held)
   writer.append({ type: 'erase', file: file.id, ranges, reason, ...extra })
+}
+
+/** Whether the file has new captures, and is the last of its severity. Ask before removing it. */
+export function hasNewestEvidence({ state, time }: LogWriter, file: VaultFile): boolean {
+  const isLast = state.vault.findLast(({ severity }) => severity === file.severity) === file
+  return isLast && file.serialEnd > 0 && time - file.lastTime < NEW_EVIDENCE_MS
 }
 
 /** A file that the archive lacks is worth more than any that it has. Then severity decides. */
@@ -193,8 +203,9 @@ class RetentionPass {
 
   private remove(file: VaultFile, reason: RemovalReason): void {
     const unshipped = this.isUnshipped(file)
+    const wasNew = reason === 'cap' && hasNewestEvidence(this.writer, file)
     removeVaultFile(this.writer, file, reason, unshipped ? { unshipped } : {})
-    this.onRemoved?.({ file, unshipped })
+    this.onRemoved?.({ file, unshipped, wasNew })
   }
 
   private isUnshipped(file: VaultFile): boolean {

@@ -29,6 +29,8 @@ const OVER_CAP_BUDGET_BYTES = 64 * 1024 * 1024
 const MAX_PASSES_PER_ROUND = 3
 /** The other writers get this long to do their part, before the excess is called a fault. */
 const GRACE_MS = 5000
+/** A store that is kept near its cap passes it with every file. The fault lasts through that. */
+const LINGER_MS = 60_000
 
 /** The result of a measurement. */
 interface StoreSizeReport {
@@ -63,6 +65,8 @@ export class StoreCap {
   /** The size of the writer's own log at which the next measurement is due. */
   private dueAtLogBytes = 0
   private overCapSince: number | undefined
+  /** The last excess that only an operator can end, and when it was seen. */
+  private lasting: { problem: string; seenAt: number } | undefined
   /** The latest plan, while the store is near its cap. */
   private plan: StorePlan | undefined
 
@@ -142,21 +146,26 @@ export class StoreCap {
 
   private problemWith(storeBytes: number, now: number): string | undefined {
     const { maxBytes } = this.parts
+    const { heldBytes = 0, fixedBytes = 0, uncountedBytes = 0 } = this.plan ?? {}
+    const hasLingered = elapsedMs(this.lasting?.seenAt ?? now, now) >= LINGER_MS
+    if (uncountedBytes === 0 || hasLingered) this.lasting = undefined
+
     if (storeBytes <= maxBytes) {
       this.overCapSince = undefined
-      return undefined
+      return this.lasting?.problem
     }
 
     this.overCapSince ??= now
-    const { heldBytes = 0, fixedBytes = 0, uncountedBytes = 0 } = this.plan ?? {}
     const mayPass = uncountedBytes < storeBytes - maxBytes
-    if (mayPass && elapsedMs(this.overCapSince, now) < GRACE_MS) return undefined
+    if (mayPass && elapsedMs(this.overCapSince, now) < GRACE_MS) return this.lasting?.problem
 
     const excess = `the store has ${storeBytes} bytes, over its cap of ${maxBytes}`
     if (mayPass) return `${excess}: what must go first is in logs that other processes have locked`
-    return (
-      `${excess}: ${heldBytes} are kept for holds, ` +
-      `and ${fixedBytes} are in logs or other files that this process cannot change`
-    )
+
+    const problem =
+      `${excess}: ${heldBytes} are kept for holds, and ${fixedBytes} are in logs or other ` +
+      'files that this process cannot change, such as the reserve'
+    this.lasting = { problem, seenAt: now }
+    return problem
   }
 }

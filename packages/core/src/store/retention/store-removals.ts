@@ -5,7 +5,7 @@ import { assumedArchivePosition } from '../files/archive-position.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { type EvidenceUsage, type HistoryUsage, isHeld, savingOf } from './log-usage.js'
 import { chooseFilesToPrune } from './prune-choice.js'
-import { pruneIfRoom, type RemovedFile, removeVaultFile } from './retention.js'
+import { hasNewestEvidence, pruneIfRoom, type RemovedFile, removeVaultFile } from './retention.js'
 import type { Removal } from './store-plan.js'
 import type { WorkBudget } from './work-budget.js'
 
@@ -38,8 +38,9 @@ function drop(writer: LogWriter, { id, unshipped }: EvidenceUsage, context: Remo
   const file = findVaultFile(writer.state, id)
   if (file === undefined || isHeld(file) || !context.budget.allows(DELETION_WORK_BYTES)) return
 
+  const wasNew = hasNewestEvidence(writer, file)
   removeVaultFile(writer, file, 'cap', unshipped ? { unshipped } : {})
-  context.onRemoved({ file, unshipped }, writer.lock.log)
+  context.onRemoved({ file, unshipped, wasNew }, writer.lock.log)
 }
 
 /**

@@ -92,7 +92,7 @@ export type WriterReport =
   /** A log, or a file beside the logs, cannot be opened and is passed over. */
   | { kind: 'inaccessible'; what: 'log' | 'file'; message: string }
   /** A vault file has gone, with the captures of that rank whose serials are below `serialEnd`. */
-  | { kind: 'removed'; rank: number; serialEnd: number; unshipped: boolean }
+  | { kind: 'removed'; rank: number; serialEnd: number; unshipped: boolean; wasNew: boolean }
   /** An order has erased these captures. */
   | { kind: 'erased'; serials: Runs }
   /** The log's archive position says that the archive has this many of its entries. */

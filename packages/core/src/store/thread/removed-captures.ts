@@ -31,16 +31,16 @@ export class RemovedCaptures {
   }
 
   /** Adds the captures of a vault file that retention or a `clear` order has removed. */
-  addFile({ file, unshipped }: RemovedFile, serialBase: number): void {
+  addFile({ file, unshipped, wasNew = false }: RemovedFile, serialBase: number): void {
     const rank = rankOf(file.severity)
     const serialEnd = file.serialEnd - serialBase
     this.removedBelow[rank] = Math.max(this.removedBelow[rank] as number, serialEnd)
-    this.report({ kind: 'removed', rank, serialEnd, unshipped })
+    this.report({ kind: 'removed', rank, serialEnd, unshipped, wasNew })
   }
 
   /** Reports a file that was removed from another log, and so has none of this run's captures. */
-  addFileOfOtherLog({ file, unshipped }: RemovedFile): void {
-    this.report({ kind: 'removed', rank: rankOf(file.severity), serialEnd: 0, unshipped })
+  addFileOfOtherLog({ file, unshipped, wasNew = false }: RemovedFile): void {
+    this.report({ kind: 'removed', rank: rankOf(file.severity), serialEnd: 0, unshipped, wasNew })
   }
 
   /** Adds the captures that an `erase` order names. */
