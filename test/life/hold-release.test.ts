@@ -25,8 +25,8 @@ test('overdue evidence goes when it is released, although its file has another h
   await verified(dir)
 })
 
-test('a hold does not count what retention removed while its order was waiting', async () => {
-  // This writer runs only when it is flushed, so the order waits for that.
+/** A writer that runs only when it is flushed, so that an order waits for that. */
+function openSlowWriter() {
   const store = { vault: { maxBytes: 65_536 } }
   const { th, dir, take } = open({ clock: manualClock(), disk: nodeDisk, store })
   const send = (ip, count) => {
@@ -35,18 +35,41 @@ test('a hold does not count what retention removed while its order was waiting',
     }
     return th.flush()
   }
-  for (let count = 0; count < 10; count++) await send('192.0.2.7', 1)
 
-  let result: Awaited<ReturnType<typeof cli>> | undefined
-  cli(dir, 'hold', '--ip', '192.0.2.7', '--json').then((ended) => {
-    result = ended
-  })
-  const inbox = join(dir, 'inbox')
-  await until(() => existsSync(inbox) && filesUnder(inbox).length > 0)
-  await send('192.0.2.8', 6)
-  await until(() => th.flush().then(() => result))
+  /** Runs `hold`, and calls `meanwhile` when its order is waiting. */
+  const hold = async (flags, meanwhile = () => {}) => {
+    let result: Awaited<ReturnType<typeof cli>> | undefined
+    const inbox = join(dir, 'inbox')
+    const hasOrder = () => existsSync(inbox) && filesUnder(inbox).some((f) => f.endsWith('.order'))
+    cli(dir, 'hold', ...flags, '--json').then((ended) => {
+      result = ended
+    })
+    await until(hasOrder)
+    await meanwhile()
+    await until(() => th.flush().then(() => result))
+    return result
+  }
+  return { th, dir, take, send, hold }
+}
+
+test('a hold does not count what retention removed while its order was waiting', async () => {
+  const { dir, send, hold } = openSlowWriter()
+  for (let count = 0; count < 10; count++) await send('192.0.2.7', 1)
+  const result = await hold(['--ip', '192.0.2.7'], () => send('192.0.2.8', 6))
 
   const held = (await listed(dir, '--ip', '192.0.2.7')).filter((row) => row.held)
   expect([held.length > 0, held.length < 10]).toEqual([true, true])
   expect(result).toMatchObject({ code: 0, json: { captures: held.length } })
+  expect(result.stderr).toContain(`retention removed ${10 - held.length} matching captures`)
+})
+
+test('nor does it count a trace that went from a file which another hold keeps', async () => {
+  const { th, take, send, hold } = openSlowWriter()
+  const [kept, lost] = ['kept', 'lost'].map((payload) => take({ payload }))
+  await th.flush()
+  await hold(['--trace-id', kept])
+
+  const result = await hold(['--trace-id', lost], () => send('192.0.2.8', 20))
+  expect(result.stderr).toContain('retention removed 1 matching capture')
+  expect(result.stderr).toContain('no stored evidence matches')
 })

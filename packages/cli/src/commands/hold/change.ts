@@ -18,9 +18,6 @@ import type { HoldFlags } from './command.js'
 /** Each is also the name of the operator's method that does it. */
 export type HoldAction = 'hold' | 'release'
 
-/** A second attempt is nearly always enough, because the oldest matches are held by then. */
-const MAX_ATTEMPTS = 3
-
 /** What the user asked for, checked, and how many captures it has covered so far. */
 export class HoldChange {
   readonly action: HoldAction
@@ -30,8 +27,8 @@ export class HoldChange {
   /** The captures covered in the store, and those covered in the archive. */
   readonly totals: { captures: number; archived: number } = { captures: 0, archived: 0 }
   private readonly note: Note
-  /** Set if retention removed chosen records before the hold was in place. */
-  private wasOvertaken = false
+  /** The captures counted in each log where retention removed some before the hold was in place. */
+  private readonly overtaken = new Map<string, number>()
 
   constructor(action: HoldAction, flags: HoldFlags) {
     this.action = action
@@ -41,28 +38,13 @@ export class HoldChange {
     this.note = noteOf(flags.reason)
   }
 
-  /**
-   * Records the change in each log that has matching records, and returns the exit code. A hold
-   * that retention has overtaken is placed again, so that it counts only what it protects.
-   */
+  /** Records the change in each log that has matching records, and returns the exit code. */
   async applyToStore(): Promise<number> {
-    let exitCode = await this.attempt()
-    for (let attempts = 1; this.wasOvertaken && attempts < MAX_ATTEMPTS; attempts++) {
-      exitCode = await this.attempt()
-    }
-    if (this.wasOvertaken) {
-      say('tracehound: retention is removing matches, so fewer may be held than are counted')
-    }
-    return exitCode
-  }
-
-  private attempt(): Promise<number> {
-    const { store, flags } = this
-    this.totals.captures = 0
-    this.wasOvertaken = false
-    return withReader(store, flags, async ({ logs }) => {
+    const exitCode = await withReader(this.store, this.flags, async ({ logs }) => {
       for (const log of logs) await this.applyToLog(log)
     })
+    if (this.overtaken.size > 0) await this.discountRemoved()
+    return exitCode
   }
 
   private async applyToLog(log: StoredLog): Promise<void> {
@@ -73,7 +55,8 @@ export class HoldChange {
     try {
       await operator[this.action](log.id, files)
       this.totals.captures += captures
-      if (this.action === 'hold' && this.hasLostAny(log, files)) this.wasOvertaken = true
+      if (this.action === 'hold' && this.hasLostAny(log, files))
+        this.overtaken.set(log.id, captures)
     } catch (error) {
       if (!(error instanceof IntegrityError && log.isDamaged)) throw error
       say(
@@ -81,6 +64,21 @@ export class HoldChange {
           `${plural(captures, 'capture')}. Retention leaves that log alone; "erase" does not.`,
       )
     }
+  }
+
+  /** Reads the overtaken logs again, so that the total counts only what the hold protects. */
+  private async discountRemoved(): Promise<void> {
+    let removed = 0
+    await withReader(this.store, this.flags, async ({ logs }) => {
+      for (const log of logs) {
+        const counted = this.overtaken.get(log.id)
+        if (counted === undefined) continue
+        removed += Math.max(0, counted - log.selectForErasure(this.selector).held)
+      }
+    })
+    if (removed === 0) return
+    this.totals.captures -= removed
+    say(`tracehound: retention removed ${plural(removed, 'matching capture')} before the hold`)
   }
 
   /** Whether any of the files has been dropped or emptied since the log was read. */

@@ -226,8 +226,10 @@ class SelectionPass {
     for (const place of places) this.addPlace(place)
   }
 
+  /** A hold that came just after retention also covers records that are gone. */
   private isProtected(entry: BlockEntry, position: number): boolean {
-    return this.purpose === 'erasure' && this.vault.isHeld(entry, position)
+    if (this.purpose !== 'erasure' || !this.vault.isHeld(entry, position)) return false
+    return this.vault.removalOf(entry, position) === undefined
   }
 
   /** Undefined for a record that is gone already, or that a hold protects. */
