@@ -3,6 +3,7 @@
 
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { join, relative } from 'node:path'
+import { manualClock } from 'tracehound/testing'
 import { expect, test } from 'vitest'
 import { nodeDisk, noteOf, Store } from '../../packages/core/src/interfaces/store.ts'
 import { Lock } from '../../packages/core/src/store/files/lock.ts'
@@ -124,6 +125,48 @@ test('a log with a bad sector in its last chain file is copied while its writer 
   const signedEntries = Number(copied('checkpoint').toString().split('\n')[1])
   expect(signedEntries).toBeLessThan(writer.size - 3)
   expect(copied(fileIn('vault')).length).toBeGreaterThan(5 * SECTOR_BYTES)
+})
+
+test('a log whose newest vault file may not be opened is copied while its writer goes on', async () => {
+  const dir = scratch()
+  const { th, take } = open({ clock: manualClock(), disk: nodeDisk, store: { dir } })
+  take()
+  await th.flush()
+  const [log] = new Store(dir).logIds()
+  const vault = join(dir, 'logs', log, 'vault')
+  const disk = denying(join(vault, readdirSync(vault)[0]))
+  let requests = 0
+  const list = (path) => {
+    // This writer is on the test's thread, so a flush commits before it returns.
+    take({ payload: `request ${requests++}` })
+    th.flush()
+    return disk.list(path)
+  }
+
+  const backup = await new Store(dir, { ...disk, list }).backup(newPath())
+  expect(backup).toMatchObject({ ok: false, logs: 1 })
+  expect(backup.problems[0]).toMatchObject({ log, cause: expect.stringContaining('EACCES') })
+})
+
+test.each(['shipped', 'shipped/LOG'])(
+  'a restore does not go on in a log, although %s could not be copied',
+  async (name) => {
+    const { dir, log } = await storeOfTwoLogs()
+    for (const id of new Store(dir).logIds()) new Store(dir).writeSideFile(`shipped/${id}`, '3\n')
+    const to = newPath()
+    await new Store(dir, denying(join(dir, name.replace('LOG', log)))).backup(to)
+
+    const { th } = open({ store: { dir: to } })
+    await th.flush()
+    expect(new Store(to).logIds()).toHaveLength(3)
+  },
+)
+
+test("a file of the access store is not taken for the store's own", async () => {
+  const { dir } = await storeOfTwoLogs()
+  await cli(dir, 'export', '--out', join(scratch(), 'case'), '--record-in', join(dir, 'access'))
+  const backup = await new Store(dir, denying(join(dir, 'access', 'key'))).backup(newPath())
+  expect(backup.problems).toMatchObject([{ file: 'access/key' }])
 })
 
 test('a log that may not be opened is left out, and named once', async () => {

@@ -28,7 +28,7 @@ import { readBlock, readEntries } from './outgoing.js'
 import type { SourceStore } from './source-disk.js'
 
 const MAX_ROUNDS = 200
-/** After so many rounds, it is the disk that keeps a state from loading, and not a fast writer. */
+/** After so many rounds, it is the disk that spoils the copy, and not a fast writer. */
 const MAX_ROUNDS_WITH_LOSS = 3
 const WHOLE_FILE = Number.POSITIVE_INFINITY
 
@@ -71,8 +71,11 @@ class LogRounds {
     this.job = job
   }
 
-  /** Returns whether the copy is done. Throws an IntegrityError if the log has no state to go by. */
-  async round(): Promise<boolean> {
+  /**
+   * Returns whether the copy is done. Throws an IntegrityError if the log has no state to go by.
+   * With `acceptsDamage`, a record that does not match its hash is no reason for another round.
+   */
+  async round(acceptsDamage: boolean): Promise<boolean> {
     const { source, target, log } = this.job
     const committed = await this.copyCommitted()
     const { checkpoint, state } = committed
@@ -90,7 +93,7 @@ class LogRounds {
     if (hasMovedOn && (isFirst || lostFile)) return false
 
     const isSound = this.repeatErasures(committed)
-    if (hasMovedOn && !isSound) return false
+    if (hasMovedOn && !isSound && !acceptsDamage) return false
     this.finish(committed)
     return true
   }
@@ -224,7 +227,9 @@ export async function backUpLog(job: LogBackup): Promise<void> {
   for (let round = 0; round < MAX_ROUNDS; round++) {
     signal?.throwIfAborted()
     try {
-      const isDone = isPulled(source, log) ? copyAsItIs(job) : await rounds.round()
+      const isDone = isPulled(source, log)
+        ? copyAsItIs(job)
+        : await rounds.round(isBeyondRetrying(job, round))
       if (isDone) return
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error

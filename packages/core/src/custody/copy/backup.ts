@@ -3,6 +3,7 @@
 import { join } from 'node:path'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { messageOf, systemCode, TracehoundError } from '../../errors.js'
+import { readArchivePosition, writeArchivePosition } from '../../store/files/archive-position.js'
 import { setMark } from '../../store/files/copy-marks.js'
 import { keyPath } from '../../store/files/key-file.js'
 import {
@@ -53,6 +54,15 @@ export interface Backup extends Pick<Verification, 'entries' | 'captured' | 'sig
   hasKey: boolean
 }
 
+/** A log with no position counts as never shipped, so a restore would go on in it and fork it. */
+function replaceLostPositions(source: SourceStore, target: StoreDirectory): void {
+  if (!source.disk.hasLoss(sidePath(source, 'shipped'))) return
+  for (const log of ownLogs(target)) {
+    if (readArchivePosition(target, log) !== undefined) continue
+    writeArchivePosition(target, log, { accepted: 0, resumeAt: [] })
+  }
+}
+
 /** Copies the store's logs, and the side files that a restore needs. */
 async function copyStore(
   source: SourceStore,
@@ -72,6 +82,7 @@ async function copyStore(
   }
   for (const log of ownLogs(source)) await backUpLog({ source, target, log, signal })
   copySideFiles(COPIED_AFTER_LOGS)
+  replaceLostPositions(source, target)
   backUpSpares(source, target)
 
   // This includes a pulled log whose mark could not be copied, which would pass for an original.
@@ -107,6 +118,13 @@ function checkCopy(copy: StoreDirectory, losses: Problems): Findings {
   return { ...verification, problems: [...losses, ...verification.problems] }
 }
 
+/** A file that lies in no log is named from the top of the store. */
+function placeInAccessStore(problem: Problems[number]): Problems[number] {
+  const { log, file, cause } = problem
+  if (log === undefined && file) return { ...problem, file: `${ACCESS_STORE}/${file}` }
+  return { ...problem, cause: `in the access store, ${cause}` }
+}
+
 /** Copies and checks the access store, if there is one, and returns its problems. */
 async function backUpAccessStore(
   store: StoreDirectory,
@@ -119,7 +137,7 @@ async function backUpAccessStore(
 
   const losses = settleLosses(source, target)
   const problems = listLogs(target).length > 0 ? checkCopy(target, losses).problems : losses
-  return problems.map((problem) => ({ ...problem, cause: `in the access store, ${problem.cause}` }))
+  return problems.map(placeInAccessStore)
 }
 
 async function makeBackup(
