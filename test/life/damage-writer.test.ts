@@ -1,6 +1,6 @@
 // A running application finds damage by itself, raises no false alarm, and keeps its log in use.
 
-import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { createTestTracehound, flaggedScent } from 'tracehound/testing'
@@ -266,6 +266,25 @@ test('a pass that cannot read a file is a fault, and is repeated until one can',
   })
   isFailing = false
   expect(await snapshotAfter(70)).toMatchObject({ reasons: [], counters: { check_passes: 1 } })
+})
+
+test('a log that the writer may read and not write is still checked', async () => {
+  const dir = await storeTraces(0, 5)
+  const [log] = readdirSync(join(dir, 'logs'))
+  flipByte(filesUnder(join(dir, 'logs', log, 'vault'))[0], 20)
+  const openFile = (path, mode) => {
+    const isRefused = mode !== 'read' && path.includes(log)
+    if (isRefused) throw Object.assign(new Error(`EACCES: ${path}`), { code: 'EACCES' })
+    return nodeDisk.open(path, mode)
+  }
+  const app = createTestTracehound({ disk: { ...nodeDisk, open: openFile }, store: { dir } })
+  onTestFinished(() => app.shutdown())
+  for (let second = 0; second < 5; second++) {
+    app.clock.advance(1000)
+    await new Promise(setImmediate)
+  }
+  const codes = app.snapshot().reasons.map(({ code }) => code)
+  expect(codes.sort()).toEqual(['log_damaged', 'log_inaccessible'])
 })
 
 test('the background check writes no leaf file into the space that is left to the host', async () => {

@@ -154,15 +154,16 @@ export class BackgroundCheck {
   }
 
   private *checkStore(): Steps {
-    const logs = ownLogs(this.store).filter((log) => !this.passedOver.hasReported(log))
+    const logs = ownLogs(this.store)
     removeStrayLeaves(this.store)
     const { next, damaged } = this.readPosition()
     this.position = { next, damaged: undefined }
     if (damaged && logs.includes(damaged.log)) {
-      yield* this.unlessDiskFails(this.checkFrom(damaged).checkEntries(damaged.entry + 1))
+      const steps = this.checkFrom(damaged).checkEntries(damaged.entry + 1)
+      yield* this.unlessDiskFails(steps, damaged.log)
     }
     for (const stretch of stretchesFrom(logs, next)) {
-      yield* this.unlessDiskFails(this.checkStretch(stretch))
+      yield* this.unlessDiskFails(this.checkStretch(stretch), stretch.log)
     }
   }
 
@@ -193,12 +194,13 @@ export class BackgroundCheck {
     if (run.fileStart === state.chain.at(-1)?.start) removePrunedLeaves(store, log, state)
   }
 
-  private *unlessDiskFails(steps: Steps): Steps {
+  private *unlessDiskFails(steps: Steps, log?: string): Steps {
     try {
       yield* steps
     } catch (error) {
       rethrowUnlessFromDisk(error)
-      this.failure ??= messageWithCure(this.store.dir, error)
+      const isInHealth = log !== undefined && this.passedOver.hasReported(log)
+      if (!isInHealth) this.failure ??= messageWithCure(this.store.dir, error)
     }
   }
 

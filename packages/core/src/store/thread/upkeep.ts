@@ -92,7 +92,8 @@ export class Upkeep {
     }
     const isWanted = (log: string): boolean =>
       log !== lock.log && unlessInaccessible(store, () => needsTending(log), log) === true
-    // A killed process may have had higher caps, and recording the kill must not cost its evidence.
+    // An idle log gets this process's settings, caps too, only along with an age limit. Otherwise it
+    // keeps its own, because a killed process may have had higher caps.
     const tending = { settings: agesAll ? settings : undefined, isWanted, onUnusable }
     tendIdleLogs({ store, signer, ...moment, onCommitted }, tending)
   }
