@@ -270,6 +270,21 @@ test.each([
   expect(th.snapshot().health).toBe('healthy')
 })
 
+test.each([
+  ["the vault's cap", { maxBytes: undefined, vault: { maxBytes: CAP } }],
+  ["the store's cap", { vault: { maxBytes: 4 * CAP } }],
+])('it is no fault when %s removes new evidence that the archive has', async (_, caps) => {
+  const dir = scratch()
+  const { th, fill } = worker(dir, caps)
+  const shipped = await fill(0.1, 'medium')
+  const [log] = logsIn(dir)
+  new Store(dir).writeSideFile(`shipped/${log}`, `${new Store(dir).committed(log).checkpoint.size}`)
+
+  await fill(1.1, 'high')
+  expect((await storedIn(dir))(shipped)).toEqual([])
+  expect(th.snapshot().reasons.map(({ code }) => code)).not.toContain('dropped_new')
+})
+
 test('what shares a file with a hold is not erased, since that would free no space', async () => {
   const dir = scratch()
   const { th, ids } = await addLog(dir, 0.3, 'low')

@@ -15,7 +15,7 @@ import {
   type Verification,
 } from '../../packages/core/src/interfaces/store.ts'
 import { Admission, type Claim, NO_ROOM, type Waiting } from './admission.ts'
-import type { JumpingClock } from './clock.ts'
+import { type JumpingClock, MINUTE_MS } from './clock.ts'
 import { CommitReader } from './commits.ts'
 import { compareListing, compareTraces } from './compare.ts'
 import { FileSystem, ProcessDisk, VOLUME } from './disk.ts'
@@ -230,10 +230,16 @@ export class Site {
     if (this.isDiskFull) return
 
     this.model.checkCaps(this.files.bytesUnder(DIR))
+    // Holds can keep a store over its cap, which has just been judged.
+    const justified = ['store_over_cap']
+    const hasDroppedNew = [...this.model.records.traces.values()].some(
+      ({ time, removal }) => removal?.reason === 'cap' && time > since - MINUTE_MS,
+    )
+    if (hasDroppedNew) justified.push('dropped_new')
+
     for (const worker of this.workers) {
       this.accountOf(worker)
-      // Holds can keep a store over its cap, which has just been judged.
-      const fault = worker.th.snapshot().reasons.find(({ code }) => code !== 'store_over_cap')
+      const fault = worker.th.snapshot().reasons.find(({ code }) => !justified.includes(code))
       if (fault) throw new Violation('false_alarm', `${fault.code}: ${fault.message}`)
     }
     for (const [id, log] of this.model.records.logs) settleAccount(id, log.gaps)

@@ -65,10 +65,16 @@ export function removeVaultFile(
   writer.append({ type: 'erase', file: file.id, ranges, reason, ...extra })
 }
 
-/** Whether the file has new captures, and is the last of its severity. Ask before removing it. */
-export function hasNewestEvidence({ state, time }: LogWriter, file: VaultFile): boolean {
+/**
+ * Whether the file has new captures that no archive has, and is the last of its severity. Ask before
+ * removing it.
+ */
+export function hasNewestEvidence(writer: LogWriter, file: VaultFile): boolean {
+  const { state, time, store, lock } = writer
   const isLast = state.vault.findLast(({ severity }) => severity === file.severity) === file
-  return isLast && file.serialEnd > 0 && time - file.lastTime < NEW_EVIDENCE_MS
+  const isNew = file.serialEnd > 0 && time - file.lastTime < NEW_EVIDENCE_MS
+  if (!isLast || !isNew) return false
+  return file.lastIndex >= (assumedArchivePosition(store, lock.log)?.accepted ?? 0)
 }
 
 /** A file that the archive lacks is worth more than any that it has. Then severity decides. */
