@@ -338,15 +338,17 @@ describe.runIf(isRoot)("a store in which an earlier release left root's files", 
     ['inbox', 'file_inaccessible'],
     ['shipped', 'file_inaccessible'],
     ['aside', 'file_inaccessible'],
-    ['pulled', 'file_inaccessible'],
-  ])("stores although %s is root's, and health names the cure", async (name, code) => {
+    // Without this folder, the check for damage cannot tell which logs are the store's own.
+    ['pulled', 'file_inaccessible', 'check_failed'],
+  ])("stores although %s is root's, and health names the cure", async (name, ...codes) => {
     const { dir, path } = await leftByRoot(name)
     const app = users.startAs(APP, dir, { vault: { maxAgeMs: 1e9 } })
     expect((await app.store('two')).error).toBeNull()
     const { error, reasons } = await app.store('three')
     await app.stop()
-    expect([error, reasons]).toMatchObject([null, [{ code, level: 'degraded' }]])
-    expect(reasons[0].message).toMatch(new RegExp(`${path}.*${CURE} ${dir}`))
+    const message = expect.stringMatching(new RegExp(`${path}.*${CURE} ${dir}`))
+    const expected = codes.map((code) => ({ code, level: 'degraded', message }))
+    expect([error, reasons]).toMatchObject([null, expected])
 
     await run('chown', ['-R', `${APP.uid}:${APP.gid}`, dir])
     expect(await runOnce(APP, dir, 'four')).toEqual(STORED)
