@@ -152,7 +152,8 @@ test.each(['shipped', 'shipped/LOG'])(
   'a restore does not go on in a log, although %s could not be copied',
   async (name) => {
     const { dir, log } = await storeOfTwoLogs()
-    for (const id of new Store(dir).logIds()) new Store(dir).writeSideFile(`shipped/${id}`, '3\n')
+    const store = new Store(dir)
+    for (const id of store.logIds()) store.setArchivePosition(id, { accepted: 3, resumeAt: [] })
     const to = newPath()
     await new Store(dir, denying(join(dir, name.replace('LOG', log)))).backup(to)
 

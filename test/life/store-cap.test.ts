@@ -278,7 +278,8 @@ test.each([
   const { th, fill } = worker(dir, caps)
   const shipped = await fill(0.1, 'medium')
   const [log] = logsIn(dir)
-  new Store(dir).writeSideFile(`shipped/${log}`, `${new Store(dir).committed(log).checkpoint.size}`)
+  const store = new Store(dir)
+  store.setArchivePosition(log, { accepted: store.committed(log).checkpoint.size, resumeAt: [] })
 
   await fill(1.1, 'high')
   expect((await storedIn(dir))(shipped)).toEqual([])

@@ -2,8 +2,9 @@
 
 import { IntegrityError, type Note } from '@tracehound/core/format'
 import {
+  type CommittedLog,
+  type FileRanges,
   noteOf,
-  type Selection,
   type Selector,
   type Store,
   type StoredLog,
@@ -55,8 +56,9 @@ export class HoldChange {
     try {
       await operator[this.action](log.id, files)
       this.totals.captures += captures
-      if (this.action === 'hold' && this.hasLostAny(log, files))
+      if (this.action === 'hold' && this.hasLostAny(log, files)) {
         this.overtaken.set(log.id, captures)
+      }
     } catch (error) {
       if (!(error instanceof IntegrityError && log.isDamaged)) throw error
       say(
@@ -66,14 +68,16 @@ export class HoldChange {
     }
   }
 
-  /** Reads the overtaken logs again, so that the total counts only what the hold protects. */
+  /** Reads the store again, so that the total counts only what the hold protects. */
   private async discountRemoved(): Promise<void> {
     let removed = 0
     await withReader(this.store, this.flags, async ({ logs }) => {
       for (const log of logs) {
         const counted = this.overtaken.get(log.id)
         if (counted === undefined) continue
-        removed += Math.max(0, counted - log.selectForErasure(this.selector).held)
+        // Nothing is erased. This selection counts the matches that a hold now protects.
+        const { held } = log.selectForErasure(this.selector)
+        removed += Math.max(0, counted - held)
       }
     })
     if (removed === 0) return
@@ -82,8 +86,8 @@ export class HoldChange {
   }
 
   /** Whether any of the files has been dropped or emptied since the log was read. */
-  private hasLostAny(log: StoredLog, files: Selection['files']): boolean {
-    const idsOfWholeFiles = ({ state }: StoredLog['committed']): Set<number> =>
+  private hasLostAny(log: StoredLog, files: readonly FileRanges[]): boolean {
+    const idsOfWholeFiles = ({ state }: CommittedLog): Set<number> =>
       new Set(state.vault.filter(({ emptied }) => !emptied).map(({ id }) => id))
     const before = idsOfWholeFiles(log.committed)
     const after = idsOfWholeFiles(this.store.committed(log.id))

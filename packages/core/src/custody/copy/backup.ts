@@ -54,7 +54,10 @@ export interface Backup extends Pick<Verification, 'entries' | 'captured' | 'sig
   hasKey: boolean
 }
 
-/** A log with no position counts as never shipped, so a restore would go on in it and fork it. */
+/**
+ * Writes an archive position for each log whose own could not be copied. A log without one counts
+ * as never shipped, so a restored host would append to it, and the archive would refuse that.
+ */
 function replaceLostPositions(source: SourceStore, target: StoreDirectory): void {
   if (!source.disk.hasLoss(sidePath(source, 'shipped'))) return
   for (const log of ownLogs(target)) {
@@ -98,7 +101,10 @@ function accessStoreOf({ disk, dir }: StoreDirectory): StoreDirectory {
   return { disk, dir: join(dir, ACCESS_STORE) }
 }
 
-/** Returns what could not be read. A key with zeros in it would stop every command, so it goes. */
+/**
+ * Returns what could not be read. It also removes a key that was copied only in part, because such
+ * a key would make every command on the backup fail.
+ */
 function settleLosses(source: SourceStore, copy: StoreDirectory): Problems {
   const problems = source.disk.problems()
   const ofKey = problems.find(({ log, file }) => log === undefined && file === 'key')

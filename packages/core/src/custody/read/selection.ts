@@ -226,7 +226,10 @@ class SelectionPass {
     for (const place of places) this.addPlace(place)
   }
 
-  /** A hold that came just after retention also covers records that are gone. */
+  /**
+   * Whether a hold keeps the record from this erasure. Retention can remove a record while a hold's
+   * order is waiting, so a held range may include records that are gone. Those do not count.
+   */
   private isProtected(entry: BlockEntry, position: number): boolean {
     if (this.purpose !== 'erasure' || !this.vault.isHeld(entry, position)) return false
     return this.vault.removalOf(entry, position) === undefined

@@ -61,16 +61,17 @@ export class BatchesInFlight {
 
   /**
    * Notes that the batches up to the id `through` have failed. An outage can last for months, so
-   * those that are only counts are added up, and are forgotten once the run file has them.
+   * the batches that are only counts must not pile up. They are forgotten if the run file has their
+   * counts (`counted`). Otherwise the newest of them stays, and takes over the others' counts.
    */
   noteFailure({ through, counted }: { through: number; counted: boolean }): void {
     if (counted) this.countedThrough = through
 
-    const isAnswered = (batch: SentBatch): boolean => batch.isOnlyCounts && batch.id <= through
-    const answered = this.batches.filter(isAnswered)
-    const sum = counted ? undefined : answered.at(-1)
-    if (sum !== undefined) sum.scents = scentsOf(answered)
-    this.batches = this.batches.filter((batch) => batch === sum || !isAnswered(batch))
+    const isFailedCount = (batch: SentBatch): boolean => batch.isOnlyCounts && batch.id <= through
+    const failedCounts = this.batches.filter(isFailedCount)
+    const kept = counted ? undefined : failedCounts.at(-1)
+    if (kept !== undefined) kept.scents = scentsOf(failedCounts)
+    this.batches = this.batches.filter((batch) => batch === kept || !isFailedCount(batch))
   }
 
   /** Forgets the batches up to this id, which are durable. */

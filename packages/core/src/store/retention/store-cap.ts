@@ -29,7 +29,10 @@ const OVER_CAP_BUDGET_BYTES = 64 * 1024 * 1024
 const MAX_PASSES_PER_ROUND = 3
 /** The other writers get this long to do their part, before the excess is called a fault. */
 const GRACE_MS = 5000
-/** A store that is kept near its cap passes it with every file. The fault lasts through that. */
+/**
+ * A store that a hold keeps near its cap goes over it and back under it with every vault file. The
+ * fault stays for this long after the last excess, so that it is not raised and cleared each time.
+ */
 const LINGER_MS = 60_000
 
 /** The result of a measurement. */
@@ -147,7 +150,8 @@ export class StoreCap {
   private problemWith(storeBytes: number, now: number): string | undefined {
     const { maxBytes } = this.parts
     const { heldBytes = 0, fixedBytes = 0, uncountedBytes = 0 } = this.plan ?? {}
-    const hasLingered = elapsedMs(this.lasting?.seenAt ?? now, now) >= LINGER_MS
+    const hasLingered =
+      this.lasting !== undefined && elapsedMs(this.lasting.seenAt, now) >= LINGER_MS
     if (uncountedBytes === 0 || hasLingered) this.lasting = undefined
 
     if (storeBytes <= maxBytes) {

@@ -92,8 +92,8 @@ export class Upkeep {
     }
     const isWanted = (log: string): boolean =>
       log !== lock.log && unlessInaccessible(store, () => needsTending(log), log) === true
-    // An idle log gets this process's settings, caps too, only along with an age limit. Otherwise it
-    // keeps its own, because a killed process may have had higher caps.
+    // Applying the age limit applies all of this process's settings, its caps too. A visit that only
+    // records a kill applies none of them, because the killed process may have had higher caps.
     const tending = { settings: agesAll ? settings : undefined, isWanted, onUnusable }
     tendIdleLogs({ store, signer, ...moment, onCommitted }, tending)
   }
