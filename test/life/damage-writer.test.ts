@@ -18,7 +18,7 @@ import {
   vaultFiles,
   zero,
 } from '../support/damage.ts'
-import { cli, filesUnder, flipByte, open } from '../support/index.ts'
+import { cli, filesUnder, flipByte, open, passSeconds } from '../support/index.ts'
 
 const SMALL_CAPS = { vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536 } }
 
@@ -253,10 +253,7 @@ test('a pass that cannot read a file is a fault, and is repeated until one can',
   const app = createTestTracehound({ disk: { ...nodeDisk, open: openFile }, store: { dir } })
   onTestFinished(() => app.shutdown())
   const snapshotAfter = async (seconds) => {
-    for (let second = 0; second < seconds; second++) {
-      app.clock.advance(1000)
-      await new Promise(setImmediate)
-    }
+    await passSeconds(app.clock, seconds)
     return app.snapshot()
   }
 
@@ -279,10 +276,7 @@ test('a log that the writer may read and not write is still checked', async () =
   }
   const app = createTestTracehound({ disk: { ...nodeDisk, open: openFile }, store: { dir } })
   onTestFinished(() => app.shutdown())
-  for (let second = 0; second < 5; second++) {
-    app.clock.advance(1000)
-    await new Promise(setImmediate)
-  }
+  await passSeconds(app.clock, 5)
   const codes = app.snapshot().reasons.map(({ code }) => code)
   expect(codes.sort()).toEqual(['log_damaged', 'log_inaccessible'])
 })

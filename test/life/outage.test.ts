@@ -1,10 +1,9 @@
 // While the disk refuses every write, nothing is lost silently and nothing is reported twice.
 
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import { createTestTracehound, flaggedScent } from 'tracehound/testing'
 import { expect, onTestFinished, test } from 'vitest'
 import { nodeDisk, Store } from '../../packages/core/src/interfaces/store.ts'
-import { open, scratch, verified } from '../support/index.ts'
+import { open, passSeconds, scratch, verified } from '../support/index.ts'
 
 /** An instance on a disk whose `operation` fails for as long as `control.isFailing` is set. */
 function onFailingDisk(dir, operation, control) {
@@ -16,26 +15,19 @@ function onFailingDisk(dir, operation, control) {
   const disk = { ...nodeDisk, [operation]: failing }
   const th = createTestTracehound({ disk, rateLimit, store: { dir } })
   onTestFinished(() => th.shutdown())
-  const passSeconds = async (seconds, eachSecond = () => {}) => {
-    for (let second = 0; second < seconds; second++) {
-      eachSecond()
-      th.clock.advance(1000)
-      await nextTurn()
-    }
-  }
-  return { th, passSeconds }
+  return th
 }
 
 /** Stores one request, and refuses 30 more during half a minute in which no write succeeds. */
 async function refusedInOutage() {
   const dir = scratch()
   const control = { isFailing: false }
-  const { th, passSeconds } = onFailingDisk(dir, 'write', control)
+  const th = onFailingDisk(dir, 'write', control)
   th.agent.intercept(flaggedScent())
   await th.flush()
   control.isFailing = true
-  await passSeconds(30, () => th.agent.intercept(flaggedScent()))
-  return { th, dir, control, passSeconds }
+  await passSeconds(th.clock, 30, () => th.agent.intercept(flaggedScent()))
+  return { th, dir, control }
 }
 
 test('counts that an outage keeps off the disk until the shutdown are reported as lost', async () => {
@@ -45,9 +37,9 @@ test('counts that an outage keeps off the disk until the shutdown are reported a
 })
 
 test('the same counts are a gap, and are not lost, if the disk comes back', async () => {
-  const { th, dir, control, passSeconds } = await refusedInOutage()
+  const { th, dir, control } = await refusedInOutage()
   control.isFailing = false
-  await passSeconds(2)
+  await passSeconds(th.clock, 2)
   expect(th.snapshot().health).toBe('healthy')
   th.shutdown()
   expect([th.snapshot().counters.scents_lost, (await verified(dir)).gaps]).toEqual([0, 30])
@@ -61,10 +53,10 @@ test('a kill is reported once, however often its record fails to be committed', 
   await new Store(dir).backup(restored)
 
   const control = { isFailing: true }
-  const { th, passSeconds } = onFailingDisk(restored, 'sync', control)
-  await passSeconds(10)
+  const th = onFailingDisk(restored, 'sync', control)
+  await passSeconds(th.clock, 10)
   control.isFailing = false
-  await passSeconds(10)
+  await passSeconds(th.clock, 10)
   th.shutdown()
   const { unannouncedEnds } = await verified(restored)
   expect([unannouncedEnds, th.snapshot().counters.unannounced_ends]).toEqual([1, 1])

@@ -14,6 +14,7 @@ import {
 } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { createTracehound } from 'tracehound'
 import { flaggedScent } from 'tracehound/testing'
@@ -34,6 +35,15 @@ export const jsonLines = (text) =>
     .filter(Boolean)
     .map((line) => JSON.parse(line))
 export const sampleRequests = () => jsonLines(readFileSync(join(SAMPLES, 'requests.jsonl'), 'utf8'))
+
+/** Advances a manual clock one second at a time, and lets the writer work after each. */
+export async function passSeconds(clock, seconds, eachSecond = () => {}) {
+  for (let second = 0; second < seconds; second++) {
+    eachSecond()
+    clock.advance(1000)
+    await nextTurn()
+  }
+}
 
 /** A clock with real timers, whose time can be moved at once and without firing any. */
 export function shiftedClock(offsetMs = 0) {

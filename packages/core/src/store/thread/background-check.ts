@@ -57,7 +57,7 @@ function stretchesFrom(logs: readonly string[], next: EntryPlace | undefined): S
   return [rest, ...later, ...earlier, { log: next.log, entry: 0, until: next.entry }]
 }
 
-/** Only a mistake in the program ends the writer's round. */
+/** An error from the disk or the store only skips part of a pass. Any other error is a bug. */
 function rethrowUnlessFromDisk(error: unknown): void {
   if (systemCode(error) === undefined && !(error instanceof TracehoundError)) throw error
 }
