@@ -23,6 +23,27 @@ function optionOf(flag: Flag): Option {
   return option
 }
 
+/**
+ * Commander keeps only the last value of a flag. It hands a flag to the command that declares it,
+ * wherever on the line it stands, so one listener sees every value. The message quotes none of
+ * them, because a value may hold a password.
+ */
+function refuseSecondValue(parser: Parser, option: Option): void {
+  // An optional value that is left out arrives as null, and a switch always as undefined.
+  const values = new Set<string | null | undefined>()
+  parser.on(`option:${option.name()}`, (value?: string | null) => {
+    values.add(value)
+    if (values.size === 1) return
+    parser.error(`error: ${option.long} takes one value, and was given two different ones`)
+  })
+}
+
+function addFlag(parser: Parser, flag: Flag): void {
+  const option = optionOf(flag)
+  parser.addOption(option)
+  if (!flag.repeats) refuseSecondValue(parser, option)
+}
+
 async function runCommand(parser: Parser, load: () => Promise<Run<never>>): Promise<void> {
   try {
     const run = await load()
@@ -38,7 +59,7 @@ async function runCommand(parser: Parser, load: () => Promise<Run<never>>): Prom
 function declare(parser: Parser, command: AnyCommand): void {
   const { description, flags, epilogue, subcommands = [], load } = command
   parser.description(description)
-  for (const flag of Object.values(flags)) parser.addOption(optionOf(flag))
+  for (const flag of Object.values(flags)) addFlag(parser, flag)
   if (epilogue !== undefined) parser.addHelpText('after', `\n${epilogue}`)
   if (load !== undefined) parser.action(() => runCommand(parser, load))
   for (const subcommand of subcommands) declare(parser.command(subcommand.usage), subcommand)
