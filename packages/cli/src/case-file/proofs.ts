@@ -36,10 +36,18 @@ export class ProvenEntries {
   /** In the file's order: log by log, and by index within a log. */
   readonly all: readonly ProvenEntry[]
   private readonly byPlace: Map<string, ProvenEntry>
+  /** By the place of a note, the last note that replaces it. */
+  private readonly replacements = new Map<string, ProvenEntry>()
 
   constructor(all: readonly ProvenEntry[]) {
     this.all = all
     this.byPlace = new Map(all.map((proven) => [`${proven.log} ${proven.entry.index}`, proven]))
+    for (const proven of all) {
+      const { log, entry } = proven
+      if (entry.type !== 'note' || entry.replaces === undefined) continue
+      // Only an earlier note can be replaced, so a search for the newest one always ends.
+      if (entry.replaces < entry.index) this.replacements.set(`${log} ${entry.replaces}`, proven)
+    }
   }
 
   find(log: string, index: number): ProvenEntry | undefined {
@@ -52,10 +60,21 @@ export class ProvenEntries {
     return this.find(log, entry.note)
   }
 
-  /** Undefined if the entry has no note, or the file does not hold it. */
+  /** The entry's note, or its newest replacement. Undefined if the file does not hold that. */
   noteOf(proven: ProvenEntry): Note | undefined {
-    const record = this.noteEntryOf(proven)?.records.get(0)
+    const { log, entry } = proven
+    if (!('note' in entry) || entry.note === undefined) return undefined
+    const record = this.find(log, this.newestNoteIndex(log, entry.note))?.records.get(0)
     return record && decodeNote(record)
+  }
+
+  private newestNoteIndex(log: string, first: number): number {
+    let index = first
+    for (;;) {
+      const replacement = this.replacements.get(`${log} ${index}`)
+      if (replacement === undefined) return index
+      index = replacement.entry.index
+    }
   }
 }
 

@@ -77,6 +77,7 @@ const SAMPLES = {
       file: 0,
       block: { ...blockOf(1), sealed: { key: 1, iv: bytes(16), hashes: bytes(32) } },
     },
+    optional: { replaces: 2 },
   },
   evict: { required: { serials: [0, 2] } },
   expire: { required: { serials: [0, 2] } },

@@ -201,6 +201,11 @@ interface GapBody extends Partial<StoredRecords> {
 /** Who ran a command, and why. That is personal data, so it is the one record of the block. */
 interface NoteBody extends StoredRecords {
   type: 'note'
+  /**
+   * The index of an earlier note of this log, whose record an erasure blanked because its text
+   * named a person. This note is the redacted copy, and can itself be replaced.
+   */
+  replaces?: number
 }
 
 /**
@@ -432,7 +437,7 @@ const BODY_SHAPES: Record<Entry['type'], Shape> = {
     from: isCount,
     to: isCount,
   }),
-  note: mapOf({ file: isCount, block: isBlock }),
+  note: mapOf({ file: isCount, block: isBlock, replaces: isNoteIndex }),
   evict: isQuarantineExit,
   expire: isQuarantineExit,
   reveal: isAccess,
