@@ -87,7 +87,7 @@ test('every filter and every export reaches the sightings after the hundredth', 
   const ids = lines.flatMap((line) => [line, ...line.sightings]).map(({ traceId }) => traceId)
   expect(ids).toEqual(['old', ...Array.from({ length: 150 }, (_, at) => `s${at + 1}`)])
   expect(await exported('--ip 203.0.113.150 --limit 1 --format csv')).toMatch(
-    /\n"old".*"capture"\r\n"s150".*"sighting"\r\n$/,
+    /,kind\r\n"s150".*"sighting"\r\n$/,
   )
   expect(await exported('--trace-id s150 --format warc')).toMatch(/Trace-ID: s150\r[\s\S]*SHARED/)
   const countsOf = async (args) => jsonLines(await exported(args)).map(({ count }) => count)

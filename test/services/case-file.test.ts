@@ -155,3 +155,23 @@ test('shows a sighting that has outlasted its capture, with its own verdict', as
   ])
   expect(incidents).toEqual([])
 })
+
+test("shows an address's sighting as its own trace, and nothing of the first sender", async () => {
+  const { th, dir, take } = open()
+  const payload = 'the same bytes'
+  take({ id: 'first', payload, source: { ip: '192.0.2.1' }, timestamp: Date.UTC(2020, 0, 1) })
+  take({ id: 'repeat', payload, source: { ip: '203.0.113.2', userAgent: 'own-agent' } })
+  await th.flush()
+  const { stdout } = await cli(dir, 'export', '--ip', '203.0.113.2', '--with-payloads')
+  const { page, incidents } = await show(stdout)
+  expect(await page.locator('.figures strong').allTextContents()).toEqual(['0', '1', '0', '1'])
+  await page.fill('#search', 'own-agent')
+  expect(await page.textContent('.items td:nth-child(4)')).toBe('203.0.113.2')
+  expect(await page.textContent('.legend')).toContain('high 1')
+  await page.click('text="Open"')
+  expect(await page.textContent('.detail')).toMatch(
+    /repeat[\s\S]*own-agent[\s\S]*Seen again[\s\S]*Exported[\s\S]*the same bytes/,
+  )
+  expect(await page.textContent('main')).not.toMatch(/192\.0\.2\.1|2020-01|Captured|removed/)
+  expect(incidents).toEqual([])
+})

@@ -14,12 +14,22 @@ import {
   runsInclude,
   signatureOf,
 } from '@tracehound/core/format'
-import type { AccessEntry, Case, CaseCapture, CaseGap, CaseSighting, CustodyStep } from './case.js'
+import type {
+  AccessEntry,
+  Case,
+  CaseCapture,
+  CaseGap,
+  CaseSighting,
+  CaseTrace,
+  CustodyStep,
+} from './case.js'
 import type { ProvenEntries, ProvenEntry } from './proofs.js'
 
 interface PlacedCapture extends CaseCapture {
   /** Where the context starts in its vault file. Holds and erasures name such places. */
   offset: number
+  /** Where the evidence starts. A hold names only this place if the context has been erased. */
+  evidenceOffset: number
 }
 
 /** One log's captures by serial, the number by which its other entries refer to a capture. */
@@ -44,6 +54,8 @@ function addCaptures(
     captures.set(serial, {
       origin,
       entry,
+      category: entry.category,
+      severity: entry.severity,
       signature: signatureOf(entry, row),
       size: entry.block.sizes[position] as number,
       context: context && decodeContext(context),
@@ -52,6 +64,7 @@ function addCaptures(
       sightings: [],
       custody: [{ origin, entry, note: undefined }],
       offset: offsets[row] as number,
+      evidenceOffset: offsets[position] as number,
     })
   }
 }
@@ -60,13 +73,13 @@ function addCaptures(
 function addSightings(
   captures: LogCaptures,
   { records }: ProvenEntry,
-  serials: number[],
+  entry: EntryOf<'sighting'>,
   severity: Severity | undefined,
 ): CaseSighting[] {
   const withoutCapture: CaseSighting[] = []
   for (const [row, record] of records) {
-    const capture = captures.get(serials[row] as number)
-    const sighting = { ...decodeContext(record), severity: severity ?? capture?.entry.severity }
+    const capture = captures.get(entry.serials[row] as number)
+    const sighting = { ...decodeContext(record), severity: severity ?? capture?.severity, entry }
     if (capture) capture.sightings.push(sighting)
     else withoutCapture.push(sighting)
   }
@@ -138,7 +151,8 @@ function addCustody(
     case 'hold':
     case 'release': {
       const isInRanges = (capture: PlacedCapture): boolean =>
-        capture.entry.file === entry.file && runsInclude(entry.ranges, capture.offset)
+        capture.entry.file === entry.file &&
+        [capture.offset, capture.evidenceOffset].some((at) => runsInclude(entry.ranges, at))
       addStepWhere(captures, isInRanges, stepWithNote())
       break
     }
@@ -164,11 +178,37 @@ function sightedCaptures(entries: ProvenEntries): Set<string> {
   return sighted
 }
 
+/**
+ * Whether the file has this capture only to prove the bytes of its sightings. It then has neither
+ * the capture's context nor an entry that removed it.
+ */
+function onlyProvesBytes({ context, sightings, custody }: CaseCapture): boolean {
+  if (context !== undefined || sightings.length === 0) return false
+  return !custody.some(({ entry }) => entry.type === 'erase' || entry.type === 'drop')
+}
+
+/** A sighting as a row of its own, with the bytes of its capture and the steps that came later. */
+function traceOfSighting(capture: CaseCapture, sighting: CaseSighting): CaseTrace {
+  const { origin, category, signature, size, evidence, analysis } = capture
+  const { entry, severity = capture.severity, ...context } = sighting
+  const laterSteps = capture.custody.filter((step) =>
+    step.origin === origin ? step.entry.index > entry.index : step.entry.time >= entry.time,
+  )
+  const custody = [{ origin, entry, note: undefined }, ...laterSteps]
+  const shared = { category, signature, size, evidence, analysis }
+  return { ...shared, origin, entry, severity, context, sightings: [], custody }
+}
+
+function tracesOf(capture: CaseCapture): CaseTrace[] {
+  if (!onlyProvesBytes(capture)) return [capture]
+  return capture.sightings.map((sighting) => traceOfSighting(capture, sighting))
+}
+
 /** `exportEntry` is the entry that records this export, if the file has one. */
 export function assemble(
   entries: ProvenEntries,
   exportEntry: AccessEntry | undefined,
-): Pick<Case, 'captures' | 'sightingsWithoutCapture' | 'gaps'> {
+): Pick<Case, 'captures' | 'traces' | 'sightings' | 'sightingsWithoutCapture' | 'gaps'> {
   const capturesByLog = new Map<string, LogCaptures>()
   const sighted = sightedCaptures(entries)
   const severityByFile = new Map<string, Severity>()
@@ -192,7 +232,7 @@ export function assemble(
       }
       case 'sighting': {
         const severity = severityByFile.get(keyOf(log, entry.file))
-        sightingsWithoutCapture.push(...addSightings(captures, proven, entry.serials, severity))
+        sightingsWithoutCapture.push(...addSightings(captures, proven, entry, severity))
         break
       }
       case 'analysis':
@@ -207,8 +247,11 @@ export function assemble(
   // Custody needs a second pass, because an entry can name captures in a log that comes later.
   for (const proven of entries.all) addCustody(capturesByLog, proven, entries)
 
+  const all = [...capturesByLog.values()].flatMap((captures) => [...captures.values()])
   return {
-    captures: [...capturesByLog.values()].flatMap((captures) => [...captures.values()]),
+    captures: all.filter((capture) => !onlyProvesBytes(capture)),
+    traces: all.flatMap(tracesOf),
+    sightings: [...all.flatMap(({ sightings }) => sightings), ...sightingsWithoutCapture],
     sightingsWithoutCapture,
     gaps,
   }

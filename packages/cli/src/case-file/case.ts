@@ -15,7 +15,7 @@ import type {
 /** The entry in which the chain records that evidence was read or exported. */
 export type AccessEntry = EntryOf<'reveal' | 'export'>
 
-/** One thing that was done with a capture, as the chain records it. */
+/** One thing that was done with a trace, as the chain records it. */
 export interface CustodyStep {
   origin: string
   entry: Entry
@@ -27,12 +27,15 @@ export interface CustodyStep {
 export interface CaseSighting extends Context {
   /** Undefined if the file holds neither its capture nor the entry that began its vault file. */
   severity: Severity | undefined
+  entry: EntryOf<'sighting'>
 }
 
-/** One capture, with all that the file holds about it. */
-export interface CaseCapture {
+/** One row of the page, with all that the file holds about it. */
+export interface CaseTrace {
   origin: string
-  entry: EntryOf<'capture'>
+  entry: EntryOf<'capture' | 'sighting'>
+  category: string
+  severity: Severity
   signature: string
   /** The size of the evidence in bytes. */
   size: number
@@ -43,6 +46,11 @@ export interface CaseCapture {
   analysis: Analysis | undefined
   sightings: CaseSighting[]
   custody: CustodyStep[]
+}
+
+/** A trace that brought its bytes. */
+export interface CaseCapture extends CaseTrace {
+  entry: EntryOf<'capture'>
 }
 
 /** A count of flagged requests that were not kept, with any leading sources that the file holds. */
@@ -59,7 +67,12 @@ export interface Case {
   keys: string[]
   /** How many chain entries were proved. */
   entries: number
+  /** Without those that are in the file only to prove the bytes of a sighting. */
   captures: CaseCapture[]
+  /** The captures, and each sighting whose capture only proves its bytes. */
+  traces: CaseTrace[]
+  /** Every sighting in the file, wherever it is shown. */
+  sightings: CaseSighting[]
   /** Sightings that have outlasted their bytes, and the entry of their capture too. */
   sightingsWithoutCapture: CaseSighting[]
   gaps: CaseGap[]
@@ -70,26 +83,21 @@ export interface Case {
 }
 
 /** When the request came. If its context is removed, the time of its entry is the nearest known. */
-export function timeOf({ context, entry }: CaseCapture): number {
+export function timeOf({ context, entry }: CaseTrace): number {
   return context?.time ?? entry.time
 }
 
-/** The address of the capture and of each of its sightings, with any repeats. */
-export function sourcesOf({ context, sightings }: CaseCapture): string[] {
+/** The address of the trace and of each of its sightings, with any repeats. */
+export function sourcesOf({ context, sightings }: CaseTrace): string[] {
   const contexts = context ? [context, ...sightings] : sightings
   return contexts.map(({ ip }) => ip)
-}
-
-/** Every sighting in the file. */
-export function sightingsOf({ captures, sightingsWithoutCapture }: Case): CaseSighting[] {
-  return [...captures.flatMap(({ sightings }) => sightings), ...sightingsWithoutCapture]
 }
 
 /** The first and the last time of any trace or gap. */
 export function spanOf(content: Case): { from: number; to: number } {
   const times = [
     ...content.captures.map(timeOf),
-    ...sightingsOf(content).map(({ time }) => time),
+    ...content.sightings.map(({ time }) => time),
     ...content.gaps.flatMap(({ entry }) => [entry.from, entry.to]),
   ]
   if (times.length === 0) times.push(content.sealedBy?.time ?? 0)

@@ -8,6 +8,7 @@ import { bytesText, count, plural } from '../output/words.js'
 import { type ExportCounts, type ExportJob, tracesToExport } from '../query/export-job.js'
 import type { Selected } from '../query/select.js'
 import type { Manifest } from './content.js'
+import { type CustodyEvent, OwnNotes } from './own-notes.js'
 
 // A browser has to load and check the whole file, so each of its parts is bounded.
 const MAX_CAPTURES = 50_000
@@ -26,6 +27,24 @@ interface Span {
 
 function tooMuch(limit: string): Error {
   return badInput(`a case file holds at most ${limit}; narrow the filters, or use another format`)
+}
+
+function replacedBy(entry: Entry | undefined): number | undefined {
+  return entry?.type === 'note' ? entry.replaces : undefined
+}
+
+/** The indexes of the notes between a note and its newest replacement, newest first. */
+function* notesBetween(log: StoredLog, first: number, newest: Entry): Generator<number> {
+  let index = replacedBy(newest)
+  while (index !== undefined && index > first) {
+    const [note] = log.entries({ types: ['note'], from: index })
+    const isPruned = note?.index !== index
+    if (isPruned) return
+    yield index
+    const earlier = replacedBy(note)
+    if (earlier === undefined || earlier >= index) return
+    index = earlier
+  }
 }
 
 /** What goes into a case file. Logs and records keep the order in which they were added. */
@@ -57,6 +76,16 @@ export class Contents {
     }
   }
 
+  /** Includes an entry's note. A replacement comes with the entries that lead a reader to it. */
+  addNote({ log, entry }: CustodyEvent): void {
+    const record = log.noteRecordOf(entry)
+    if (record === undefined || !('note' in entry) || entry.note === undefined) return
+    this.addRecord(log, record)
+    for (const index of notesBetween(log, entry.note, record.entry)) {
+      if (log.canProve(index)) this.addEntry(log.id, index)
+    }
+  }
+
   /** Lists what has been added so far. */
   manifest(): Manifest {
     const manifest: Manifest = []
@@ -65,6 +94,12 @@ export class Contents {
     }
     return manifest
   }
+}
+
+/** Several entries can have the same note. */
+function countNotes(events: readonly CustodyEvent[]): number {
+  const places = events.map(({ log, entry }) => `${log.id} ${log.noteRecordOf(entry)?.entry.index}`)
+  return new Set(places).size
 }
 
 /** Adds the traces of an export to its contents, one by one. */
@@ -84,9 +119,15 @@ class Gathering {
   private readonly addedCustody = new Set<Entry>()
   /** By log, the vault files whose severity the case file must show. */
   private readonly neededFiles = new Map<StoredLog, Set<number>>()
+  /** Set in the export of one address, which has nothing about any other sender. */
+  private readonly ownNotes: OwnNotes | undefined
+  /** The custody entries that have a note, which `addNotes` decides on. */
+  private readonly withNotes: CustodyEvent[] = []
 
   constructor(job: ExportJob) {
+    const { ip } = job.filters
     this.job = job
+    this.ownNotes = ip === undefined ? undefined : new OwnNotes(ip, job.reader.logs)
   }
 
   add({ trace, isRow }: Selected): void {
@@ -105,12 +146,10 @@ class Gathering {
     else this.addName(trace)
     if (capture && trace.state === 'stored') this.addRecordsOf(capture)
     this.addCustody(trace)
+    this.ownNotes?.addTrace(trace)
 
-    if (trace.kind === 'sighting') {
-      this.addSighting(trace)
-    } else if (trace.state === 'stored') {
-      for (const sighting of trace.storedSightings().first) this.addSighting(sighting)
-    }
+    if (trace.kind === 'sighting') this.addSighting(trace)
+    else this.addFirstSightings(trace)
   }
 
   /** A sighting's severity is proved by the entry that begins its vault file. */
@@ -123,6 +162,18 @@ class Gathering {
     }
   }
 
+  /** Returns how many notes it left out, because they may be about someone else. */
+  addNotes(): number {
+    const kept = this.ownNotes?.keep(this.withNotes) ?? this.withNotes
+    for (const event of kept) this.contents.addNote(event)
+    return countNotes(this.withNotes) - countNotes(kept)
+  }
+
+  /** The entry of such a capture is still needed, because it proves the bytes. */
+  private isSomeoneElses(capture: Capture): boolean {
+    return this.ownNotes !== undefined && !capture.matches
+  }
+
   private addName(trace: Trace): void {
     if (this.named.length === MAX_CAPTURES) throw tooMuch(`${count(MAX_CAPTURES)} captures`)
     this.named.push(trace)
@@ -133,17 +184,24 @@ class Gathering {
     this.addedCaptures.add(capture)
     this.addName(capture)
     this.contents.addEntry(capture.log.id, capture.entry.index)
-    this.addCustody(capture)
+    if (!this.isSomeoneElses(capture)) this.addCustody(capture)
   }
 
   /**
    * The page shows a sighting under its capture, so that comes with it. Only a stored trace leads to
    * these records, because those of a removed one are there for someone else's request.
    */
-  private addRecordsOf({ log, contextRecord, evidenceRecord, analysisRecord }: Capture): void {
-    this.contents.addRecord(log, contextRecord)
+  private addRecordsOf(capture: Capture): void {
+    const { log, contextRecord, evidenceRecord, analysisRecord } = capture
+    if (!this.isSomeoneElses(capture)) this.contents.addRecord(log, contextRecord)
     if (this.job.flags.withPayloads) this.contents.addRecord(log, evidenceRecord)
     this.contents.addRecord(log, analysisRecord)
+  }
+
+  /** Those of one address are all selected, so its export needs none of these. */
+  private addFirstSightings(capture: Capture): void {
+    if (capture.state !== 'stored' || this.ownNotes) return
+    for (const sighting of capture.storedSightings().first) this.addSighting(sighting)
   }
 
   private addSighting({ log, entry, contextRecord, capture, severity }: Sighting): void {
@@ -157,9 +215,13 @@ class Gathering {
   private addCustody({ custody }: Trace): void {
     for (const { log, entry } of custody) {
       if (this.addedCustody.has(entry) || !log.canProve(entry.index)) continue
+      // An address finds only traces that are stored, so a removal is that of another's capture.
+      const isRemoval = entry.type === 'erase' || entry.type === 'drop'
+      if (isRemoval && this.ownNotes) continue
+
       this.addedCustody.add(entry)
       this.contents.addEntry(log.id, entry.index)
-      this.contents.addRecord(log, log.noteRecordOf(entry))
+      if (log.noteRecordOf(entry)) this.withNotes.push({ log, entry })
     }
   }
 }
@@ -222,6 +284,10 @@ export function gather(job: ExportJob): Gathered {
     say(`tracehound: ${message}`)
   }
 
+  const notesLeftOut = gathering.addNotes()
+  if (notesLeftOut > 0) {
+    say(`Left out, as possibly about other people: ${plural(notesLeftOut, 'note')}.`)
+  }
   gathering.addSeverities()
   addGaps(gathering.contents, job.reader.logs, gapScopeOf(gathering.span, job))
   return gathering

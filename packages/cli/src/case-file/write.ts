@@ -2,7 +2,7 @@
 // with its proof, into the page. content.ts describes the data, which is written piece by piece.
 
 import { asBuffer, nodeSuite } from '@tracehound/core/adapter'
-import { toBase64 } from '@tracehound/core/format'
+import { decodeNote, toBase64 } from '@tracehound/core/format'
 import {
   accessTargetsOf,
   type RecordRef,
@@ -10,6 +10,7 @@ import {
   type StoreReader,
 } from '@tracehound/core/store'
 import { badInput } from '../exit.js'
+import { say } from '../output/streams.js'
 import type { ExportCounts, ExportJob, Sink } from '../query/export-job.js'
 import { type AccessReceipt, recordAccess } from '../store/access.js'
 import {
@@ -22,6 +23,7 @@ import {
 } from './content.js'
 import { AFTER_DATA, BEFORE_DATA, PAGE_HASH } from './document.js'
 import { type Contents, type Entries, gather } from './gather.js'
+import { namesAnotherAddress } from './own-notes.js'
 
 /** The note that says who made the export is the last one before the export's entry. */
 function noteBefore(log: StoredLog, index: number): RecordRef | undefined {
@@ -32,8 +34,16 @@ function noteBefore(log: StoredLog, index: number): RecordRef | undefined {
   return note
 }
 
-/** Adds the export's own entry and its note, which the digest in that entry cannot cover. */
-function addExportEntry(contents: Contents, log: StoredLog, receipt: AccessReceipt): Seal {
+/**
+ * Adds the export's own entry and its note, which the digest in that entry cannot cover. `address`
+ * is that of `--ip`.
+ */
+function addExportEntry(
+  contents: Contents,
+  log: StoredLog,
+  receipt: AccessReceipt,
+  address: string | undefined,
+): Seal {
   const index = receipt.entries[0] as number
   contents.addEntry(log.id, index)
 
@@ -41,7 +51,11 @@ function addExportEntry(contents: Contents, log: StoredLog, receipt: AccessRecei
   const note = noteBefore(log, index)
   const bytes = note && log.readRecord(note)
   if (note && bytes instanceof Uint8Array) {
-    contents.addEntry(log.id, note.entry.index).set(note.position, bytes)
+    if (address !== undefined && namesAnotherAddress(decodeNote(bytes), address)) {
+      say('The --reason names another address, so it is in the chain and not in the case file.')
+    } else {
+      contents.addEntry(log.id, note.entry.index).set(note.position, bytes)
+    }
   }
   return [[...contents.logs.keys()].indexOf(log.id), index]
 }
@@ -118,7 +132,7 @@ export async function writeCaseFile(job: ExportJob): Promise<ExportCounts> {
   const newerReader = await receipt.store.read({ logIds: [receipt.log] })
   try {
     const log = onlyLogOf(newerReader)
-    const seal = addExportEntry(contents, log, receipt)
+    const seal = addExportEntry(contents, log, receipt, job.filters.ip)
     await writePage(sink, contents, [log, ...reader.logs], seal)
   } finally {
     newerReader.close()

@@ -27,13 +27,18 @@ export interface ExportCounts {
 
 /**
  * The rows that `inspect` would list. If a filter chooses among repeats, every sighting that it
- * chose follows its capture. Throws if there are no rows, or if a trace cannot be decrypted.
+ * chose follows its capture. The export of an address may be handed to that person, so it never has
+ * someone else's capture. Throws if there are no rows, or if a trace cannot be decrypted.
  */
 export function* tracesToExport(job: ExportJob, options?: SelectOptions): Generator<Selected> {
   const { reader, filters } = job
-  const withEverySighting = filters.choosesAmongRepeats
+  const selection = selectTraces(reader, filters, {
+    ...options,
+    withEverySighting: filters.choosesAmongRepeats,
+    onlyMatching: filters.ip !== undefined,
+  })
   let foundAny = false
-  for (const selected of selectTraces(reader, filters, { ...options, withEverySighting })) {
+  for (const selected of selection) {
     if (needsIdentity(selected.trace)) throw badInput(ENCRYPTED_HINT)
     foundAny = true
     yield selected

@@ -4,13 +4,16 @@
 import type { FoundCapture, FoundTrace } from '@tracehound/core/store'
 import type { Filters } from './filters.js'
 
+/** Says of a capture that does not match whether it must stay out of the listing. */
+type IsHidden = (capture: FoundCapture) => boolean
+
 /** The rule for one listing. */
 export class RowRule {
   private readonly filters: Filters
-  private readonly isHidden: (capture: FoundCapture) => boolean
+  private readonly isHidden: IsHidden
 
   /** By default no capture is hidden. */
-  constructor(filters: Filters, isHidden: (capture: FoundCapture) => boolean = () => false) {
+  constructor(filters: Filters, isHidden: IsHidden = () => false) {
     this.filters = filters
     this.isHidden = isHidden
   }

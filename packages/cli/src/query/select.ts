@@ -24,6 +24,8 @@ export interface SelectOptions {
   withCustody?: boolean
   /** Also gives each matching sighting that is shown with its capture's row. Default: false. */
   withEverySighting?: boolean
+  /** Never gives a capture that does not match. Its sightings are then rows. Default: false. */
+  onlyMatching?: boolean
 }
 
 /** A trace that passed the filters, or the capture whose row shows one. */
@@ -75,7 +77,7 @@ class StoreSearch {
     this.filters = filters
     this.options = options
     const isHidden = (capture: FoundCapture): boolean =>
-      this.isHidden((capture as Capture).log, capture.entry)
+      options.onlyMatching === true || this.isHidden((capture as Capture).log, capture.entry)
     this.rule = new RowRule(filters, isHidden)
   }
 

@@ -1,8 +1,8 @@
-// Shows the bytes of a capture, as escaped text or as a hex dump.
+// Shows the bytes of a trace, as escaped text or as a hex dump.
 
 import { escapeBytes } from '../../output/escape.js'
 import { bytesText } from '../../output/words.js'
-import type { CaseCapture } from '../case.js'
+import type { CaseTrace } from '../case.js'
 import { button, el, quiet } from './dom.js'
 
 const MAX_SHOWN_BYTES = 65_536
@@ -51,8 +51,8 @@ function switchableView(bytes: Uint8Array): HTMLElement[] {
   return [view, switcher]
 }
 
-/** A capture's bytes, or the reason why the file does not hold them. */
-export function evidenceView({ evidence, context, sightings }: CaseCapture): HTMLElement[] {
+/** A trace's bytes, or the reason why the file does not hold them. */
+export function evidenceView({ evidence, context, sightings }: CaseTrace): HTMLElement[] {
   if (evidence === undefined) {
     const reason =
       context || sightings.length > 0

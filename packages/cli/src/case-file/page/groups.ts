@@ -1,39 +1,39 @@
-// Sorts captures into groups: by something that they share, or by how alike their bytes are.
+// Sorts traces into groups: by something that they share, or by how alike their bytes are.
 
 import { SIMILARITY_THRESHOLD, similarityOf } from '@tracehound/core/format'
-import type { CaseCapture } from '../case.js'
+import type { CaseTrace } from '../case.js'
 
 /** A band is three buckets of a similarity digest, and each bucket is two hex digits. */
 const BAND_CHARACTERS = 6
 
-/** Some captures, and the name under which the page lists them. */
+/** Some traces, and the name under which the page lists them. */
 export interface Group {
   label: string
-  captures: readonly CaseCapture[]
+  traces: readonly CaseTrace[]
 }
 
 interface Cluster {
   /** The digest of the first member, with which each candidate is compared. */
   digest: string
-  members: CaseCapture[]
+  members: CaseTrace[]
 }
 
-/** One group for each label, largest first. A capture with several labels is in several groups. */
+/** One group for each label, largest first. A trace with several labels is in several groups. */
 export function groupBy(
-  captures: readonly CaseCapture[],
-  labelsOf: (capture: CaseCapture) => readonly string[],
+  traces: readonly CaseTrace[],
+  labelsOf: (trace: CaseTrace) => readonly string[],
 ): Group[] {
-  const byLabel = new Map<string, CaseCapture[]>()
-  for (const capture of captures) {
-    for (const label of new Set(labelsOf(capture))) {
+  const byLabel = new Map<string, CaseTrace[]>()
+  for (const trace of traces) {
+    for (const label of new Set(labelsOf(trace))) {
       const members = byLabel.get(label) ?? []
-      members.push(capture)
+      members.push(trace)
       byLabel.set(label, members)
     }
   }
 
-  const groups = Array.from(byLabel, ([label, members]) => ({ label, captures: members }))
-  return groups.sort((a, b) => b.captures.length - a.captures.length)
+  const groups = Array.from(byLabel, ([label, members]) => ({ label, traces: members }))
+  return groups.sort((a, b) => b.traces.length - a.traces.length)
 }
 
 /** A band includes its position, so that it equals only the same part of another digest. */
@@ -46,7 +46,7 @@ function bandsOf(digest: string): string[] {
 }
 
 /**
- * Finds clusters without comparing every pair of captures, which would take too long in a large
+ * Finds clusters without comparing every pair of traces, which would take too long in a large
  * case. A digest is compared only with the clusters whose own digest shares a whole band with it.
  */
 class ClusterIndex {
@@ -54,17 +54,17 @@ class ClusterIndex {
   /** The first cluster that had each band. */
   private readonly byBand = new Map<string, Cluster>()
 
-  add(capture: CaseCapture, digest: string): void {
+  add(trace: CaseTrace, digest: string): void {
     const bands = bandsOf(digest)
     for (const band of bands) {
       const candidate = this.byBand.get(band)
       if (candidate && similarityOf(candidate.digest, digest) >= SIMILARITY_THRESHOLD) {
-        candidate.members.push(capture)
+        candidate.members.push(trace)
         return
       }
     }
 
-    const cluster = { digest, members: [capture] }
+    const cluster = { digest, members: [trace] }
     this.clusters.push(cluster)
     for (const band of bands) {
       if (!this.byBand.has(band)) this.byBand.set(band, cluster)
@@ -72,11 +72,11 @@ class ClusterIndex {
   }
 }
 
-/** Sets of two or more analysed captures whose bytes are alike, largest first. */
-export function clustersOf(captures: readonly CaseCapture[]): CaseCapture[][] {
+/** Sets of two or more analysed traces whose bytes are alike, largest first. */
+export function clustersOf(traces: readonly CaseTrace[]): CaseTrace[][] {
   const index = new ClusterIndex()
-  for (const capture of captures) {
-    if (capture.analysis?.status === 'completed') index.add(capture, capture.analysis.similarity)
+  for (const trace of traces) {
+    if (trace.analysis?.status === 'completed') index.add(trace, trace.analysis.similarity)
   }
 
   return index.clusters

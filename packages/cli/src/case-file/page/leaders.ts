@@ -1,7 +1,7 @@
 // Shows what stands out in a case: its leading sources, rules and clusters of similar evidence.
 
 import { count, plural } from '../../output/words.js'
-import { type CaseCapture, sourcesOf } from '../case.js'
+import { type CaseTrace, sourcesOf } from '../case.js'
 import { button, el, quiet, section } from './dom.js'
 import { clustersOf, type Group, groupBy } from './groups.js'
 
@@ -18,19 +18,19 @@ interface Panel {
 type OnChoose = (group: Group) => void
 
 /** A cluster has no name of its own, so it gets a label such as `A: injection, 3 sources`. */
-function labelCluster(captures: readonly CaseCapture[], position: number): Group {
+function labelCluster(traces: readonly CaseTrace[], position: number): Group {
   const letter = String.fromCharCode('A'.charCodeAt(0) + position)
-  const [leadingCategory] = groupBy(captures, ({ entry }) => [entry.category])
-  const sources = new Set(captures.flatMap(sourcesOf))
+  const [leadingCategory] = groupBy(traces, ({ category }) => [category])
+  const sources = new Set(traces.flatMap(sourcesOf))
   return {
     label: `${letter}: ${leadingCategory?.label}, ${plural(sources.size, 'source')}`,
-    captures,
+    traces,
   }
 }
 
 function groupRow(group: Group, onChoose: OnChoose): HTMLElement {
   const link = button(group.label, () => onChoose(group), { class: 'link' })
-  return el('li', {}, link, el('span', {}, count(group.captures.length)))
+  return el('li', {}, link, el('span', {}, count(group.traces.length)))
 }
 
 function drawPanel({ title, groups, whenEmpty }: Panel, onChoose: OnChoose): HTMLElement {
@@ -40,21 +40,21 @@ function drawPanel({ title, groups, whenEmpty }: Panel, onChoose: OnChoose): HTM
 }
 
 /** Three short lists, side by side. `onChoose` gets the group that the reader clicks on. */
-export function leaders(captures: readonly CaseCapture[], onChoose: OnChoose): HTMLElement {
+export function leaders(traces: readonly CaseTrace[], onChoose: OnChoose): HTMLElement {
   const panels: Panel[] = [
     {
       title: 'Leading sources',
-      groups: groupBy(captures, sourcesOf),
+      groups: groupBy(traces, sourcesOf),
       whenEmpty: 'No source is on record.',
     },
     {
       title: 'Leading rules',
-      groups: groupBy(captures, ({ context }) => context?.ruleIds ?? []),
+      groups: groupBy(traces, ({ context }) => context?.ruleIds ?? []),
       whenEmpty: 'No rule is on record.',
     },
     {
       title: 'Similar evidence',
-      groups: clustersOf(captures).slice(0, MAX_LISTED_GROUPS).map(labelCluster),
+      groups: clustersOf(traces).slice(0, MAX_LISTED_GROUPS).map(labelCluster),
       whenEmpty: 'No two analysed items are alike.',
     },
   ]

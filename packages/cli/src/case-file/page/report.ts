@@ -2,13 +2,13 @@
 
 import { toBase64 } from '@tracehound/core/format'
 import { count, shortTime } from '../../output/words.js'
-import { type Case, sightingsOf, sourcesOf, spanOf } from '../case.js'
-import { CaptureList } from './capture-list.js'
+import { type Case, sourcesOf, spanOf } from '../case.js'
 import { el, type Fact, facts, quiet, section, table } from './dom.js'
 import { gapTable } from './gap-table.js'
 import { leaders } from './leaders.js'
 import { sightingTable } from './sighting-table.js'
 import { timeline } from './timeline.js'
+import { TraceList } from './trace-list.js'
 
 /** The line under the page's title: the case's span of time, and who exported it, when and why. */
 export function subtitle(content: Case): HTMLElement {
@@ -27,16 +27,15 @@ function figure(value: number, label: string): HTMLElement {
 }
 
 function totals(content: Case): HTMLElement {
-  const { captures, sightingsWithoutCapture, gaps } = content
-  const sightings = sightingsOf(content).length
+  const { captures, traces, sightings, sightingsWithoutCapture, gaps } = content
   const inGaps = gaps.reduce((sum, gap) => sum + gap.entry.count, 0)
-  const sources = new Set(captures.flatMap(sourcesOf))
+  const sources = new Set(traces.flatMap(sourcesOf))
   for (const { ip } of sightingsWithoutCapture) sources.add(ip)
   return el(
     'div',
     { class: 'figures' },
     figure(captures.length, 'captured'),
-    figure(sightings, 'seen again'),
+    figure(sightings.length, 'seen again'),
     figure(inGaps, 'counted in gaps'),
     figure(sources.size, 'sources'),
   )
@@ -71,13 +70,13 @@ function whatWasChecked({ entries, checkpoints, keys }: Case): HTMLElement {
 
 /** All that the page shows below the result of the check. */
 export function caseReport(content: Case): HTMLElement {
-  const list = new CaptureList(content.captures)
+  const list = new TraceList(content.traces)
   return el(
     'div',
     {},
     totals(content),
     timeline(content),
-    leaders(content.captures, (group) => list.showOnly(group)),
+    leaders(content.traces, (group) => list.showOnly(group)),
     gapTable(content.gaps),
     list.element,
     ...withoutCapture(content),

@@ -1,19 +1,19 @@
-// Finds the captures that contain the words in the page's search box.
+// Finds the traces that contain the words in the page's search box.
 
-import type { CaseCapture } from '../case.js'
+import type { CaseTrace } from '../case.js'
 
-/** Only the start of each capture's bytes is searched, which bounds the work for a keystroke. */
+/** Only the start of each trace's bytes is searched, which bounds the work for a keystroke. */
 const MAX_SEARCHED_BYTES = 16_384
 
-/** A capture's text is built at its first search, so that the page opens without that work. */
-const searchTexts = new WeakMap<CaseCapture, string>()
+/** A trace's text is built at its first search, so that the page opens without that work. */
+const searchTexts = new WeakMap<CaseTrace, string>()
 
-function buildSearchText(capture: CaseCapture): string {
-  const { context, signature, entry, analysis, sightings, evidence } = capture
+function buildSearchText(trace: CaseTrace): string {
+  const { context, signature, analysis, sightings, evidence } = trace
   const indicators = analysis?.status === 'completed' ? Object.values(analysis.indicators) : []
   const fields = [
     signature,
-    entry.severity,
+    trace.severity,
     context?.id,
     context?.ip,
     context?.userAgent,
@@ -34,17 +34,17 @@ function buildSearchText(capture: CaseCapture): string {
   return fields.join(' ').toLowerCase()
 }
 
-function searchTextOf(capture: CaseCapture): string {
-  let text = searchTexts.get(capture)
+function searchTextOf(trace: CaseTrace): string {
+  let text = searchTexts.get(trace)
   if (text === undefined) {
-    text = buildSearchText(capture)
-    searchTexts.set(capture, text)
+    text = buildSearchText(trace)
+    searchTexts.set(trace, text)
   }
   return text
 }
 
-/** The captures that contain every word of the query, in any letter case. */
-export function search(captures: readonly CaseCapture[], query: string): CaseCapture[] {
+/** The traces that contain every word of the query, in any letter case. */
+export function search(traces: readonly CaseTrace[], query: string): CaseTrace[] {
   const words = query.toLowerCase().split(/\s+/).filter(Boolean)
-  return captures.filter((capture) => words.every((word) => searchTextOf(capture).includes(word)))
+  return traces.filter((trace) => words.every((word) => searchTextOf(trace).includes(word)))
 }

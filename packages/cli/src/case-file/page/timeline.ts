@@ -1,8 +1,8 @@
-// Draws a bar chart of the captures over time, stacked by severity, with the gaps marked on it.
+// Draws a bar chart of the traces over time, stacked by severity, with the gaps marked on it.
 
 import { SEVERITIES } from '@tracehound/core/format'
 import { count, plural, shortTime } from '../../output/words.js'
-import { type Case, type CaseCapture, spanOf, timeOf } from '../case.js'
+import { type Case, type CaseTrace, spanOf, timeOf } from '../case.js'
 import { el, section, svg } from './dom.js'
 
 const BAR_COUNT = 60
@@ -32,7 +32,7 @@ const TIME_BASELINE = BOTTOM + 26
 /** One slice of the case's span of time. */
 interface Bar {
   startTime: number
-  captures: CaseCapture[]
+  traces: CaseTrace[]
   /** Whether any gap overlaps this slice. */
   hasGap: boolean
 }
@@ -42,7 +42,7 @@ interface Histogram {
   to: number
   barMs: number
   bars: Bar[]
-  /** The number of captures in the tallest bar, and at least 1. */
+  /** The number of traces in the tallest bar, and at least 1. */
   tallest: number
 }
 
@@ -54,37 +54,37 @@ function histogramOf(content: Case): Histogram {
 
   const bars: Bar[] = []
   for (let position = 0; position < BAR_COUNT; position++) {
-    bars.push({ startTime: from + position * barMs, captures: [], hasGap: false })
+    bars.push({ startTime: from + position * barMs, traces: [], hasGap: false })
   }
-  for (const capture of content.captures) {
-    const bar = bars[positionOf(timeOf(capture))] as Bar
-    bar.captures.push(capture)
+  for (const trace of content.traces) {
+    const bar = bars[positionOf(timeOf(trace))] as Bar
+    bar.traces.push(trace)
   }
   for (const { entry } of content.gaps) {
     const overlapped = bars.slice(positionOf(entry.from), positionOf(entry.to) + 1)
     for (const bar of overlapped) bar.hasGap = true
   }
 
-  const tallest = Math.max(1, ...bars.map(({ captures }) => captures.length))
+  const tallest = Math.max(1, ...bars.map(({ traces }) => traces.length))
   return { from, to, barMs, bars, tallest }
 }
 
-function countWithSeverity(captures: readonly CaseCapture[], severity: string): number {
-  return captures.filter(({ entry }) => entry.severity === severity).length
+function countWithSeverity(traces: readonly CaseTrace[], severity: string): number {
+  return traces.filter((trace) => trace.severity === severity).length
 }
 
 /** One rectangle for each severity that the bar has, with the lowest at the bottom. */
-function severityStack({ startTime, captures }: Bar, x: number, tallest: number): SVGElement[] {
+function severityStack({ startTime, traces }: Bar, x: number, tallest: number): SVGElement[] {
   const stack: SVGElement[] = []
   let y = BOTTOM
   for (const severity of SEVERITIES) {
-    const captureCount = countWithSeverity(captures, severity)
-    if (captureCount === 0) continue
+    const traceCount = countWithSeverity(traces, severity)
+    if (traceCount === 0) continue
 
-    const height = (captureCount / tallest) * HEIGHT
+    const height = (traceCount / tallest) * HEIGHT
     y -= height
     const box = { x: x + BAR_INSET, y, width: BAR_WIDTH - 2 * BAR_INSET, height }
-    const tooltip = svg('title', {}, `${shortTime(startTime)}: ${count(captureCount)} ${severity}`)
+    const tooltip = svg('title', {}, `${shortTime(startTime)}: ${count(traceCount)} ${severity}`)
     stack.push(svg('rect', { class: severity, ...box }, tooltip))
   }
   return stack
@@ -125,13 +125,13 @@ function axisLabels({ from, barMs, tallest }: Histogram): SVGElement[] {
 function chart(content: Case): SVGElement {
   const histogram = histogramOf(content)
   const { from, to, bars, tallest } = histogram
-  const captureCount = plural(content.captures.length, 'capture')
+  const traceCount = plural(content.traces.length, 'trace')
   return svg(
     'svg',
     {
       viewBox: `0 0 ${RIGHT} ${BOTTOM + BOTTOM_MARGIN}`,
       role: 'img',
-      'aria-label': `${captureCount} from ${shortTime(from)} to ${shortTime(to)} UTC`,
+      'aria-label': `${traceCount} from ${shortTime(from)} to ${shortTime(to)} UTC`,
     },
     gridLine(TOP),
     gridLine(BOTTOM),
@@ -140,10 +140,10 @@ function chart(content: Case): SVGElement {
   )
 }
 
-function legend({ captures }: Case): HTMLElement {
+function legend({ traces }: Case): HTMLElement {
   const highestFirst = [...SEVERITIES].reverse()
   const severityKeys = highestFirst.map((severity) => {
-    const total = count(countWithSeverity(captures, severity))
+    const total = count(countWithSeverity(traces, severity))
     return el('span', { class: `mark ${severity}` }, `${severity} ${total}`)
   })
   const gapKey = el('span', { class: 'mark gap' }, 'gap: flagged, counted, not kept')

@@ -6,7 +6,6 @@ import {
   TracehoundError,
   type VerifierKey,
 } from '@tracehound/core/format'
-import { plural } from '../../output/words.js'
 import type { Case } from '../case.js'
 import { el } from './dom.js'
 
@@ -59,14 +58,13 @@ export class TrustPanel {
   }
 
   /** A forger can sign with a key of their own, so only the reader's key makes the box green. */
-  showPassed({ captures, sealedBy }: Case, trusted: readonly VerifierKey[]): void {
+  showPassed({ sealedBy }: Case, trusted: readonly VerifierKey[]): void {
     const selection = sealedBy
       ? 'Nothing was added or taken out since the export.'
       : 'No log vouches for the selection, so items may have been left out.'
 
     if (trusted.length > 0) {
-      const captureCount = plural(captures.length, 'capture')
-      const text = `All ${captureCount} are signed by the key that you gave. ${selection}`
+      const text = `The key that you gave has signed every trace in this file. ${selection}`
       this.show('anchored', 'Verified with your key', text)
     } else {
       const text =

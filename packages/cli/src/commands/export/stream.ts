@@ -12,13 +12,21 @@ import {
   oneForEachCapture,
   tracesToExport,
 } from '../../query/export-job.js'
-import { listingInStore } from '../../query/listing.js'
+import type { Filters } from '../../query/filters.js'
+import { type Listing, listingInStore } from '../../query/listing.js'
 import type { Selected } from '../../query/select.js'
 import { recordAccess } from '../../store/access.js'
 
 function evidenceIfStored(trace: Trace): Buffer | undefined {
   const evidence = trace.readEvidence()
   return evidence instanceof Uint8Array ? asBuffer(evidence) : undefined
+}
+
+/** The export of an address does not even count what other senders repeated. */
+function exportedListingOf(trace: Trace, filters: Filters): Listing {
+  const listing = listingInStore(trace, filters)
+  if (filters.ip === undefined) return listing
+  return { ...listing, sightingCount: listing.sightings.length + listing.moreSightings }
 }
 
 /** The traces that get a record. A sighting gets none if its capture's record lists it. */
@@ -63,7 +71,7 @@ export async function streamExport(job: ExportJob, formatName: string): Promise<
   for (const { trace } of recordsOf(job, format)) {
     const evidence = payloads ? evidenceIfStored(trace) : undefined
     const standsForSightings = trace.state === 'stored' && !filters.choosesAmongRepeats
-    const listing = listingInStore(trace, filters)
+    const listing = exportedListingOf(trace, filters)
     await sink(format.trace(listing, { evidence, standsForSightings }))
     if (standsForSightings && !format.listsSightings) onlyCounted += listing.sightingCount ?? 0
     exported[trace.kind === 'capture' ? 'captures' : 'sightings']++

@@ -8,7 +8,6 @@ import {
   signatureOf,
   type VerifierKey,
 } from '@tracehound/core/format'
-import { sightingsOf } from '../../case-file/case.js'
 import { checkCaseFile, MAX_CASE_FILE_BYTES } from '../../case-file/document.js'
 import { badInput, EXIT } from '../../exit.js'
 import { readTextFile } from '../../flags.js'
@@ -63,7 +62,7 @@ function verifyCaseFile(text: string, keys: readonly VerifierKey[]): Findings {
   const totals = {
     entries,
     captured: captures.length,
-    sightings: sightingsOf(content).length,
+    sightings: content.sightings.length,
     gaps: gaps.reduce((sum, { entry }) => sum + entry.count, 0),
   }
 

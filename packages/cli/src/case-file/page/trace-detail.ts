@@ -1,14 +1,15 @@
-// Shows one capture in full: its context, analysis, custody, sightings and bytes.
+// Shows one trace in full: its context, analysis, custody, sightings and bytes.
 
 import { bytesText, isoTime } from '../../output/words.js'
-import type { CaseCapture, CustodyStep } from '../case.js'
+import type { CaseTrace, CustodyStep } from '../case.js'
 import { type Child, el, type Fact, facts, table } from './dom.js'
 import { evidenceView } from './evidence-view.js'
 import { sightingTable } from './sighting-table.js'
 
-/** What a reader is told for each type of entry in a capture's custody. */
+/** What a reader is told for each type of entry in a trace's custody. */
 const STEP_LABELS: Record<string, string> = {
   capture: 'Captured',
+  sighting: 'Seen again',
   evict: 'Left memory; still on disk',
   expire: 'Expired from memory; still on disk',
   reveal: 'Revealed',
@@ -19,7 +20,7 @@ const STEP_LABELS: Record<string, string> = {
   drop: 'Removed from disk',
 }
 
-function contextFacts({ context, signature, size }: CaseCapture): Fact[] {
+function contextFacts({ context, signature, size }: CaseTrace): Fact[] {
   const sizeNote = context?.truncated ? ', not the whole request' : ''
   const detector = [context?.provider, context?.requestId].filter(Boolean)
   const provenance = Object.entries(context?.provenance ?? {}).map((pair) => pair.join(' '))
@@ -35,7 +36,7 @@ function contextFacts({ context, signature, size }: CaseCapture): Fact[] {
   ]
 }
 
-function analysisFacts({ analysis }: CaseCapture): Fact[] {
+function analysisFacts({ analysis }: CaseTrace): Fact[] {
   if (analysis === undefined) return []
   if (analysis.status === 'failed') return [['Analysis', `failed: ${analysis.reason}`]]
 
@@ -54,25 +55,25 @@ function custodyRow({ origin, entry, note }: CustodyStep): Child[] {
   return [isoTime(entry.time), STEP_LABELS[entry.type], whoAndWhy, `${entry.index} of ${origin}`]
 }
 
-function custodyPart({ custody }: CaseCapture): HTMLElement[] {
+function custodyPart({ custody }: CaseTrace): HTMLElement[] {
   const steps = [...custody].sort((a, b) => a.entry.time - b.entry.time)
   return [el('h3', {}, 'Custody'), table(['Time', 'Step', 'By', 'Entry'], steps.map(custodyRow))]
 }
 
-function sightingsPart({ sightings }: CaseCapture): HTMLElement[] {
+function sightingsPart({ sightings }: CaseTrace): HTMLElement[] {
   if (sightings.length === 0) return []
   return [el('h3', {}, 'Seen again'), sightingTable(sightings)]
 }
 
-/** What appears under a capture's row in the list when the reader opens it. */
-export function captureDetail(capture: CaseCapture): HTMLElement {
+/** What appears under a trace's row in the list when the reader opens it. */
+export function traceDetail(trace: CaseTrace): HTMLElement {
   return el(
     'div',
     { class: 'detail' },
-    facts([...contextFacts(capture), ...analysisFacts(capture)]),
-    ...custodyPart(capture),
-    ...sightingsPart(capture),
+    facts([...contextFacts(trace), ...analysisFacts(trace)]),
+    ...custodyPart(trace),
+    ...sightingsPart(trace),
     el('h3', {}, 'Evidence'),
-    ...evidenceView(capture),
+    ...evidenceView(trace),
   )
 }

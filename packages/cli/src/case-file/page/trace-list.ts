@@ -1,22 +1,22 @@
-// The list of captures, with its search box, shown one page at a time.
+// The list of traces, with its search box, shown one page at a time.
 
 import { bytesText, count, shortTime } from '../../output/words.js'
-import { type CaseCapture, timeOf } from '../case.js'
-import { captureDetail } from './capture-detail.js'
+import { type CaseTrace, timeOf } from '../case.js'
 import { button, type Child, el, section, table } from './dom.js'
 import type { Group } from './groups.js'
 import { search } from './search.js'
+import { traceDetail } from './trace-detail.js'
 
 const PAGE_ROWS = 50
 const MAX_PRINTED_ROWS = 2000
 const HEADINGS = ['Time (UTC)', 'Severity', 'Category', 'Source', 'Rules', 'Size', 'Details']
 
-function oldestFirst(captures: readonly CaseCapture[]): CaseCapture[] {
-  return [...captures].sort((a, b) => timeOf(a) - timeOf(b))
+function oldestFirst(traces: readonly CaseTrace[]): CaseTrace[] {
+  return [...traces].sort((a, b) => timeOf(a) - timeOf(b))
 }
 
 /** The page's "Evidence" section. */
-export class CaptureList {
+export class TraceList {
   readonly element: HTMLElement
 
   private readonly searchBox = el('input', {
@@ -32,20 +32,20 @@ export class CaptureList {
   private readonly next = button('Next', () => this.turnPage(PAGE_ROWS))
   private readonly tableHolder = el('div', { class: 'items' })
 
-  /** Every capture, as a group with no label. */
+  /** Every trace, as a group with no label. */
   private readonly everything: Group
-  /** The captures that the search box looks in. */
+  /** The traces that the search box looks in. */
   private scope: Group
-  private matches: readonly CaseCapture[]
+  private matches: readonly CaseTrace[]
   /** The position in `matches` of the current page's first row. */
   private firstRow = 0
-  /** The captures whose details are open. They stay open when the list is drawn again. */
-  private readonly opened = new Set<CaseCapture>()
+  /** The traces whose details are open. They stay open when the list is drawn again. */
+  private readonly opened = new Set<CaseTrace>()
 
-  constructor(captures: readonly CaseCapture[]) {
-    this.everything = { label: '', captures: oldestFirst(captures) }
+  constructor(traces: readonly CaseTrace[]) {
+    this.everything = { label: '', traces: oldestFirst(traces) }
     this.scope = this.everything
-    this.matches = this.everything.captures
+    this.matches = this.everything.traces
 
     const controls = [this.searchBox, this.scopeChip, this.status, this.previous, this.next]
     this.element = section('Evidence', el('div', { class: 'bar' }, ...controls), this.tableHolder)
@@ -59,14 +59,14 @@ export class CaptureList {
   }
 
   /** Narrows the list to one group. Moving the focus also scrolls the list into view. */
-  showOnly({ label, captures }: Group): void {
-    this.scope = { label, captures: oldestFirst(captures) }
+  showOnly({ label, traces }: Group): void {
+    this.scope = { label, traces: oldestFirst(traces) }
     this.applySearch()
     this.searchBox.focus()
   }
 
   private applySearch(): void {
-    this.matches = search(this.scope.captures, this.searchBox.value)
+    this.matches = search(this.scope.traces, this.searchBox.value)
     this.firstRow = 0
     this.drawScopeChip()
     this.drawPage()
@@ -90,7 +90,7 @@ export class CaptureList {
 
   private drawRows(from: number, maxRows: number): void {
     const shown = this.matches.slice(from, from + maxRows)
-    const rows = shown.map((capture) => this.cellsOf(capture))
+    const rows = shown.map((trace) => this.cellsOf(trace))
     this.tableHolder.replaceChildren(table(HEADINGS, rows))
 
     const total = this.matches.length
@@ -100,41 +100,41 @@ export class CaptureList {
     this.next.disabled = this.firstRow + PAGE_ROWS >= total
   }
 
-  private cellsOf(capture: CaseCapture): Child[] {
-    const { entry, context } = capture
+  private cellsOf(trace: CaseTrace): Child[] {
+    const { severity, category, context } = trace
     return [
-      shortTime(timeOf(capture)),
-      el('span', { class: `mark ${entry.severity}` }, entry.severity),
-      entry.category,
+      shortTime(timeOf(trace)),
+      el('span', { class: `mark ${severity}` }, severity),
+      category,
       context?.ip ?? '(removed)',
       context?.ruleIds?.join(', '),
-      bytesText(capture.size),
-      this.detailsButton(capture),
+      bytesText(trace.size),
+      this.detailsButton(trace),
     ]
   }
 
-  private detailsButton(capture: CaseCapture): HTMLElement {
+  private detailsButton(trace: CaseTrace): HTMLElement {
     const onClick = (): void => {
-      if (this.opened.has(capture)) this.closeDetails(capture, toggle)
-      else this.openDetails(capture, toggle)
+      if (this.opened.has(trace)) this.closeDetails(trace, toggle)
+      else this.openDetails(trace, toggle)
     }
     const toggle = button('Open', onClick, { class: 'link', 'aria-expanded': 'false' })
 
     // The details go after the button's row, which does not exist until the table is built.
-    if (this.opened.has(capture)) queueMicrotask(() => this.openDetails(capture, toggle))
+    if (this.opened.has(trace)) queueMicrotask(() => this.openDetails(trace, toggle))
     return toggle
   }
 
-  private openDetails(capture: CaseCapture, toggle: HTMLElement): void {
-    this.opened.add(capture)
+  private openDetails(trace: CaseTrace, toggle: HTMLElement): void {
+    this.opened.add(trace)
     toggle.textContent = 'Close'
     toggle.setAttribute('aria-expanded', 'true')
-    const details = el('td', { colspan: HEADINGS.length }, captureDetail(capture))
+    const details = el('td', { colspan: HEADINGS.length }, traceDetail(trace))
     toggle.closest('tr')?.after(el('tr', {}, details))
   }
 
-  private closeDetails(capture: CaseCapture, toggle: HTMLElement): void {
-    this.opened.delete(capture)
+  private closeDetails(trace: CaseTrace, toggle: HTMLElement): void {
+    this.opened.delete(trace)
     toggle.textContent = 'Open'
     toggle.setAttribute('aria-expanded', 'false')
     toggle.closest('tr')?.nextElementSibling?.remove()
