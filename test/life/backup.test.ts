@@ -182,7 +182,18 @@ test('the copy verifies wherever the writer appends, erases, drops and prunes', 
   const write = () => {
     const old = writer.state.vault[random(writer.state.vault.length)]
     const files = random(4) ? newest : [{ file: old.id, ranges: [0, old.bytes] }]
-    applyOrder(writer, { action: 'erase', time: 1, note, files, serials: [] }, () => signer)
+    applyOrder(
+      writer,
+      {
+        action: 'erase',
+        time: 1,
+        note,
+        files,
+        serials: [],
+        authority: { operator: signer.key.text },
+      },
+      () => signer,
+    )
     appendNote(writer, note)
     const { id, bytes } = writer.state.vault.at(-1)
     newest = [{ file: id, ranges: [0, bytes] }]

@@ -2,9 +2,10 @@
 
 import { expect, test } from 'vitest'
 import { Signer } from '../../packages/core/src/chain/signer.js'
+import { DEFAULT_SETTINGS } from '../../packages/core/src/chain/state-shape.ts'
 import { prepareStore } from '../../packages/core/src/store/files/layout.js'
 import { followClock } from '../../packages/core/src/store/log/clock-entries.js'
-import { DEFAULT_SETTINGS, startLog } from '../../packages/core/src/store/log/open-log.js'
+import { startLog } from '../../packages/core/src/store/log/open-log.js'
 import { recordsOf } from '../../packages/core/src/store/log/records.js'
 import { enforceRetention } from '../../packages/core/src/store/retention/retention.js'
 import { memoryDisk } from '../support/memory-disk.ts'

@@ -72,8 +72,9 @@ test('a log whose last file is damaged is read, and its erasure is recorded in a
 
   flipByte(path, lastFrameOf(dir, 'hold').offset + 4)
   const cleared = await cli(dir, 'disk', 'clear', '--reason', 'done', '--yes')
-  expect(cleared).toMatchObject({ code: 1, stdout: expect.stringContaining('Cleared 1 of 2 logs') })
-  expect(cleared.stderr).toMatch(/bytes can no longer be read.*Evidence remains in 1 log/s)
+  expect(cleared).toMatchObject({ code: 0, stdout: expect.stringContaining('Held evidence stays') })
+  expect(cleared.stderr).toMatch(/Another log records the clearing of 1 log.*held, or may be/s)
+  expect(filesWith(dir, addressOf(1))).toHaveLength(1)
 })
 
 test('an entry that may have been a hold still protects, and a lost erasure stays erased', async () => {

@@ -37,7 +37,7 @@ async function order(disk, erased, action) {
       const ids = [...reader.captures({ acceptsEntry: (from) => from === log })]
         .filter(({ context }) => action === 'erase' && context?.ip === '192.0.2.1')
         .map(({ context }) => context.id)
-      await submitOrder({ disk, dir: store.dir }, signer, log.id, {
+      await submitOrder({ disk, dir: store.dir }, { operator: signer, signer }, log.id, {
         action,
         time: 1,
         note: noteOf('test'),

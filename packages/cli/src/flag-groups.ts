@@ -109,16 +109,44 @@ export const WRITING_FLAGS: FlagTable<WritingFlags> = {
   },
 }
 
-/** What to erase or hold. Exactly one of these must be given. */
+/** Whose order a command gives, in a store that names operators. */
+export interface OrderFlags {
+  operatorKey?: string
+}
+
+export const ORDER_FLAGS: FlagTable<OrderFlags> = {
+  operatorKey: {
+    usage: '--operator-key <file>',
+    help: 'your own key, if the store names operators (default: $TRACEHOUND_OPERATOR_KEY_FILE)',
+  },
+}
+
+/** Whether a removal passes over the holds that can never be released. */
+export interface OrphanFlags {
+  liftOrphanedHolds?: boolean
+}
+
+export const ORPHAN_FLAGS: FlagTable<OrphanFlags> = {
+  liftOrphanedHolds: {
+    usage: '--lift-orphaned-holds',
+    help: 'also what is held in a log whose key is lost or whose end is damaged',
+  },
+}
+
+/** What to erase or hold. Exactly one of these must be given, the first two as often as needed. */
 export interface SelectorFlags {
-  traceId?: string
-  ip?: string
+  traceId?: string[]
+  ip?: string[]
   before?: string
 }
 
 export const SELECTOR_FLAGS: FlagTable<SelectorFlags> = {
-  traceId: { usage: '--trace-id <id>', help: 'one trace' },
-  ip: { usage: '--ip <address>', help: 'all that came from an address' },
+  traceId: { usage: '--trace-id <id>', help: 'this trace; may be repeated', repeats: true },
+  ip: {
+    usage: '--ip <address>',
+    help: 'all that came from this address; may be repeated',
+    repeats: true,
+  },
   before: { usage: '--before <date>', help: 'all from before a date' },
 }
 

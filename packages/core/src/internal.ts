@@ -2,8 +2,12 @@
 // against later builds (`npm run test:release`). No package can import this file, and new tests
 // should import the module that they test.
 
+import type { Signer } from './chain/signer.js'
 import { openStoreReader } from './custody/read/checked-store.js'
 import type { Capture, Selection, Selector, StoredLog, StoreReader } from './custody/reading.js'
+import type { StoreDirectory } from './store/files/layout.js'
+import type { Order, Receipt } from './store/orders/order.js'
+import { submitOrder } from './store/orders/submit.js'
 import { type ChainLink, type Cursor, scanChainFile as scan } from './store/read/chain-scan.js'
 
 export { checkCheckpoint, parseCheckpoints } from './chain/checkpoint.js'
@@ -21,10 +25,19 @@ export { nodeDisk } from './store/files/disk.js'
 export { replaceFile } from './store/files/files.js'
 export { findSigner } from './store/files/key-file.js'
 export { listLogs } from './store/files/layout.js'
-export { noteOf, submitOrder as giveOrder } from './store/orders/submit.js'
+export { noteOf } from './store/orders/submit.js'
 export { checkSnapshot, signSnapshot } from './telemetry/snapshot.js'
 
 export const Catalog: { open: typeof openStoreReader } = { open: openStoreReader }
+
+export function giveOrder(
+  store: StoreDirectory,
+  signer: Signer,
+  log: string,
+  order: Order,
+): Promise<Receipt> {
+  return submitOrder(store, { operator: signer, signer }, log, order)
+}
 
 export function listItems(
   reader: StoreReader,

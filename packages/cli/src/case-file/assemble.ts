@@ -128,7 +128,12 @@ function addCustody(
 ): void {
   const { log, origin, entry } = proven
   const captures = capturesByLog.get(log)
-  const stepWithNote = (): CustodyStep => ({ origin, entry, note: entries.noteOf(proven) })
+  const stepWithNote = (): CustodyStep => ({
+    origin,
+    entry,
+    note: entries.noteOf(proven),
+    isUnsigned: entries.isUnsigned(proven),
+  })
 
   switch (entry.type) {
     case 'evict':

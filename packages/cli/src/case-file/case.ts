@@ -21,6 +21,8 @@ export interface CustodyStep {
   entry: Entry
   /** Who did it and why, if a command did it. */
   note: Note | undefined
+  /** Set if its order was unsigned, so that the note is only a claim. */
+  isUnsigned?: boolean
 }
 
 /** A repeat of a capture's bytes, with its own source, time and verdict. */

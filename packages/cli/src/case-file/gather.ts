@@ -29,24 +29,6 @@ function tooMuch(limit: string): Error {
   return badInput(`a case file holds at most ${limit}; narrow the filters, or use another format`)
 }
 
-function replacedBy(entry: Entry | undefined): number | undefined {
-  return entry?.type === 'note' ? entry.replaces : undefined
-}
-
-/** The indexes of the notes between a note and its newest replacement, newest first. */
-function* notesBetween(log: StoredLog, first: number, newest: Entry): Generator<number> {
-  let index = replacedBy(newest)
-  while (index !== undefined && index > first) {
-    const [note] = log.entries({ types: ['note'], from: index })
-    const isPruned = note?.index !== index
-    if (isPruned) return
-    yield index
-    const earlier = replacedBy(note)
-    if (earlier === undefined || earlier >= index) return
-    index = earlier
-  }
-}
-
 /** What goes into a case file. Logs and records keep the order in which they were added. */
 export class Contents {
   /** By log id. */
@@ -76,14 +58,10 @@ export class Contents {
     }
   }
 
-  /** Includes an entry's note. A replacement comes with the entries that lead a reader to it. */
-  addNote({ log, entry }: CustodyEvent): void {
-    const record = log.noteRecordOf(entry)
-    if (record === undefined || !('note' in entry) || entry.note === undefined) return
-    this.addRecord(log, record)
-    for (const index of notesBetween(log, entry.note, record.entry)) {
-      if (log.canProve(index)) this.addEntry(log.id, index)
-    }
+  /** Includes the entry of an entry's note, which says whether the order was signed. */
+  addNoteEntry({ log, entry }: CustodyEvent): void {
+    const index = log.originalNoteOf(entry)?.index
+    if (index !== undefined && log.canProve(index)) this.addEntry(log.id, index)
   }
 
   /** Lists what has been added so far. */
@@ -165,7 +143,8 @@ class Gathering {
   /** Returns how many notes it left out, because they may be about someone else. */
   addNotes(): number {
     const kept = this.ownNotes?.keep(this.withNotes) ?? this.withNotes
-    for (const event of kept) this.contents.addNote(event)
+    for (const event of this.withNotes) this.contents.addNoteEntry(event)
+    for (const { log, entry } of kept) this.contents.addRecord(log, log.noteRecordOf(entry))
     return countNotes(this.withNotes) - countNotes(kept)
   }
 

@@ -30,8 +30,8 @@ const IPV6_MARK = /[0-9a-f]::|::[0-9a-f]|(?::[^:]*){6}/i
 const OUTER_COLON = /^:(?!:)|(?<!:):$/g
 
 /** Text that only looks like an address counts as one. `address` is in its canonical spelling. */
-export function namesAnotherAddress({ actor, reason = '' }: Note, address: string): boolean {
-  const text = `${actor} ${reason}`
+export function namesAnotherAddress(note: Note, address: string): boolean {
+  const text = [note.actor, note.case, note.reason].join(' ')
   const ipv4 = text.match(IPV4_TEXT) ?? []
   const ipv6 = (text.match(COLON_GROUPS) ?? []).filter((groups) => IPV6_MARK.test(groups))
   return [...ipv4, ...ipv6].some(

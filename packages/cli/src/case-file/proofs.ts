@@ -45,8 +45,7 @@ export class ProvenEntries {
     for (const proven of all) {
       const { log, entry } = proven
       if (entry.type !== 'note' || entry.replaces === undefined) continue
-      // Only an earlier note can be replaced, so a search for the newest one always ends.
-      if (entry.replaces < entry.index) this.replacements.set(`${log} ${entry.replaces}`, proven)
+      this.replacements.set(`${log} ${entry.replaces}`, proven)
     }
   }
 
@@ -64,17 +63,15 @@ export class ProvenEntries {
   noteOf(proven: ProvenEntry): Note | undefined {
     const { log, entry } = proven
     if (!('note' in entry) || entry.note === undefined) return undefined
-    const record = this.find(log, this.newestNoteIndex(log, entry.note))?.records.get(0)
+    const newest = this.replacements.get(`${log} ${entry.note}`) ?? this.find(log, entry.note)
+    const record = newest?.records.get(0)
     return record && decodeNote(record)
   }
 
-  private newestNoteIndex(log: string, first: number): number {
-    let index = first
-    for (;;) {
-      const replacement = this.replacements.get(`${log} ${index}`)
-      if (replacement === undefined) return index
-      index = replacement.entry.index
-    }
+  /** Whether the entry comes from an order that no key with authority signed. */
+  isUnsigned(proven: ProvenEntry): boolean {
+    const note = this.noteEntryOf(proven)?.entry
+    return note?.type === 'note' && note.unsigned === true
   }
 }
 

@@ -13,6 +13,7 @@ import { badInput } from '../exit.js'
 import { say } from '../output/streams.js'
 import type { ExportCounts, ExportJob, Sink } from '../query/export-job.js'
 import { type AccessReceipt, recordAccess } from '../store/access.js'
+import { keepProvable } from '../store/sent.js'
 import {
   type CaseEntry,
   type CaseRecord,
@@ -88,7 +89,7 @@ async function writeLog(
 
 /** Writes the page around its `CaseData`. If `logs` has a log twice, the first is used. */
 async function writePage(
-  sink: Sink,
+  { store, sink }: ExportJob,
   contents: Contents,
   logs: readonly StoredLog[],
   seal: Seal,
@@ -98,6 +99,7 @@ async function writePage(
   let separator = ''
   for (const [logId, entries] of contents.logs) {
     const log = logs.find(({ id }) => id === logId) as StoredLog
+    if (store.logIds().includes(logId)) keepProvable(store, log.committed.checkpoint.text)
     await writeLog(sink, log, entries, separator)
     separator = ','
   }
@@ -113,7 +115,7 @@ function onlyLogOf({ logs, damaged }: StoreReader): StoredLog {
 
 /** Returns how many rows of each kind the filters chose. */
 export async function writeCaseFile(job: ExportJob): Promise<ExportCounts> {
-  const { store, reader, flags, sink } = job
+  const { store, reader, flags } = job
   const { contents, named, counts } = gather(job)
   const receipt = await recordAccess(store, flags, {
     type: 'export',
@@ -123,7 +125,7 @@ export async function writeCaseFile(job: ExportJob): Promise<ExportCounts> {
     digest: digestOf(nodeSuite, PAGE_HASH, contents.manifest()),
   })
   if (receipt === undefined) {
-    await writePage(sink, contents, reader.logs, [])
+    await writePage(job, contents, reader.logs, [])
     return counts
   }
 
@@ -133,7 +135,7 @@ export async function writeCaseFile(job: ExportJob): Promise<ExportCounts> {
   try {
     const log = onlyLogOf(newerReader)
     const seal = addExportEntry(contents, log, receipt, job.filters.ip)
-    await writePage(sink, contents, [log, ...reader.logs], seal)
+    await writePage(job, contents, [log, ...reader.logs], seal)
   } finally {
     newerReader.close()
   }

@@ -92,6 +92,7 @@ export class Intake {
       store: {
         dir: store.dir,
         keyFile: flags.keyFile,
+        operators: settings.operators,
         maxBytes: settings.storeMaxBytes,
         vault: { maxBytes: settings.vaultMaxBytes, maxAgeMs: settings.vaultMaxAgeMs },
         chain: { maxBytes: settings.chainMaxBytes, maxAgeMs: settings.chainMaxAgeMs },

@@ -13,6 +13,14 @@ export interface CustodyStep {
   index: number
   actor?: string | undefined
   reason?: string | undefined
+  /** The case of a hold or a release. */
+  case?: string | undefined
+  /** The verifier key that signed the order. */
+  operator?: string | undefined
+  /** Set if no key with authority signed the order, so that `actor` and `reason` are only claims. */
+  unsigned?: boolean | undefined
+  /** Set if it is recorded in `<dir>/access`, for which the store's key does not vouch. */
+  inAccessStore?: boolean
 }
 
 /** A listing, with what has been done with its trace. */
@@ -115,11 +123,26 @@ function wantedSightingLines({ sightings }: Listing, wantedId: string): string[]
   return [...tableLines(facts.filter(hasValue)), '', 'It repeats the bytes of this capture:', '']
 }
 
-function custodyRow({ time, type, index, actor, reason }: CustodyStep): string[] {
-  const whoAndWhy: string[] = []
-  if (actor) whoAndWhy.push(`by ${actor}`)
-  if (reason) whoAndWhy.push(reason)
-  return [isoTime(time), type, `entry ${index}`, whoAndWhy.join(': ')]
+/** A verifier key's name and id, which is enough to tell the operators apart. */
+function shortKey(key: string): string {
+  return key.split('+', 2).join('+')
+}
+
+function whoText({ actor, operator, unsigned, inAccessStore }: CustodyStep): string {
+  if (unsigned) return `unsigned, claims to be by ${actor ?? 'someone unknown'}`
+  const parts = [actor && `by ${actor}`, operator && `with key ${shortKey(operator)}`]
+  if (inAccessStore) parts.push('(in the access store)')
+  return parts.filter(Boolean).join(' ')
+}
+
+function custodyRow(step: CustodyStep): string[] {
+  const whoAndWhy = [whoText(step), step.case && `case "${step.case}"`, step.reason]
+  return [
+    isoTime(step.time),
+    step.type,
+    `entry ${step.index}`,
+    whoAndWhy.filter(Boolean).join(': '),
+  ]
 }
 
 /** An indented table under a title, or nothing if there are no rows. */

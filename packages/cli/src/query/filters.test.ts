@@ -118,12 +118,12 @@ describe('a context', () => {
 
 describe('selectorOf', () => {
   test('takes one trace, one address or one date', () => {
-    expect(selectorOf({ traceId: 'trace-a' })).toEqual({ traceId: 'trace-a' })
-    expect(selectorOf({ ip: '192.0.2.1' })).toEqual({ ip: '192.0.2.1' })
+    expect(selectorOf({ traceId: ['trace-a'] })).toEqual({ traceId: 'trace-a' })
+    expect(selectorOf({ ip: ['192.0.2.1'] })).toEqual({ ip: '192.0.2.1' })
     expect(selectorOf({ before: '2026-03-01T12:00' })).toEqual({ before: NOON })
   })
 
-  test.each([{}, { traceId: 'a', ip: '192.0.2.1' }, { ip: '', before: '7d' }])(
+  test.each([{}, { traceId: ['a'], ip: ['192.0.2.1'] }, { ip: [''], before: '7d' }])(
     'refuses %j',
     (flags) => {
       expect(() => selectorOf(flags)).toThrow('give one of --trace-id, --ip and --before')

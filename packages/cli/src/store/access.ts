@@ -5,7 +5,7 @@ import { type Access, noteOf, type Receipt, Store } from '@tracehound/core/store
 import { badInput } from '../exit.js'
 import type { AccessFlags, StoreFlags } from '../flag-groups.js'
 import { say } from '../output/streams.js'
-import { signerOf } from './open.js'
+import { logSignerOf } from './order-keys.js'
 
 /** A code from the operating system, such as EROFS, and not one of Node's, such as ERR_X. */
 const OS_ERROR_CODE = /^E[A-Z]+$/
@@ -24,7 +24,7 @@ export async function recordAccess(
 ): Promise<AccessReceipt | undefined> {
   const note = noteOf(flags.reason)
   try {
-    const signer = flags.recordIn === undefined ? signerOf(store, flags) : undefined
+    const signer = flags.recordIn === undefined ? logSignerOf(store, flags) : undefined
     if (signer) {
       // Even a new log in a copy would be among its checkpoints, and missing from the original.
       const keeper = store.isCopy() ? store.accessStore() : store

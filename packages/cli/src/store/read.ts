@@ -1,7 +1,7 @@
 // Opens the store for a command that reads it, and reports what is damaged.
 
 import { TracehoundError } from '@tracehound/core/adapter'
-import type { FoundTrace, Store, StoreReader } from '@tracehound/core/store'
+import type { FoundTrace, ReadOptions, Store, StoreReader } from '@tracehound/core/store'
 import { EXIT } from '../exit.js'
 import type { FilterFlags, IdentityFlags } from '../flag-groups.js'
 import { placeText } from '../output/failure.js'
@@ -11,7 +11,7 @@ import { identitiesOf } from './flag-files.js'
 /** What to tell a user who needs a record that their identities do not open. */
 export const ENCRYPTED_HINT = 'the vault is encrypted; give --identity FILE'
 
-type ReadFlags = IdentityFlags & Pick<FilterFlags, 'traceId' | 'similar'>
+type ReadFlags = IdentityFlags & Pick<FilterFlags, 'similar'> & { traceId?: string | string[] }
 
 /** Whether a trace is still stored, and none of the given identities opens it. */
 export function needsIdentity({ state, context }: FoundTrace): boolean {
@@ -41,10 +41,12 @@ export async function withReader(
   store: Store,
   flags: ReadFlags,
   use: (reader: StoreReader) => Promise<void>,
+  options: ReadOptions = {},
 ): Promise<number> {
   const reader = await store.read({
     identities: identitiesOf(flags),
-    traceId: flags.traceId ?? flags.similar,
+    traceId: typeof flags.traceId === 'string' ? flags.traceId : flags.similar,
+    ...options,
   })
   // Damage to a chain is said first, so that it is seen before a question or a long listing.
   sayDamage(store, reader)

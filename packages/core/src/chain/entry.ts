@@ -72,6 +72,19 @@ export interface Block {
 /** A set of integers, as flattened pairs of start and length, in order and not overlapping. */
 export type Runs = number[]
 
+/** Ranges of bytes in one vault file. */
+export interface FileRanges {
+  /** The vault file's id. */
+  file: number
+  ranges: Runs
+}
+
+/** Ranges of bytes in a vault file of any log. */
+export interface LogRanges extends FileRanges {
+  /** The log's id. */
+  log: string
+}
+
 /** Bytes that a writer left in a file without committing them, and that recovery cut off. */
 export interface Fragment {
   /** The file's path within the log's directory. */
@@ -201,11 +214,17 @@ interface GapBody extends Partial<StoredRecords> {
 /** Who ran a command, and why. That is personal data, so it is the one record of the block. */
 interface NoteBody extends StoredRecords {
   type: 'note'
+  /** For an order, the verifier key that signed it. Release 0.1.0 has neither this nor `unsigned`. */
+  operator?: string
+  /** Set for an order that no key with authority signed. Its record is only what it claims. */
+  unsigned?: boolean
   /**
-   * The index of an earlier note of this log, whose record an erasure blanked because its text
-   * named a person. This note is the redacted copy, and can itself be replaced.
+   * The index by which other entries refer to a note that an erasure blanked. This is its text
+   * without the person. Of several replacements, the last one counts.
    */
   replaces?: number
+  /** With `replaces`, the evidence whose custody the earlier note was part of. */
+  about?: LogRanges[]
 }
 
 /**
@@ -220,8 +239,13 @@ interface QuarantineExitBody {
 /** An operator was shown one capture (`reveal`), or was given a file of them (`export`). */
 interface AccessBody extends WithNote {
   type: 'reveal' | 'export'
-  /** The captures, by the id of their log, which may be another log than this one. */
-  targets: { log: string; serials: Runs }[]
+  /**
+   * The captures, by the id of their log, which may be another log than this one. `files` covers
+   * their evidence, and perhaps more. Release 0.1.0 does not write it, nor `file`.
+   */
+  targets: { log: string; serials: Runs; files?: FileRanges[] }[]
+  /** The vault file that has the note, so that this entry is kept for as long as the note. */
+  file?: number
   /** The form in which they were given out, such as `html` or `csv`. */
   format: string
   /** Whether the evidence bytes were included. */
@@ -240,11 +264,12 @@ interface EraseBody extends WithNote {
   reason: RemovalReason
 }
 
-/** Bytes are erased in a copy of another log. A copy cannot be appended to, so this log says so. */
+/** Bytes are erased in a log that cannot be appended to, such as a copy, so this log says so. */
 interface PurgeBody extends WithNote {
   type: 'purge'
-  /** The id of each log, the id of its vault file, and the offsets of the bytes. */
-  targets: { log: string; file: number; ranges: Runs }[]
+  targets: LogRanges[]
+  /** Default: `request`. */
+  reason?: RemovalReason
 }
 
 /** Bytes of a vault file come under a legal hold, which stops their removal, or are released. */
@@ -254,6 +279,10 @@ interface HoldBody extends WithNote {
   file: number
   /** The offsets of the bytes. */
   ranges: Runs
+  /** The id of the hold that changes. Default: `FORMAT_1_HOLD`. */
+  hold?: string
+  /** See `FileHold.chosen`. Default: none. */
+  chosen?: Runs
 }
 
 /** A whole vault file is to be deleted. */
@@ -345,8 +374,19 @@ export type EntryOf<T extends Entry['type']> = Entry & { type: T }
 export type BlockEntry = Entry & StoredRecords
 
 /** Whether a writer gives this entry the version 2, even in a log that is still of format 1. */
-export function needsFormat2({ type }: EntryBody): boolean {
-  return type === 'clock' || type === 'gap'
+export function needsFormat2(body: EntryBody): boolean {
+  switch (body.type) {
+    case 'clock':
+    case 'gap':
+      return true
+    case 'hold':
+    case 'release':
+      return body.hold !== undefined
+    case 'note':
+      return body.unsigned === true
+    default:
+      return false
+  }
 }
 
 /** Whether the entry adds records to a vault file. */
@@ -401,10 +441,20 @@ const isFragment = mapOf({
 })
 
 const isQuarantineExit = mapOf({ serials: isRuns })
-const isHoldOrRelease = mapOf({ file: isCount, ranges: isRuns, note: isNoteIndex })
+const isFileRanges = mapOf({ file: isCount, ranges: isRuns })
+const isLogRanges = mapOf({ log: isText, file: isCount, ranges: isRuns })
+
+const isHoldOrRelease = mapOf({
+  file: isCount,
+  ranges: isRuns,
+  hold: optional(isText),
+  chosen: optional(isRuns),
+  note: isNoteIndex,
+})
 
 const isAccess = mapOf({
-  targets: listOf(mapOf({ log: isText, serials: isRuns })),
+  targets: listOf(mapOf({ log: isText, serials: isRuns, files: optional(listOf(isFileRanges)) })),
+  file: optional(isCount),
   format: isText,
   payloads: isFlag,
   digest: optional(isHash),
@@ -437,16 +487,20 @@ const BODY_SHAPES: Record<Entry['type'], Shape> = {
     from: isCount,
     to: isCount,
   }),
-  note: mapOf({ file: isCount, block: isBlock, replaces: isNoteIndex }),
+  note: mapOf({
+    file: isCount,
+    block: isBlock,
+    operator: optional(isText),
+    unsigned: optional(isFlag),
+    replaces: optional(isCount),
+    about: optional(listOf(isLogRanges)),
+  }),
   evict: isQuarantineExit,
   expire: isQuarantineExit,
   reveal: isAccess,
   export: isAccess,
   erase: mapOf({ file: isCount, ranges: isRuns, reason: isText, note: isNoteIndex }),
-  purge: mapOf({
-    targets: listOf(mapOf({ log: isText, file: isCount, ranges: isRuns })),
-    note: isNoteIndex,
-  }),
+  purge: mapOf({ targets: listOf(isLogRanges), reason: optional(isText), note: isNoteIndex }),
   hold: isHoldOrRelease,
   release: isHoldOrRelease,
   drop: mapOf({ file: isCount, reason: isText, unshipped: optional(isFlag), note: isNoteIndex }),

@@ -90,3 +90,25 @@ export function runsInclude(runs: Runs, value: number): boolean {
   const at = (low - 1) * 2
   return value < (runs[at] as number) + (runs[at + 1] as number)
 }
+
+/** The integers that are in both sets. */
+export function intersectRuns(runs: Runs, others: Runs): Runs {
+  return subtractRuns(runs, subtractRuns(runs, others))
+}
+
+/** Whether any integer is in both sets. */
+export function runsOverlap(runs: Runs, others: Runs): boolean {
+  return intersectRuns(runs, others).length > 0
+}
+
+/** A set of at most `maxRuns` runs that has all of these integers, and some of those between them. */
+export function coarseRuns(runs: Runs, maxRuns: number): Runs {
+  const numbersPerRun = 2 * Math.ceil(runs.length / 2 / maxRuns)
+  const coarse: Runs = []
+  for (let first = 0; first < runs.length; first += numbersPerRun) {
+    const last = Math.min(first + numbersPerRun, runs.length) - 2
+    const start = runs[first] as number
+    coarse.push(start, (runs[last] as number) + (runs[last + 1] as number) - start)
+  }
+  return coarse
+}

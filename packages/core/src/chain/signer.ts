@@ -34,7 +34,8 @@ export class Signer {
   readonly key: VerifierKey
   /** The verifier keys from the store's first to this one. */
   readonly lineage: string[]
-  private readonly handovers: string[]
+  /** The lines by which each of those keys vouches for the next. */
+  readonly handovers: readonly string[]
   private readonly seed: Uint8Array
   private readonly privateKey: KeyObject
 
@@ -113,6 +114,11 @@ export class Signer {
     return this.sign(snapshotMessage(text))
   }
 
+  /** Returns the signature of `orderMessage(text)`. */
+  signOrder(text: Uint8Array): Uint8Array {
+    return this.sign(orderMessage(text))
+  }
+
   private sign(message: Uint8Array): Uint8Array {
     // The algorithm is null because Ed25519 fixes its own hash function.
     return sign(null, message, this.privateKey)
@@ -125,6 +131,11 @@ export class Signer {
  */
 export function snapshotMessage(text: Uint8Array): Uint8Array {
   return concatBytes(utf8('tracehound snapshot v1\n'), text)
+}
+
+/** The bytes that are signed for an order. Their first line sets them apart, as a snapshot's does. */
+export function orderMessage(text: Uint8Array): Uint8Array {
+  return concatBytes(utf8('tracehound order v1\n'), text)
 }
 
 function privateKeyOf(seed: Uint8Array): KeyObject {

@@ -30,6 +30,32 @@ export interface Settings {
   recipients: string[]
   /** The cap on all the store's logs together. It is absent if there is none. */
   storeMaxBytes?: number
+  /** The verifier keys that alone may give orders. It is absent if the signing key may. */
+  operators?: string[]
+}
+
+const GIB = 1024 ** 3
+
+/** A gibibyte each for the vault and the chain, with no age limit and no encryption. */
+export const DEFAULT_SETTINGS: Settings = {
+  vaultMaxBytes: GIB,
+  vaultMaxAgeMs: 0,
+  chainMaxBytes: GIB,
+  chainMaxAgeMs: 0,
+  recipients: [],
+}
+
+/** What one hold covers in one vault file. */
+export interface FileHold {
+  /** The same in every file and log that the hold reaches. It has no personal data. */
+  id: string
+  /** The byte ranges that it protects, as runs. */
+  ranges: number[]
+  /**
+   * The part of `ranges` that the operator asked for: the contexts of the traces that matched. The
+   * rest is held because those traces need it, or share their bytes with it.
+   */
+  chosen: number[]
 }
 
 /** A vault file that has not been dropped. */
@@ -48,9 +74,14 @@ export interface VaultFile {
   lastIndex: number
   /** One more than the highest serial captured into this file, or 0. */
   serialEnd: number
-  /** The byte ranges under a legal hold, as runs. */
+  /** The byte ranges under any legal hold, as runs. */
   held: number[]
-  /** Set once everything but the held ranges has been erased. Nothing more is appended. */
+  /** Present while any hold has an id. Read it through `holdsOn`. */
+  holds?: FileHold[]
+  /**
+   * Set once everything has been erased but the held ranges, and the notes that stored evidence
+   * needs. Nothing more is appended.
+   */
   emptied: boolean
   /** The bytes that the format-2 gaps with records here take, in this file and in the chain. */
   gapBytes?: number
@@ -64,7 +95,7 @@ export interface ChainFile {
   end: number
   /** The file's length. */
   bytes: number
-  /** The size of the opening `segment` frame, or in a pruned file that of all subtree frames. */
+  /** The size of the opening `segment` frame, or in a pruned file what `needs` does not count. */
   headBytes: number
   /** The time of the first entry. */
   firstTime: number
@@ -147,6 +178,7 @@ export interface LogState {
   clock?: ClockReference
   clockJumps?: Occurrences
   unannouncedEnds?: Occurrences
+  unsignedOrders?: Occurrences
 }
 
 // Files are opened and deleted by these names, so a forged state must not lead out of the log.
@@ -168,6 +200,7 @@ export const isSettings: Shape = mapOf({
   chainMaxAgeMs: isCount,
   recipients: listOf(isText),
   storeMaxBytes: optional(isCount),
+  operators: optional(listOf(isText)),
 })
 
 const isVaultFile = mapOf({
@@ -179,6 +212,7 @@ const isVaultFile = mapOf({
   lastIndex: isCount,
   serialEnd: isCount,
   held: isCountList,
+  holds: optional(listOf(mapOf({ id: isText, ranges: isCountList, chosen: isCountList }))),
   emptied: isFlag,
   gapBytes: optional(isCount),
 })
@@ -225,4 +259,5 @@ export const isState: Shape = mapOf({
   clock: optional(isClockReference),
   clockJumps: optional(isOccurrences),
   unannouncedEnds: optional(isOccurrences),
+  unsignedOrders: optional(isOccurrences),
 })

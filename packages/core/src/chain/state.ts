@@ -10,7 +10,7 @@ import {
   hasBlock,
   MAX_ROWS,
 } from './entry.js'
-import { normalizeRuns, subtractRuns } from './runs.js'
+import { changedHolds, FORMAT_1_HOLD, holdsOn, setHolds } from './holds.js'
 import type { ChainFile, LogState, Occurrences, Settings, VaultFile } from './state-shape.js'
 
 /** The largest safe integer has this many digits. */
@@ -68,13 +68,12 @@ export function applyEntry(state: LogState, entry: Entry, frameBytes: number): v
   if (entry.type === 'clock') applyClock(state, entry)
   applyToChainFile(state, entry, frameBytes)
 
-  const serialEnd = serialEndOf(entry)
-  if (namesVaultFile(entry)) applyToVaultFile(state, entry, serialEnd, frameBytes)
+  if (namesVaultFile(entry)) applyToVault(state, entry, frameBytes)
 
   // Every serial that an entry names is used up, not only those of captures. After a fault, a
   // sighting can name a capture that was lost. If a later capture got that serial, the sighting
   // would be taken for a repeat of the wrong bytes.
-  state.nextSerial = Math.max(state.nextSerial, serialEnd)
+  state.nextSerial = Math.max(state.nextSerial, serialEndOf(entry))
 
   applyToLog(state, entry)
 }
@@ -163,48 +162,24 @@ function addNeed(file: ChainFile, vaultFile: number, frameBytes: number): void {
 }
 
 /** Makes the changes that concern the vault file which the entry names. */
-function applyToVaultFile(
-  state: LogState,
-  entry: EntryWithFile,
-  serialEnd: number,
-  frameBytes: number,
-): void {
+function applyToVault(state: LogState, entry: EntryWithFile, frameBytes: number): void {
   // A `vault` entry for a file that exists only gives it a new data key, which is not in the state.
-  if (entry.type === 'vault' && entry.file === state.nextFile) beginVaultFile(state, entry)
+  if (entry.type === 'vault' && entry.file === state.nextFile) {
+    state.nextFile++
+    state.vault.push(newVaultFile(entry))
+  }
 
   const file = findVaultFile(state, entry.file)
   if (file === undefined) throw new IntegrityError('the entry names a vault file that is not there')
-  if (hasBlock(entry)) appendBlock(file, entry)
+  applyToVaultFile(file, entry, frameBytes)
 
-  switch (entry.type) {
-    case 'capture':
-      file.serialEnd = Math.max(file.serialEnd, serialEnd)
-      break
-    case 'gap':
-      if (entry.v === 2 && hasBlock(entry)) {
-        file.gapBytes = (file.gapBytes ?? 0) + frameBytes + blockBytes(entry.block)
-      }
-      break
-    case 'hold':
-      file.held = normalizeRuns([...file.held, ...entry.ranges])
-      break
-    case 'release':
-      file.held = subtractRuns(file.held, entry.ranges)
-      break
-    case 'erase':
-      state.pending.zero.push({ file: file.id, ranges: entry.ranges })
-      // For every other reason, the whole file would have been dropped but for its held ranges.
-      if (entry.reason !== 'request') file.emptied = true
-      break
-    case 'drop':
-      dropVaultFile(state, file)
-      break
-  }
+  if (entry.type === 'erase') state.pending.zero.push({ file: file.id, ranges: entry.ranges })
+  if (entry.type === 'drop') dropVaultFile(state, file)
 }
 
-function beginVaultFile(state: LogState, entry: EntryOf<'vault'>): void {
-  state.nextFile++
-  state.vault.push({
+/** The vault file that a `vault` entry begins. */
+export function newVaultFile(entry: EntryOf<'vault'>): VaultFile {
+  return {
     id: entry.file,
     severity: entry.severity,
     bytes: 0,
@@ -214,7 +189,33 @@ function beginVaultFile(state: LogState, entry: EntryOf<'vault'>): void {
     serialEnd: 0,
     held: [],
     emptied: false,
-  })
+  }
+}
+
+/** Changes a vault file in place to take in an entry that names it. */
+export function applyToVaultFile(file: VaultFile, entry: Entry, frameBytes: number): void {
+  if (hasBlock(entry)) appendBlock(file, entry)
+
+  switch (entry.type) {
+    case 'capture':
+      file.serialEnd = Math.max(file.serialEnd, serialEndOf(entry))
+      break
+    case 'gap':
+      if (entry.v === 2 && hasBlock(entry)) {
+        file.gapBytes = (file.gapBytes ?? 0) + frameBytes + blockBytes(entry.block)
+      }
+      break
+    case 'hold':
+    case 'release': {
+      const { hold: id = FORMAT_1_HOLD, ranges, chosen = [] } = entry
+      setHolds(file, changedHolds(holdsOn(file), entry.type, { id, ranges, chosen }))
+      break
+    }
+    case 'erase':
+      // For every other reason, the whole file would have been dropped but for what it must keep.
+      if (entry.reason !== 'request') file.emptied = true
+      break
+  }
 }
 
 /** Blocks must follow each other exactly, so that a signed hash covers every byte of the file. */
@@ -250,6 +251,11 @@ function applyToLog(state: LogState, entry: Entry): void {
       state.totals.gaps += entry.count
       if (entry.reason === 'unannounced_end') {
         state.unannouncedEnds = oneMore(state.unannouncedEnds, entry.time)
+      }
+      break
+    case 'note':
+      if (entry.v === 2 && entry.unsigned === true) {
+        state.unsignedOrders = oneMore(state.unsignedOrders, entry.time)
       }
       break
     case 'open':

@@ -1,13 +1,12 @@
 // What a reader of a store can ask for. It deals in logs, entries and records, and never in paths
 // or open files, so the way that a store is scanned can change without a change to its callers.
 
-import type { Checkpoint } from '../chain/checkpoint.js'
-import type { BlockEntry, Entry, EntryOf, Runs } from '../chain/entry.js'
+import type { BlockEntry, Entry, EntryOf, FileRanges, Runs } from '../chain/entry.js'
 import type { Severity } from '../chain/severity.js'
-import type { LogState, Settings } from '../chain/state-shape.js'
+import type { Settings } from '../chain/state-shape.js'
 import type { IntegrityError } from '../errors.js'
 import type { Analysis, Context, Note } from '../evidence/context.js'
-import type { FileRanges } from '../store/orders/apply.js'
+import type { CommittedLog } from '../store/read/committed-state.js'
 
 /** How to open a store for reading. */
 export interface ReadOptions {
@@ -28,6 +27,10 @@ export interface ReadOptions {
    * that turns out to be damaged, it may also have seen entries that nothing vouches for.
    */
   onEntry?: ((entry: Entry) => void) | undefined
+  /** For an erasure: also the logs whose checkpoint is damaged, as damaged ones. Default: false. */
+  includesUnvouched?: boolean | undefined
+  /** For an erasure: the ids of the orphaned logs whose holds do not count. Default: none. */
+  liftsHoldsOf?: readonly string[] | undefined
   /**
    * Reads a copy of an archive's logs, and gives the archive's own holds on each. An archive may
    * still have a record that the chain says is gone, so a record then counts as removed only if
@@ -62,15 +65,7 @@ export interface StoreReader {
   close(): void
 }
 
-/** A log as of its checkpoint. */
-export interface CommittedLog {
-  readonly log: string
-  readonly checkpoint: Checkpoint
-  /** What the log's entries add up to. */
-  readonly state: LogState
-  /** The log's verifier keys, oldest first. They are the log's own word, and not yet trusted. */
-  readonly lineage: readonly string[]
-}
+export type { CommittedLog }
 
 /** One log of a `StoreReader`. */
 export interface StoredLog {
@@ -78,16 +73,24 @@ export interface StoredLog {
   readonly committed: CommittedLog
   /** Whether its chain failed its check. It then has only what the checkpoint still vouches for. */
   readonly isDamaged: boolean
+  /** Whether its end is damaged, so that its state is only what the readable entries add up to. */
+  readonly isStateRebuilt: boolean
+  /** Whether a lost entry may be a hold. All that was stored before it then counts as held. */
+  readonly mayLackHold: boolean
   /** The entries that have not been pruned, in order. Each is checked again as it is read. */
   entries(filter?: EntryFilter): Iterable<Entry>
   /** A record's plain bytes, or why they cannot be had. */
   readRecord(record: RecordRef): Uint8Array | Removal | 'encrypted'
+  /** What lies where a damaged record should be. It may be searched, and must not be shown. */
+  readUnchecked(record: RecordRef): Uint8Array
   /** Why a record is gone, or undefined if it is still stored. */
   removalOf(record: RecordRef): Removal | undefined
-  /** The record that says who ordered an entry of this log, and why. */
+  /** The record that says who ordered an entry of this log and why, or its newest replacement. */
   noteRecordOf(entry: Entry): RecordRef | undefined
   /** That record's content, if it can be read. */
   readNote(entry: Entry): Note | undefined
+  /** The `note` entry that an entry names. It says which key signed the order, or that none did. */
+  originalNoteOf(entry: Entry): EntryOf<'note'> | undefined
   /** False if the entry's proof needs a hash that was lost with damaged entries. */
   canProve(index: number): boolean
   /** Inclusion proofs under the checkpoint. An entry that is pruned or has no proof is left out. */
@@ -100,9 +103,13 @@ export interface StoredLog {
    * were stored after their capture had been erased. Evidence and analysis are left out for as
    * long as a sighting that stays needs them.
    */
-  selectForErasure(selector: Selector, serials?: Set<number>): Selection
+  selectForErasure(
+    selector: Selector,
+    serials?: Set<number>,
+    onTrace?: (trace: ErasedTrace) => void,
+  ): Selection
   /** The records that a hold or a release covers. A sighting brings the capture that it repeats. */
-  selectForHold(selector: Selector): Selection
+  selectForHold(selector: Selector | { within: readonly FileRanges[] }): HoldSelection
   /**
    * Whether the log still lists a vault file. A pulled log can have files that it does not list.
    */
@@ -257,7 +264,12 @@ export type Trace = Capture | Sighting
 /**
  * Whose records an erasure or a hold is about. `before` is in milliseconds since the Unix epoch.
  */
-export type Selector = { traceId: string } | { ip: string } | { before: number }
+export type Selector =
+  | { traceId: string }
+  | { ip: string }
+  | { before: number }
+  /** Two or more of one kind, other than `before`. */
+  | { anyOf: readonly Selector[] }
 
 /** The records of one log that a selector chose. */
 export interface Selection {
@@ -275,4 +287,25 @@ export interface Selection {
   sightingsOfOthers: number
   /** Records of every kind. */
   records: number
+}
+
+/** The records of one log that a hold covers. */
+export interface HoldSelection extends Selection {
+  /** The contexts and gap sources that the selector itself matches. */
+  matched: FileRanges[]
+  /** How many of those are the contexts of captures. */
+  matchedCaptures: number
+  /** The contexts of the traces that come with them, because they have the same bytes. */
+  others: FileRanges[]
+}
+
+/** A trace that an erasure removes. */
+export interface ErasedTrace {
+  kind: FoundTrace['kind']
+  /** The number of the capture that has its bytes. */
+  serial: number
+  /** Undefined if it is encrypted or damaged. */
+  context: Context | undefined
+  /** False if it goes only because it repeats the bytes of a capture that matches. */
+  matches: boolean
 }

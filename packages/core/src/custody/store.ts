@@ -2,11 +2,13 @@
 // begin here, so no other package needs to know where its files lie.
 
 import { join, resolve } from 'node:path'
+import type { Checkpoint } from '../chain/checkpoint.js'
 import type { Signer } from '../chain/signer.js'
 import type { Settings } from '../chain/state-shape.js'
 import type { Note } from '../evidence/context.js'
 import {
   type ArchivePosition,
+  assumedArchivePosition,
   readArchivePosition,
   writeArchivePosition,
 } from '../store/files/archive-position.js'
@@ -15,24 +17,34 @@ import { readFile } from '../store/files/files.js'
 import { findOrMakeSigner, findSigner, type KeySource, keyPath } from '../store/files/key-file.js'
 import { replaceKeyAt } from '../store/files/key-replacement.js'
 import {
+  ACCESS_STORE,
   DEFAULT_DIR,
+  isPulled,
   listLogs,
   ownLogs,
   prepareStore,
   type StoreDirectory,
   writeSideFile,
 } from '../store/files/layout.js'
+import { addSent } from '../store/files/sent-checkpoints.js'
 import { diskForStore } from '../store/files/store-disk.js'
 import { isCopied } from '../store/log/copied-logs.js'
 import { storeSettings } from '../store/log/open-log.js'
+import type { OrderKeys } from '../store/orders/submit.js'
 import { loadCommittedState, readCheckpointText } from '../store/read/committed-state.js'
-import { ACCESS_STORE, type Backup, type BackupOptions, backUpStore } from './copy/backup.js'
+import { type Backup, type BackupOptions, backUpStore } from './copy/backup.js'
 import { Divergence } from './copy/divergence.js'
 import { type OutgoingLink, readOutgoingLinks } from './copy/outgoing.js'
 import { type LogCopy, type RestoreOptions, restoreLogs } from './copy/restore.js'
+import { findLeftovers, type Leftover, removeLeftovers } from './erase/leftovers.js'
+import {
+  findUnreadable,
+  type UnreadableMatches,
+  type UnreadableSearch,
+} from './erase/unreadable.js'
 import { Operator } from './operator.js'
 import { openStoreReader } from './read/checked-store.js'
-import type { CommittedLog, ReadOptions, StoreReader } from './reading.js'
+import type { CommittedLog, ReadOptions, Selector, StoreReader } from './reading.js'
 import { type Verification, type VerifyOptions, verifyStore } from './verify/verify-store.js'
 
 /** Making one touches no file. Every method is safe while an application writes to the store. */
@@ -96,9 +108,31 @@ export class Store {
 
   // Acting
 
-  /** Changes the store under `signer`'s key. `note` says who asked and why; see `noteOf`. */
-  operator(signer: Signer, note: Note): Operator {
-    return new Operator(this.directory, signer, note)
+  /** Changes the store under these keys, or under one for both. For `note`, see `noteOf`. */
+  operator(keys: OrderKeys | Signer, note: Note): Operator {
+    const both = 'operator' in keys ? keys : { operator: keys, signer: keys }
+    return new Operator(this.directory, both, note)
+  }
+
+  /** Searches the vault where entries are lost, for an erasure. */
+  findUnreadable(search: UnreadableSearch): UnreadableMatches {
+    return findUnreadable(this.directory, search)
+  }
+
+  /** What crashes have left. With no selector, all of it counts as a match. */
+  findLeftovers(selector?: Selector): Leftover[] {
+    return findLeftovers(this.directory, selector)
+  }
+
+  /** Call it after each log has had an order that removes evidence. */
+  removeLeftovers(leftovers: readonly Leftover[]): void {
+    removeLeftovers(this.directory, leftovers)
+  }
+
+  /** Call it for a checkpoint that leaves the host. Pruning then keeps it comparable with its log. */
+  keepProvable({ log, size }: Checkpoint): void {
+    // Nothing prunes a pulled log.
+    if (!isPulled(this.directory, log)) addSent(this.directory, log, { asked: [size], fed: [] })
   }
 
   /** The store inside this one, with the same owner, for accesses to a copy or without the key. */
@@ -146,6 +180,11 @@ export class Store {
   /** How much of a log an archive has. Undefined if the log has never had a shipper. */
   archivePosition(logId: string): ArchivePosition | undefined {
     return readArchivePosition(this.directory, logId)
+  }
+
+  /** Whether the log has had a shipper, or may have. */
+  isShipped(logId: string): boolean {
+    return assumedArchivePosition(this.directory, logId) !== undefined
   }
 
   /** Where a log stands to the archive's version of it, after a restore. */

@@ -60,6 +60,8 @@ export interface GapSource {
 export interface Note {
   actor: string
   reason?: string
+  /** The name of the case for which a hold is placed or released. */
+  case?: string
   /** Random, so that nobody can guess the other fields from the note's hash in the chain. */
   salt: string
 }
@@ -127,7 +129,7 @@ const isFailedAnalysis = mapOf({ status: (status) => status === 'failed', reason
 const isAnalysis: Shape = (value) => isCompletedAnalysis(value) || isFailedAnalysis(value)
 
 const isGapSource = mapOf({ ip: isText, count: isCount })
-const isNote = mapOf({ actor: isText, reason: isOptionalText })
+const isNote = mapOf({ actor: isText, reason: isOptionalText, case: isOptionalText })
 
 function decode<T>(bytes: Uint8Array, hasShape: Shape, recordName: string): T {
   const value = unpack(bytes)

@@ -23,7 +23,15 @@ export { unpack } from '../chain/messagepack.js'
 export { nobleSuite } from '../chain/noble-suite.js'
 export { checkEntry, checkProof, formatProof, PROOF_HEADER } from '../chain/proof.js'
 export { evidencePosition, signatureOf, traceNameAt, traceNameOf } from '../chain/rows.js'
-export { eachRun, normalizeRuns, runsInclude, shiftRuns, subtractRuns } from '../chain/runs.js'
+export {
+  eachRun,
+  extendRuns,
+  normalizeRuns,
+  runsInclude,
+  runsOverlap,
+  shiftRuns,
+  subtractRuns,
+} from '../chain/runs.js'
 export { isCategory, rankOf, SEVERITIES } from '../chain/severity.js'
 export { isCount, isMap, isText, listOf } from '../chain/shape.js'
 export type { CryptoSuite } from '../chain/suite.js'

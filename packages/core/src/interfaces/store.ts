@@ -13,9 +13,11 @@ export type {
   Capture,
   CaptureQuery,
   CommittedLog,
+  ErasedTrace,
   FoundCapture,
   FoundSighting,
   FoundTrace,
+  ReadOptions,
   RecordRef,
   Removal,
   Selection,
@@ -32,11 +34,31 @@ export type { Verification, VerifyOptions } from '../custody/verify/verify-store
 
 // Acting, through `store.operator(signer, note)`.
 
+export type { FileRanges, LogRanges } from '../chain/entry.js'
 export { Signer } from '../chain/signer.js'
-export { type Access, accessTargetsOf, type Operator } from '../custody/operator.js'
+export { type Access, accessTargetsOf } from '../custody/access.js'
+export type { Clearing, Operator } from '../custody/operator.js'
 export { type KeySource, keySourceOf } from '../store/files/key-file.js'
-export type { FileRanges, Receipt } from '../store/orders/apply.js'
-export { noteOf } from '../store/orders/submit.js'
+export { isOperator } from '../store/orders/authority.js'
+export type { Receipt } from '../store/orders/order.js'
+export { noteOf, type OrderKeys } from '../store/orders/submit.js'
+
+// Planning holds and erasures, from what a reader has found.
+
+export type { LogErasure } from '../custody/erase/erase-records.js'
+export type { Leftover } from '../custody/erase/leftovers.js'
+export { Mentions } from '../custody/erase/mentions.js'
+export { type FoundNotes, findNotes, type NoteSearch } from '../custody/erase/notes.js'
+export type { UnreadableMatches } from '../custody/erase/unreadable.js'
+export { caseNameOf, isHoldNamed } from '../custody/holds/hold-id.js'
+export { type ListedHold, listHolds } from '../custody/holds/list.js'
+export {
+  type HeldLog,
+  holdsInState,
+  type LogPlan,
+  planHold,
+  planRelease,
+} from '../custody/holds/plan.js'
 
 // Copying, through `store.outgoingLinks()` and `store.restoreLogs()`, and reading copied records.
 

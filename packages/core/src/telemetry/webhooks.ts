@@ -3,7 +3,7 @@
 import { createHmac } from 'node:crypto'
 import type { Clock } from '../clock.js'
 import { generateSecureId } from '../evidence/secure-id.js'
-import { feedCheckpoints } from './checkpoint-feed.js'
+import { type FeedParts, feedCheckpoints } from './checkpoint-feed.js'
 import type { TracehoundEvent } from './events.js'
 import type { Faults } from './faults.js'
 import type { Counter, Metrics } from './metrics.js'
@@ -14,7 +14,7 @@ import { post, type WebhookMessage } from './webhook-request.js'
 const MAX_RETRY_DELAY_MS = 60_000
 
 /** The parts of an instance that a webhook uses. */
-export interface WebhookParts {
+export interface WebhookParts extends FeedParts {
   clock: Clock
   events: Notifications
   faults: Faults
@@ -121,7 +121,7 @@ class WebhookSender {
 
 /** Starts to send events to a webhook. Returns a function that stops its feed of checkpoints. */
 export function startWebhook(settings: WebhookSettings, parts: WebhookParts): () => void {
-  const { clock, events } = parts
+  const { events } = parts
   const sender = new WebhookSender(settings, parts)
   const send = (event: TracehoundEvent): Promise<void> => sender.send(event)
 
@@ -130,5 +130,5 @@ export function startWebhook(settings: WebhookSettings, parts: WebhookParts): ()
     if (type !== 'checkpoint.sealed') events.on(type, send)
   }
   if (!settings.types.has('checkpoint.sealed')) return () => {}
-  return feedCheckpoints(events, clock, settings.checkpointIntervalMs, send)
+  return feedCheckpoints(parts, settings.checkpointIntervalMs, send)
 }

@@ -1,7 +1,9 @@
 // Checks the options of `createTracehound`, and fills in their defaults.
 
 import { resolve } from 'node:path'
-import type { Settings } from '../chain/state-shape.js'
+import { nodeSuite } from '../chain/node-suite.js'
+import { DEFAULT_SETTINGS, type Settings } from '../chain/state-shape.js'
+import { parseVerifierKey } from '../chain/verifier-key.js'
 import { type Clock, systemClock } from '../clock.js'
 import { type HoundSettings, houndSettings } from '../hounds/options.js'
 import { type KeepAllowanceSettings, keepAllowanceSettings } from '../limiter/keep-allowance.js'
@@ -20,7 +22,6 @@ import {
 import type { Disk } from '../store/files/disk.js'
 import { keySourceOf } from '../store/files/key-file.js'
 import { DEFAULT_DIR } from '../store/files/layout.js'
-import { DEFAULT_SETTINGS } from '../store/log/open-log.js'
 import type { WriteQueueOptions } from '../store/queue/write-queue.js'
 import type { Logger } from '../telemetry/logger.js'
 import type { SnapshotSettings } from '../telemetry/snapshot-writer.js'
@@ -67,6 +68,9 @@ const MIN_CAP_BYTES = 65_536
 /** A store with less would have little room beside the few kilobytes that each log always keeps. */
 const MIN_STORE_BYTES = 1024 * 1024
 
+/** Each chain file opens with a copy of the list. */
+const MAX_OPERATORS = 100
+
 /** The outward form of an age public key. The store writer checks the key itself. */
 const AGE_PUBLIC_KEY = /^age1[a-z0-9]{58,}$/
 
@@ -94,6 +98,7 @@ const STORE_KEYS: readonly (keyof StoreOptions)[] = [
   'recipients',
   'key',
   'keyFile',
+  'operators',
   'maxBacklogBytes',
   'minFreeBytes',
 ]
@@ -150,6 +155,25 @@ function recipientsOf(given: StoreOptions['recipients']): string[] {
   return recipients
 }
 
+function isVerifierKey(text: string): boolean {
+  try {
+    parseVerifierKey(nodeSuite, text)
+    return true
+  } catch {
+    return false
+  }
+}
+
+function operatorsOf(given: readonly string[]): string[] {
+  const keys = textListOption('store.operators', given).map((key) => key.trim())
+  // The value is not quoted, because a secret key may have been given by mistake.
+  if (keys.length === 0 || keys.length > MAX_OPERATORS || !keys.every(isVerifierKey)) {
+    const expected = `1 to ${MAX_OPERATORS} verifier keys, as "tracehound key" prints them`
+    throw badOption('store.operators', expected)
+  }
+  return keys
+}
+
 /** No log can have more than the whole store, and a log's caps decide the size of its files. */
 function withStoreCap(settings: Settings, maxBytes: number | undefined): Settings {
   if (maxBytes === undefined) return settings
@@ -177,6 +201,7 @@ function writeQueueOptions(store: StoreOptions, disk: Disk | undefined): WriteQu
     chainMaxAgeMs: chain.maxAgeMs,
     recipients: recipientsOf(store.recipients),
   }
+  if (store.operators !== undefined) settings.operators = operatorsOf(store.operators)
 
   return {
     dir: resolve(store.dir ?? (process.env.TRACEHOUND_DIR || DEFAULT_DIR)),

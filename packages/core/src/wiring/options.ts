@@ -56,6 +56,12 @@ export interface StoreOptions {
    */
   keyFile?: string
   /**
+   * The verifier keys of the people who may give orders, such as `erase`, `hold` and `disk clear`.
+   * An order that none of these keys signed is refused. Default: whoever has the signing key may
+   * give orders, and an unsigned one is carried out as far as no signed hold forbids it.
+   */
+  operators?: readonly string[] | undefined
+  /**
    * The bytes of memory for evidence that waits for the disk, at least 65,536. As it fills, flagged
    * scents are counted in gaps instead, from the lowest severity up. Default: 64,000,000.
    */

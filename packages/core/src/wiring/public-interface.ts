@@ -62,6 +62,8 @@ function auditChainView({ writeQueue }: Parts): AuditChain {
       return writeQueue?.latest?.size
     },
     get checkpoint() {
+      // Whoever asks for the text may keep it, to compare the log with it one day.
+      if (writeQueue?.latest) writeQueue.keepProvable(writeQueue.latest)
       return writeQueue?.latest?.checkpoint
     },
     get verifierKey() {

@@ -44,8 +44,9 @@ function startWebhooks(parts: Parts, lifecycle: Lifecycle): void {
   }
 }
 
-function startLoggingCheckpoints({ config, clock, events, logger }: Parts): () => void {
-  return feedCheckpoints(events, clock, config.logCheckpointsMs, ({ payload }) =>
+function startLoggingCheckpoints(parts: Parts): () => void {
+  const { config, logger } = parts
+  return feedCheckpoints(parts, config.logCheckpointsMs, ({ payload }) =>
     logger.write('info', payload, 'checkpoint.sealed'),
   )
 }

@@ -89,6 +89,9 @@ class StoreEventHandler {
       case 'clock':
         faults.note('clock_jumped', event.message)
         break
+      case 'order':
+        faults.note(`order_${event.verdict}`, event.message)
+        break
       case 'unannounced':
         this.unannouncedEnds.value++
         this.parts.logger.write('warn', { code: 'unannounced_end' }, UNANNOUNCED_END)

@@ -45,6 +45,7 @@ export async function requireEraser(archive: Archive): Promise<void> {
 
 /** The index knows neither the addresses nor the times of encrypted entries, so they may match. */
 function termsOfSelector(selector: Selector): number[] {
+  if ('anyOf' in selector) return selector.anyOf.flatMap(termsOfSelector)
   if ('traceId' in selector) return [termFor.traceId(selector.traceId)]
   if ('ip' in selector) return [termFor.ip(selector.ip), ENCRYPTED]
   return [ENCRYPTED]

@@ -50,8 +50,10 @@ function analysisFacts({ analysis }: CaseTrace): Fact[] {
   ]
 }
 
-function custodyRow({ origin, entry, note }: CustodyStep): Child[] {
-  const whoAndWhy = [note?.actor, note?.reason].filter(Boolean).join(': ')
+function custodyRow({ origin, entry, note, isUnsigned }: CustodyStep): Child[] {
+  const whoAndWhy = [isUnsigned && 'Unsigned order', note?.actor, note?.case, note?.reason]
+    .filter(Boolean)
+    .join(': ')
   return [isoTime(entry.time), STEP_LABELS[entry.type], whoAndWhy, `${entry.index} of ${origin}`]
 }
 

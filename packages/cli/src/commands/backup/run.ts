@@ -6,6 +6,7 @@ import { placeText } from '../../output/failure.js'
 import { report } from '../../output/streams.js'
 import { bytesText, plural } from '../../output/words.js'
 import { stopSignal } from '../../stop-signal.js'
+import { rememberBackup } from '../../store/backups.js'
 import { storeOf } from '../../store/open.js'
 import { totalsText } from '../verify/lines.js'
 import type { BackupFlags } from './command.js'
@@ -35,7 +36,9 @@ function backupLines(backup: Backup): string[] {
 
 export async function run(flags: BackupFlags): Promise<number> {
   if (flags.to === '') throw badInput('--to is empty')
-  const backup = await storeOf(flags).backup(flags.to, { signal: stopSignal() })
+  const store = storeOf(flags)
+  const backup = await store.backup(flags.to, { signal: stopSignal() })
+  rememberBackup(store, { to: backup.to, time: Date.now() })
   await report(flags, backup, ...backupLines(backup))
   return backup.ok ? EXIT.fine : EXIT.integrity
 }

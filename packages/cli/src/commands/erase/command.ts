@@ -10,7 +10,12 @@ import {
   type IdentityFlags,
   JSON_FLAGS,
   type JsonFlags,
+  ORDER_FLAGS,
+  ORPHAN_FLAGS,
+  type OrderFlags,
+  type OrphanFlags,
   REASON_FLAGS,
+  type ReasonFlags,
   SELECTOR_FLAGS,
   type SelectorFlags,
   type StoreFlags,
@@ -22,8 +27,11 @@ export interface EraseFlags
     IdentityFlags,
     ArchiveFlags,
     ConfirmFlags,
+    ReasonFlags,
+    OrderFlags,
+    OrphanFlags,
     JsonFlags {
-  reason: string
+  dryRun?: boolean
 }
 
 export const eraseCommand: Command<EraseFlags> = {
@@ -35,7 +43,13 @@ export const eraseCommand: Command<EraseFlags> = {
     ...archiveFlags('erase there too'),
     ...CONFIRM_FLAGS,
     ...JSON_FLAGS,
-    reason: { ...REASON_FLAGS.reason, required: true },
+    reason: {
+      ...REASON_FLAGS.reason,
+      help: 'why, for the record; required unless it is a dry run',
+    },
+    dryRun: { usage: '--dry-run', help: 'show what would go, and change nothing' },
+    ...ORDER_FLAGS,
+    ...ORPHAN_FLAGS,
   },
   load: async () => (await import('./run.js')).run,
 }

@@ -1,9 +1,13 @@
 // One erasure: what the user asked for, their consent, and its rounds over the store.
 
-import { canonicalAddress } from '@tracehound/core/adapter'
+import type { Note } from '@tracehound/core/format'
 import {
+  type FoundNotes,
+  type LogErasure,
+  Mentions,
   noteOf,
   type Operator,
+  type OrderKeys,
   type Receipt,
   type Selection,
   type Selector,
@@ -12,13 +16,15 @@ import {
 } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
 import { confirm } from '../../output/confirm.js'
-import { say } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
 import { selectorOf } from '../../query/selector.js'
-import { requireLogs, requireSigner, storeExists, storeOf } from '../../store/open.js'
+import { withAccessLogs } from '../../store/access-logs.js'
+import { requireLogs, storeExists, storeOf } from '../../store/open.js'
+import { orderKeysOf } from '../../store/order-keys.js'
 import { withReader } from '../../store/read.js'
 import type { EraseFlags } from './command.js'
 import { addRound, type Counts, noCounts } from './counts.js'
+import { type FurtherFindings, findFurther, furtherCountsOf, GoingTraces } from './findings.js'
 
 /**
  * A running application may store a sighting or an analysis of a capture while that is being
@@ -26,91 +32,170 @@ import { addRound, type Counts, noCounts } from './counts.js'
  */
 const MAX_ROUNDS = 3
 
-/** The reason stays in the store, so it must not keep the erased address there. */
-function reasonWithoutAddress({ reason, ip }: EraseFlags): string {
-  if (!ip) return reason
-  const placeholder = '[the erased address]'
-  return reason.replaceAll(ip, placeholder).replaceAll(canonicalAddress(ip), placeholder)
+function withNotes({ files, serials }: Selection, notes: FoundNotes | undefined): LogErasure {
+  return {
+    files: [...files, ...(notes?.files ?? [])],
+    serials,
+    replacements: notes?.replacements ?? [],
+  }
 }
 
-/** Making one checks the flags and the key, and changes nothing. */
+/** Making one checks the flags and the keys, and changes nothing. */
 export class Erasure {
   readonly flags: EraseFlags
   readonly store: Store
   readonly selector: Selector
-  readonly operator: Operator
   readonly inStore: Counts = noCounts()
   readonly inArchive: Counts = noCounts()
+  readonly traces: GoingTraces
+  /** Undefined until the store has been searched. */
+  further: FurtherFindings | undefined
   /** Where the chain records this erasure. */
   readonly receipts: Receipt[] = []
   /** Whether it also finished an earlier erasure, which was recorded and then interrupted. */
   resumed = false
+  /** The traces in an application's memory, for which its disk has no room. */
+  waitingTraces = 0
+  /** The ids of the logs of which some part could not be read. */
+  readonly damagedLogs: Set<string> = new Set()
   /** By log id, the captures chosen in earlier rounds, whose contexts can no longer be read. */
   private readonly chosenSerials = new Map<string, Set<number>>()
+  private readonly note: Note
+  private keys: OrderKeys | undefined
   private isConfirmed = false
 
   constructor(flags: EraseFlags) {
+    const { reason = '', dryRun } = flags
     this.flags = flags
     this.store = storeOf(flags)
     this.selector = selectorOf(flags)
-    if (flags.reason.trim() === '') throw badInput('--reason must say why')
+    this.traces = new GoingTraces(this.selector)
+    if (!dryRun && reason.trim() === '') throw badInput('--reason must say why')
     // An erasure in the archive needs only a key. It makes a store for its record.
     if (!flags.archive) requireLogs(this.store)
 
-    const signer = requireSigner(this.store, flags)
-    this.operator = this.store.operator(signer, noteOf(reasonWithoutAddress(flags)))
+    // The reason stays in the store, so it must not keep the erased address there.
+    this.note = { ...noteOf(reason), reason: new Mentions(this.selector).redact(reason) }
+    if (!dryRun) this.operator.requireAuthority()
+  }
+
+  /** A dry run needs no key, so none is looked for until this is first used. */
+  get operator(): Operator {
+    this.keys ??= orderKeysOf(this.store, this.flags)
+    return this.store.operator(this.keys, this.note)
   }
 
   /** Erases what matches in the store, if there is one, and returns the exit code. */
   async eraseInStore(): Promise<number> {
+    const { store, flags } = this
+    if (!storeExists(store)) return EXIT.fine
+    if (!flags.dryRun) this.waitingTraces = await this.operator.prepareErasure()
+
+    const ids = flags.liftOrphanedHolds ? store.ownLogIds() : []
+    const options = {
+      includesUnvouched: true,
+      liftsHoldsOf: ids.filter((id) => this.operator.isOrphaned(id)),
+    }
     let exitCode: number = EXIT.fine
-    let mayHaveMore = storeExists(this.store)
-    const waitingTraces = await this.operator.prepareErasure()
-    if (waitingTraces > 0) {
-      say(
-        `The application has ${plural(waitingTraces, 'trace')} in memory that the disk has no room ` +
-          'for. This erasure cannot search them, so repeat it once they have been stored.',
-      )
-    }
+    let mayHaveMore = true
     for (let round = 0; mayHaveMore && round < MAX_ROUNDS; round++) {
-      const roundCode = await withReader(this.store, this.flags, async ({ logs }) => {
-        mayHaveMore = await this.eraseRound(logs)
-      })
+      const roundCode = await withReader(
+        store,
+        flags,
+        async (reader) => {
+          mayHaveMore = await this.eraseRound(reader.logs, options.liftsHoldsOf)
+          for (const { place } of reader.damaged) this.damagedLogs.add(place.log ?? '')
+        },
+        options,
+      )
       if (roundCode !== EXIT.fine) exitCode = roundCode
-    }
-    if (exitCode !== EXIT.fine) {
-      say('The damaged parts could not be searched, so records that match may remain in them.')
     }
     return exitCode
   }
 
   /** Throws unless the user agrees. It asks only once, when there is first something to erase. */
-  async requireConsent(selections: Iterable<Selection>): Promise<void> {
+  async requireConsent(selections: Iterable<Selection>, hasFurther = false): Promise<void> {
     const found = noCounts()
     addRound(found, selections)
-    if (found.records === 0 || this.isConfirmed) return
+    if ((found.records === 0 && !hasFurther) || this.isConfirmed) return
 
-    const what = `${plural(found.captures, 'capture')} and ${plural(found.sightings, 'sighting')}`
+    const parts = [
+      `${plural(found.captures, 'capture')} and ${plural(found.sightings, 'sighting')}`,
+    ]
+    const { otherTraces } = this.traces
+    if (otherTraces > 0) parts.push(`, ${otherTraces} of them from other sources,`)
     const andArchive = this.flags.archive ? ', and all that matches in the archive' : ''
-    await confirm(this.flags, `Erase ${what} for good${andArchive}?`)
+    const andFurther = hasFurther
+      ? ', with the notes and remains of crashes that may name them'
+      : ''
+    await confirm(this.flags, `Erase ${parts.join('')} for good${andFurther}${andArchive}?`)
     this.isConfirmed = true
   }
 
-  /** Returns whether it found anything. */
-  private async eraseRound(logs: readonly StoredLog[]): Promise<boolean> {
+  /** Returns whether another round may find more. */
+  private async eraseRound(logs: readonly StoredLog[], liftsHoldsOf: string[]): Promise<boolean> {
     const selections = new Map(logs.map((log) => [log, this.select(log)]))
-    await this.requireConsent(selections.values())
     addRound(this.inStore, selections.values())
 
-    const { receipts, resumed } = await this.operator.erase(selections)
+    if (this.further !== undefined) {
+      await this.requireConsent(selections.values())
+      this.addResult(await this.operator.erase(selections))
+    } else {
+      await withAccessLogs(this.store, async (accessLogs) => {
+        const { selector, traces } = this
+        this.further = findFurther(this.store, {
+          selector,
+          selections,
+          accessLogs,
+          traces,
+          liftsHoldsOf,
+        })
+        if (!this.flags.dryRun) await this.eraseWithFurther(selections, this.further)
+      })
+    }
+    return !this.flags.dryRun && [...selections.values()].some(({ records }) => records > 0)
+  }
+
+  private async eraseWithFurther(
+    selections: ReadonlyMap<StoredLog, Selection>,
+    further: FurtherFindings,
+  ): Promise<void> {
+    const hasFurther = Object.values(furtherCountsOf(further)).some((count) => count > 0)
+    await this.requireConsent(selections.values(), hasFurther)
+
+    // The notes go first, because the traces that they are found by will be gone for a second try.
+    for (const notes of further.accessNotes) await this.eraseAccessNotes(notes)
+    const notesOf = (log: StoredLog): FoundNotes | undefined =>
+      further.notes.find((each) => each.log === log)
+    const erasures = new Map(
+      [...selections].map(([log, each]) => [log, withNotes(each, notesOf(log))]),
+    )
+    const extras = { unreadable: further.unreadable.targets, sweeps: further.leftovers.length > 0 }
+    this.addResult(await this.operator.erase(erasures, extras))
+    this.store.removeLeftovers(further.leftovers)
+  }
+
+  /** That store has a key of its own, and in a copy its logs are signed by this store's. */
+  private async eraseAccessNotes({ log, files, replacements }: FoundNotes): Promise<void> {
+    if (files.length === 0) return
+    const access = this.store.accessStore()
+    const signer = this.keys?.signer
+    const key = signer?.lineage.includes(log.committed.state.key)
+      ? signer
+      : access.findOrMakeSigner()
+    await access
+      .operator(key, this.note)
+      .erase(new Map([[log, { files, serials: [], replacements }]]))
+  }
+
+  private addResult({ receipts, resumed }: { receipts: Receipt[]; resumed: boolean }): void {
     this.receipts.push(...receipts)
     this.resumed ||= resumed
-    return [...selections.values()].some(({ records }) => records > 0)
   }
 
   private select(log: StoredLog): Selection {
     const serials = this.chosenSerials.get(log.id) ?? new Set()
     this.chosenSerials.set(log.id, serials)
-    return log.selectForErasure(this.selector, serials)
+    return log.selectForErasure(this.selector, serials, (trace) => this.traces.add(log.id, trace))
   }
 }

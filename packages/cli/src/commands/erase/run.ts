@@ -1,12 +1,15 @@
 // `tracehound erase` removes a person's data, records that in the chain, and prints a receipt.
 
-import type { Receipt } from '@tracehound/core/store'
 import { badInput, EXIT, notFound } from '../../exit.js'
-import { report, say } from '../../output/streams.js'
-import { checkpointLines, isoTime, plural } from '../../output/words.js'
+import { say } from '../../output/streams.js'
+import { plural } from '../../output/words.js'
+import { sayIfUnsigned } from '../../store/order-keys.js'
+import { keepProvable } from '../../store/sent.js'
 import type { EraseFlags } from './command.js'
-import type { Counts } from './counts.js'
 import { Erasure } from './erasure.js'
+import { furtherCountsOf } from './findings.js'
+import { reportDryRun, reportErasure } from './receipt.js'
+import { heldCaptures, unreachedBy } from './unreached.js'
 
 async function erase(erasure: Erasure): Promise<number> {
   if (!erasure.flags.archive) return erasure.eraseInStore()
@@ -14,28 +17,35 @@ async function erase(erasure: Erasure): Promise<number> {
   return eraseWithArchive(erasure)
 }
 
-/** The same capture is usually held in both places, so the two counts are not added. */
-function heldCaptures({ inStore, inArchive }: Erasure): number {
-  return Math.max(inStore.held, inArchive.held)
+function hasErasedAny({ resumed, inStore, inArchive, further }: Erasure): boolean {
+  const counts = [inStore.records, inArchive.records, ...Object.values(furtherCountsOf(further))]
+  return resumed || counts.some((count) => count > 0)
 }
 
-function requireSomethingErased(erasure: Erasure, exitCode: number): void {
-  if (erasure.resumed || erasure.inStore.records + erasure.inArchive.records > 0) return
-
+/** With no receipt to name them, the places that may still have a match are said here. */
+function explainNoErasure(erasure: Erasure, exitCode: number): void {
   const held = heldCaptures(erasure)
-  if (held > 0) {
+  if (held > 0 && !erasure.flags.dryRun) {
     throw badInput(
       `nothing was erased: all that matches is held (${plural(held, 'capture')}); ` +
-        '"hold release" ends a hold',
+        '"hold release" ends a hold, and --lift-orphaned-holds one in a log that cannot record that',
     )
   }
   // A damaged log may have a match, so then its exit code stands.
-  if (exitCode === EXIT.fine) throw notFound('no evidence matches')
+  if (held > 0 || exitCode !== EXIT.fine) return
+  for (const { detail } of unreachedBy(erasure)) say(`Not searched: ${detail}.`)
+  throw notFound('no evidence matches')
 }
 
 function sayWhatStayed(erasure: Erasure): void {
   const held = heldCaptures(erasure)
   if (held > 0) say(`${plural(held, 'capture')} under a hold stayed.`)
+
+  if (erasure.damagedLogs.size > 0) {
+    say(
+      'Damaged parts can be searched only as plain bytes, so records that match may remain in them.',
+    )
+  }
 
   const kept = Math.max(erasure.inStore.keptForSightings, erasure.inArchive.keptForSightings)
   if (kept > 0) {
@@ -54,42 +64,19 @@ function sayWhatStayed(erasure: Erasure): void {
   }
 }
 
-function countsText({ captures, sightings, records }: Counts): string {
-  const traces = `${plural(captures, 'capture')} and ${plural(sightings, 'sighting')}`
-  return `${traces}, in ${plural(records, 'record')}`
-}
-
-function receiptLines({ entries, checkpoint }: Receipt): string[] {
-  const heading = `Recorded in entries ${entries[0]} to ${entries.at(-1)}, under:`
-  return ['', heading, ...checkpointLines(checkpoint)]
-}
-
-function reportErasure({ flags, inStore, inArchive, receipts }: Erasure): Promise<void> {
-  const { reason, archive } = flags
-  const time = Date.now()
-  const recorded = receipts.map(({ checkpoint, entries }) => {
-    const [origin] = checkpoint.split('\n')
-    return { origin, entries, checkpoint }
-  })
-  const json = { time, reason, ...inStore, archive: archive && inArchive, recorded }
-
-  const lines = [
-    `Erasure receipt, ${isoTime(time)}`,
-    `Reason: ${reason}`,
-    `Erased: ${countsText(inStore)}`,
-  ]
-  if (archive) lines.push(`Erased in the archive: ${countsText(inArchive)}`)
-  lines.push(...receipts.flatMap(receiptLines))
-  return report(flags, json, ...lines)
-}
-
 export async function run(flags: EraseFlags): Promise<number> {
   const erasure = new Erasure(flags)
   const exitCode = await erase(erasure)
-  requireSomethingErased(erasure, exitCode)
+  if (!hasErasedAny(erasure)) explainNoErasure(erasure, exitCode)
+  if (flags.dryRun) {
+    await reportDryRun(erasure)
+    return exitCode
+  }
 
   if (erasure.resumed) say('An erasure that had been interrupted or undone is now complete.')
+  sayIfUnsigned(erasure.receipts)
   sayWhatStayed(erasure)
+  for (const { checkpoint } of erasure.receipts) keepProvable(erasure.store, checkpoint)
   await reportErasure(erasure)
   return exitCode
 }

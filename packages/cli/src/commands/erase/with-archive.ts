@@ -13,18 +13,20 @@ import { addRound } from './counts.js'
 import type { Erasure } from './erasure.js'
 
 async function eraseInArchive(archive: Archive, erasure: Erasure): Promise<void> {
-  const { flags, operator, selector, store } = erasure
-  await shipStore(archive, store, flags)
+  const { flags, selector, store } = erasure
+  if (!flags.dryRun) await shipStore(archive, store, flags)
 
   const targets = await withArchivedLogs(archive, { selector, flags }, async (logs) => {
     const selections = new Map(logs.map((log) => [log.id, log.selectForErasure(selector)]))
-    await erasure.requireConsent(selections.values())
+    if (!flags.dryRun) await erasure.requireConsent(selections.values())
     addRound(erasure.inArchive, selections.values())
     return [...selections].flatMap(([log, { files }]) => files.map((file) => ({ log, ...file })))
   })
 
+  if (flags.dryRun) return
+
   // The archive gets the signed record before it loses a byte, so that it verifies at every moment.
-  const receipt = await operator.recordPurge(targets)
+  const receipt = await erasure.operator.recordPurge(targets)
   if (receipt) erasure.receipts.push(receipt)
   await shipStore(archive, store, flags)
   await blankInArchive(archive, targets)

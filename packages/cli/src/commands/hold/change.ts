@@ -3,67 +3,136 @@
 import { IntegrityError, type Note } from '@tracehound/core/format'
 import {
   type CommittedLog,
+  caseNameOf,
   type FileRanges,
+  type HeldLog,
+  holdsInState,
+  type LogPlan,
+  listHolds,
   noteOf,
+  type Operator,
+  planHold,
+  planRelease,
+  type Receipt,
   type Selector,
   type Store,
   type StoredLog,
 } from '@tracehound/core/store'
+import { badInput, EXIT } from '../../exit.js'
 import { say } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
-import { selectorOf } from '../../query/selector.js'
-import { requireSigner, storeOf } from '../../store/open.js'
+import { selectorIfGiven, selectorOf } from '../../query/selector.js'
+import { storeOf } from '../../store/open.js'
+import { orderKeysOf, sayIfUnsigned } from '../../store/order-keys.js'
 import { withReader } from '../../store/read.js'
 import type { HoldFlags } from './command.js'
 
 /** Each is also the name of the operator's method that does it. */
 export type HoldAction = 'hold' | 'release'
 
-/** What the user asked for, checked, and how many captures it has covered so far. */
+/** The logs, with the holds that their own chains record. */
+export function heldLogsOf(logs: readonly StoredLog[]): HeldLog[] {
+  return logs.map((log) => ({ log, holds: holdsInState(log.committed.state) }))
+}
+
+/** What the user asked for, checked, and what it has covered so far. */
 export class HoldChange {
   readonly action: HoldAction
   readonly flags: HoldFlags
-  readonly selector: Selector
+  /** Undefined only for the release of a whole case. */
+  readonly selector: Selector | undefined
+  /** The name of the case, if one was given. */
+  readonly name: string | undefined
   readonly store: Store
+  readonly note: Note
   /** The captures covered in the store, and those covered in the archive. */
   readonly totals: { captures: number; archived: number } = { captures: 0, archived: 0 }
-  private readonly note: Note
+  /** The id of the hold that is placed. */
+  id: string | undefined
+  /** Whether there was anything that the flags name, held or not. */
+  foundAny = false
+  /** Whether a release has changed any hold, even one that covers no capture any more. */
+  hasReleased = false
+  /** The names or ids of the holds that a release leaves on the same evidence. */
+  readonly stillHeldBy: Map<string, { isCase: boolean }> = new Map()
+  private readonly receipts: Receipt[] = []
+  private hasOrphanedLog = false
   /** The captures counted in each log where retention removed some before the hold was in place. */
   private readonly overtaken = new Map<string, number>()
 
   constructor(action: HoldAction, flags: HoldFlags) {
     this.action = action
     this.flags = flags
-    this.selector = selectorOf(flags)
+    this.name = flags.case === undefined ? undefined : caseNameOf(flags.case)
+    this.selector = action === 'hold' ? selectorOf(flags) : selectorIfGiven(flags)
+    if (this.selector === undefined && this.name === undefined) {
+      throw badInput('give --case, or one of --trace-id, --ip and --before')
+    }
     this.store = storeOf(flags)
     this.note = noteOf(flags.reason)
+    if (this.name !== undefined) this.note.case = this.name
+  }
+
+  /** What is to change in these logs, which may be the store's or the archive's. */
+  plan(logs: readonly HeldLog[]): LogPlan[] {
+    const { name, selector } = this
+    if (this.action === 'hold') {
+      const plan = planHold(logs, selector as Selector, name, this.id)
+      this.id = plan.id
+      return plan.logs
+    }
+
+    const plan = planRelease(logs, { name, selector })
+    this.foundAny ||= plan.foundAny
+    this.hasReleased ||= plan.logs.length > 0
+    for (const hold of plan.remaining.length > 0 ? listHolds(logs) : []) {
+      if (!plan.remaining.includes(hold.id)) continue
+      this.stillHeldBy.set(hold.case ?? hold.id, { isCase: hold.isCase })
+    }
+    return plan.logs
   }
 
   /** Records the change in each log that has matching records, and returns the exit code. */
   async applyToStore(): Promise<number> {
     const exitCode = await withReader(this.store, this.flags, async ({ logs }) => {
-      for (const log of logs) await this.applyToLog(log)
+      const plans = this.plan(heldLogsOf(logs))
+      if (plans.length === 0) return
+      const operator = this.store.operator(orderKeysOf(this.store, this.flags), this.note)
+      for (const plan of plans) await this.applyToLog(operator, plan)
     })
     if (this.overtaken.size > 0) await this.discountRemoved()
-    return exitCode
+    this.sayHowRecorded()
+    return this.hasOrphanedLog ? EXIT.integrity : exitCode
   }
 
-  private async applyToLog(log: StoredLog): Promise<void> {
-    const { files, captures } = log.selectForHold(this.selector)
-    if (files.length === 0) return
-
-    const operator = this.store.operator(requireSigner(this.store, this.flags), this.note)
+  private async applyToLog(operator: Operator, { log, changes, captures }: LogPlan): Promise<void> {
     try {
-      await operator[this.action](log.id, files)
+      this.receipts.push(await operator[this.action](log.id, changes))
       this.totals.captures += captures
-      if (this.action === 'hold' && this.hasLostAny(log, files)) {
+      if (this.action === 'hold' && this.hasLostAny(log, changes)) {
         this.overtaken.set(log.id, captures)
       }
     } catch (error) {
-      if (!(error instanceof IntegrityError && log.isDamaged)) throw error
+      if (!(error instanceof IntegrityError && operator.isOrphaned(log.id))) throw error
+      this.hasOrphanedLog = true
+      const cause = log.isDamaged ? 'is too damaged' : 'is signed by another key, and so is unable'
+      const cure =
+        this.action === 'hold'
+          ? 'Export them, because the age limit and "erase" still reach that log.'
+          : '"erase" and "disk clear" pass over its holds with --lift-orphaned-holds.'
       say(
-        `tracehound: log ${log.id} is too damaged to record the ${this.action} of ` +
-          `${plural(captures, 'capture')}. Retention leaves that log alone; "erase" does not.`,
+        `tracehound: log ${log.id} ${cause} to record the ${this.action} of ${plural(captures, 'capture')}. ${cure}`,
+      )
+    }
+  }
+
+  private sayHowRecorded(): void {
+    sayIfUnsigned(this.receipts)
+    const hasOldWriter = this.receipts.some(({ authority }) => authority === undefined)
+    if (hasOldWriter && this.name !== undefined) {
+      say(
+        'An application of release 0.1.0 has placed the hold without its case. ' +
+          'Repeat this command once that application has been upgraded.',
       )
     }
   }
@@ -76,7 +145,7 @@ export class HoldChange {
         const counted = this.overtaken.get(log.id)
         if (counted === undefined) continue
         // Nothing is erased. This selection counts the matches that a hold now protects.
-        const { held } = log.selectForErasure(this.selector)
+        const { held } = log.selectForErasure(this.selector as Selector)
         removed += Math.max(0, counted - held)
       }
     })

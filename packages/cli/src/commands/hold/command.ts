@@ -1,4 +1,4 @@
-// Declares `tracehound hold` and `hold release`.
+// Declares `tracehound hold`, `hold list` and `hold release`.
 
 import type { Command } from '../../declaration.js'
 import {
@@ -9,6 +9,8 @@ import {
   type IdentityFlags,
   JSON_FLAGS,
   type JsonFlags,
+  ORDER_FLAGS,
+  type OrderFlags,
   REASON_FLAGS,
   type ReasonFlags,
   SELECTOR_FLAGS,
@@ -24,11 +26,21 @@ export interface HoldFlags
     ArchiveFlags,
     JsonFlags,
     ReasonFlags,
-    ConfirmFlags {}
+    OrderFlags,
+    ConfirmFlags {
+  case?: string
+}
+
+const listCommand: Command<HoldFlags, HoldFlags> = {
+  usage: 'list',
+  description: 'Show the holds that are in force',
+  flags: {},
+  load: async () => (await import('./list.js')).list,
+}
 
 const releaseCommand: Command<HoldFlags, HoldFlags> = {
   usage: 'release',
-  description: 'End a hold',
+  description: 'End a hold, and leave every other as it is',
   flags: {},
   load: async () => (await import('./run.js')).release,
 }
@@ -37,13 +49,15 @@ export const holdCommand: Command<HoldFlags> = {
   usage: 'hold',
   description: 'Protect evidence from retention, erase and disk clear',
   flags: {
+    case: { usage: '--case <name>', help: 'the case that the hold is for' },
     ...SELECTOR_FLAGS,
     ...IDENTITY_FLAGS,
     ...archiveFlags('hold there too'),
     ...JSON_FLAGS,
     ...REASON_FLAGS,
+    ...ORDER_FLAGS,
     ...UNUSED_CONFIRM_FLAGS,
   },
-  subcommands: [releaseCommand],
+  subcommands: [listCommand, releaseCommand],
   load: async () => (await import('./run.js')).hold,
 }

@@ -2,6 +2,7 @@
 
 import { changeHolds, requireEraser, withArchive } from '@tracehound/adapters/archive'
 import { EXIT } from '../../exit.js'
+import { selectorOf } from '../../query/selector.js'
 import { archiveUrlOf } from '../../store/archive-url.js'
 import { withArchivedLogs } from '../../store/archived-logs.js'
 import { storeExists } from '../../store/open.js'
@@ -10,7 +11,8 @@ import type { HoldChange } from './change.js'
 
 /** Returns the exit code. */
 export function applyWithArchive(change: HoldChange): Promise<number> {
-  const { action, flags, selector, store, totals } = change
+  const { action, flags, store, totals } = change
+  const selector = selectorOf(flags)
   return withArchive(archiveUrlOf(flags.archive), async (archive) => {
     await requireEraser(archive)
     const exitCode = storeExists(store) ? await change.applyToStore() : EXIT.fine

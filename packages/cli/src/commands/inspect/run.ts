@@ -1,5 +1,7 @@
 // `tracehound inspect` lists traces, or shows one trace in full, from a store or the archive.
 
+import type { StoredLog } from '@tracehound/core/store'
+import { withAccessLogs } from '../../store/access-logs.js'
 import { storeOf } from '../../store/open.js'
 import { withReader } from '../../store/read.js'
 import type { InspectFlags } from './command.js'
@@ -13,7 +15,10 @@ export async function run(flags: InspectFlags): Promise<number> {
   }
 
   const store = storeOf(flags)
-  return withReader(store, flags, (reader) =>
-    printListings(listingsInStore(store, reader, flags), flags),
-  )
+  return withReader(store, flags, (reader) => {
+    const print = (accessLogs: readonly StoredLog[]): Promise<void> =>
+      printListings(listingsInStore(store, { reader, accessLogs }, flags), flags)
+    // Only a trace that is asked for by id is shown with its custody.
+    return flags.traceId === undefined ? print([]) : withAccessLogs(store, print)
+  })
 }

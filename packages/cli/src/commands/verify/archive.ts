@@ -77,7 +77,7 @@ export function verifyArchive(
       const problems = problemsIn('the archive', verification)
       problems.push(...(await refusals(archive, flags.log)))
       problems.push(...compareStore(store, logs, keys))
-      return { ...verification, problems, ok: problems.length === 0 }
+      return { ...verification, problems, ok: verification.ok && problems.length === 0 }
     }),
   )
 }

@@ -42,5 +42,6 @@ export async function run(flags: VerifyFlags, file?: string): Promise<number> {
 
   const verification = await verifyLogs(flags, keys)
   await report(flags, verification, ...verificationLines(verification, keys))
-  return verification.ok ? EXIT.fine : EXIT.integrity
+  if (verification.problems.length > 0) return EXIT.integrity
+  return verification.uncompared.length > 0 ? EXIT.nothing : EXIT.fine
 }

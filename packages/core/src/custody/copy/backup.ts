@@ -7,6 +7,8 @@ import { readArchivePosition, writeArchivePosition } from '../../store/files/arc
 import { setMark } from '../../store/files/copy-marks.js'
 import { keyPath } from '../../store/files/key-file.js'
 import {
+  ACCESS_STORE,
+  accessStoreOf,
   isPulled,
   listLogs,
   ownLogs,
@@ -20,16 +22,13 @@ import { BackupTarget } from './backup-target.js'
 import { copyTree, disksOf, syncTree } from './file-copy.js'
 import { SourceDisk, type SourceStore } from './source-disk.js'
 
-/** The store, inside a store, that records the reads which its own logs cannot. */
-export const ACCESS_STORE = 'access'
-
 /**
  * These say how far things have come, and must not be ahead of the copied logs. A run file goes on
  * saying that its run has not ended, because the copy lacks whatever that run took afterwards.
  */
 const COPIED_BEFORE_LOGS = ['follow', 'shipped', 'runs']
 /** These are written before the logs depend on them, so a later version always serves. */
-const COPIED_AFTER_LOGS = ['key', 'pulled', 'diverged', 'hidden', 'aside', 'leaves']
+const COPIED_AFTER_LOGS = ['key', 'pulled', 'diverged', 'hidden', 'aside', 'leaves', 'sent']
 
 type Problems = Verification['problems']
 type Findings = Pick<Verification, 'entries' | 'captured' | 'sightings' | 'gaps' | 'problems'>
@@ -95,10 +94,6 @@ async function copyStore(
 
 function sourceOf(store: StoreDirectory): SourceStore {
   return { disk: new SourceDisk(store), dir: store.dir }
-}
-
-function accessStoreOf({ disk, dir }: StoreDirectory): StoreDirectory {
-  return { disk, dir: join(dir, ACCESS_STORE) }
 }
 
 /**

@@ -1,12 +1,15 @@
 // One log of an open store: its checked chain and its vault, behind the `StoredLog` interface.
 
-import type { BlockEntry, Entry, EntryOf } from '../../chain/entry.js'
+import type { Entry, EntryOf, FileRanges } from '../../chain/entry.js'
+import { setHolds } from '../../chain/holds.js'
+import { IntegrityError } from '../../errors.js'
 import { decodeNote, type Note } from '../../evidence/context.js'
 import type { StoreDirectory } from '../../store/files/layout.js'
-import type { FileRanges } from '../../store/orders/apply.js'
 import type {
   CommittedLog,
   EntryFilter,
+  ErasedTrace,
+  HoldSelection,
   Inclusion,
   ReadOptions,
   RecordRef,
@@ -16,13 +19,18 @@ import type {
   StoredLog,
 } from '../reading.js'
 import type { ChainFileIndex } from './chain-index.js'
-import { LogView } from './log-view.js'
+import { LogView, type OpenListeners } from './log-view.js'
+import type { HoldSelector } from './matchers.js'
 import { proveConsistency, proveEntries } from './prove.js'
 import { selectForErasure, selectForHold } from './selection.js'
 import { TraceSearch } from './trace-search.js'
 import { VaultReader } from './vault-reader.js'
 
 type AccessEntry = EntryOf<'reveal' | 'export'>
+type NoteEntry = EntryOf<'note'>
+
+/** A log's notes, by the index under which other entries refer to them. */
+type LogNotes = Record<'original' | 'newest', Map<number, NoteEntry>>
 
 /** The check reads every chain file into one buffer, which an entry's binary fields point into. */
 function withOwnBytes(entry: AccessEntry): AccessEntry {
@@ -40,17 +48,18 @@ export class CheckedLog implements StoredLog {
   /** The reveals and exports that this log records. They can be about any log's captures. */
   readonly accesses: AccessEntry[]
   private lastSearch: TraceSearch | undefined
-  /** By index. They are read when the first one is asked for. */
-  private notes: Map<number, BlockEntry> | undefined
+  /** They are read when the first one is asked for. */
+  private notes: LogNotes | undefined
 
   /** Checks the log's chain, and throws an IntegrityError if no part of it can be trusted. */
-  constructor(store: StoreDirectory, id: string, { traceId, onEntry }: ReadOptions) {
+  constructor(store: StoreDirectory, id: string, options: ReadOptions) {
+    const { traceId, onEntry, includesUnvouched, liftsHoldsOf } = options
     const newSearch = (): TraceSearch | undefined =>
       traceId === undefined ? undefined : new TraceSearch(traceId)
     let search = newSearch()
     // They are kept by index, because the check may start again and show an entry twice.
     const accesses = new Map<number, AccessEntry>()
-    this.view = LogView.openIntactPart(store, id, {
+    const listeners: OpenListeners = {
       onDamage() {
         search = newSearch()
         accesses.clear()
@@ -61,7 +70,18 @@ export class CheckedLog implements StoredLog {
         if (entry.type !== 'reveal' && entry.type !== 'export') return
         accesses.set(entry.index, withOwnBytes(entry))
       },
-    })
+    }
+    try {
+      this.view = LogView.openIntactPart(store, id, listeners)
+    } catch (error) {
+      if (!(error instanceof IntegrityError && includesUnvouched)) throw error
+      this.view = LogView.openUnvouched(store, id, error)
+      search = undefined
+    }
+    if (liftsHoldsOf?.includes(id)) {
+      for (const file of this.view.committed.state.vault) setHolds(file, [])
+    }
+
     this.id = id
     this.committed = this.view.committed
     this.vault = new VaultReader(this.view)
@@ -71,6 +91,14 @@ export class CheckedLog implements StoredLog {
 
   get isDamaged(): boolean {
     return this.view.failure !== undefined
+  }
+
+  get isStateRebuilt(): boolean {
+    return this.view.isStateRebuilt
+  }
+
+  get mayLackHold(): boolean {
+    return this.view.mayLackHold
   }
 
   *entries({ types, from = 0 }: EntryFilter = {}): Generator<Entry> {
@@ -86,6 +114,10 @@ export class CheckedLog implements StoredLog {
     return this.vault.read(entry, position)
   }
 
+  readUnchecked({ entry, position }: RecordRef): Uint8Array {
+    return this.vault.readStored(entry, position)
+  }
+
   /** Undefined if there is no such record, or it has been removed or is encrypted. */
   decodeRecord<T>(record: RecordRef | undefined, decode: (bytes: Uint8Array) => T): T | undefined {
     const bytes = record && this.readRecord(record)
@@ -97,10 +129,12 @@ export class CheckedLog implements StoredLog {
   }
 
   noteRecordOf(entry: Entry): RecordRef | undefined {
-    if (!('note' in entry) || entry.note === undefined) return undefined
-    this.notes ??= this.findNotes()
-    const noteEntry = this.notes.get(entry.note)
+    const noteEntry = this.noteEntryOf(entry, 'newest')
     return noteEntry && { entry: noteEntry, position: 0 }
+  }
+
+  originalNoteOf(entry: Entry): NoteEntry | undefined {
+    return this.noteEntryOf(entry, 'original')
   }
 
   readNote(entry: Entry): Note | undefined {
@@ -119,11 +153,15 @@ export class CheckedLog implements StoredLog {
     return proveConsistency(this.view, oldSize)
   }
 
-  selectForErasure(selector: Selector, serials: Set<number> = new Set()): Selection {
-    return selectForErasure(this, selector, serials)
+  selectForErasure(
+    selector: Selector,
+    serials: Set<number> = new Set(),
+    onTrace?: (trace: ErasedTrace) => void,
+  ): Selection {
+    return selectForErasure(this, selector, serials, onTrace)
   }
 
-  selectForHold(selector: Selector): Selection {
+  selectForHold(selector: HoldSelector): HoldSelection {
     return selectForHold(this, selector)
   }
 
@@ -156,10 +194,18 @@ export class CheckedLog implements StoredLog {
     this.vault.close()
   }
 
-  private findNotes(): Map<number, BlockEntry> {
-    const notes = new Map<number, BlockEntry>()
+  private noteEntryOf(entry: Entry, version: keyof LogNotes): NoteEntry | undefined {
+    if (!('note' in entry) || entry.note === undefined) return undefined
+    this.notes ??= this.findNotes()
+    return this.notes[version].get(entry.note)
+  }
+
+  private findNotes(): LogNotes {
+    const notes: LogNotes = { original: new Map(), newest: new Map() }
     for (const entry of this.entries({ types: ['note'] })) {
-      notes.set(entry.index, entry as BlockEntry)
+      if (entry.type !== 'note') continue
+      notes.original.set(entry.index, entry)
+      notes.newest.set(entry.replaces ?? entry.index, entry)
     }
     return notes
   }

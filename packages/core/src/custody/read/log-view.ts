@@ -3,20 +3,29 @@
 // the links that the checkpoint still vouches for.
 
 import { bytesEqual } from '../../chain/bytes.js'
-import type { Entry, EntryOf, RemovalReason, Runs } from '../../chain/entry.js'
+import type {
+  Entry,
+  EntryOf,
+  FileRanges,
+  LogRanges,
+  RemovalReason,
+  Runs,
+} from '../../chain/entry.js'
 import { Frontier, type Span } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 import { normalizeRuns } from '../../chain/runs.js'
 import type { ChainFile } from '../../chain/state-shape.js'
 import { IntegrityError, type Place } from '../../errors.js'
 import type { StoreDirectory } from '../../store/files/layout.js'
+import { ChainFiles } from '../../store/read/chain-files.js'
 import { type ChainLink, type Cursor, FIRST_PREV } from '../../store/read/chain-scan.js'
 import { MAX_CHAIN_FILE_BYTES, withCommittedState } from '../../store/read/committed-state.js'
+import { unvouchedLog } from '../../store/read/orphaned-log.js'
+import { unlessDamaged } from '../../store/read/readable-entries.js'
+import { type SalvagedLog, salvageLog } from '../../store/read/salvage/salvage.js'
+import type { LostEntries, SalvagedChain } from '../../store/read/salvage/salvaged-chain.js'
 import type { CommittedLog } from '../reading.js'
-import { ChainFiles } from './chain-files.js'
 import { ChainFileIndex } from './chain-index.js'
-import { type SalvagedLog, salvageLog } from './salvage/salvage.js'
-import type { LostEntries, SalvagedChain } from './salvage/salvaged-chain.js'
 
 /** The hashes of subtrees of this many entries and more are remembered, for proofs. */
 export const LARGE_SUBTREE_ENTRIES = 256
@@ -58,20 +67,26 @@ function* placed(
   }
 }
 
+function addRanges(byFile: Map<number, Runs>, { file, ranges }: FileRanges): void {
+  byFile.set(file, (byFile.get(file) ?? []).concat(ranges))
+}
+
 /** It keeps the chain's files open until `close`. */
 export class LogView {
   readonly store: StoreDirectory
   readonly committed: CommittedLog
   /** Erased byte ranges, by vault file. */
   readonly erased: Map<number, Runs> = new Map()
+  /** The part of those that an operator asked for before the file was emptied. */
+  readonly erasedOnRequest: Map<number, Runs> = new Map()
   /** Why each deleted vault file was deleted. */
   readonly dropped: Map<number, RemovalReason> = new Map()
   /** Why all of a vault file but its held ranges was erased. */
   readonly emptied: Map<number, RemovalReason> = new Map()
   /** Wrapped data keys, by the index of their entry. */
   readonly wrappedKeys: Map<number, Uint8Array> = new Map()
-  /** What this log's `purge` entries erased in copies of logs. */
-  readonly purges: EntryOf<'purge'>['targets'] = []
+  /** What this log's `purge` entries erased in other logs. */
+  readonly purges: (LogRanges & Pick<EntryOf<'purge'>, 'reason'>)[] = []
   readonly largeSubtrees: [start: number, end: number, hash: Uint8Array][] = []
   prunedEntries = 0
   /** Why the chain failed its check. Undefined if it is intact. */
@@ -79,6 +94,7 @@ export class LogView {
   private readonly files: ChainFiles
   /** Set if the chain failed its check. */
   private salvaged: SalvagedLog | undefined
+  private isUnvouched = false
   private unprovable: readonly Span[] = []
   /** One for each chain file, made by the first pass. */
   private readonly indexes: ChainFileIndex[] = []
@@ -118,14 +134,27 @@ export class LogView {
     }
   }
 
+  /**
+   * Opens a log whose checkpoint vouches for nothing, for the reason `failure`. Its entries prove
+   * nothing, and serve only to find records for an erasure. Throws `failure` if they are damaged too.
+   */
+  static openUnvouched(store: StoreDirectory, log: string, failure: IntegrityError): LogView {
+    const committed = unvouchedLog(store, log)
+    const view = committed && new LogView(store, committed, new ChainFiles(store, log))
+    if (!view || !unlessDamaged(() => view.loadOrClose({}))) throw failure
+    view.failure = failure
+    view.isUnvouched = true
+    return view
+  }
+
   /** The entries that are damaged, or that the checkpoint no longer vouches for. */
   get lost(): readonly LostEntries[] {
     return this.salvaged?.chain.lost ?? []
   }
 
-  /** Whether the last chain file is damaged, so that no writer can open the log. */
+  /** Whether the checkpoint or the last chain file is damaged, so that no writer can open the log. */
   get isStateRebuilt(): boolean {
-    return this.salvaged?.isStateRebuilt ?? false
+    return this.salvaged?.isStateRebuilt ?? this.isUnvouched
   }
 
   /** Whether everything before a lost entry counts as held, because that entry may be a hold. */
@@ -230,7 +259,9 @@ export class LogView {
       this.close()
       throw error
     }
-    for (const [file, ranges] of this.erased) this.erased.set(file, normalizeRuns(ranges))
+    for (const byFile of [this.erased, this.erasedOnRequest]) {
+      for (const [file, ranges] of byFile) byFile.set(file, normalizeRuns(ranges))
+    }
     return this
   }
 
@@ -249,7 +280,7 @@ export class LogView {
     this.makeFirstPass(listeners)
     for (const entry of chain.mended) this.noteVaultChange(entry)
     // The bytes of a lost erasure are zeros by now, unless the state still has it as pending.
-    for (const { file, ranges } of this.committed.state.pending.zero) this.noteErased(file, ranges)
+    for (const pending of this.committed.state.pending.zero) addRanges(this.erased, pending)
   }
 
   private makeFirstPass(listeners: OpenListeners): void {
@@ -267,15 +298,12 @@ export class LogView {
     }
   }
 
-  private noteErased(file: number, ranges: Runs): void {
-    this.erased.set(file, (this.erased.get(file) ?? []).concat(ranges))
-  }
-
   private noteVaultChange(entry: Entry): void {
     switch (entry.type) {
       case 'erase':
-        this.noteErased(entry.file, entry.ranges)
+        addRanges(this.erased, entry)
         if (entry.reason !== 'request') this.emptied.set(entry.file, entry.reason)
+        else if (!this.emptied.has(entry.file)) addRanges(this.erasedOnRequest, entry)
         break
       case 'drop':
         this.dropped.set(entry.file, entry.reason)
@@ -285,7 +313,8 @@ export class LogView {
         if (entry.key) this.wrappedKeys.set(entry.index, new Uint8Array(entry.key))
         break
       case 'purge':
-        for (const target of entry.targets) this.purges.push(target)
+        for (const target of entry.targets)
+          this.purges.push({ ...target, reason: entry.reason ?? 'request' })
         break
     }
   }

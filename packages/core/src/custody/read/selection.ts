@@ -1,72 +1,47 @@
 // Finds every record that belongs to a trace, an address or a span of time, for erasure and holds.
 
-import { bytesEqual } from '../../chain/bytes.js'
-import { type BlockEntry, type EntryOf, hasBlock, type Runs } from '../../chain/entry.js'
-import { nodeSuite } from '../../chain/node-suite.js'
-import { evidencePosition, traceNameAt, traceNameOf } from '../../chain/rows.js'
+import {
+  type BlockEntry,
+  type EntryOf,
+  type FileRanges,
+  hasBlock,
+  type Runs,
+} from '../../chain/entry.js'
+import { evidencePosition } from '../../chain/rows.js'
 import { extendRuns, normalizeRuns } from '../../chain/runs.js'
-import { TracehoundError } from '../../errors.js'
-import { decodeContext, decodeGapSource } from '../../evidence/context.js'
-import { canonicalAddress } from '../../net/address.js'
-import type { Selection, Selector } from '../reading.js'
+import { decodeContext } from '../../evidence/context.js'
+import type { ErasedTrace, HoldSelection, Selection, Selector, TraceEntry } from '../reading.js'
 import type { LogView } from './log-view.js'
+import { type HoldSelector, type Matcher, matcherOf, type SourceEntry } from './matchers.js'
 import { SerialSet } from './serial-set.js'
 import type { VaultReader } from './vault-reader.js'
-
-/** The entries whose records say who sent something. */
-type SourceEntry = BlockEntry & EntryOf<'capture' | 'sighting' | 'gap'>
-
-/** Whether a selector chooses the context or the gap source at a position of an entry. */
-type Matcher = (entry: SourceEntry, position: number) => boolean
 
 interface LogParts {
   view: LogView
   vault: VaultReader
 }
 
-/** Undefined if the record has been removed. Passing over an encrypted one could miss a person. */
-function readPlain(
-  vault: VaultReader,
-  entry: BlockEntry,
-  position: number,
-): Uint8Array | undefined {
-  const record = vault.read(entry, position)
-  if (record === 'encrypted') {
-    throw new TracehoundError(
-      'invalid_input',
-      'the vault is encrypted; give --identity FILE, with an identity for every key in it',
-    )
+/** What a pass is for. */
+interface Purpose {
+  kind: 'erasure' | 'hold'
+  /** The captures that count as chosen already. The pass adds to them. */
+  serials: Set<number>
+  onTrace?: ((trace: ErasedTrace) => void) | undefined
+}
+
+/** Gathers the places of records, by vault file. */
+class RangesByFile {
+  private readonly byFile = new Map<number, Runs>()
+
+  add({ file, offset, size }: RecordPlace): void {
+    const ranges = this.byFile.get(file) ?? []
+    this.byFile.set(file, ranges)
+    extendRuns(ranges, offset, size)
   }
-  return record instanceof Uint8Array ? record : undefined
-}
 
-function traceMatcher(traceId: string): Matcher {
-  const name = traceNameOf(nodeSuite, traceId)
-  return (entry, row) => entry.type !== 'gap' && bytesEqual(traceNameAt(entry, row), name)
-}
-
-function addressMatcher(vault: VaultReader, ip: string): Matcher {
-  const address = canonicalAddress(ip)
-  return (entry, position) => {
-    const record = readPlain(vault, entry, position)
-    if (record === undefined) return false
-    const source = entry.type === 'gap' ? decodeGapSource(record) : decodeContext(record)
-    return canonicalAddress(source.ip) === address
+  list(): FileRanges[] {
+    return [...this.byFile].map(([file, runs]) => ({ file, ranges: normalizeRuns(runs) }))
   }
-}
-
-function timeMatcher(vault: VaultReader, before: number): Matcher {
-  return (entry, position) => {
-    if (entry.type === 'gap') return entry.to < before
-    const record = readPlain(vault, entry, position)
-    return record !== undefined && decodeContext(record).time < before
-  }
-}
-
-function matcherOf(vault: VaultReader, selector: Selector): Matcher {
-  if ('traceId' in selector) return traceMatcher(selector.traceId)
-  if ('ip' in selector) return addressMatcher(vault, selector.ip)
-  return timeMatcher(vault, selector.before)
 }
 
 /** Where a record lies in the vault. It outlasts the entry, whose buffer the pass uses again. */
@@ -84,7 +59,8 @@ class SelectionPass {
   private readonly view: LogView
   private readonly vault: VaultReader
   private readonly matches: Matcher
-  private readonly purpose: 'erasure' | 'hold'
+  private readonly purpose: Purpose['kind']
+  private readonly onTrace: Purpose['onTrace']
   /** The time of an erasure by time. */
   private readonly erasesBefore: number | undefined
   private readonly chosenSerials: Set<number>
@@ -105,35 +81,37 @@ class SelectionPass {
    * pass shows whether a sighting needs them.
    */
   private readonly shared = new Map<number, RecordPlace[]>()
-  private readonly rangesByFile = new Map<number, Runs>()
+  private readonly chosen = new RangesByFile()
+  private readonly matched = new RangesByFile()
+  private readonly others = new RangesByFile()
+  private matchedCaptures = 0
   private readonly counts = { sightings: 0, sightingsOfOthers: 0, keptForSightings: 0, records: 0 }
 
-  /** The captures in `chosenSerials` count as chosen already, and the pass adds to them. */
-  constructor(
-    { view, vault }: LogParts,
-    selector: Selector,
-    purpose: 'erasure' | 'hold',
-    chosenSerials: Set<number>,
-  ) {
+  constructor({ view, vault }: LogParts, selector: HoldSelector, purpose: Purpose) {
     this.view = view
     this.vault = vault
     this.matches = matcherOf(vault, selector)
-    this.purpose = purpose
-    this.erasesBefore = purpose === 'erasure' && 'before' in selector ? selector.before : undefined
-    this.chosenSerials = chosenSerials
+    this.purpose = purpose.kind
+    this.onTrace = purpose.onTrace
+    const isByTime = purpose.kind === 'erasure' && 'before' in selector
+    this.erasesBefore = isByTime ? selector.before : undefined
+    this.chosenSerials = purpose.serials
   }
 
-  run(): Selection {
+  run(): HoldSelection {
     for (const { entry } of this.view.links({ reuseBuffer: true })) {
       if (entry && hasBlock(entry)) this.considerEntry(entry)
     }
     for (const [serial, places] of this.shared) this.considerShared(serial, places)
     return {
-      files: [...this.rangesByFile].map(([file, runs]) => ({ file, ranges: normalizeRuns(runs) })),
+      files: this.chosen.list(),
       serials: normalizeRuns([...this.chosenSerials].flatMap((serial) => [serial, 1])),
       captures: this.countedSerials.size,
       held: this.heldSerials.size,
       ...this.counts,
+      matched: this.matched.list(),
+      matchedCaptures: this.matchedCaptures,
+      others: this.others.list(),
     }
   }
 
@@ -157,7 +135,8 @@ class SelectionPass {
   private considerCapture(entry: EntryOf<'capture'>, row: number): void {
     const serial = entry.serials[row] as number
     const evidence = evidencePosition(entry, row)
-    if (!this.chosenSerials.has(serial) && !this.matches(entry, row)) {
+    const matches = this.matches(entry, row)
+    if (!matches && !this.chosenSerials.has(serial)) {
       this.considerOtherCapture(entry, row)
       return
     }
@@ -168,7 +147,7 @@ class SelectionPass {
     }
 
     this.chosenSerials.add(serial)
-    if (this.addRecord(entry, row)) this.countedSerials.add(serial)
+    if (this.addTrace(entry, row, matches)) this.countedSerials.add(serial)
     this.addShared(serial, entry, evidence)
   }
 
@@ -189,9 +168,10 @@ class SelectionPass {
     const serial = entry.serials[row] as number
     if (this.sparedSerials.has(serial)) return
     const goesWithCapture = this.erasesBefore === undefined && this.chosenSerials.has(serial)
-    const isChosen = goesWithCapture || this.matches(entry, row)
+    const matches = this.matches(entry, row)
+    const isChosen = goesWithCapture || matches
 
-    if (isChosen && this.addRecord(entry, row)) {
+    if (isChosen && this.addTrace(entry, row, matches)) {
       this.counts.sightings++
       this.abandonedSerials.add(serial)
       if (this.stayingSerials.has(serial)) this.counts.sightingsOfOthers++
@@ -214,7 +194,10 @@ class SelectionPass {
   }
 
   private considerGapSource(entry: SourceEntry, position: number): void {
-    if (this.matches(entry, position)) this.addRecord(entry, position)
+    const place = this.matches(entry, position) ? this.placeOf(entry, position) : undefined
+    if (place === undefined) return
+    this.addPlace(place)
+    if (this.purpose === 'hold') this.matched.add(place)
   }
 
   private considerShared(serial: number, places: readonly RecordPlace[]): void {
@@ -247,17 +230,27 @@ class SelectionPass {
     if (place) this.shared.set(serial, [...(this.shared.get(serial) ?? []), place])
   }
 
-  /** Returns whether there was a record to add. */
-  private addRecord(entry: BlockEntry, position: number): boolean {
-    const place = this.placeOf(entry, position)
-    if (place) this.addPlace(place)
-    return place !== undefined
+  /** Adds a trace's context, and returns whether there was one to add. */
+  private addTrace(entry: TraceEntry, row: number, matches: boolean): boolean {
+    const place = this.placeOf(entry, row)
+    if (place === undefined) return false
+
+    this.addPlace(place)
+    if (this.purpose === 'hold') {
+      const part = matches ? this.matched : this.others
+      part.add(place)
+      if (matches && entry.type === 'capture') this.matchedCaptures++
+    }
+    if (this.onTrace) {
+      const record = this.vault.read(entry, row)
+      const context = record instanceof Uint8Array ? decodeContext(record) : undefined
+      this.onTrace({ kind: entry.type, serial: entry.serials[row] as number, context, matches })
+    }
+    return true
   }
 
-  private addPlace({ file, offset, size }: RecordPlace): void {
-    const ranges = this.rangesByFile.get(file) ?? []
-    this.rangesByFile.set(file, ranges)
-    extendRuns(ranges, offset, size)
+  private addPlace(place: RecordPlace): void {
+    this.chosen.add(place)
     this.counts.records++
   }
 }
@@ -267,15 +260,23 @@ export function selectForErasure(
   log: LogParts,
   selector: Selector,
   serials: Set<number>,
+  onTrace: Purpose['onTrace'],
 ): Selection {
-  return new SelectionPass(log, selector, 'erasure', serials).run()
+  const pass = new SelectionPass(log, selector, { kind: 'erasure', serials, onTrace })
+  const {
+    matched: _matched,
+    matchedCaptures: _captures,
+    others: _others,
+    ...selection
+  } = pass.run()
+  return selection
 }
 
 /** See `StoredLog.selectForHold`. */
-export function selectForHold(log: LogParts, selector: Selector): Selection {
-  const serials = new Set<number>()
-  const first = new SelectionPass(log, selector, 'hold', serials).run()
+export function selectForHold(log: LogParts, selector: HoldSelector): HoldSelection {
+  const purpose: Purpose = { kind: 'hold', serials: new Set() }
+  const first = new SelectionPass(log, selector, purpose).run()
   if (first.sightings === 0) return first
   // A capture comes before its sightings, so those that a sighting chose need a second pass.
-  return new SelectionPass(log, selector, 'hold', serials).run()
+  return new SelectionPass(log, selector, purpose).run()
 }

@@ -1,10 +1,10 @@
 // Reads records from a log's vault. Nothing is returned that does not match its signed hash.
 
+import type { FileRanges } from '../../chain/entry.js'
 import { type BlockEntry, recordOffsets } from '../../chain/entry.js'
 import { runsInclude } from '../../chain/runs.js'
 import { vaultPath } from '../../chain/state.js'
 import { IntegrityError } from '../../errors.js'
-import type { FileRanges } from '../../store/orders/apply.js'
 import type { Removal } from '../reading.js'
 import { isBlank, openRecord } from '../record-checks.js'
 import type { EntrySpan } from './damage.js'
@@ -105,7 +105,8 @@ export class VaultReader {
     return 'damaged'
   }
 
-  private readStored(entry: BlockEntry, position: number): Buffer {
+  /** A record as it lies on the disk, unchecked. */
+  readStored(entry: BlockEntry, position: number): Buffer {
     const into = Buffer.allocUnsafe(entry.block.sizes[position] as number)
     return this.files.read(entry.file, this.offsetOf(entry, position), into)
   }

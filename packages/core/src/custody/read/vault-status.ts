@@ -33,6 +33,8 @@ function removalsFingerprint({ committed, erased }: LogView, fileCount: number):
 export class VaultStatus {
   /** By vault file, the ranges that `purge` entries of any log in the store erased. */
   readonly purged: Map<number, Runs> = new Map()
+  /** Why purges took a whole vault file, but for what had to stay. */
+  private readonly purgedFor = new Map<number, RemovalReason>()
   private view: LogView
   private listedFiles: Map<number, VaultFile>
   private readonly files: VaultFiles
@@ -50,9 +52,10 @@ export class VaultStatus {
     // A purge names bytes of the archive's version. In a diverged log, other records lie there.
     if (purges.length > 0 && hasMark(this.view.store, 'diverged', this.view.committed.log)) return
 
-    for (const { log, file, ranges } of purges) {
+    for (const { log, file, ranges, reason = 'request' } of purges) {
       if (log !== this.view.committed.log) continue
       this.purged.set(file, normalizeRuns((this.purged.get(file) ?? []).concat(ranges)))
+      if (reason !== 'request') this.purgedFor.set(file, reason)
     }
   }
 
@@ -94,7 +97,9 @@ export class VaultStatus {
   /** Why the record that begins at `offset` is gone, or undefined if it should be there. */
   removalAt(entry: BlockEntry, offset: number): Removal | undefined {
     if (this.isErased(entry.file, offset)) {
-      return REMOVAL_BY_REASON[this.view.emptied.get(entry.file) ?? 'request']
+      if (runsInclude(this.view.erasedOnRequest.get(entry.file) ?? [], offset)) return 'erased'
+      const reason = this.view.emptied.get(entry.file) ?? this.purgedFor.get(entry.file)
+      return REMOVAL_BY_REASON[reason ?? 'request'] ?? 'erased'
     }
     return this.expectsBlock(entry) ? undefined : this.removalOfFile(entry.file)
   }
@@ -106,7 +111,7 @@ export class VaultStatus {
   catchUp(): boolean {
     const older = this.view
     const { log, checkpoint, state } = older.committed
-    if (readCheckpointText(older.store, log) === checkpoint.text) return false
+    if ((readCheckpointText(older.store, log) ?? '') === checkpoint.text) return false
 
     const newer = LogView.openIntactPart(older.store, log)
     newer.close()
@@ -118,9 +123,15 @@ export class VaultStatus {
     return removalsFingerprint(older, state.nextFile) !== removalsFingerprint(newer, state.nextFile)
   }
 
-  private isPurged(file: number, offset: number): boolean {
+  /** Whether an entry of another log erased the byte. */
+  isPurged(file: number, offset: number): boolean {
     const purged = this.purged.get(file)
     return purged !== undefined && runsInclude(purged, offset)
+  }
+
+  /** Whether the file is gone, and the entry that says why has been pruned. */
+  isDropPruned(file: number): boolean {
+    return !this.isListed(file) && !this.view.dropped.has(file) && !this.view.emptied.has(file)
   }
 
   /** A `drop` entry can itself be pruned. The file then counts as removed by retention. */

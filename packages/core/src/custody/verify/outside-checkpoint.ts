@@ -20,12 +20,15 @@ function isSignedByOneOf(checkpoint: Checkpoint, keys: readonly string[]): boole
   }
 }
 
-/** Throws unless the log extends `outside`. `picker` must have seen a pass that wanted its span. */
-export function checkOutsideCheckpoint(
+/**
+ * Throws if the log contradicts `outside`, and returns false if pruning has taken the hashes that
+ * would show it. `picker` must have seen a pass that wanted the checkpoint's span.
+ */
+export function compareWithOutside(
   { log, lineage, checkpoint }: CommittedLog,
   picker: SubtreePicker,
   outside: Checkpoint,
-): void {
+): boolean {
   const place = { log, file: 'checkpoint' }
   if (!isSignedByOneOf(outside, lineage)) {
     throw new IntegrityError("the outside checkpoint is not signed by this log's key", place)
@@ -39,14 +42,7 @@ export function checkOutsideCheckpoint(
   }
 
   const root = picker.hashOf([0, outside.size])
-  // Passing here would let the key's holder hide a rewrite by pruning it.
-  if (root === undefined) {
-    throw new IntegrityError(
-      `the outside checkpoint, of ${outside.size} entries, ` +
-        'ends in a pruned range and cannot be compared; use a later one',
-      place,
-    )
-  }
+  if (root === undefined) return false
   if (!bytesEqual(root, outside.root)) {
     throw new IntegrityError(
       `the log was rewritten: its first ${outside.size} entries ` +
@@ -54,4 +50,5 @@ export function checkOutsideCheckpoint(
       place,
     )
   }
+  return true
 }

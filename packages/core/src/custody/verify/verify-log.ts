@@ -9,6 +9,8 @@ import { inventoryOf, type Tail } from '../../store/read/file-inventory.js'
 import type { LogView } from '../read/log-view.js'
 import type { VaultReader } from '../read/vault-reader.js'
 import { isBlank, matchesStoredHash } from '../record-checks.js'
+import type { Replay } from './replay.js'
+import type { TraceTally } from './trace-tally.js'
 
 /** What is out of the ordinary in a log, without being damage. */
 export interface LogFindings {
@@ -72,18 +74,25 @@ function conditionOf(
   return isBlank(stored) ? 'blanked' : 'changed'
 }
 
-/** Returns the number of records that are erased in the chain and not yet on the disk. */
+/** What is wrong with one block, or not yet right. */
+interface BlockFindings {
+  /** The number of records that are erased in the chain and not yet on the disk. */
+  pending: number
+  /** The positions of the damaged records. */
+  damaged: number[]
+}
+
 function checkBlock(
   vault: VaultReader,
   entry: BlockEntry,
   buffer: Buffer,
   damage: VaultDamage,
-): number {
-  if (!vault.status.expectsBlock(entry)) return 0
+): BlockFindings {
+  const findings: BlockFindings = { pending: 0, damaged: [] }
+  if (!vault.status.expectsBlock(entry)) return findings
   const { offset, sizes } = entry.block
   const content = vault.files.read(entry.file, offset, buffer)
 
-  let pending = 0
   let start = 0
   for (let position = 0; position < sizes.length; position++) {
     const end = start + (sizes[position] as number)
@@ -91,7 +100,7 @@ function checkBlock(
     start = end
     if (condition === 'sound') continue
     if (condition === 'awaitsBlanking') {
-      pending++
+      findings.pending++
       continue
     }
     // A running writer may have removed the record after the log was opened. Finding that out reads
@@ -99,8 +108,9 @@ function checkBlock(
     const hasNewRemovals = !damage.files.has(vaultPath(entry.file)) && vault.status.catchUp()
     if (hasNewRemovals) return checkBlock(vault, entry, buffer, damage)
     damage.add(vault, entry, position, PROBLEMS[condition])
+    findings.damaged.push(position)
   }
-  return pending
+  return findings
 }
 
 /**
@@ -130,24 +140,36 @@ function checkInventory(view: LogView, checkedBytes: ReadonlyMap<string, number>
   })
 }
 
+/** What is told of a log's entries and records while they are checked. */
+export interface LogCheckParts {
+  vault: VaultReader
+  damage: VaultDamage
+  tally: TraceTally
+  replay: Replay
+  /** Gets the bytes of each block. */
+  onProgress: ((bytes: number) => void) | undefined
+}
+
 /**
- * Checks every record, and adds the damaged ones to `damage`. Then it throws an IntegrityError for
- * the first thing that is wrong with the log, if any. `onProgress` gets the bytes of each block.
+ * Checks every entry and record, and adds the damaged records to `damage`. Then it throws an
+ * IntegrityError for the first thing that is wrong with the log, if any.
  */
-export function verifyLogFiles(
-  view: LogView,
-  vault: VaultReader,
-  damage: VaultDamage,
-  onProgress: ((bytes: number) => void) | undefined,
-): LogFindings {
+export function verifyLogFiles(view: LogView, parts: LogCheckParts): LogFindings {
+  const { vault, damage, tally, replay, onProgress } = parts
   const checkedBytes = new Map<string, number>()
   let pendingRecords = 0
   let buffer = Buffer.alloc(0)
-  for (const { entry } of view.links({ reuseBuffer: true })) {
+  for (const link of view.links({ reuseBuffer: true })) {
+    // A chain with lost entries has failed already, and could only fail again here.
+    if (!view.failure) replay.add(link)
+    const { entry } = link
     if (entry === undefined || !hasBlock(entry)) continue
+
     const bytes = blockBytes(entry.block)
     if (buffer.length < bytes) buffer = Buffer.allocUnsafeSlow(bytes)
-    pendingRecords += checkBlock(vault, entry, buffer.subarray(0, bytes), damage)
+    const { pending, damaged } = checkBlock(vault, entry, buffer.subarray(0, bytes), damage)
+    pendingRecords += pending
+    tally.addEntry(entry, damaged)
     if (vault.status.expectsBlock(entry)) {
       const path = vaultPath(entry.file)
       checkedBytes.set(path, (checkedBytes.get(path) ?? 0) + bytes)
@@ -155,7 +177,10 @@ export function verifyLogFiles(
     onProgress?.(bytes)
   }
 
-  const failure = view.failure ?? damage.first
+  const chainFailure = view.failure ?? replay.finish()
+  const { captured, sightings } = view.committed.state.totals
+  tally.finish(captured + sightings, chainFailure === undefined)
+  const failure = chainFailure ?? damage.first
   if (failure) throw failure
 
   const { tails, pendingRemovals: pendingFiles } = checkInventory(view, checkedBytes)

@@ -15,7 +15,9 @@ import { LogView } from '../read/log-view.js'
 import { SubtreePicker } from '../read/subtrees.js'
 import { failingIfUnopened } from '../read/unopened-log.js'
 import { VaultReader } from '../read/vault-reader.js'
-import { checkOutsideCheckpoint } from './outside-checkpoint.js'
+import { compareWithOutside } from './outside-checkpoint.js'
+import { Replay } from './replay.js'
+import { noTraces, type TraceCounts, TraceTally } from './trace-tally.js'
 import { type Damage, VaultDamage, verifyLogFiles } from './verify-log.js'
 
 /** What to hold a store against. */
@@ -31,10 +33,13 @@ export interface VerifyOptions {
 }
 
 /** What `verify` found. It is printed as it is by `verify --json`. */
-export interface Verification extends Totals {
+export interface Verification extends Totals, TraceCounts {
+  /** Whether there is no problem, and every outside checkpoint could be compared. */
   ok: boolean
-  /** Whether a key or a checkpoint from outside the store was given. */
+  /** Whether a key or a checkpoint from outside the store was given. A key shows no rollback. */
   anchored: boolean
+  /** Whether every log was held against an outside checkpoint, and extends it. */
+  rollbackChecked: boolean
   entries: number
   logs: {
     origin: string
@@ -43,7 +48,16 @@ export interface Verification extends Totals {
     prunedEntries: number
     /** Whether an outside checkpoint was given for this log. */
     coveredSince: boolean
+    /** The size of the latest outside checkpoint that the log extends, or null. */
+    comparedSize: number | null
+    /** The index from which its state was replayed. Before it, pruning has removed entries. */
+    replayedFrom: number
   }[]
+  /**
+   * The outside checkpoints that end in a pruned range. They show no fault, but passing them would
+   * let the key's holder hide a rewrite by pruning it.
+   */
+  uncompared: { log: string; size: number }[]
   /** Damage gives one problem for its log, which is the first that was found. */
   problems: (Place & { cause: string })[]
   /** How far the damage goes, in each log of which a part is intact. */
@@ -56,6 +70,8 @@ export interface Verification extends Totals {
   unannouncedEnds: number
   /** Jumps of the system clock, counted once in each log that records them. */
   clockJumps: number
+  /** Orders that no key with authority signed. */
+  unsignedOrders: number
   /** Flagged requests that were not kept, and whose gap is not in a chain yet. Nothing signs this. */
   waitingGaps: number
 }
@@ -69,6 +85,8 @@ class StoreVerifier {
   private readonly views: LogView[] = []
   /** The keys of the logs that extend an outside checkpoint. */
   private readonly vouchedKeys = new Set<string>()
+  /** By log, the size of the latest outside checkpoint that it extends, if it contradicts none. */
+  private readonly comparedSizes = new Map<string, number>()
 
   constructor(store: StoreDirectory, options: VerifyOptions) {
     const { keys = [], since = [] } = options
@@ -78,17 +96,21 @@ class StoreVerifier {
     this.result = {
       ok: false,
       anchored: keys.length + since.length > 0,
+      rollbackChecked: false,
       entries: 0,
       captured: 0,
       sightings: 0,
       gaps: 0,
+      ...noTraces(),
       logs: [],
+      uncompared: [],
       problems: [],
       damage: [],
       unsealed: [],
       pendingRemovals: 0,
       unannouncedEnds: 0,
       clockJumps: 0,
+      unsignedOrders: 0,
       waitingGaps: 0,
     }
   }
@@ -108,15 +130,20 @@ class StoreVerifier {
       // Only a trusted log's purge may excuse blank records in another log.
       const purges = trusted.flatMap((view) => view.purges)
       for (const view of trusted) {
-        this.checkFiles(view, purges)
-        this.addTotals(view)
+        const replay = new Replay(view.committed)
+        this.checkFiles(view, purges, replay)
+        this.addTotals(view, replay)
       }
     } finally {
       for (const view of this.views) view.close()
     }
     this.result.waitingGaps += unlessInaccessible(this.store, () => countInSpares(this.store)) ?? 0
-    this.result.ok = this.result.problems.length === 0
-    return this.result
+    const { result } = this
+    result.ok = result.problems.length === 0 && result.uncompared.length === 0
+    const expectedLogs = [...logs, ...this.since.map(({ log }) => log)]
+    result.rollbackChecked =
+      result.uncompared.length === 0 && expectedLogs.every((log) => this.comparedSizes.has(log))
+    return result
   }
 
   /** Notes an IntegrityError as a problem. Any other error ends the run. */
@@ -166,7 +193,15 @@ class StoreVerifier {
       ({ size }) => size <= view.committed.checkpoint.size && !picker.hashOf([0, size]),
     )
     if (view.failure && needsLostHash) return
-    for (const checkpoint of outside) checkOutsideCheckpoint(view.committed, picker, checkpoint)
+
+    let comparedSize = 0
+    for (const checkpoint of outside) {
+      const { size } = checkpoint
+      const isCompared = compareWithOutside(view.committed, picker, checkpoint)
+      if (isCompared) comparedSize = Math.max(comparedSize, size)
+      else this.result.uncompared.push({ log, size })
+    }
+    if (comparedSize > 0) this.comparedSizes.set(log, comparedSize)
     for (const key of view.committed.lineage) this.vouchedKeys.add(key)
   }
 
@@ -195,19 +230,16 @@ class StoreVerifier {
     return trusted
   }
 
-  private checkFiles(view: LogView, purges: LogView['purges']): void {
+  private checkFiles(view: LogView, purges: LogView['purges'], replay: Replay): void {
     const { log } = view.committed
     const vault = new VaultReader(view)
     vault.status.addPurges(purges)
     const inVault = new VaultDamage()
+    const tally = new TraceTally(this.result, vault)
+    const parts = { vault, damage: inVault, tally, replay, onProgress: this.options.onProgress }
     try {
       this.attempt(() => {
-        const { tails, pendingRemovals } = verifyLogFiles(
-          view,
-          vault,
-          inVault,
-          this.options.onProgress,
-        )
+        const { tails, pendingRemovals } = verifyLogFiles(view, parts)
         this.result.unsealed.push(...tails.map((tail) => ({ log, ...tail })))
         this.result.pendingRemovals += pendingRemovals
       })
@@ -221,7 +253,7 @@ class StoreVerifier {
     this.result.damage.push(...inVault.files.values())
   }
 
-  private addTotals({ committed, prunedEntries }: LogView): void {
+  private addTotals({ committed, prunedEntries }: LogView, replay: Replay): void {
     const { log, state, checkpoint } = committed
     const { result } = this
     result.entries += checkpoint.size
@@ -230,6 +262,7 @@ class StoreVerifier {
     result.gaps += state.totals.gaps
     result.unannouncedEnds += state.unannouncedEnds?.count ?? 0
     result.clockJumps += state.clockJumps?.count ?? 0
+    result.unsignedOrders += state.unsignedOrders?.count ?? 0
     result.waitingGaps += countWaiting(this.store, log, state)
     result.logs.push({
       origin: checkpoint.origin,
@@ -237,6 +270,8 @@ class StoreVerifier {
       entries: checkpoint.size,
       prunedEntries,
       coveredSince: this.since.some((outside) => outside.log === log),
+      comparedSize: this.comparedSizes.get(log) ?? null,
+      replayedFrom: replay.from,
     })
   }
 }

@@ -2,7 +2,7 @@
 // it, in side folders. rfcs/0001-store-format.md specifies the layout.
 
 import { randomBytes } from 'node:crypto'
-import { dirname, join } from 'node:path'
+import { basename, dirname, join } from 'node:path'
 import { LOG_ID } from '../../chain/checkpoint.js'
 import type { Disk } from './disk.js'
 import { listIfThere, replaceFile } from './files.js'
@@ -29,6 +29,8 @@ type SideFolder =
   | 'leaves'
   /** For each log, its archive position. */
   | 'shipped'
+  /** For each log, the sizes of the checkpoints that have been sent off the host. */
+  | 'sent'
   /** A file for each log that is a copy from an archive. */
   | 'pulled'
   /** A file for each log that came here in a copy of the store. */
@@ -46,6 +48,8 @@ type SideFolder =
 
 /** The store's directory when none is given, relative to the working directory. */
 export const DEFAULT_DIR = '.tracehound'
+/** The store, inside a store, that records the reads which its own logs cannot. */
+export const ACCESS_STORE = 'access'
 /** After an hour, a temporary file is taken to be left over from a crash. */
 const MAX_TEMPORARY_AGE_MS = 3_600_000
 const RANDOM_ID_BYTES = 8
@@ -58,6 +62,18 @@ export function logPath(store: StoreDirectory, log: string, file = ''): string {
 /** The path of a side folder, or of something within it. */
 export function sidePath(store: StoreDirectory, kind: SideFolder, ...rest: string[]): string {
   return join(store.dir, kind, ...rest)
+}
+
+/** The store inside this one that records the reads which its own logs cannot. */
+export function accessStoreOf(store: StoreDirectory): StoreDirectory {
+  return { ...store, dir: join(store.dir, ACCESS_STORE) }
+}
+
+/** The store whose evidence this one's entries are about. That is itself, unless it is for access. */
+export function evidenceStoreOf(store: StoreDirectory): StoreDirectory {
+  const outer = { ...store, dir: dirname(store.dir) }
+  const isInside = basename(store.dir) === ACCESS_STORE && listLogs(outer).length > 0
+  return isInside ? outer : store
 }
 
 /** Returns 16 random hex digits, which is the form of a log's id. */

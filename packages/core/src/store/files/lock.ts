@@ -126,6 +126,12 @@ export class Lock {
     return won ? lock : undefined
   }
 
+  /** Whether a writer has the log now. It only reads. */
+  static isTaken(store: StoreDirectory, log: string): boolean {
+    const newest = listGenerations(store, log).at(-1)
+    return newest !== undefined && isInUse(store, log, newest)
+  }
+
   /**
    * Releases a lock that a dead thread of this process left behind. The process is alive, so the
    * lock would otherwise count as in use until the process ends.

@@ -24,6 +24,7 @@ import { type StoreDirectory, sidePath } from '../files/layout.js'
 import { type LeafRun, leafOf, removePrunedLeaves, writeLeaves } from '../files/leaf-files.js'
 import type { Lock } from '../files/lock.js'
 import { findZeroBlocks, makeSparse } from '../files/sparse-files.js'
+import type { KnownLog } from '../read/chain-file-check.js'
 import { chainFileHasRoom, vaultFileHasRoom } from './file-limits.js'
 import { hashRecords, type Records } from './records.js'
 import { UnsyncedFiles } from './unsynced-files.js'
@@ -79,6 +80,8 @@ export class LogWriter {
   time = 0
   /** Set when the vault is to be encrypted. */
   keys: DataKeyPool | undefined
+  /** The sizes of checkpoints that have been sent off the host, and are in no file yet. */
+  unsavedSent: number[] = []
   /** The files known to be damaged, by their path in the log. None is appended to or pruned. */
   readonly damage: Map<string, IntegrityError> = new Map()
   private readonly tree: Frontier
@@ -90,6 +93,7 @@ export class LogWriter {
   /** The entries that `onCommitted` has yet to see. */
   private readonly newEntries: EntryBody[] = []
   private readonly activeKeys = new Map<Severity, ActiveKey>()
+  private closedVaultFile: VaultFile | undefined
 
   constructor(start: WriterStart) {
     this.store = start.store
@@ -110,6 +114,11 @@ export class LogWriter {
     return this.tree.size
   }
 
+  /** The log, for those who only read it. */
+  get known(): KnownLog {
+    return { store: this.store, log: this.lock.log, state: this.state }
+  }
+
   /** Appends an entry, in a new chain file if the last one is full. Returns the entry's index. */
   append(body: EntryBody): number {
     const last = this.state.chain.at(-1)
@@ -123,6 +132,11 @@ export class LogWriter {
   /** Closes the last chain file, so that it can be pruned, and begins the next. */
   startChainFile(): void {
     this.writeEntry({ type: 'segment', state: this.state, frontier: this.tree.hashes })
+  }
+
+  /** Makes the next records of this severity begin a new vault file. */
+  closeVaultFile(severity: Severity): void {
+    this.closedVaultFile = this.openVaultFile(severity)
   }
 
   /** Writes records to the vault. The caller must then append the entry that lists them. */
@@ -147,6 +161,7 @@ export class LogWriter {
     const { vault, settings } = this.state
     const newest = vault.findLast((file) => file.severity === severity)
     if (newest === undefined || this.damage.has(vaultPath(newest.id))) return undefined
+    if (newest === this.closedVaultFile) return undefined
     return vaultFileHasRoom(newest, settings, this.time) ? newest : undefined
   }
 

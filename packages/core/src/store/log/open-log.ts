@@ -6,7 +6,7 @@ import { Frontier } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 import type { Signer } from '../../chain/signer.js'
 import { emptyState } from '../../chain/state.js'
-import type { LogState, Settings } from '../../chain/state-shape.js'
+import { DEFAULT_SETTINGS, type LogState, type Settings } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
 import { isDenied, isInaccessible, unlessDenied } from '../files/inaccessible.js'
 import { listLogs, logPath, randomId, type StoreDirectory, sidePath } from '../files/layout.js'
@@ -22,17 +22,6 @@ import { assertWritable, tryFreeLogs } from './free-logs.js'
 import { gapsOfLastRun } from './last-run.js'
 import { LogWriter, type WriterStart } from './log-writer.js'
 import { setTailsAside } from './recovery.js'
-
-const GIB = 1024 ** 3
-
-/** A gibibyte each for the vault and the chain, with no age limit and no encryption. */
-export const DEFAULT_SETTINGS: Settings = {
-  vaultMaxBytes: GIB,
-  vaultMaxAgeMs: 0,
-  chainMaxBytes: GIB,
-  chainMaxAgeMs: 0,
-  recipients: [],
-}
 
 /** What every way of opening a log needs. */
 export interface LogOpening extends Moment {

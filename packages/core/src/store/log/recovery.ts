@@ -186,6 +186,11 @@ export function setTailsAside(
   return [...unrecordedFragments(aside), ...unkept]
 }
 
+/** Whether anything of the log has been set aside. */
+export function hasFragments(store: StoreDirectory, log: string): boolean {
+  return listIfThere(store.disk, sidePath(store, 'aside', log)).length > 0
+}
+
 /** Fragments can have anybody's data and cannot be searched, so every erasure removes them all. */
 export function removeFragments(store: StoreDirectory, log: string): void {
   const path = sidePath(store, 'aside', log)

@@ -1,79 +1,47 @@
 // Carries out an operator's order on one log. Whoever has the log's lock runs this: the
 // application's store writer, or the command itself if the log is free.
 
-import type { Runs } from '../../chain/entry.js'
+import type { EntryOf, Runs } from '../../chain/entry.js'
 import { pack } from '../../chain/messagepack.js'
 import { normalizeRuns, subtractRuns } from '../../chain/runs.js'
 import type { Signer } from '../../chain/signer.js'
 import { findVaultFile } from '../../chain/state.js'
 import type { VaultFile } from '../../chain/state-shape.js'
-import { TracehoundError } from '../../errors.js'
 import type { Note } from '../../evidence/context.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { recordsOf } from '../log/records.js'
-import { removeFragments } from '../log/recovery.js'
-import { removeVaultFile } from '../retention/retention.js'
-import { NUMBERS_PER_RANGE, splitRanges } from './split-ranges.js'
+import { hasFragments, removeFragments } from '../log/recovery.js'
+import { removeVaultFile } from '../retention/remove-file.js'
+import {
+  type Authority,
+  type HoldChange,
+  type Order,
+  type OrderOf,
+  type Receipt,
+  removesEvidence,
+} from './order.js'
+import { splitRanges } from './split-ranges.js'
 
-/** Held ranges are part of the state that opens each chain file, which must fit in one entry. */
-const MAX_HELD_RANGES = 100_000
 const MAX_RANGES_PER_ENTRY = 20_000
 
-/** Ranges of bytes in one vault file. */
-export interface FileRanges {
-  /** The vault file's id. */
+/** The fields of a `note` entry besides its record. */
+type NoteFields = Pick<EntryOf<'note'>, 'operator' | 'unsigned' | 'replaces' | 'about'>
+
+/** Where a note is. These are the fields by which a later entry refers to it. */
+export interface StoredNote {
+  /** The index of its entry. */
+  note: number
+  /** The id of its vault file. */
   file: number
-  ranges: Runs
 }
 
-type OrderAction =
-  /** Overwrites what is not held. `serials` are the captures that must also leave memory. */
-  | { action: 'erase'; files: FileRanges[]; serials: Runs }
-  /** Places or lifts a legal hold. */
-  | { action: 'hold' | 'release'; files: FileRanges[] }
-  /** Removes everything in the vault that is not held. */
-  | { action: 'clear' }
-  /** Changes to the store's present signing key. */
-  | { action: 'rotate' }
+/** An order, with whose it is. */
+export type AuthorisedOrder = Order & { authority: Authority }
 
-/** What an operator asks of one log. Its entries get `time`, and `note` says who and why. */
-export type Order = { time: number; note: Note } & OrderAction
-
-type RangeOrder = Extract<Order, { files: FileRanges[] }>
-
-/** Shows that an order was carried out and committed. */
-export interface Receipt {
-  /** The indexes of the entries that record the order. */
-  entries: number[]
-  /** The text of a checkpoint that covers those entries. */
-  checkpoint: string
-  /** The verifier key that signed the checkpoint. */
-  key: string
-}
-
-/**
- * Stores a note, and returns the index of its entry. Notes go to the vault at the highest severity,
- * so that retention removes them last.
- */
-export function appendNote(writer: LogWriter, note: Note): number {
+/** Notes go to the vault at the highest severity, so that retention comes to them last. */
+export function appendNote(writer: LogWriter, note: Note, fields: NoteFields = {}): StoredNote {
   const { file, block } = writer.writeRecords('critical', recordsOf([pack(note)]))
-  return writer.append({ type: 'note', file, block })
-}
-
-/** Throws, before anything is written, if the order cannot be carried out. */
-export function checkOrder(writer: LogWriter, order: Order): void {
-  if (order.action !== 'hold') return
-
-  const held = writer.state.vault.map((file) => file.held)
-  const wanted = order.files.map((file) => file.ranges)
-  const numbers = [...held, ...wanted].reduce((total, runs) => total + runs.length, 0)
-  if (numbers / NUMBERS_PER_RANGE > MAX_HELD_RANGES) {
-    throw new TracehoundError(
-      'invalid_input',
-      `a log holds at most ${MAX_HELD_RANGES} ranges of records; ` +
-        'export the evidence, or release other holds',
-    )
-  }
+  return { note: writer.append({ type: 'note', file, block, ...fields }), file }
 }
 
 /** Does nothing unless the signer's key is a successor of the log's. */
@@ -86,10 +54,12 @@ function rotateKey(writer: LogWriter, signer: Signer): void {
   writer.signer = signer
 }
 
-function clearVault(writer: LogWriter, note: Note): void {
-  for (const file of [...writer.state.vault]) removeVaultFile(writer, file, 'clear')
-  // The note comes last, or it would be cleared with the rest.
-  appendNote(writer, note)
+function clearVault(writer: LogWriter, order: AuthorisedOrder): void {
+  const files = [...writer.state.vault]
+  // The note must not lie in a file that is cleared.
+  writer.closeVaultFile('critical')
+  const { note } = appendNote(writer, order.note, order.authority)
+  for (const file of files) removeVaultFile(writer, file, 'clear', { note })
 }
 
 /** Sorts and merges the ranges, and leaves out whatever lies past the end of the file. */
@@ -98,60 +68,80 @@ function rangesWithin(file: VaultFile, ranges: Runs): Runs {
   return subtractRuns(normalizeRuns(ranges), pastTheEnd)
 }
 
-/** Erases, holds or releases the order's ranges in one vault file. `note` is an entry's index. */
-function applyToFile(
-  writer: LogWriter,
-  action: RangeOrder['action'],
-  wanted: FileRanges,
-  note: number,
-): void {
-  // Retention may have removed the file since the order was written.
-  const file = findVaultFile(writer.state, wanted.file)
-  if (file === undefined) return
+function erase(writer: LogWriter, order: OrderOf<'erase'> & AuthorisedOrder): void {
+  if (order.files.length === 0 && !hasFragments(writer.store, writer.lock.log)) return
 
-  const inFile = rangesWithin(file, wanted.ranges)
-  if (action === 'erase') {
-    const notHeld = subtractRuns(inFile, file.held)
-    for (const ranges of splitRanges(notHeld, MAX_RANGES_PER_ENTRY)) {
-      writer.append({ type: 'erase', file: file.id, ranges, reason: 'request', note })
-    }
-  } else {
-    for (const ranges of splitRanges(inFile, MAX_RANGES_PER_ENTRY)) {
-      writer.append({ type: action, file: file.id, ranges, note })
-    }
+  // The lengths are taken first, so that no range can reach the notes that record this order.
+  const wanted = order.files.flatMap(({ file: id, ranges }) => {
+    // Retention may have removed the file since the order was written.
+    const file = findVaultFile(writer.state, id)
+    return file ? [{ file: id, ranges: subtractRuns(rangesWithin(file, ranges), file.held) }] : []
+  })
+  for (const { note, replaces, about } of order.replacements ?? []) {
+    appendNote(writer, note, { ...order.authority, replaces, about })
   }
 
-  // An emptied file remained only for its holds, and retention does not look at it again. So what
-  // is released goes now, and the file goes with its last hold.
-  const hasUnheldRecords = action === 'release' || file.held.length === 0
-  if (file.emptied && hasUnheldRecords) removeVaultFile(writer, file, 'request', { note })
+  const { note } = appendNote(writer, order.note, order.authority)
+  for (const { file, ranges: all } of wanted) {
+    for (const ranges of splitRanges(all, MAX_RANGES_PER_ENTRY)) {
+      writer.append({ type: 'erase', file, ranges, reason: 'request', note })
+    }
+  }
 }
 
-function applyToFiles(writer: LogWriter, order: RangeOrder): void {
+function changeHold(
+  writer: LogWriter,
+  type: 'hold' | 'release',
+  change: HoldChange,
+  note: number,
+): void {
+  const file = findVaultFile(writer.state, change.file)
+  if (file === undefined) return
+
+  const ranges = [...splitRanges(rangesWithin(file, change.ranges), MAX_RANGES_PER_ENTRY)]
+  const chosen = [...splitRanges(rangesWithin(file, change.chosen ?? []), MAX_RANGES_PER_ENTRY)]
+  for (let part = 0; part < Math.max(ranges.length, chosen.length); part++) {
+    const ofHold = change.hold ? { hold: change.hold, chosen: chosen[part] ?? [] } : {}
+    writer.append({ type, file: file.id, ranges: ranges[part] ?? [], ...ofHold, note })
+  }
+}
+
+function changeHolds(
+  writer: LogWriter,
+  order: OrderOf<'hold' | 'release'> & AuthorisedOrder,
+): void {
   if (order.files.length === 0) return
 
-  const note = appendNote(writer, order.note)
-  for (const wanted of order.files) applyToFile(writer, order.action, wanted, note)
-}
+  const { note } = appendNote(writer, order.note, order.authority)
+  for (const change of order.files) changeHold(writer, order.action, change, note)
+  if (order.action === 'hold') return
 
-/** Whether the order removes evidence, so that every other copy of it must go too. */
-export function removesEvidence(order: Order): boolean {
-  return order.action === 'erase' || order.action === 'clear'
+  // Retention does not look at an emptied file again, so what is released there goes now.
+  const released = new Set(order.files.map(({ file }) => file))
+  for (const file of writer.state.vault.filter(({ id, emptied }) => emptied && released.has(id))) {
+    removeVaultFile(writer, file, 'request', { note })
+  }
 }
 
 /** Carries out and commits an order. `currentSigner` reads the signing key again, to rotate. */
-export function applyOrder(writer: LogWriter, order: Order, currentSigner: () => Signer): Receipt {
+export function applyOrder(
+  writer: LogWriter,
+  order: AuthorisedOrder,
+  currentSigner: () => Signer,
+): Receipt {
   writer.time = order.time
   const firstIndex = writer.size
 
   if (order.action === 'rotate') rotateKey(writer, currentSigner())
-  else if (order.action === 'clear') clearVault(writer, order.note)
-  else applyToFiles(writer, order)
+  else if (order.action === 'clear') clearVault(writer, order)
+  else if (order.action === 'erase') erase(writer, order)
+  else changeHolds(writer, order)
 
   if (removesEvidence(order)) removeFragments(writer.store, writer.lock.log)
 
   // The entries are counted before the commit, which may append a `swept` entry of its own.
   const entries = Array.from({ length: writer.size - firstIndex }, (_, at) => firstIndex + at)
   writer.commit()
-  return { entries, checkpoint: writer.checkpoint, key: writer.state.key }
+  const { authority } = order
+  return { entries, checkpoint: writer.checkpoint, key: writer.state.key, authority }
 }

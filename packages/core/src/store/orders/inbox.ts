@@ -1,9 +1,7 @@
 // Passes orders to the running writer of a log, and its answers back, as files in inbox/<log>/.
-// That needs no socket, and the store's own permissions decide who may give an order.
+// That needs no socket. authority.ts says who may give an order.
 
 import { join } from 'node:path'
-import { isRuns } from '../../chain/entry.js'
-import { isCount, isText, listOf, mapOf, oneOf, optional } from '../../chain/shape.js'
 import { listIfThere, readFile } from '../files/files.js'
 import {
   isDenied,
@@ -12,7 +10,8 @@ import {
   unlessInaccessible,
 } from '../files/inaccessible.js'
 import { randomId, type StoreDirectory, sidePath, writeSideFile } from '../files/layout.js'
-import type { Order, Receipt } from './apply.js'
+import type { SentOrderText } from './authority.js'
+import { isOrder, type Receipt } from './order.js'
 
 /** How often a running writer looks for orders. */
 export const INBOX_POLL_MS = 100
@@ -26,7 +25,14 @@ const ANSWER_SUFFIX = '.answer'
  * The JSON of an answer: the receipt, or why the order was refused. The command and the writer may
  * be of different releases, so the keys cannot change.
  */
-export type Answer = { outcome: Receipt } | { refused: string }
+export type Answer = { outcome: Receipt } | Refusal
+
+/** Why an order was not carried out. */
+interface Refusal {
+  refused: string
+  /** Set if the order would be taken once it is signed for this size of the log. */
+  size?: number
+}
 
 /** An order that lies in an inbox. */
 export interface SentOrder {
@@ -34,30 +40,6 @@ export interface SentOrder {
   answer(): Answer | undefined
   /** Removes the order, if it is still there, and its answer. */
   withdraw(): void
-}
-
-const files = listOf(mapOf({ file: isCount, ranges: isRuns }))
-
-/**
- * The fields that each action needs. The compiler insists that every action is here, or a running
- * writer would refuse a new one.
- */
-const ACTIONS: Record<Order['action'], (order: unknown) => boolean> = {
-  erase: mapOf({ files, serials: isRuns }),
-  hold: mapOf({ files }),
-  release: mapOf({ files }),
-  clear: mapOf({}),
-  rotate: mapOf({}),
-}
-
-const hasCommonFields = mapOf({
-  time: isCount,
-  note: mapOf({ actor: isText, salt: isText, reason: optional(isText) }),
-  action: oneOf(Object.keys(ACTIONS)),
-})
-
-function isOrder(message: unknown): message is Order {
-  return hasCommonFields(message) && ACTIONS[(message as Order).action](message)
 }
 
 /** Returns undefined if there is no such file. A file that is not JSON reads as a refusal. */
@@ -73,7 +55,7 @@ function readMessage(store: StoreDirectory, path: string): unknown {
 }
 
 /** Puts an order into the log's inbox. The caller must withdraw it in the end. */
-export function sendOrder(store: StoreDirectory, log: string, order: Order): SentOrder {
+export function sendOrder(store: StoreDirectory, log: string, order: SentOrderText): SentOrder {
   const stem = sidePath(store, 'inbox', log, randomId())
   const orderPath = stem + ORDER_SUFFIX
   const answerPath = stem + ANSWER_SUFFIX
@@ -113,7 +95,7 @@ function readWaitingOrder(store: StoreDirectory, path: string): unknown {
 export function serveOrders(
   store: StoreDirectory,
   log: string,
-  handle: (order: Order) => Answer,
+  handle: (order: SentOrderText) => Answer,
 ): void {
   const inbox = sidePath(store, 'inbox', log)
   for (const name of unlessInaccessible(store, () => listIfThere(store.disk, inbox)) ?? []) {

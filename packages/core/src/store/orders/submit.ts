@@ -14,11 +14,35 @@ import { readMoment } from '../files/moment.js'
 import { mayRecordIn } from '../log/copied-logs.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { recoverLog, startLog, storeSettings, takeFreeLog } from '../log/open-log.js'
-import { appendNote, applyOrder, checkOrder, type Order, type Receipt } from './apply.js'
+import { parseCheckpointOf, readCheckpointText } from '../read/committed-state.js'
+import { unlessDamaged } from '../read/readable-entries.js'
+import { appendNote, applyOrder, type StoredNote } from './apply.js'
+import { type SentOrderText, signOrder } from './authority.js'
 import { type Answer, ORDER_LIFETIME_MS, type SentOrder, sendOrder } from './inbox.js'
+import { checkOrder } from './limits.js'
+import { type Authority, MAX_REASON_CHARACTERS, type Order, type Receipt } from './order.js'
 
 const ANSWER_POLL_MS = 20
-const MAX_REASON_CHARACTERS = 2000
+
+/** The keys of a command. They are one key, unless the store names operators. */
+export interface OrderKeys {
+  /** Signs orders. */
+  operator: Signer
+  /** Signs checkpoints. Without it, only a running application can carry an order out. */
+  signer: Signer | undefined
+}
+
+/** Throws if the command has only an operator's key. */
+export function requireLogSigner({ signer }: OrderKeys, log?: string): Signer {
+  if (signer !== undefined) return signer
+  const cause =
+    log === undefined ? 'this must be recorded in a log' : `no application is writing to log ${log}`
+  throw new TracehoundError(
+    'invalid_input',
+    `${cause}, so it needs the store's signing key as well as the operator's; ` +
+      'give the one with --key-file and the other with --operator-key',
+  )
+}
 
 function currentActor(): string {
   try {
@@ -77,22 +101,22 @@ function withdraw(sent: SentOrder, lock: Lock | undefined): void {
 }
 
 /**
- * Sends the order to the log's running writer, and returns its receipt. If that writer stops before
+ * Sends the order to the log's running writer, and returns its answer. If that writer stops before
  * it answers, this returns the log's lock instead, and the order is the caller's to carry out.
  */
 async function askRunningWriter(
   store: StoreDirectory,
   log: string,
-  order: Order,
+  order: SentOrderText,
   deadline: number,
-): Promise<Receipt | Lock> {
+): Promise<Answer | Lock> {
   const sent = sendOrder(store, log, order)
   let lock: Lock | undefined
   try {
     while (true) {
       await sleep(ANSWER_POLL_MS)
       const answer = sent.answer()
-      if (answer) return receiptOf(answer)
+      if (answer) return answer
 
       if (performance.now() > deadline) {
         throw new TracehoundError(
@@ -110,44 +134,73 @@ async function askRunningWriter(
   }
 }
 
+/** Returns the log's lock if it is free, and otherwise the receipt of its running writer. */
+async function lockOrDeliver(
+  store: StoreDirectory,
+  operator: Signer,
+  log: string,
+  order: Order,
+): Promise<Receipt | Lock> {
+  const deadline = performance.now() + ORDER_LIFETIME_MS
+  let size: number | undefined
+  while (true) {
+    const lock = Lock.take(store, log)
+    if (lock !== undefined) return lock
+
+    size ??= unlessDamaged(() => parseCheckpointOf(log, readCheckpointText(store, log)))?.size ?? 0
+    const answer = await askRunningWriter(
+      store,
+      log,
+      signOrder(operator, log, size, order),
+      deadline,
+    )
+    if (answer instanceof Lock) return answer
+
+    // A writer that was starting when the order was signed takes only one that is signed later.
+    const laterSize = 'refused' in answer ? answer.size : undefined
+    if (laterSize === undefined || laterSize === size) return receiptOf(answer)
+    size = laterSize
+  }
+}
+
 /** Carries out the order if the log is free, and otherwise has its running writer do so. */
 export async function submitOrder(
   store: StoreDirectory,
-  signer: Signer,
+  keys: OrderKeys,
   log: string,
   order: Order,
 ): Promise<Receipt> {
   prepareStore(store)
-  const deadline = performance.now() + ORDER_LIFETIME_MS
-
-  let lock = Lock.take(store, log)
-  if (lock === undefined) {
-    const receiptOrLock = await askRunningWriter(store, log, order, deadline)
-    if (!(receiptOrLock instanceof Lock)) return receiptOrLock
-    lock = receiptOrLock
-  }
+  const lock = await lockOrDeliver(store, keys.operator, log, order)
+  if (!(lock instanceof Lock)) return lock
 
   try {
+    const signer = requireLogSigner(keys, log)
     const moment = readMoment(systemClock)
     const writer = recoverLog({ store, signer, ...moment }, lock)
     return await withWriter(writer, () => {
       checkOrder(writer, order)
-      return applyOrder(writer, { ...order, time: moment.time }, () => signer)
+      const authority = { operator: keys.operator.key.text }
+      return applyOrder(writer, { ...order, time: moment.time, authority }, () => signer)
     })
   } finally {
     lock.release()
   }
 }
 
-/**
- * Commits a note and the entries that refer to it, in a free log or else in a new one. `bodies`
- * gets the index of the note's entry.
- */
+/** A note, and the entries that refer to it. */
+export interface Recording {
+  note: Note
+  /** Undefined for an access, which is no order. */
+  authority?: Authority | undefined
+  bodies(note: StoredNote): EntryBody[]
+}
+
+/** Commits the recording, in a free log or else in a new one. */
 export async function recordInStore(
   store: StoreDirectory,
   signer: Signer,
-  note: Note,
-  bodies: (note: number) => EntryBody[],
+  { note, authority, bodies }: Recording,
 ): Promise<Receipt & { log: string }> {
   prepareStore(store)
   const opening = { store, signer, ...readMoment(systemClock) }
@@ -157,8 +210,7 @@ export async function recordInStore(
 
   try {
     return await withWriter(writer, () => {
-      const noteIndex = appendNote(writer, note)
-      const entries = bodies(noteIndex).map((body) => writer.append(body))
+      const entries = bodies(appendNote(writer, note, authority)).map((body) => writer.append(body))
       writer.commit()
       return { log: writer.lock.log, entries, checkpoint: writer.checkpoint, key: writer.state.key }
     })

@@ -5,8 +5,9 @@
 import type { GapReason } from '../../chain/entry.js'
 import { type Clock, every } from '../../clock.js'
 import { messageOf, TracehoundError } from '../../errors.js'
-import type { Disk } from '../files/disk.js'
+import { type Disk, nodeDisk } from '../files/disk.js'
 import { entryTime } from '../files/moment.js'
+import { diskForStore } from '../files/store-disk.js'
 import type { Batch } from '../thread/batch.js'
 import { GapTally } from '../thread/gap-tally.js'
 import type {
@@ -15,6 +16,7 @@ import type {
   WriterPosition,
   WriterReport,
 } from '../thread/messages.js'
+import { type SentCheckpoint, trySaveSent } from '../thread/sent-keeper.js'
 import { BatchBuilder, maxRowBytes, type TraceFields } from './batch-builder.js'
 import { BatchesInFlight } from './batches-in-flight.js'
 import { FlushWaiters } from './flush-waiters.js'
@@ -84,6 +86,7 @@ export class WriteQueue {
   private failedThrough = 0
   /** The writer's message, if an option kept it from opening its first log. */
   private badOption: string | undefined
+  private lastSent: SentCheckpoint | undefined
 
   constructor(options: WriteQueueOptions, clock: Clock, onEvent: (event: StoreEvent) => void) {
     this.options = options
@@ -176,6 +179,20 @@ export class WriteQueue {
   gap(reason: GapReason, rank: number, ip: string | undefined): void {
     this.gaps.addScent(reason, rank, this.now(), ip)
     this.scheduleBatch()
+  }
+
+  /** Says that a checkpoint leaves the host, so that pruning keeps it comparable with its log. */
+  keepProvable({ log, size }: SentCheckpoint): void {
+    if (this.lastSent?.log === log && this.lastSent.size === size) return
+    this.lastSent = { log, size }
+
+    if (this.phase === 'running') {
+      this.transport?.send({ kind: 'sent', log, size })
+      return
+    }
+    // The last checkpoint is known only once the writer has stopped.
+    const { dir, disk = nodeDisk } = this.options
+    trySaveSent({ dir, disk: diskForStore(dir, disk) }, log, [size])
   }
 
   /** Overwrites the evidence that earlier batches left in the queue's buffers. */

@@ -1,10 +1,13 @@
 // Reads past the sectors that a disk can no longer read, so that each costs only its own bytes.
 
+import type { Runs } from '../../chain/entry.js'
+import { eachRun } from '../../chain/runs.js'
 import { systemCode } from '../../errors.js'
 import type { Disk } from '../files/disk.js'
 import { readInto, withFile } from '../files/files.js'
 
 const SECTOR_BYTES = 4096
+const BLANK_CHUNK = Buffer.alloc(32 * SECTOR_BYTES)
 
 function tryRead(disk: Disk, file: number, into: Buffer, position: number): Buffer | undefined {
   try {
@@ -52,4 +55,17 @@ export function readStoredBytes(
     if (systemCode(error) === 'ENOENT') return Buffer.alloc(0)
     throw error
   }
+}
+
+/** Whether a file has only zeros in these ranges, as far as it has them at all. */
+export function areBlank(disk: Disk, path: string, ranges: Runs): boolean {
+  const size = disk.stat(path)?.size ?? 0
+  for (const [start, length] of eachRun(ranges)) {
+    const end = Math.min(start + length, size)
+    for (let at = start; at < end; at += BLANK_CHUNK.length) {
+      const chunk = readStoredBytes(disk, path, at, Math.min(BLANK_CHUNK.length, end - at))
+      if (!chunk.equals(BLANK_CHUNK.subarray(0, chunk.length))) return false
+    }
+  }
+  return true
 }

@@ -27,14 +27,18 @@ export const MAX_READ_ATTEMPTS = 20
 /** An unpruned chain file is named after the index of its first entry. */
 const UNPRUNED_FILE_NAME = /^\d{16}$/
 
-/** A log as of its checkpoint. As a cursor, it stands after the last committed entry. */
-export interface CommittedState extends Cursor {
-  log: string
-  checkpoint: Checkpoint
-  state: LogState
-  /** The log's verifier keys, oldest first. They come from the log, and are not yet trusted. */
-  lineage: string[]
+/** A log as of its checkpoint. */
+export interface CommittedLog {
+  readonly log: string
+  readonly checkpoint: Checkpoint
+  /** What the log's entries add up to. */
+  readonly state: LogState
+  /** The log's verifier keys, oldest first. They are the log's own word, and not yet trusted. */
+  readonly lineage: readonly string[]
 }
+
+/** As a cursor, it stands after the last committed entry. */
+export interface CommittedState extends CommittedLog, Cursor {}
 
 interface LastChainFile {
   /** The path within the log's directory. */
@@ -61,7 +65,7 @@ export function parseCheckpointOf(log: string, text: string | undefined): Checkp
 }
 
 /** Reads the file with the last committed entry. Any later file is not committed yet. */
-function readLastChainFile(store: StoreDirectory, log: string, size: number): LastChainFile {
+export function readLastChainFile(store: StoreDirectory, log: string, size: number): LastChainFile {
   const names = listIfThere(store.disk, logPath(store, log, 'chain'))
   const name = names.findLast((each) => UNPRUNED_FILE_NAME.test(each) && Number(each) < size)
   if (name !== undefined) {
@@ -75,7 +79,10 @@ function readLastChainFile(store: StoreDirectory, log: string, size: number): La
 }
 
 /** Returns the state and the position before the file's first entry, as that entry gives them. */
-function readSegmentEntry({ content, start }: LastChainFile): { state: LogState; cursor: Cursor } {
+export function readSegmentEntry({ content, start }: LastChainFile): {
+  state: LogState
+  cursor: Cursor
+} {
   const { bytes } = readFrame(content, 0)
   const first = bytes === undefined ? undefined : decodeEntry(bytes)
   if (first?.type !== 'segment') {

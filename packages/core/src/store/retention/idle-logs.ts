@@ -14,6 +14,7 @@ import { tryFreeLogs } from '../log/free-logs.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { abandonOnError, type LogOpening, recoverLog } from '../log/open-log.js'
 import { loadCommittedState } from '../read/committed-state.js'
+import { removeSpareNotes } from './remove-file.js'
 import { enforceRetention } from './retention.js'
 
 /** Which logs to tend, and how. */
@@ -53,6 +54,7 @@ function tendLog(opening: LogOpening, lock: Lock, settings: Tending['settings'])
     if (settingsChanged) writer.append({ type: 'open', settings })
 
     enforceRetention(writer)
+    removeSpareNotes(writer)
   })
 }
 
@@ -68,8 +70,8 @@ export function hasOverdueFiles(
     const { vault } = loadCommittedState(store, log).state
     return vault.some((file) => !file.emptied && time - file.lastTime >= vaultMaxAgeMs)
   } catch (error) {
-    // The check for damage reports such a log.
-    if (error instanceof IntegrityError) return false
+    // Trying to open such a log changes nothing, and is how it is found to be orphaned.
+    if (error instanceof IntegrityError) return true
     throw error
   }
 }

@@ -1,12 +1,14 @@
 // Rewrites closed chain files so that only the entries that stored evidence needs remain. The
 // others are replaced by the hashes of their subtrees, which keeps the root and every proof valid.
 
+import type { Entry } from '../../chain/entry.js'
 import { subtreeFrame } from '../../chain/frames.js'
 import { joinSubtrees } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 import { fileName, findVaultFile, vaultFileNeeding } from '../../chain/state.js'
-import type { ChainFile, LogState } from '../../chain/state-shape.js'
+import type { ChainFile } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
+import { listLogs } from '../files/layout.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { checkChainFile, readChainFile } from '../read/chain-file-check.js'
 import type { ChainLink } from '../read/chain-scan.js'
@@ -28,24 +30,23 @@ function areSiblings(left: Subtree, right: Subtree): boolean {
 class PrunedFileBuilder {
   /** For each vault file, the bytes of the frames that were kept for its sake. */
   readonly needs = new Map<number, number>()
-  private readonly state: LogState
-  private readonly keepSizes: readonly number[]
+  private readonly writer: LogWriter
+  private readonly keepSizes: ReadonlySet<number>
   private readonly frames: Uint8Array[] = []
   /** What was dropped since the last kept entry. It may still be joined with what follows. */
   private dropped: Subtree[] = []
 
-  constructor(state: LogState, keepSizes: readonly number[]) {
-    this.state = state
+  constructor(writer: LogWriter, keepSizes: ReadonlySet<number>) {
+    this.writer = writer
     this.keepSizes = keepSizes
   }
 
   addFile(content: Buffer, links: Iterable<ChainLink>): void {
     let offset = 0
     for (const { index, level, hash, end, entry } of links) {
-      const vaultFile = entry && vaultFileNeeding(entry)
-      const isNeeded = vaultFile !== undefined && findVaultFile(this.state, vaultFile) !== undefined
-      if (isNeeded) this.keep(content.subarray(offset, end), vaultFile)
-      else this.drop({ start: index, level, hash })
+      const frame = content.subarray(offset, end)
+      const isKept = entry !== undefined && this.keepIfNeeded(entry, frame)
+      if (!isKept) this.drop({ start: index, level, hash })
       offset = end
     }
   }
@@ -55,17 +56,46 @@ class PrunedFileBuilder {
     return Buffer.concat(this.frames)
   }
 
-  private keep(frame: Uint8Array, vaultFile: number): void {
+  private keepIfNeeded(entry: Entry, frame: Uint8Array): boolean {
+    const vaultFile = vaultFileNeeding(entry)
+    if (vaultFile === undefined) {
+      if (!this.isNeededWithoutFile(entry)) return false
+    } else if (findVaultFile(this.writer.state, vaultFile) === undefined) {
+      return false
+    } else {
+      this.needs.set(vaultFile, (this.needs.get(vaultFile) ?? 0) + frame.length)
+    }
+
     this.writeDropped()
     this.frames.push(frame)
-    this.needs.set(vaultFile, (this.needs.get(vaultFile) ?? 0) + frame.length)
+    return true
+  }
+
+  private isNeededWithoutFile(entry: Entry): boolean {
+    switch (entry.type) {
+      case 'purge': {
+        // Nothing else explains the blank records in the other log.
+        const logs = listLogs(this.writer.store)
+        return entry.targets.some(({ log }) => logs.includes(log))
+      }
+      case 'reveal':
+      case 'export':
+        // Release 0.1.0 did not name the file of the note, which comes just before the entry.
+        return entry.note !== undefined && !this.wasJustDropped(entry.note)
+      default:
+        return false
+    }
+  }
+
+  private wasJustDropped(index: number): boolean {
+    return this.dropped.some(({ start, level }) => start <= index && index < start + 2 ** level)
   }
 
   /** Joins the subtree with its left sibling, again and again, unless a kept size divides them. */
   private drop(subtree: Subtree): void {
     const left = this.dropped.at(-1)
     const canJoin =
-      left !== undefined && areSiblings(left, subtree) && !this.keepSizes.includes(subtree.start)
+      left !== undefined && areSiblings(left, subtree) && !this.keepSizes.has(subtree.start)
     if (!canJoin) {
       this.dropped.push(subtree)
       return
@@ -84,7 +114,7 @@ class PrunedFileBuilder {
 
 /** Returns false if the file is damaged, and notes that in the writer. */
 function addIfIntact(builder: PrunedFileBuilder, writer: LogWriter, file: ChainFile): boolean {
-  const log = { store: writer.store, log: writer.lock.log, state: writer.state }
+  const log = writer.known
   try {
     const content = readChainFile(log, file)
     builder.addFile(content, checkChainFile(log, file, content))
@@ -104,9 +134,9 @@ function addIfIntact(builder: PrunedFileBuilder, writer: LogWriter, file: ChainF
 export function pruneFiles(
   writer: LogWriter,
   files: readonly ChainFile[],
-  keepSizes: readonly number[],
+  keepSizes: ReadonlySet<number>,
 ): void {
-  const builder = new PrunedFileBuilder(writer.state, keepSizes)
+  const builder = new PrunedFileBuilder(writer, keepSizes)
   if (!files.every((file) => addIfIntact(builder, writer, file))) return
 
   const first = files[0] as ChainFile

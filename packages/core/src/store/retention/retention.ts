@@ -1,15 +1,16 @@
 // Keeps a log's vault and chain within their byte caps and age limits.
 
 import type { RemovalReason } from '../../chain/entry.js'
-import { subtractRuns } from '../../chain/runs.js'
 import { rankOf, SEVERITIES, type Severity } from '../../chain/severity.js'
 import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
 import { type ArchivePosition, assumedArchivePosition } from '../files/archive-position.js'
 import { spareChainBytes } from '../files/free-space.js'
 import { doubtedMs } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
+import { sizesToKeep } from './kept-sizes.js'
 import { pruneFiles } from './prune.js'
 import { chooseFilesToPrune, filesKeptForDamage, neededBytes } from './prune-choice.js'
+import { removeSpareNotes, removeVaultFile } from './remove-file.js'
 
 /** These bound one pass, so that a backlog of old files does not delay commits for long. */
 const MAX_AGED_FILES_PER_PASS = 16
@@ -29,8 +30,8 @@ export interface RemovedFile {
 type RemovalListener = (removed: RemovedFile) => void
 
 /**
- * The bytes that count against the vault's cap. Files that remain only for a hold do not count,
- * because a hold must not push out new evidence.
+ * The bytes that count against the vault's cap. Emptied files do not count, because a hold and the
+ * notes about it must not push out new evidence.
  */
 export function vaultBytes(state: LogState): number {
   return state.vault.reduce((total, file) => total + (file.emptied ? 0 : file.bytes), 0)
@@ -44,25 +45,6 @@ export function chainBytes(state: LogState): number {
 /** The bytes of these chain files that no stored record needs. */
 function unneededBytes(files: readonly ChainFile[]): number {
   return files.reduce((total, file) => total + file.bytes - file.headBytes - neededBytes(file), 0)
-}
-
-/**
- * Appends the entry that removes a vault file, or all of it that is not held. The next commit
- * carries the removal out. `extra` has further fields for the entry.
- */
-export function removeVaultFile(
-  writer: LogWriter,
-  file: VaultFile,
-  reason: RemovalReason,
-  extra: { unshipped?: boolean; note?: number } = {},
-): void {
-  if (file.held.length === 0) {
-    writer.append({ type: 'drop', file: file.id, reason, ...extra })
-    return
-  }
-
-  const ranges = subtractRuns([0, file.bytes], file.held)
-  writer.append({ type: 'erase', file: file.id, ranges, reason, ...extra })
 }
 
 /**
@@ -84,8 +66,8 @@ export function worthOf(severity: Severity, unshipped: boolean): number {
 }
 
 /**
- * Prunes the files, and keeps the hashes that a shipper at `position` needs. The pruned file is
- * written before the old ones go, so this returns false if the disk is too full for it.
+ * Prunes the files, and keeps the hashes that sent checkpoints and a shipper at `position` need. The
+ * pruned file is written before the old ones go, so this returns false if the disk is too full.
  */
 export function pruneIfRoom(
   writer: LogWriter,
@@ -97,8 +79,7 @@ export function pruneIfRoom(
   const freeBytes = disk.space?.(dir)?.freeBytes ?? Number.POSITIVE_INFINITY
   if (keptBytes > freeBytes / 2) return false
 
-  const keepSizes = position === undefined ? [] : [position.accepted, ...position.resumeAt]
-  pruneFiles(writer, files, keepSizes)
+  pruneFiles(writer, files, sizesToKeep(writer, (files.at(-1) as ChainFile).end, position))
   return true
 }
 
@@ -126,6 +107,7 @@ class RetentionPass {
       const isTooOld = (file: VaultFile): boolean => time - file.lastTime >= vaultMaxAgeMs
       const aged = this.removableFiles().filter(isTooOld)
       for (const file of aged.slice(0, MAX_AGED_FILES_PER_PASS)) this.remove(file, 'age')
+      if (aged.length > 0) removeSpareNotes(this.writer)
     }
 
     while (vaultBytes(state) > vaultMaxBytes) this.removeLeastValuable()

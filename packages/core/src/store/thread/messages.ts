@@ -8,6 +8,7 @@ import type { KeySource } from '../files/key-file.js'
 import type { Moment } from '../files/moment.js'
 import type { Batch } from './batch.js'
 import type { OpenFile } from './open-files.js'
+import type { SentCheckpoint } from './sent-keeper.js'
 
 /** Where a store writer stood at a commit. If its thread dies, the next one goes on from there. */
 export interface WriterPosition {
@@ -43,7 +44,11 @@ export interface WriterConfig {
 }
 
 /** What the write queue asks of the store writer. */
-export type WriterRequest = { kind: 'batch'; batch: Batch } | { kind: 'close'; moment: Moment }
+export type WriterRequest =
+  | { kind: 'batch'; batch: Batch }
+  /** This checkpoint has left the host, and is to stay provable. */
+  | ({ kind: 'sent' } & SentCheckpoint)
+  | { kind: 'close'; moment: Moment }
 
 /** The report of a commit, which describes the log as it then is. */
 export interface CommitReport extends WriterPosition {
@@ -93,6 +98,8 @@ export type WriterReport =
   | { kind: 'inaccessible'; what: 'log' | 'file'; message: string }
   /** A vault file has gone, with the captures of that rank whose serials are below `serialEnd`. */
   | { kind: 'removed'; rank: number; serialEnd: number; unshipped: boolean; wasNew: boolean }
+  /** An order was refused for want of authority, or was taken without a signature. */
+  | { kind: 'order'; verdict: 'refused' | 'unsigned'; message: string }
   /** An order has erased these captures. */
   | { kind: 'erased'; serials: Runs }
   /** The log's archive position says that the archive has this many of its entries. */

@@ -23,6 +23,7 @@ import { PassedOver } from './passed-over.js'
 import { PendingBatches } from './pending-batches.js'
 import { RemovedCaptures } from './removed-captures.js'
 import { RunKeeper } from './run-keeper.js'
+import { SentKeeper } from './sent-keeper.js'
 import { Upkeep } from './upkeep.js'
 
 /** How long the disk is left alone after a failure, unless a flush is waiting. */
@@ -47,6 +48,7 @@ export class StoreWriter {
   private readonly opener: LogOpener
   private readonly committer: Committer
   private readonly orders: OrderServer
+  private readonly sent: SentKeeper
   private readonly upkeep: Upkeep
   private readonly check: BackgroundCheck
 
@@ -90,7 +92,8 @@ export class StoreWriter {
     this.run = run
     this.opener = new LogOpener({ store, config, keys, pending, run, onUnusable, onCommitted })
     this.committer = new Committer({ config, time, pending, removed, run, notices, report })
-    this.orders = new OrderServer(keySource, removed)
+    this.orders = new OrderServer({ keySource, removed, report })
+    this.sent = new SentKeeper(store)
     this.upkeep = new Upkeep({ settings, minFreeBytes, report, onUnusable, onCommitted })
     const delayMs = disk === nodeDisk ? 0 : INJECTED_DISK_CHECK_DELAY_MS
     this.check = new BackgroundCheck({ store, report, passedOver, minFreeBytes, delayMs })
@@ -117,6 +120,11 @@ export class StoreWriter {
       return
     }
 
+    if (request.kind === 'sent') {
+      this.sent.add(request)
+      return
+    }
+
     this.pending.add(request.batch, this.isFailing)
     this.time.noteRequest(request.batch)
     if (request.batch.urgent) this.urgent = true
@@ -138,6 +146,7 @@ export class StoreWriter {
         this.reportFailure(messageWithCure(this.store.dir, error), isBadOption)
       }
       this.passedOver.send(now)
+      this.sent.saveIfDue(now, this.closing)
     }
 
     if (this.closing) {
@@ -185,6 +194,7 @@ export class StoreWriter {
       committer.closeLog(writer)
     } else {
       this.serveOrders(log, shortage)
+      this.upkeep.removeSpareNotesIfDue(writer, time.now)
       committer.enforceStoreCapIfDue(log, knownShortage)
       // A known shortage means that the reserve is lent out, and its space would count as free.
       if (knownShortage === undefined) this.upkeep.watchFreeSpaceIfDue(writer, time.now)
@@ -203,7 +213,10 @@ export class StoreWriter {
 
     if (this.closing) return
     this.upkeep.beatIfDue(writer, time.now)
+    const sizeBefore = writer.size
     this.upkeep.tendIdleLogsIfDue(writer, time.now, time.present)
+    // What is removed from an orphaned log is recorded in this one.
+    if (writer.size > sizeBefore && shortage === undefined) committer.reportCommitted(log)
     this.check.work(writer, time.now)
   }
 
@@ -234,6 +247,8 @@ export class StoreWriter {
   private openLog(): OpenedLog {
     const log = this.opener.open(this.time.last)
     this.run.noteCommit(log.writer)
+    this.sent.shareWith(log.writer)
+    this.orders.noteOpened(log.writer)
     this.notices.reportDoubt(log.writer)
     // On a disk that has room this fills the reserve, which an idle store may come to need too.
     findShortage(this.store, 0, this.config.minFreeBytes)

@@ -13,7 +13,9 @@ import { isCopied, mayGoOnIn } from '../log/copied-logs.js'
 import type { LogWriter } from '../log/log-writer.js'
 import type { LogOpening } from '../log/open-log.js'
 import { hasOverdueFiles, tendIdleLogs } from '../retention/idle-logs.js'
+import { removeSpareNotes } from '../retention/remove-file.js'
 import type { SendReport } from './messages.js'
+import { OutlyingAges } from './outlying-ages.js'
 
 const ENDED_RUNS_INTERVAL_MS = 5000
 const AGEING_INTERVAL_MS = 60_000
@@ -34,7 +36,9 @@ export interface UpkeepParts {
 /** Runs each task at its own interval. `now` only paces them, and is never written to a log. */
 export class Upkeep {
   private readonly parts: UpkeepParts
+  private readonly outlying: OutlyingAges
   private nextBeatAt = 0
+  private nextSpareNotesAt = 0
   private nextEndedRunsAt = 0
   private nextAgeingAt = 0
   private nextFreeSpaceAt = 0
@@ -45,6 +49,7 @@ export class Upkeep {
 
   constructor(parts: UpkeepParts) {
     this.parts = parts
+    this.outlying = new OutlyingAges(parts.settings.vaultMaxAgeMs)
   }
 
   /** Keeps the lock alive, and reports how much of the log the archive has. */
@@ -72,11 +77,20 @@ export class Upkeep {
     this.wasDiskFull = isDiskFull
   }
 
+  /** The evidence that a note outlasted its file for can be in any log, and go at any time. */
+  removeSpareNotesIfDue(writer: LogWriter, now: number): void {
+    if (now < this.nextSpareNotesAt) return
+    this.nextSpareNotesAt = now + AGEING_INTERVAL_MS
+    removeSpareNotes(writer)
+    writer.commit()
+  }
+
   /** Records how the runs of the logs that have no writer ended, and applies the age limit there. */
-  tendIdleLogsIfDue({ store, signer, lock }: LogWriter, now: number, moment: Moment): void {
+  tendIdleLogsIfDue(writer: LogWriter, now: number, moment: Moment): void {
+    const { store, signer, lock } = writer
     if (moment.clock !== undefined) this.waitAfterClockJump(now)
     if (now < this.nextEndedRunsAt) return
-    const { settings, onUnusable, onCommitted } = this.parts
+    const { settings, onCommitted } = this.parts
     const hasAgeLimit = settings.vaultMaxAgeMs > 0 || settings.chainMaxAgeMs > 0
     const agesAll = hasAgeLimit && now >= this.nextAgeingAt
 
@@ -92,10 +106,16 @@ export class Upkeep {
     }
     const isWanted = (log: string): boolean =>
       log !== lock.log && unlessInaccessible(store, () => needsTending(log), log) === true
+    const unusable: string[] = []
+    const onUnusable = (error: IntegrityError): void => {
+      this.parts.onUnusable(error)
+      if (error.place.log !== undefined) unusable.push(error.place.log)
+    }
     // Applying the age limit applies all of this process's settings, its caps too. A visit that only
     // records a kill applies none of them, because the killed process may have had higher caps.
     const tending = { settings: agesAll ? settings : undefined, isWanted, onUnusable }
     tendIdleLogs({ store, signer, ...moment, onCommitted }, tending)
+    if (agesAll && settings.vaultMaxAgeMs > 0) this.outlying.apply(writer, moment, unusable)
   }
 
   /** After a jump, the lock of a writer in another container looks stale until its next beat. */

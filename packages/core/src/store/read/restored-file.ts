@@ -10,7 +10,7 @@ import { LENGTH_BYTES, readFrame, SUBTREE_FRAME_BYTES } from '../../chain/frames
 import { vaultFileNeeding } from '../../chain/state.js'
 import type { ChainFile } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
-import { type ChainLink, type Cursor, scanChainFile } from '../../store/read/chain-scan.js'
+import { type ChainLink, type Cursor, scanChainFile } from './chain-scan.js'
 
 /** The file may span a log's whole history, so it is read in windows that fit the largest frame. */
 const WINDOW_BYTES = MAX_ENTRY_BYTES + SUBTREE_FRAME_BYTES

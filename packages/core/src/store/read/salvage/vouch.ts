@@ -10,7 +10,7 @@ import type { Entry } from '../../../chain/entry.js'
 import { frontierSpans, leafHash, type Span, type TreeHead } from '../../../chain/merkle.js'
 import { asBuffer, nodeSuite } from '../../../chain/node-suite.js'
 import type { ChainFile } from '../../../chain/state-shape.js'
-import type { Leaf } from '../../../store/files/leaf-files.js'
+import type { Leaf } from '../../files/leaf-files.js'
 import { type FileLink, type FoundFile, linksOf } from './file-links.js'
 import {
   entryCandidates,

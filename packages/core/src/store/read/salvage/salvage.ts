@@ -1,19 +1,19 @@
 // Opens a log that has failed its check, for what its checkpoint still vouches for.
 
 import type { Checkpoint } from '../../../chain/checkpoint.js'
-import { IntegrityError } from '../../../errors.js'
-import { listIfThere } from '../../../store/files/files.js'
-import { logPath, type StoreDirectory } from '../../../store/files/layout.js'
-import { readLeafHeader, readLeaves } from '../../../store/files/leaf-files.js'
+import { listIfThere } from '../../files/files.js'
+import { logPath, type StoreDirectory } from '../../files/layout.js'
+import { readLeafHeader, readLeaves } from '../../files/leaf-files.js'
+import { ChainFiles } from '../chain-files.js'
+import type { CommittedLog } from '../committed-state.js'
 import {
   checkSignature,
   loadCommittedState,
   MAX_READ_ATTEMPTS,
   parseCheckpointOf,
   readCheckpointText,
-} from '../../../store/read/committed-state.js'
-import type { CommittedLog } from '../../reading.js'
-import { ChainFiles } from '../chain-files.js'
+} from '../committed-state.js'
+import { unlessDamaged } from '../readable-entries.js'
 import type { FileRange } from './find-frames.js'
 import { rebuildState } from './rebuilt-state.js'
 import { SalvagedChain } from './salvaged-chain.js'
@@ -40,16 +40,6 @@ interface OpenedFiles {
   /** Undefined if the last chain file is damaged. */
   committed: CommittedLog | undefined
   ranges: readonly FileRange[]
-}
-
-/** Returns undefined in place of an IntegrityError. */
-function unlessDamaged<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt()
-  } catch (error) {
-    if (error instanceof IntegrityError) return undefined
-    throw error
-  }
 }
 
 /** The chain files as their names give them, for a log whose state cannot be loaded. */

@@ -5,7 +5,7 @@
 
 import { bytesEqual, concatBytes } from '../../../chain/bytes.js'
 import { decodeEntry, type Entry } from '../../../chain/entry.js'
-import type { Leaf } from '../../../store/files/leaf-files.js'
+import type { Leaf } from '../../files/leaf-files.js'
 import {
   entryCandidates,
   type FileRange,

@@ -2,9 +2,8 @@
 
 import { type Entry, hasBlock } from '../../../chain/entry.js'
 import { applyEntry, emptyState, findVaultFile } from '../../../chain/state.js'
-import type { LogState } from '../../../chain/state-shape.js'
+import { DEFAULT_SETTINGS, type LogState } from '../../../chain/state-shape.js'
 import { IntegrityError } from '../../../errors.js'
-import { DEFAULT_SETTINGS } from '../../../store/log/open-log.js'
 import type { SalvagedChain } from './salvaged-chain.js'
 
 /** An order's `hold` entries directly follow its `note`, with at most a `segment` among them. */

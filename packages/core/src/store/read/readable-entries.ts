@@ -1,0 +1,29 @@
+// Decodes what it can of a chain file, and checks nothing. It serves only decisions to keep more.
+
+import { decodeEntry, type Entry } from '../../chain/entry.js'
+import { readFrame } from '../../chain/frames.js'
+import { IntegrityError } from '../../errors.js'
+
+/** Returns undefined in place of an IntegrityError. */
+export function unlessDamaged<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt()
+  } catch (error) {
+    if (error instanceof IntegrityError) return undefined
+    throw error
+  }
+}
+
+/** Passes over an entry that cannot be decoded, and ends at a frame that is not whole. */
+export function* readableEntries(content: Uint8Array): Generator<Entry> {
+  let offset = 0
+  while (offset < content.length) {
+    const frame = unlessDamaged(() => readFrame(content, offset))
+    if (frame === undefined) return
+    offset = frame.end
+
+    const { bytes } = frame
+    const entry = bytes && unlessDamaged(() => decodeEntry(bytes))
+    if (entry) yield entry
+  }
+}

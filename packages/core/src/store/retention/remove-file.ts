@@ -1,0 +1,64 @@
+// Records the removal of a vault file, without what must stay: held records, and the notes that
+// stored evidence needs. The next commit carries the removal out.
+
+import type { RemovalReason, Runs } from '../../chain/entry.js'
+import { normalizeRuns, subtractRuns } from '../../chain/runs.js'
+import type { VaultFile } from '../../chain/state-shape.js'
+import type { LogWriter } from '../log/log-writer.js'
+import { neededNotes, readTrail, type Trail } from './trail.js'
+
+/** Further fields for the entry. */
+interface RemovalFields {
+  unshipped?: boolean
+  note?: number
+}
+
+/** An emptied file gets no new notes, so its part of the chain need not be read each time. */
+const knownTrails = new WeakMap<VaultFile, Trail>()
+
+function appendRemoval(
+  writer: LogWriter,
+  file: VaultFile,
+  notes: Runs,
+  fields: RemovalFields & { reason: RemovalReason },
+): void {
+  const kept = normalizeRuns([...file.held, ...notes])
+  if (kept.length === 0) {
+    writer.append({ type: 'drop', file: file.id, ...fields })
+    return
+  }
+  const ranges = subtractRuns([0, file.bytes], kept)
+  writer.append({ type: 'erase', file: file.id, ranges, ...fields })
+}
+
+/** Drops the file, or empties it of all that need not stay. */
+export function removeVaultFile(
+  writer: LogWriter,
+  file: VaultFile,
+  reason: RemovalReason,
+  fields: RemovalFields = {},
+): void {
+  const log = writer.known
+  const notes = neededNotes(log, file, readTrail(log, file), reason)
+  knownTrails.delete(file)
+  appendRemoval(writer, file, notes, { reason, ...fields })
+}
+
+function hasSpareNotes({ notes }: Trail, needed: Runs): boolean {
+  return [...notes.values()].some(({ range }) => subtractRuns(range, needed).length > 0)
+}
+
+/** Removes the notes that outlasted their file, once the evidence that they are about has gone. */
+export function removeSpareNotes(writer: LogWriter): void {
+  for (const file of writer.state.vault.filter(({ emptied }) => emptied)) {
+    const trail = knownTrails.get(file) ?? readTrail(writer.known, file)
+    knownTrails.set(file, trail)
+    const needed = neededNotes(writer.known, file, trail, 'age')
+    const isUseless = file.held.length === 0 && needed.length === 0
+    if (!isUseless && !hasSpareNotes(trail, needed)) continue
+
+    knownTrails.delete(file)
+    // Readers give the reason of a file's last removal for all of its records, so it is repeated.
+    appendRemoval(writer, file, needed, { reason: trail.emptiedFor ?? 'age' })
+  }
+}
