@@ -17,6 +17,9 @@ export const REMOVAL_BY_REASON: Record<RemovalReason, Removal> = {
   age: 'expired',
 }
 
+/** Purges in different logs have no order, so this says which reason counts if several apply. */
+const PURGE_PRECEDENCE: readonly Removal[] = ['erased', 'cleared', 'expired']
+
 function listedFilesOf(view: LogView): Map<number, VaultFile> {
   return new Map(view.committed.state.vault.map((file) => [file.id, file]))
 }
@@ -33,8 +36,8 @@ function removalsFingerprint({ committed, erased }: LogView, fileCount: number):
 export class VaultStatus {
   /** By vault file, the ranges that `purge` entries of any log in the store erased. */
   readonly purged: Map<number, Runs> = new Map()
-  /** Why purges took a whole vault file, but for what had to stay. */
-  private readonly purgedFor = new Map<number, RemovalReason>()
+  /** The part of those that each reason accounts for. */
+  private readonly purgedAs = new Map<Removal, Map<number, Runs>>()
   private view: LogView
   private listedFiles: Map<number, VaultFile>
   private readonly files: VaultFiles
@@ -54,8 +57,12 @@ export class VaultStatus {
 
     for (const { log, file, ranges, reason = 'request' } of purges) {
       if (log !== this.view.committed.log) continue
-      this.purged.set(file, normalizeRuns((this.purged.get(file) ?? []).concat(ranges)))
-      if (reason !== 'request') this.purgedFor.set(file, reason)
+      const removal = REMOVAL_BY_REASON[reason] ?? 'erased'
+      const ofReason = this.purgedAs.get(removal) ?? new Map()
+      this.purgedAs.set(removal, ofReason)
+      for (const byFile of [this.purged, ofReason]) {
+        byFile.set(file, normalizeRuns((byFile.get(file) ?? []).concat(ranges)))
+      }
     }
   }
 
@@ -96,11 +103,7 @@ export class VaultStatus {
 
   /** Why the record that begins at `offset` is gone, or undefined if it should be there. */
   removalAt(entry: BlockEntry, offset: number): Removal | undefined {
-    if (this.isErased(entry.file, offset)) {
-      if (runsInclude(this.view.erasedOnRequest.get(entry.file) ?? [], offset)) return 'erased'
-      const reason = this.view.emptied.get(entry.file) ?? this.purgedFor.get(entry.file)
-      return REMOVAL_BY_REASON[reason ?? 'request'] ?? 'erased'
-    }
+    if (this.isErased(entry.file, offset)) return this.whyErased(entry.file, offset)
     return this.expectsBlock(entry) ? undefined : this.removalOfFile(entry.file)
   }
 
@@ -132,6 +135,16 @@ export class VaultStatus {
   /** Whether the file is gone, and the entry that says why has been pruned. */
   isDropPruned(file: number): boolean {
     return !this.isListed(file) && !this.view.dropped.has(file) && !this.view.emptied.has(file)
+  }
+
+  /** What an operator erased stays so, although retention later empties the file around it. */
+  private whyErased(file: number, offset: number): Removal {
+    const covers = (byFile: ReadonlyMap<number, Runs> | undefined): boolean =>
+      runsInclude(byFile?.get(file) ?? [], offset)
+    if (covers(this.view.erasedOnRequest)) return 'erased'
+    if (covers(this.view.erased))
+      return REMOVAL_BY_REASON[this.view.emptied.get(file) ?? 'request'] ?? 'erased'
+    return PURGE_PRECEDENCE.find((removal) => covers(this.purgedAs.get(removal))) ?? 'erased'
   }
 
   /** A `drop` entry can itself be pruned. The file then counts as removed by retention. */
