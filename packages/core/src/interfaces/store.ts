@@ -32,7 +32,7 @@ export type {
 } from '../custody/reading.js'
 export type { Verification, VerifyOptions } from '../custody/verify/verify-store.js'
 
-// Acting, through `store.operator(signer, note)`.
+// Acting, through `store.operator(keys, note)`.
 
 export type { FileRanges, LogRanges } from '../chain/entry.js'
 export { Signer } from '../chain/signer.js'

@@ -62,6 +62,7 @@ export class Erasure {
   private readonly chosenSerials = new Map<string, Set<number>>()
   private readonly note: Note
   private keys: OrderKeys | undefined
+  private madeOperator: Operator | undefined
   private isConfirmed = false
 
   constructor(flags: EraseFlags) {
@@ -82,7 +83,8 @@ export class Erasure {
   /** A dry run needs no key, so none is looked for until this is first used. */
   get operator(): Operator {
     this.keys ??= orderKeysOf(this.store, this.flags)
-    return this.store.operator(this.keys, this.note)
+    this.madeOperator ??= this.store.operator(this.keys, this.note)
+    return this.madeOperator
   }
 
   /** Erases what matches in the store, if there is one, and returns the exit code. */
