@@ -2,6 +2,7 @@
 
 // The command line's entry point: its commands, in the order of the help.
 
+import { archiveCommand } from './commands/archive/command.js'
 import { backupCommand } from './commands/backup/command.js'
 import { checkpointCommand } from './commands/checkpoint/command.js'
 import { diskCommand } from './commands/disk/command.js'
@@ -55,5 +56,6 @@ runProgram({
     migrateCommand,
     shipCommand,
     pullCommand,
+    archiveCommand,
   ],
 })

@@ -38,7 +38,7 @@ function archiveUrlOption(name: string, url: unknown): string {
  * the schema's version. The URL's role must be allowed to create schemas and roles.
  */
 export function migrateArchive(url: string): Promise<number> {
-  return upgradeArchive(archiveUrlOption('the URL', url))
+  return upgradeArchive(archiveUrlOption('the URL', url)).then(({ version }) => version)
 }
 
 /**

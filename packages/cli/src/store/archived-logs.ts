@@ -24,7 +24,8 @@ export function withArchivedLogs<T>(
     if (logs.length === 0) return use([])
 
     // The archive may still have records that the chain says are gone, and those must be found.
-    await pullLogs(archive, copy, logs, { keepRemoved: 'all' })
+    const { failures } = await pullLogs(archive, copy, logs, { keepRemoved: 'all' })
+    if (failures[0]) throw failures[0]
     const reader = await copy.read({
       identities: identitiesOf(flags),
       archiveHolds: (logId) => holdsIn(archive, logId),

@@ -9,6 +9,6 @@ import { say } from '../output/streams.js'
 export function shipStore(archive: Archive, store: Store, { keyFile }: StoreFlags): Promise<void> {
   return shipAll(archive, store, {
     keySource: keySourceOf({ keyFile }, process.env),
-    onDiverged: (text) => say(`tracehound: ${text}`),
+    warn: (text) => say(`tracehound: ${text}`),
   })
 }

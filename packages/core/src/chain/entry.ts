@@ -124,6 +124,12 @@ interface WithNote {
   note?: number
 }
 
+/** The field of an entry that removes records or entries from a log that has a shipper. */
+interface WithShipped {
+  /** How many of the log's entries the archive had accepted. Release 0.1.0 does not write it. */
+  shipped?: number
+}
+
 /** Opens each unpruned chain file, with all that a reader needs to skip the files before it. */
 interface SegmentBody {
   type: 'segment'
@@ -255,13 +261,15 @@ interface AccessBody extends WithNote {
 }
 
 /** Bytes of a vault file are to be overwritten with zeros. Their hashes stay in the chain. */
-interface EraseBody extends WithNote {
+interface EraseBody extends WithNote, WithShipped {
   type: 'erase'
   /** The id of the vault file. */
   file: number
   /** The offsets of the bytes. */
   ranges: Runs
   reason: RemovalReason
+  /** See `DropBody`. */
+  unshipped?: boolean
 }
 
 /** Bytes are erased in a log that cannot be appended to, such as a copy, so this log says so. */
@@ -286,7 +294,7 @@ interface HoldBody extends WithNote {
 }
 
 /** A whole vault file is to be deleted. */
-interface DropBody extends WithNote {
+interface DropBody extends WithNote, WithShipped {
   type: 'drop'
   /** The id of the vault file. */
   file: number
@@ -296,7 +304,7 @@ interface DropBody extends WithNote {
 }
 
 /** Old chain files are replaced by one, with subtree hashes for the entries that are not needed. */
-interface PruneBody {
+interface PruneBody extends WithShipped {
   type: 'prune'
   /** The new file. It replaces all the files that start within its range. */
   chain: ChainFile
@@ -499,12 +507,18 @@ const BODY_SHAPES: Record<Entry['type'], Shape> = {
   expire: isQuarantineExit,
   reveal: isAccess,
   export: isAccess,
-  erase: mapOf({ file: isCount, ranges: isRuns, reason: isText, note: isNoteIndex }),
+  erase: mapOf({ file: isCount, ranges: isRuns, reason: isText, shipped: optional(isCount), note: isNoteIndex }),
   purge: mapOf({ targets: listOf(isLogRanges), reason: optional(isText), note: isNoteIndex }),
   hold: isHoldOrRelease,
   release: isHoldOrRelease,
-  drop: mapOf({ file: isCount, reason: isText, unshipped: optional(isFlag), note: isNoteIndex }),
-  prune: mapOf({ chain: isChainFile }),
+  drop: mapOf({
+    file: isCount,
+    reason: isText,
+    unshipped: optional(isFlag),
+    shipped: optional(isCount),
+    note: isNoteIndex,
+  }),
+  prune: mapOf({ chain: isChainFile, shipped: optional(isCount) }),
   swept: isMap,
   rotate: mapOf({ key: isText }),
   clock: mapOf({

@@ -137,8 +137,8 @@ export class Operator {
    * Records an erasure in copies of logs, which cannot be appended to, in a log of this store.
    * The caller blanks the ranges afterwards. Returns undefined if there are none.
    */
-  recordPurge(targets: readonly LogRanges[]): Promise<Receipt | undefined> {
-    return this.channel.recordPurge(targets)
+  recordPurge(targets: readonly LogRanges[], reason?: 'age'): Promise<Receipt | undefined> {
+    return this.channel.recordPurge(targets, reason)
   }
 
   private clearOrphan(

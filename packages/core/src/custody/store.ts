@@ -34,8 +34,9 @@ import type { OrderKeys } from '../store/orders/submit.js'
 import { loadCommittedState, readCheckpointText } from '../store/read/committed-state.js'
 import { type Backup, type BackupOptions, backUpStore } from './copy/backup.js'
 import { Divergence } from './copy/divergence.js'
+import type { LogCopy } from './copy/log-copy.js'
 import { type OutgoingLink, readOutgoingLinks } from './copy/outgoing.js'
-import { type LogCopy, type RestoreOptions, restoreLogs } from './copy/restore.js'
+import { type RestoreFindings, type RestoreOptions, restoreLogs } from './copy/restore.js'
 import { findLeftovers, type Leftover, removeLeftovers } from './erase/leftovers.js'
 import {
   findUnreadable,
@@ -209,7 +210,7 @@ export class Store {
    * Rebuilds logs from an archive's copies, without the records that have been erased. It replaces
    * an earlier copy, and refuses to replace a log that was written here.
    */
-  restoreLogs(copies: readonly LogCopy[], options: RestoreOptions = {}): Promise<void> {
+  restoreLogs(copies: readonly LogCopy[], options: RestoreOptions = {}): Promise<RestoreFindings> {
     return restoreLogs(this.directory, copies, options)
   }
 }

@@ -26,6 +26,7 @@ export { evidencePosition, signatureOf, traceNameAt, traceNameOf } from '../chai
 export {
   eachRun,
   extendRuns,
+  intersectRuns,
   normalizeRuns,
   runsInclude,
   runsOverlap,

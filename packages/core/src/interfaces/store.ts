@@ -64,8 +64,10 @@ export {
 
 export type { Backup, BackupOptions } from '../custody/copy/backup.js'
 export type { Divergence } from '../custody/copy/divergence.js'
+export { isRetentionReason } from '../custody/copy/host-removals.js'
+export type { ArchivedLink, LogCopy, PurgeRuling } from '../custody/copy/log-copy.js'
 export type { CopiedLink, OutgoingLink } from '../custody/copy/outgoing.js'
-export type { LogCopy, RestoreOptions } from '../custody/copy/restore.js'
+export type { RestoreFindings, RestoreOptions } from '../custody/copy/restore.js'
 export { isBlank, openRecord, recordsIn } from '../custody/record-checks.js'
 export { keyOpener } from '../store/files/encryption.js'
 

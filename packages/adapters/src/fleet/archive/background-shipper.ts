@@ -9,7 +9,14 @@ import {
   type WriteQueueView,
 } from '@tracehound/core/adapter'
 import { Store } from '@tracehound/core/store'
-import { divergenceText, lagOf, retryWhileBusy, type Shipment, troubleText } from './ship.js'
+import { lagOf, retryWhileBusy } from './ship.js'
+import {
+  divergenceText,
+  type Setback,
+  type Shipment,
+  setbackText,
+  troubleText,
+} from './shipment.js'
 import { Shipper } from './shipper.js'
 
 /** The checked options of `shipToArchive`. */
@@ -44,7 +51,11 @@ export class BackgroundShipper {
     this.intervalMs = intervalMs
     this.store = new Store(writeQueue.options.dir, writeQueue.options.disk)
     const { keySource } = writeQueue.options
-    this.shipper = new Shipper(url, this.store, { background: true, keySource })
+    this.shipper = new Shipper(url, this.store, {
+      background: true,
+      keySource,
+      onSetback: (setback) => this.reportSetback(setback),
+    })
 
     this.shippedEntries = metrics.counter(
       'archive_entries',
@@ -132,6 +143,11 @@ export class BackgroundShipper {
       this.faults.raise('log_diverged', divergenceText(shipment), 'critical')
       this.faults.clear('log_diverged')
     }
+  }
+
+  /** The shipment mends what it can, so the fault passes. The archive's alert is what lasts. */
+  private reportSetback(setback: Setback): void {
+    this.faults.note('archive_went_back', setbackText(setback))
   }
 
   private throwIfRefused(shipments: readonly Shipment[]): void {

@@ -7,6 +7,8 @@ const CONNECT_TIMEOUT_MS = 10_000
 const QUERY_TIMEOUT_MS = 120_000
 /** PostgreSQL's id for the type bigint. */
 const BIGINT_TYPE_ID = 20
+/** Its id for an array of bigints, which it writes as `{1,2}`. */
+const BIGINT_ARRAY_TYPE_ID = 1016
 
 /** How to connect. */
 export interface ConnectOptions {
@@ -26,8 +28,12 @@ async function loadPg(): Promise<typeof pg> {
 
 function createClient({ Client, types }: typeof pg, url: string): pg.Client {
   // pg gives a bigint as a string. Ours are indexes, offsets and times, which all fit a number.
-  const getTypeParser = (id: number): unknown =>
-    id === BIGINT_TYPE_ID ? Number : types.getTypeParser(id)
+  const getTypeParser = (id: number): unknown => {
+    if (id === BIGINT_TYPE_ID) return Number
+    if (id === BIGINT_ARRAY_TYPE_ID)
+      return (text: string) => (text.match(/-?\d+/g) ?? []).map(Number)
+    return types.getTypeParser(id)
+  }
   try {
     return new Client({
       connectionString: url,
@@ -44,6 +50,8 @@ function createClient({ Client, types }: typeof pg, url: string): pg.Client {
 
 /** One connection. Its failures are TracehoundErrors. */
 export class Archive {
+  /** The revision of the schema, as `readRevision` last found it. */
+  revision = 0
   private readonly client: pg.Client
 
   private constructor(client: pg.Client) {
@@ -65,16 +73,28 @@ export class Archive {
   }
 
   /** A query that takes too long ends the connection, and so fails. */
-  async query<Row>(text: string, values?: unknown[]): Promise<Row[]> {
-    const timer = setTimeout(() => this.close(), QUERY_TIMEOUT_MS).unref()
+  async query<Row>(
+    text: string,
+    values?: unknown[],
+    timeoutMs: number = QUERY_TIMEOUT_MS,
+  ): Promise<Row[]> {
+    const timer = setTimeout(() => this.close(), timeoutMs).unref()
     try {
       return (await this.client.query(text, values)).rows
     } catch (error) {
       const message = `the archive refused or failed: ${messageOf(error)}`
-      throw new TracehoundError('store_failed', message)
+      throw new TracehoundError('store_failed', message, { cause: error })
     } finally {
       clearTimeout(timer)
     }
+  }
+
+  /** Runs `read` on one state of the database, so that what others change meanwhile is not seen. */
+  async inSnapshot<T>(read: () => Promise<T>): Promise<T> {
+    await this.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY')
+    const result = await read()
+    await this.query('COMMIT')
+    return result
   }
 
   close(): void {

@@ -1,24 +1,27 @@
-// Erasure, holds and alerts in the archive. The first two need the eraser's role.
+// Erasure and alerts in the archive. Erasure needs the eraser's role.
 
 import { TracehoundError } from '@tracehound/core/adapter'
 import {
   type BlockEntry,
   decodeEntry,
   eachRun,
-  normalizeRuns,
   type Runs,
   shiftRuns,
   subtractRuns,
 } from '@tracehound/core/format'
 import { type FileRanges, isBlank, type Selector } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
+import { isMigrated } from './migrations.js'
 import { ENCRYPTED, searchDataOf, termFor } from './terms.js'
 
-/** The archive's record that it refused a log's checkpoints. */
+/** Ranges of bytes in a vault file of an archived log. */
+export type LogTarget = FileRanges & { log: string }
+
+/** The archive's record that it refused a log's checkpoints, or that something else is amiss. */
 export interface ArchiveAlert {
   log: string
   cause: string
-  /** The database role that offered them. */
+  /** The database role that caused or reported it. */
   actor: string
   times: number
   lastAt: Date
@@ -32,14 +35,14 @@ export function archiveAlerts(archive: Archive): Promise<ArchiveAlert[]> {
 }
 
 /** Throws unless the connection's role may erase and hold, so that nothing is left half done. */
-export async function requireEraser(archive: Archive): Promise<void> {
+export async function requireEraser(archive: Archive, what = 'erasure and holds'): Promise<void> {
   const [row] = await archive.query<{ allowed: boolean }>(
     "SELECT has_table_privilege('tracehound.holds', 'INSERT') AS allowed",
   )
   if (row?.allowed) return
   throw new TracehoundError(
     'invalid_input',
-    'erasure and holds in the archive need a member of the role tracehound_eraser',
+    `${what} in the archive need a member of the role tracehound_eraser`,
   )
 }
 
@@ -59,37 +62,6 @@ export async function logsWith(archive: Archive, selector: Selector): Promise<st
     [termsOfSelector(selector), 'before' in selector ? selector.before : null],
   )
   return rows.map(({ log }) => log)
-}
-
-/** The archive's own holds on a log. Those that the log's host placed are in its chain. */
-export async function holdsIn(archive: Archive, log: string): Promise<FileRanges[]> {
-  const rows = await archive.query<{ file: number; ranges: string[] }>(
-    'SELECT file, ranges FROM tracehound.holds WHERE log = $1',
-    [log],
-  )
-  return rows.map(({ file, ranges }) => ({ file, ranges: ranges.map(Number) }))
-}
-
-/** Adds ranges to the archive's own holds on a log, or takes them away. */
-export async function changeHolds(
-  archive: Archive,
-  log: string,
-  files: readonly FileRanges[],
-  action: 'hold' | 'release',
-): Promise<void> {
-  await archive.query('BEGIN; LOCK tracehound.holds IN EXCLUSIVE MODE')
-  const holds = await holdsIn(archive, log)
-  for (const { file, ranges } of files) {
-    const held = holds.find((hold) => hold.file === file)?.ranges ?? []
-    const changed =
-      action === 'hold' ? normalizeRuns([...held, ...ranges]) : subtractRuns(held, ranges)
-    await archive.query(
-      `INSERT INTO tracehound.holds VALUES ($1, $2, $3)
-       ON CONFLICT (log, file) DO UPDATE SET ranges = $3, actor = DEFAULT, changed_at = DEFAULT`,
-      [log, file, changed],
-    )
-  }
-  await archive.query('COMMIT')
 }
 
 /** `ranges` count from the start of the entry's block. */
@@ -113,9 +85,11 @@ async function blankInEntry(
   await archive.query('SELECT tracehound.blank($1, $2, $3, $4)', [log, index, ranges, terms])
 }
 
-async function blankInFile(
+/** Blanks ranges of one vault file, and takes them out of the index. */
+export async function blankInFile(
   archive: Archive,
-  { log, file, ranges }: FileRanges & { log: string },
+  { log, file, ranges }: LogTarget,
+  { skipsWholeBlocks }: { skipsWholeBlocks: boolean },
 ): Promise<void> {
   const blocks = await archive.query<{ idx: number; start: number; length: number }>(
     `SELECT idx, file_offset AS start, length(block) AS length FROM tracehound.entries
@@ -124,17 +98,26 @@ async function blankInFile(
   )
   for (const { idx, start, length } of blocks) {
     const spared = subtractRuns([start, length], ranges)
+    if (skipsWholeBlocks && spared.length === 0) continue
     const erased = subtractRuns([start, length], spared)
     if (erased.length > 0) await blankInEntry(archive, log, idx, shiftRuns(erased, -start))
+  }
+}
+
+/** Call this before the purge is recorded, because the host's own shipper may be first to ship it. */
+export async function permitPurge(archive: Archive, targets: readonly LogTarget[]): Promise<void> {
+  if (!isMigrated(archive)) return
+  for (const { log, file, ranges } of targets) {
+    await archive.query('SELECT tracehound.permit_purge($1, $2, $3)', [log, file, ranges])
   }
 }
 
 /** Blanks ranges of vault files and takes them out of the index, all in one transaction. */
 export async function blankInArchive(
   archive: Archive,
-  targets: readonly (FileRanges & { log: string })[],
+  targets: readonly LogTarget[],
 ): Promise<void> {
   await archive.query('BEGIN')
-  for (const target of targets) await blankInFile(archive, target)
+  for (const target of targets) await blankInFile(archive, target, { skipsWholeBlocks: false })
   await archive.query('COMMIT')
 }

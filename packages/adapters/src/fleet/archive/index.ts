@@ -1,18 +1,30 @@
 // `@tracehound/adapters/archive`: the PostgreSQL archive, for the command line.
 // `@tracehound/adapters/archive-url` checks a URL without loading any of this.
 
+export { allowedKeys, changeAllowedKeys } from './allowed-keys.js'
 export type { ArchiveQuery } from './archived-traces.js'
 export type { Archive } from './connection.js'
 export {
+  type ArchiveAlert,
   archiveAlerts,
   blankInArchive,
-  changeHolds,
-  holdsIn,
+  type LogTarget,
   logsWith,
+  permitPurge,
   requireEraser,
 } from './custody.js'
-export { upgradeArchive, withArchive } from './migrations.js'
-export { archivedLogs, pullLogs } from './pull.js'
+export { expireInArchive, findExpired } from './expiry.js'
+export type { ExpiryCounts } from './expiry-plan.js'
+export { changeHolds, holdsIn } from './holds.js'
+export { requireMigrated, upgradeArchive, withArchive } from './migrations.js'
+export { type ArchivedLog, archivedLogs, pullLogs } from './pull.js'
 export { searchArchive } from './search.js'
-export { divergenceText, retryWhileBusy, type Shipment, shipAll, troubleText } from './ship.js'
+export { retryWhileBusy, shipAll } from './ship.js'
+export {
+  divergenceText,
+  type Setback,
+  type Shipment,
+  setbackText,
+  troubleText,
+} from './shipment.js'
 export { Shipper } from './shipper.js'

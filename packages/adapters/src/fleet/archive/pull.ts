@@ -1,8 +1,17 @@
 // Fetches logs from the archive, a page at a time, for a store to rebuild.
 
 import { IntegrityError, LOG_ID } from '@tracehound/core/format'
-import type { CopiedLink, LogCopy, RestoreOptions, Store } from '@tracehound/core/store'
+import type {
+  ArchivedLink,
+  LogCopy,
+  RestoreFindings,
+  RestoreOptions,
+  Store,
+} from '@tracehound/core/store'
 import type { Archive } from './connection.js'
+import { holdsIn } from './holds.js'
+import { isMigrated } from './migrations.js'
+import { ruleOnPurge } from './purge-ruling.js'
 
 const PAGE_BYTES = 8 * 1024 * 1024
 const MAX_PAGE_ROWS = 2000
@@ -12,6 +21,8 @@ export interface ArchivedLog {
   id: string
   checkpoint: string
   size: number
+  /** The id that the log has on its host, which differs if it was shipped again after a restore. */
+  original: string
 }
 
 interface LinkRow {
@@ -20,18 +31,23 @@ interface LinkRow {
   level: number
   bytes: Buffer
   block: Buffer | null
+  cameEmpty: boolean
 }
 
-/** `only` narrows the logs. Those that record an erasure in other logs are always included. */
+/**
+ * `only` narrows the logs. Those that record an erasure in other logs are always included, and so
+ * are other versions of the same log, because either may explain what a log lacks.
+ */
 export async function archivedLogs(
   archive: Archive,
   only?: readonly string[],
 ): Promise<ArchivedLog[]> {
+  const original = isMigrated(archive) ? 'coalesce(original, id)' : 'id'
   const logs = await archive.query<ArchivedLog>(
-    `SELECT id, checkpoint, size FROM tracehound.logs
+    `SELECT id, checkpoint, size, ${original} AS original FROM tracehound.logs
      WHERE size > 0 AND (
        $1::text[] IS NULL
-       OR id = ANY($1)
+       OR ${original} IN (SELECT ${original} FROM tracehound.logs WHERE id = ANY($1))
        OR id IN (SELECT log FROM tracehound.entries WHERE type = 'purge')
      )
      ORDER BY id`,
@@ -42,9 +58,11 @@ export async function archivedLogs(
 }
 
 /** A page ends with the row that takes it past PAGE_BYTES, so it always has at least one. */
-function pageQuery(blockColumn: string): string {
-  return `SELECT idx, type, level, bytes, ${blockColumn} FROM (
-      SELECT *, sum(length(bytes) + coalesce(length(block), 0))
+function pageQuery(archive: Archive, withBlocks: boolean): string {
+  const block = withBlocks ? 'block' : 'NULL::bytea'
+  const cameEmpty = isMigrated(archive) ? 'came_empty' : 'true'
+  return `SELECT idx, type, level, bytes, ${block} AS block, ${cameEmpty} AS "cameEmpty" FROM (
+      SELECT *, sum(length(bytes) + coalesce(length(${block}), 0))
         OVER (ORDER BY idx ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS before
       FROM tracehound.entries WHERE log = $1 AND idx >= $2 AND idx < $3
       ORDER BY idx LIMIT ${MAX_PAGE_ROWS}
@@ -56,8 +74,8 @@ async function* fetchLinks(
   archive: Archive,
   { id, size }: ArchivedLog,
   { from, withBlocks }: { from: number; withBlocks: boolean },
-): AsyncGenerator<CopiedLink> {
-  const query = pageQuery(withBlocks ? 'block' : 'NULL AS block')
+): AsyncGenerator<ArchivedLink> {
+  const query = pageQuery(archive, withBlocks)
   const missing = (entry: number): Error =>
     new IntegrityError('the archive lacks the entry', { log: id, entry })
 
@@ -65,10 +83,11 @@ async function* fetchLinks(
   while (next < size) {
     const rows = await archive.query<LinkRow>(query, [id, next, size])
     if (rows.length === 0) throw missing(next)
-    for (const { idx, type, level, bytes, block } of rows) {
+    for (const { idx, type, level, bytes, block, cameEmpty } of rows) {
       if (idx !== next) throw missing(next)
       next += 2 ** level
-      yield { index: idx, isPruned: type === 'pruned', level, bytes, block: block ?? undefined }
+      const isPruned = type === 'pruned'
+      yield { index: idx, isPruned, level, bytes, block: block ?? undefined, cameEmpty }
     }
   }
 }
@@ -77,7 +96,10 @@ function copyOf(archive: Archive, log: ArchivedLog): LogCopy {
   return {
     id: log.id,
     checkpoint: log.checkpoint,
-    links: () => fetchLinks(archive, log, { from: 0, withBlocks: true }),
+    original: log.original,
+    holds: () => holdsIn(archive, log.id),
+    ruleOn: (purge, target) => ruleOnPurge(archive, { source: log.id, purge }, target),
+    links: ({ withBlocks }) => fetchLinks(archive, log, { from: 0, withBlocks }),
     async *linksFromLastSegment() {
       const [last] = await archive.query<{ idx: number | null }>(
         `SELECT max(idx) AS idx FROM tracehound.entries
@@ -95,7 +117,7 @@ export function pullLogs(
   store: Store,
   logs: readonly ArchivedLog[],
   options: RestoreOptions = {},
-): Promise<void> {
+): Promise<RestoreFindings> {
   const copies = logs.map((log) => copyOf(archive, log))
   return store.restoreLogs(copies, options)
 }

@@ -9,6 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import {
   type Entry,
   IntegrityError,
+  messageOf,
   parseCheckpoint,
   TracehoundError,
 } from '@tracehound/core/format'
@@ -20,7 +21,16 @@ import {
   type Store,
 } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
-import { type Destination, type Offer, offerLog } from './offer.js'
+import { CANNOT_CONTINUE, type Destination, type Offer, offerLog } from './offer.js'
+import {
+  causeText,
+  divergenceText,
+  KEY_REFUSAL,
+  type Setback,
+  type Shipment,
+  setbackText,
+  UNLISTED_KEY_REFUSAL,
+} from './shipment.js'
 
 const BUSY_RETRY_MS = 100
 const MAX_BUSY_RETRIES = 300
@@ -28,10 +38,8 @@ const MAX_BUSY_RETRIES = 300
  * The first key of the advisory lock that a shipper takes. The second is a hash of the log's id.
  */
 const SHIPPER_LOCK = 7421
-/** The archive's word for a checkpoint that is signed by a key which it does not accept. */
-const KEY_REFUSAL = 'not signed by the registered key'
-const DISPUTED_HINT =
-  'if this store was restored from a backup, confirm that with "tracehound ship --restored"'
+/** The end of the archive's message for a log that another login registered. */
+const OTHER_ROLE = 'belongs to another role'
 
 /** What a shipper needs to know for a store that was restored. */
 export interface ShipOptions {
@@ -39,45 +47,13 @@ export interface ShipOptions {
   keySource: KeySource
   /** Whether an operator has said that a disputed log comes from a restore. Default: false. */
   isRestored?: boolean | undefined
+  /** Whether the archive looks through the whole log for rows that it has lost. Default: false. */
+  seeksLostRows?: boolean
 }
 
-/** What became of one attempt to ship a log. */
-export interface Shipment {
-  log: string
-  /** Entries that the archive gained. */
-  entries: number
-  /**
-   * `busy`: another shipper has the log. `refused`: the archive does not take it, until an operator
-   * acts. `damaged`: the log fails its own check.
-   */
-  result: 'shipped' | 'busy' | 'refused' | 'damaged'
-  /** Why it was refused or is damaged. */
-  cause?: string
-  /** Whether it stays refused until an operator confirms a restore. */
-  isDisputed?: boolean
-  /** The archive's refusal, if this attempt found that the log has diverged. */
-  divergence?: string
-  /** The id that a diverged log has in the archive, if it needs one. */
-  shippedAs?: string
-}
-
-/** Tells an operator what a shipment with a `divergence` has found, and what follows from it. */
-export function divergenceText({ log, divergence, shippedAs }: Shipment): string {
-  const evidence =
-    shippedAs === undefined
-      ? ''
-      : ` What it has taken since is shipped with it as log ${shippedAs}.`
-  return (
-    `the archive refused log ${log} (${divergence}), and has raised an alert: this store has an ` +
-    'older version of the log, so it was restored from a backup, or rolled back by an intruder. ' +
-    `New evidence goes to a new log, and the old one stays readable here.${evidence}`
-  )
-}
-
-/** Tells an operator why a shipment with a `cause` failed. */
-export function troubleText({ log, result, cause, isDisputed }: Shipment): string {
-  const trouble = `log ${log} is ${result}: ${cause}`
-  return isDisputed ? `${trouble}; ${DISPUTED_HINT}` : trouble
+/** A setback is found only once, so it is told at once, in case the shipment then fails. */
+export interface LogShipOptions extends ShipOptions {
+  onSetback(setback: Setback): void
 }
 
 /** Whether losing the entry would lose a flagged request, or a `purge` of another log. */
@@ -91,10 +67,10 @@ class LogShipment {
   private readonly archive: Archive
   private readonly store: Store
   private readonly log: string
-  private readonly options: ShipOptions
+  private readonly options: LogShipOptions
   private readonly marks: Divergence
 
-  constructor(archive: Archive, store: Store, log: string, options: ShipOptions) {
+  constructor(archive: Archive, store: Store, log: string, options: LogShipOptions) {
     this.archive = archive
     this.store = store
     this.log = log
@@ -105,7 +81,11 @@ class LogShipment {
   async run(): Promise<Shipment> {
     const shipment = this.marks.isDiverged ? await this.shipDiverged() : await this.shipAsItself()
     const { divergence } = shipment
-    return divergence === undefined ? shipment : { ...(await this.shipDiverged()), divergence }
+    if (divergence === undefined) return shipment
+
+    const underNewId = await this.shipDiverged()
+    // Then it is the archive that was restored, which has been reported as a setback.
+    return divergence === CANNOT_CONTINUE ? underNewId : { ...underNewId, divergence }
   }
 
   private async shipAsItself(): Promise<Shipment> {
@@ -114,8 +94,10 @@ class LogShipment {
     const { refusal, entries } = offer
     if (refusal === undefined) {
       marks.endDispute()
-      return { log, entries, result: 'shipped' }
+      return { log, entries, result: 'shipped', inArchive: { id: log, accepted: offer.size } }
     }
+
+    if (refusal === UNLISTED_KEY_REFUSAL) return { log, entries, result: 'refused', cause: refusal }
 
     // A store that never shipped the log, and signs it with a key that has been retired, may as
     // well be a thief's as a restore. That is for an operator to say.
@@ -158,6 +140,8 @@ class LogShipment {
       return { log, entries: 0, result: 'refused', cause }
     }
 
+    // The archive has nothing under a new id, and that must not be taken for a setback.
+    if (marks.archiveId === undefined) store.setArchivePosition(log, { accepted: 0, resumeAt: [] })
     const id = marks.archiveId ?? marks.assignArchiveId()
     const offer = await this.offer({
       id,
@@ -170,7 +154,8 @@ class LogShipment {
       },
     })
     const { refusal, entries, archiveSize } = offer
-    if (refusal === undefined) return { log, entries, result: 'shipped', shippedAs: id }
+    const inArchive = { id, accepted: offer.size }
+    if (refusal === undefined) return { log, entries, result: 'shipped', shippedAs: id, inArchive }
     // The archive has nothing under this id, so it would refuse any other id as well.
     if (archiveSize === 0) return { log, entries, result: 'refused', cause: refusal }
 
@@ -187,8 +172,17 @@ class LogShipment {
   }
 
   private offer(destination: Destination): Promise<Offer> {
-    return offerLog({ archive: this.archive, store: this.store, log: this.log, destination })
+    const { archive, store, log } = this
+    const { seeksLostRows = false, onSetback } = this.options
+    return offerLog({ archive, store, log, destination, seeksLostRows, onSetback })
   }
+}
+
+/** An eraser's command registers the log that records it. That must not stop the host's other logs. */
+function shipmentOfOthersLog(store: Store, log: string): Shipment {
+  if (lagOf(store, log) === 0) return { log, entries: 0, result: 'shipped' }
+  const cause = `it ${OTHER_ROLE}; ship it with that login, or change its owner in tracehound.logs`
+  return { log, entries: 0, result: 'refused', cause }
 }
 
 /** Throws if the archive fails. A fault of the log itself is in the result. */
@@ -196,7 +190,7 @@ export async function shipLog(
   archive: Archive,
   store: Store,
   log: string,
-  options: ShipOptions,
+  options: LogShipOptions,
 ): Promise<Shipment> {
   // Two shippers with checkpoints of different ages would look like a rollback.
   const [lock] = await archive.query<{ taken: boolean }>(
@@ -207,6 +201,7 @@ export async function shipLog(
   try {
     return await new LogShipment(archive, store, log, options).run()
   } catch (error) {
+    if (messageOf(error).endsWith(OTHER_ROLE)) return shipmentOfOthersLog(store, log)
     if (!(error instanceof IntegrityError)) throw error
     return { log, entries: 0, result: 'damaged', cause: error.message }
   } finally {
@@ -231,20 +226,23 @@ export async function retryWhileBusy(
 
 /**
  * Ships every log of the store, and waits for any that another shipper has. Throws on a refusal.
- * `onDiverged` gets a sentence for each log that is found to have diverged.
+ * `warn` gets a sentence for each log that has diverged, or of which the archive has lost a part.
  */
 export async function shipAll(
   archive: Archive,
   store: Store,
-  options: ShipOptions & { onDiverged(text: string): void },
+  options: ShipOptions & { warn(text: string): void },
 ): Promise<void> {
   for (const log of store.ownLogIds()) {
     await retryWhileBusy(async () => {
-      const shipment = await shipLog(archive, store, log, options)
+      const onSetback = (setback: Setback): void => options.warn(setbackText(setback))
+      const shipment = await shipLog(archive, store, log, { ...options, onSetback })
       const { result, cause, divergence } = shipment
-      if (divergence !== undefined) options.onDiverged(divergenceText(shipment))
+      if (divergence !== undefined) options.warn(divergenceText(shipment))
       if (cause !== undefined) {
-        throw new IntegrityError(`the archive did not take the log: ${cause}`, { log })
+        throw new IntegrityError(`the archive did not take the log: ${causeText(shipment)}`, {
+          log,
+        })
       }
       return result === 'busy'
     }, `log ${log}`)

@@ -3,8 +3,9 @@
 import { messageOf } from '@tracehound/core/adapter'
 import { isDenied, type Store } from '@tracehound/core/store'
 import { Archive, type ConnectOptions } from './connection.js'
-import { migrate } from './migrations.js'
-import { markForShipping, type Shipment, type ShipOptions, shipLog } from './ship.js'
+import { isMigrated, migrateIfAllowed } from './migrations.js'
+import { type LogShipOptions, markForShipping, shipLog } from './ship.js'
+import type { Shipment } from './shipment.js'
 
 /**
  * A refused log is offered again only after this, because each offer sends all that is unshipped.
@@ -31,15 +32,19 @@ function unopened(log: string, error: unknown): Shipment {
   return { log, entries: 0, result: 'damaged', cause: `it cannot be opened (${messageOf(error)})` }
 }
 
-/** It connects at its first round, and creates or upgrades the schema if that is needed. */
+/** It connects at its first round, and creates or upgrades the schema if its role may. */
 export class Shipper {
   private readonly url: string
   private readonly store: Store
-  private readonly options: ConnectOptions & ShipOptions
+  private readonly options: ConnectOptions & LogShipOptions
   private readonly lastByLog = new Map<string, LastShipment>()
+  /** The logs in which the archive has looked for lost rows. That takes long, so it is done once. */
+  private readonly searchedLogs = new Set<string>()
+  /** A hole that this store cannot fill must not cause a search in every round. */
+  private readonly logsWithHoles = new Set<string>()
   private archive: Archive | undefined
 
-  constructor(url: string, store: Store, options: ConnectOptions & ShipOptions) {
+  constructor(url: string, store: Store, options: ConnectOptions & LogShipOptions) {
     this.url = url
     this.store = store
     this.options = options
@@ -49,10 +54,9 @@ export class Shipper {
   async round(): Promise<Shipment[]> {
     markForShipping(this.store)
     try {
-      if (this.archive === undefined) {
-        this.archive = await Archive.connect(this.url, this.options)
-        await migrate(this.archive)
-      }
+      this.archive ??= await Archive.connect(this.url, this.options)
+      if (!isMigrated(this.archive)) await migrateIfAllowed(this.archive)
+      await this.forgetShipmentsThatAreLost(this.archive)
       const shipments: Shipment[] = []
       for (const log of this.store.ownLogIds()) {
         shipments.push(await this.ship(this.archive, log).catch((error) => unopened(log, error)))
@@ -70,12 +74,37 @@ export class Shipper {
     this.lastByLog.clear()
   }
 
+  /** A log that has not changed is not offered again, so its loss would otherwise go unnoticed. */
+  private async forgetShipmentsThatAreLost(archive: Archive): Promise<void> {
+    const shipped = [...this.lastByLog.values()].flatMap(({ shipment: { log, inArchive } }) =>
+      inArchive ? [{ log, ...inArchive }] : [],
+    )
+    if (shipped.length === 0 || !isMigrated(archive)) return
+
+    const rows = await archive.query<{ id: string; size: number; isWhole: boolean }>(
+      'SELECT id, size, is_whole AS "isWhole" FROM tracehound.log_sizes($1)',
+      [shipped.map(({ id }) => id)],
+    )
+    const rowById = new Map(rows.map((row) => [row.id, row]))
+    for (const { log, id, accepted } of shipped) {
+      const { size, isWhole } = rowById.get(id) ?? { size: 0, isWhole: true }
+      const hasNewHole = !isWhole && !this.logsWithHoles.has(log)
+      if (isWhole) this.logsWithHoles.delete(log)
+      else this.logsWithHoles.add(log)
+      if (size >= accepted && !hasNewHole) continue
+      this.lastByLog.delete(log)
+      this.searchedLogs.delete(log)
+    }
+  }
+
   private async ship(archive: Archive, log: string): Promise<Shipment> {
     const checkpoint = this.store.checkpointText(log)
     const last = this.lastByLog.get(log)
     if (last && stillApplies(last, checkpoint)) return { ...last.shipment, entries: 0 }
 
-    const shipment = await shipLog(archive, this.store, log, this.options)
+    const seeksLostRows = !this.searchedLogs.has(log)
+    const shipment = await shipLog(archive, this.store, log, { ...this.options, seeksLostRows })
+    if (shipment.result === 'shipped') this.searchedLogs.add(log)
     // A divergence is told once, by the shipment that finds it.
     const { divergence: _, ...lasting } = shipment
     this.lastByLog.set(log, { checkpoint, shipment: lasting, time: Date.now() })

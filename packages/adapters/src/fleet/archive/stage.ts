@@ -7,7 +7,7 @@ import type { Archive } from './connection.js'
 import { searchDataOf } from './terms.js'
 
 /** Small enough that building one does not hold up an application's event loop for long. */
-const BATCH_BYTES = 1 << 20
+export const BATCH_BYTES: number = 1 << 20
 
 /** What staging found. */
 export interface Staged {
@@ -41,7 +41,7 @@ function describe(log: string, { entry, level, bytes, block }: OutgoingLink): ob
 }
 
 /** Links that go to the archive in one call. */
-class Batch {
+export class Batch {
   byteCount = 0
   private readonly log: string
   private readonly start: number
@@ -62,7 +62,7 @@ class Batch {
     this.byteCount += link.bytes.length + (link.block?.length ?? 0)
   }
 
-  /** The arguments of the SQL function `stage`. */
+  /** The arguments of the SQL functions `stage` and `refill`. */
   toValues(): unknown[] {
     const descriptions = JSON.stringify(this.descriptions)
     return [

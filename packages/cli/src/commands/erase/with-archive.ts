@@ -3,6 +3,7 @@
 import {
   type Archive,
   blankInArchive,
+  permitPurge,
   requireEraser,
   withArchive,
 } from '@tracehound/adapters/archive'
@@ -25,6 +26,7 @@ async function eraseInArchive(archive: Archive, erasure: Erasure): Promise<void>
 
   if (flags.dryRun) return
 
+  await permitPurge(archive, targets)
   // The archive gets the signed record before it loses a byte, so that it verifies at every moment.
   const receipt = await erasure.operator.recordPurge(targets)
   if (receipt) erasure.receipts.push(receipt)

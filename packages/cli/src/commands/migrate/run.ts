@@ -7,7 +7,11 @@ import { archiveUrlOf } from '../../store/archive-url.js'
 import type { MigrateFlags } from './command.js'
 
 export async function run(flags: MigrateFlags): Promise<number> {
-  const version = await upgradeArchive(archiveUrlOf(flags.to))
-  await report(flags, { version }, `The archive's schema is at version ${version}.`)
+  const { version, revision } = await upgradeArchive(archiveUrlOf(flags.to))
+  await report(
+    flags,
+    { version },
+    `The archive's schema is at version ${version}, revision ${revision}.`,
+  )
   return EXIT.fine
 }

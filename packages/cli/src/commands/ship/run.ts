@@ -3,8 +3,10 @@
 import {
   divergenceText,
   retryWhileBusy,
+  type Setback,
   type Shipment,
   Shipper,
+  setbackText,
   troubleText,
 } from '@tracehound/adapters/archive'
 import { messageOf, TracehoundError } from '@tracehound/core/adapter'
@@ -86,9 +88,15 @@ class Rounds {
 
 export async function run(flags: ShipFlags): Promise<number> {
   const store = storeOf(flags)
+  // By log, so that it stays small however long `--follow` runs.
+  const setbacks = new Map<string, Setback>()
   const shipper = new Shipper(archiveUrlOf(flags.to), store, {
     keySource: keySourceOf({ keyFile: flags.keyFile }, process.env),
     isRestored: flags.restored,
+    onSetback(setback) {
+      setbacks.set(setback.log, setback)
+      say(`tracehound: ${setbackText(setback)}`)
+    },
   })
   const intervalMs = integerFlag('--interval-ms', flags.intervalMs, INTERVAL_MS)
 
@@ -113,10 +121,11 @@ export async function run(flags: ShipFlags): Promise<number> {
   const shippedLogs = latest.length - refused.length
   await report(
     flags,
-    { entries, logs: latest.length, refused, diverged },
+    { entries, logs: latest.length, refused, diverged, wentBack: [...setbacks.values()] },
     `Shipped ${plural(entries, 'entry', 'entries')} of ${plural(shippedLogs, 'log')}.`,
   )
-  // With `--follow`, a divergence was told when it was found, which may be months ago.
-  const hasFailed = refused.length > 0 || (diverged.length > 0 && !flags.follow)
+  // With `--follow`, these were told when they were found, which may be months ago.
+  const hasRaisedAlert = diverged.length + setbacks.size > 0
+  const hasFailed = refused.length > 0 || (hasRaisedAlert && !flags.follow)
   return hasFailed ? EXIT.integrity : EXIT.fine
 }

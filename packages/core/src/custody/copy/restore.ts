@@ -2,94 +2,52 @@
 // dropped for space.
 
 import { join } from 'node:path'
-import { decodeEntry, type Entry, hasBlock, type Runs } from '../../chain/entry.js'
+import { decodeEntry, type EntryOf, hasBlock } from '../../chain/entry.js'
 import { entryFrame, subtreeFrame } from '../../chain/frames.js'
 import { applyEntry, vaultPath } from '../../chain/state.js'
 import type { LogState } from '../../chain/state-shape.js'
 import { IntegrityError, TracehoundError } from '../../errors.js'
-import type { Disk } from '../../store/files/disk.js'
-import { createFile, withFile, writeAll, zeroRanges } from '../../store/files/files.js'
+import { zeroRanges } from '../../store/files/files.js'
 import {
-  isPulled,
+  listLogs,
   logPath,
+  ownLogs,
   prepareStore,
   randomId,
   type StoreDirectory,
   sidePath,
-  writeSideFile,
 } from '../../store/files/layout.js'
+import { type PulledMark, writePulledMark } from '../../store/files/pulled-mark.js'
 import { openStoreReader } from '../read/checked-store.js'
-import { REMOVAL_BY_REASON } from '../read/vault-status.js'
 import type { StoredLog } from '../reading.js'
-import type { CopiedLink } from './outgoing.js'
-
-/** A log in an archive. Nothing in it is trusted until the rebuilt log has been verified. */
-export interface LogCopy {
-  id: string
-  checkpoint: string
-  /** Every link under the checkpoint, in order, with its block. */
-  links(): AsyncIterable<CopiedLink>
-  /** The links from the last `segment` entry on. They need no blocks. */
-  linksFromLastSegment(): AsyncIterable<CopiedLink>
-}
+import { LogAudit } from './log-audit.js'
+import type { LogCopy } from './log-copy.js'
+import { addUpLosses, type Loss } from './losses.js'
+import { type ForbiddenPurge, PurgeRulings } from './purge-rulings.js'
+import { RangesByFile } from './ranges-by-file.js'
+import { RebuiltFiles } from './rebuilt-files.js'
 
 /** How to rebuild logs. */
 export interface RestoreOptions {
   /**
    * Which removed records to copy all the same, into a temporary store. `purged` keeps those that a
    * `purge` entry covers, so that a check sees whether the archive has blanked them. `all` keeps
-   * every one, for an erasure that must find them. Default: `none`.
+   * every one, for an erasure that must find them, and gives no findings. Default: `none`.
    */
   keepRemoved?: 'none' | 'purged' | 'all'
+  /** Copies no records, for a caller that reads only entries. It gives no findings either. */
+  onlyEntries?: boolean
   /** Is called before each log, with the number of logs that are done. */
   onProgress?(done: number): void
 }
 
-/** The files of a log that is being rebuilt in a temporary directory. */
-class LogFiles {
-  private readonly disk: Disk
-  private readonly path: string
-  private readonly sizes = new Map<string, number>()
-  private readonly erased = new Map<number, Runs>()
-
-  constructor(disk: Disk, path: string) {
-    this.disk = disk
-    this.path = path
-    for (const folder of ['chain', 'vault']) disk.makeDirectory(join(path, folder))
-  }
-
-  /** Without a position, the bytes are appended. */
-  write(name: string, bytes: Uint8Array, position: number = this.sizes.get(name) ?? 0): void {
-    const mode = this.sizes.has(name) ? 'write' : 'create'
-    withFile(this.disk, join(this.path, name), mode, (file) =>
-      writeAll(this.disk, file, bytes, position),
-    )
-    this.sizes.set(name, position + bytes.length)
-  }
-
-  /** What the chain says was erased or cleared stays so, even if the archive has not been told. */
-  applyRemoval(entry: Entry): void {
-    if (entry.type === 'erase') {
-      this.erased.set(entry.file, (this.erased.get(entry.file) ?? []).concat(entry.ranges))
-    }
-    if (entry.type !== 'drop') return
-    const wasRetention = REMOVAL_BY_REASON[entry.reason] === 'expired'
-    const name = vaultPath(entry.file)
-    if (wasRetention || !this.sizes.has(name)) return
-    this.sizes.delete(name)
-    this.disk.remove(join(this.path, name))
-  }
-
-  /** Makes everything durable. */
-  finish(checkpoint: string): void {
-    const { disk, path } = this
-    for (const [file, ranges] of this.erased) zeroRanges(disk, join(path, vaultPath(file)), ranges)
-    for (const name of this.sizes.keys()) {
-      withFile(disk, join(path, name), 'write', (file) => disk.sync(file))
-    }
-    createFile(disk, join(path, 'checkpoint'), Buffer.from(checkpoint))
-    for (const folder of ['chain', 'vault', '']) disk.syncDirectory(join(path, folder))
-  }
+/** What was wrong with the archive. They rest on the rebuilt logs, which must still be verified. */
+export interface RestoreFindings {
+  /** Why a log could not be rebuilt or read. It keeps no other log from being rebuilt. */
+  failures: IntegrityError[]
+  losses: Loss[]
+  /** These have removed nothing from the rebuilt logs, and excuse no loss. */
+  forbiddenPurges: ForbiddenPurge[]
 }
 
 /** The state at the checkpoint, which says where each chain file begins. */
@@ -106,48 +64,83 @@ async function finalStateOf(copy: LogCopy): Promise<LogState> {
   return state
 }
 
-async function buildLog(
-  disk: Disk,
-  path: string,
-  copy: LogCopy,
-  { keepRemoved }: RestoreOptions,
-): Promise<void> {
-  const { chain } = await finalStateOf(copy)
-  const files = new LogFiles(disk, path)
-  for await (const { index, isPruned, level, bytes, block } of copy.links()) {
-    const chainFile = `chain/${chain.findLast(({ start }) => start <= index)?.name}`
-    files.write(chainFile, isPruned ? subtreeFrame(level, bytes) : entryFrame(bytes))
-    if (isPruned) continue
+/** One pull. */
+class Restoration {
+  readonly failures: IntegrityError[] = []
+  private readonly store: StoreDirectory
+  private readonly options: RestoreOptions
+  private readonly ownLogs: readonly string[]
+  private readonly rulings: PurgeRulings
+  private readonly audits = new Map<LogCopy, LogAudit>()
 
-    const entry = decodeEntry(bytes)
-    if (hasBlock(entry) && block) files.write(vaultPath(entry.file), block, entry.block.offset)
-    if (keepRemoved !== 'all') files.applyRemoval(entry)
-  }
-  files.finish(copy.checkpoint)
-}
-
-async function restoreLog(
-  store: StoreDirectory,
-  copy: LogCopy,
-  options: RestoreOptions,
-): Promise<void> {
-  const { disk } = store
-  if (disk.stat(logPath(store, copy.id)) && !isPulled(store, copy.id)) {
-    const message = `${store.dir} has its own log ${copy.id}; pull into another directory`
-    throw new TracehoundError('invalid_input', message)
+  constructor(store: StoreDirectory, options: RestoreOptions) {
+    this.store = store
+    this.options = options
+    this.ownLogs = ownLogs(store)
+    this.rulings = new PurgeRulings((log) => this.ownLogs.includes(log))
   }
 
-  prepareStore(store)
-  const temporary = sidePath(store, 'tmp', randomId())
-  try {
-    await buildLog(disk, temporary, copy, options)
-    // The log is marked as pulled before it appears, so that no writer can take it.
-    writeSideFile(store, sidePath(store, 'pulled', copy.id), '')
-    disk.remove(logPath(store, copy.id))
-    disk.rename(temporary, logPath(store, copy.id))
-    disk.syncDirectory(join(store.dir, 'logs'))
-  } finally {
-    disk.remove(temporary)
+  async restore(copy: LogCopy): Promise<void> {
+    const { store } = this
+    const { disk } = store
+    if (this.ownLogs.includes(copy.id)) {
+      const message = `${store.dir} has its own log ${copy.id}; pull into another directory`
+      throw new TracehoundError('invalid_input', message)
+    }
+
+    prepareStore(store)
+    const temporary = sidePath(store, 'tmp', randomId())
+    try {
+      const files = new RebuiltFiles(disk, temporary)
+      const mark = await this.build(copy, files)
+      files.finish(copy.checkpoint)
+      // The log is marked as pulled before it appears, so that no writer can take it.
+      writePulledMark(store, copy.id, mark)
+      disk.remove(logPath(store, copy.id))
+      disk.rename(temporary, logPath(store, copy.id))
+      disk.syncDirectory(join(store.dir, 'logs'))
+    } catch (error) {
+      if (!(error instanceof IntegrityError)) throw error
+      this.audits.delete(copy)
+      this.failures.push(new IntegrityError(error.message, { ...error.place, log: copy.id }))
+    } finally {
+      disk.remove(temporary)
+    }
+  }
+
+  /** Call it last, because a purge in any log can excuse what another lacks. */
+  async findings(): Promise<RestoreFindings> {
+    const { audits, rulings, failures } = this
+    const lostByLog = new Map(
+      [...audits].map(([copy, audit]) => [copy, audit.losses(rulings.purgedIn(copy.id))]),
+    )
+    return { failures, losses: await addUpLosses(lostByLog), forbiddenPurges: rulings.forbidden }
+  }
+
+  private async build(copy: LogCopy, files: RebuiltFiles): Promise<PulledMark> {
+    const { keepRemoved, onlyEntries = false } = this.options
+    const state = await finalStateOf(copy)
+    const isAudited = keepRemoved !== 'all' && !onlyEntries
+    const audit = isAudited ? new LogAudit(state, new RangesByFile(await copy.holds())) : undefined
+    const purges: EntryOf<'purge'>[] = []
+
+    for await (const link of copy.links({ withBlocks: !onlyEntries })) {
+      const { index, isPruned, level, bytes, block } = link
+      const chainFile = `chain/${state.chain.findLast(({ start }) => start <= index)?.name}`
+      files.write(chainFile, isPruned ? subtreeFrame(level, bytes) : entryFrame(bytes))
+
+      const entry = isPruned ? undefined : decodeEntry(bytes)
+      audit?.add(link, entry)
+      if (entry?.type === 'purge') purges.push(entry)
+      if (entry && hasBlock(entry) && block) {
+        files.write(vaultPath(entry.file), block, entry.block.offset)
+      }
+    }
+    if (audit === undefined) return { restored: [], spared: [] }
+
+    this.audits.set(copy, audit)
+    files.padListedFiles(state)
+    return { restored: files.applyRemovals(audit), spared: await this.rulings.add(copy, purges) }
   }
 }
 
@@ -158,19 +151,24 @@ export function blankPurgedRanges(store: StoreDirectory, log: StoredLog): void {
   }
 }
 
-/** What was erased in an earlier copy of a log must not come back with a new one. */
-async function repeatPurges(store: StoreDirectory, copies: readonly LogCopy[]): Promise<void> {
+/**
+ * What was erased in an earlier copy of a log must not come back with a new one. Returns the damage
+ * in the store, because a log that cannot be read may record a purge.
+ */
+async function repeatPurges(
+  store: StoreDirectory,
+  copies: readonly LogCopy[],
+): Promise<readonly IntegrityError[]> {
+  if (listLogs(store).length === 0) return []
   const reader = await openStoreReader(store)
   try {
     for (const log of reader.logs) {
       if (copies.some(({ id }) => id === log.id)) blankPurgedRanges(store, log)
     }
+    return reader.damaged
   } finally {
     reader.close()
   }
-  // A log that cannot be read may record a purge, so the caller has to know.
-  const [damage] = reader.damaged
-  if (damage) throw damage
 }
 
 /** See `Store.restoreLogs`. */
@@ -178,11 +176,15 @@ export async function restoreLogs(
   store: StoreDirectory,
   copies: readonly LogCopy[],
   options: RestoreOptions,
-): Promise<void> {
-  const { keepRemoved = 'none', onProgress } = options
+): Promise<RestoreFindings> {
+  const { keepRemoved = 'none', onlyEntries, onProgress } = options
+  const restoration = new Restoration(store, options)
   for (const [done, copy] of copies.entries()) {
     onProgress?.(done)
-    await restoreLog(store, copy, options)
+    await restoration.restore(copy)
   }
-  if (keepRemoved === 'none') await repeatPurges(store, copies)
+  if (keepRemoved === 'none' && !onlyEntries) {
+    restoration.failures.push(...(await repeatPurges(store, copies)))
+  }
+  return restoration.findings()
 }

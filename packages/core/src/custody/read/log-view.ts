@@ -26,6 +26,7 @@ import { type SalvagedLog, salvageLog } from '../../store/read/salvage/salvage.j
 import type { LostEntries, SalvagedChain } from '../../store/read/salvage/salvaged-chain.js'
 import type { CommittedLog } from '../reading.js'
 import { ChainFileIndex } from './chain-index.js'
+import { applyPulledMark } from './pulled-removals.js'
 
 /** The hashes of subtrees of this many entries and more are remembered, for proofs. */
 export const LARGE_SUBTREE_ENTRIES = 256
@@ -255,12 +256,13 @@ export class LogView {
     try {
       if (this.salvaged) this.loadSalvaged(this.salvaged.chain, listeners)
       else this.loadIntact(listeners)
+      for (const byFile of [this.erased, this.erasedOnRequest]) {
+        for (const [file, ranges] of byFile) byFile.set(file, normalizeRuns(ranges))
+      }
+      applyPulledMark(this)
     } catch (error) {
       this.close()
       throw error
-    }
-    for (const byFile of [this.erased, this.erasedOnRequest]) {
-      for (const [file, ranges] of byFile) byFile.set(file, normalizeRuns(ranges))
     }
     return this
   }

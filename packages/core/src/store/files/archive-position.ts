@@ -2,6 +2,7 @@
 //
 // The file is one line of decimal numbers: `accepted`, and then each size in `resumeAt`.
 
+import { hasMark, readArchiveId } from './copy-marks.js'
 import { readFile } from './files.js'
 import { unlessDenied } from './inaccessible.js'
 import { type StoreDirectory, sidePath, writeSideFile } from './layout.js'
@@ -37,6 +38,26 @@ export function assumedArchivePosition(
 ): ArchivePosition | undefined {
   const read = unlessDenied(store, () => ({ position: readArchivePosition(store, log) }))
   return read === undefined ? { accepted: 0, resumeAt: [] } : read.position
+}
+
+/**
+ * The field `shipped` for an entry that removes something from a log of `size` entries. Under the
+ * log's signature, it tells a verifier what the archive must have. Without a shipper there is none.
+ */
+export function shippedField(
+  store: StoreDirectory,
+  log: string,
+  size: number,
+): { shipped?: number } {
+  const position = assumedArchivePosition(store, log)
+  if (position === undefined) return {}
+
+  // The position of a diverged log that is no longer shipped only tells retention not to wait.
+  const isShipped = unlessDenied(
+    store,
+    () => !hasMark(store, 'diverged', log) || readArchiveId(store, log) !== undefined,
+  )
+  return { shipped: isShipped && position.accepted <= size ? position.accepted : 0 }
 }
 
 /** Replaces the log's archive position, atomically and durably. */

@@ -9,6 +9,7 @@ import { fileName, findVaultFile, vaultFileNeeding } from '../../chain/state.js'
 import type { ChainFile } from '../../chain/state-shape.js'
 import { IntegrityError } from '../../errors.js'
 import { listLogs } from '../files/layout.js'
+import { shippedField } from '../files/archive-position.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { checkChainFile, readChainFile } from '../read/chain-file-check.js'
 import type { ChainLink } from '../read/chain-scan.js'
@@ -148,6 +149,7 @@ export function pruneFiles(
   const keptBytes = needs.reduce((total, [, bytes]) => total + bytes, 0)
   writer.append({
     type: 'prune',
+    ...shippedField(writer.store, writer.lock.log, writer.size),
     chain: {
       name,
       start: first.start,

@@ -4,6 +4,7 @@
 import type { RemovalReason, Runs } from '../../chain/entry.js'
 import { normalizeRuns, subtractRuns } from '../../chain/runs.js'
 import type { VaultFile } from '../../chain/state-shape.js'
+import { shippedField } from '../files/archive-position.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { neededNotes, readTrail, type Trail } from './trail.js'
 
@@ -22,13 +23,14 @@ function appendRemoval(
   notes: Runs,
   fields: RemovalFields & { reason: RemovalReason },
 ): void {
+  const shipped = shippedField(writer.store, writer.lock.log, writer.size)
   const kept = normalizeRuns([...file.held, ...notes])
   if (kept.length === 0) {
-    writer.append({ type: 'drop', file: file.id, ...fields })
+    writer.append({ type: 'drop', file: file.id, ...shipped, ...fields })
     return
   }
   const ranges = subtractRuns([0, file.bytes], kept)
-  writer.append({ type: 'erase', file: file.id, ranges, ...fields })
+  writer.append({ type: 'erase', file: file.id, ranges, ...shipped, ...fields })
 }
 
 /** Drops the file, or empties it of all that need not stay. */

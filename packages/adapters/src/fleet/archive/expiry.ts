@@ -1,0 +1,61 @@
+// The archive's retention: finds what is too old in a log, and removes it. That needs the eraser's
+// role, and a `purge` entry that records it must be in the archive first.
+
+import { normalizeRuns, type Runs } from '@tracehound/core/format'
+import type { FileRanges, StoredLog } from '@tracehound/core/store'
+import type { Archive } from './connection.js'
+import { blankInFile, type LogTarget } from './custody.js'
+import { type ExpiryCounts, planExpiry } from './expiry-plan.js'
+
+async function rangesByFile(
+  archive: Archive,
+  query: string,
+  log: string,
+): Promise<Map<number, Runs>> {
+  const byFile = new Map<number, Runs>()
+  for (const { file, ranges } of await archive.query<FileRanges>(query, [log])) {
+    byFile.set(file, normalizeRuns([...(byFile.get(file) ?? []), ...ranges]))
+  }
+  return byFile
+}
+
+/** What `log`, a checked copy of an archived log, has from before a time. It adds to `counts`. */
+export async function findExpired(
+  archive: Archive,
+  log: StoredLog,
+  before: number,
+  counts: ExpiryCounts,
+): Promise<LogTarget[]> {
+  const held = await rangesByFile(
+    archive,
+    'SELECT file, ranges FROM tracehound.all_holds WHERE log = $1',
+    log.id,
+  )
+  const blanked = await rangesByFile(
+    archive,
+    'SELECT file, blanked AS ranges FROM tracehound.erasures WHERE log = $1',
+    log.id,
+  )
+  const empty = await archive.query<{ idx: number }>(
+    'SELECT idx FROM tracehound.entries WHERE log = $1 AND came_empty AND file IS NOT NULL',
+    [log.id],
+  )
+  const cameEmpty = new Set(empty.map(({ idx }) => idx))
+  const input = { entries: () => log.entries(), before, held, blanked, cameEmpty }
+  return planExpiry(input, counts).map((ranges) => ({ log: log.id, ...ranges }))
+}
+
+/** Each file has a transaction of its own, so that no shipper waits for long. */
+export async function expireInArchive(
+  archive: Archive,
+  targets: readonly LogTarget[],
+): Promise<void> {
+  for (const target of targets) {
+    await archive.query('BEGIN')
+    // A block that stays in part gets new search terms, which only this side can work out.
+    await blankInFile(archive, target, { skipsWholeBlocks: true })
+    const { log, file, ranges } = target
+    await archive.query('SELECT tracehound.expire($1, $2, $3)', [log, file, ranges])
+    await archive.query('COMMIT')
+  }
+}

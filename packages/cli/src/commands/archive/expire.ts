@@ -1,0 +1,126 @@
+// `tracehound archive expire` is the archive's retention. It removes old records that are not held,
+// and first ships a signed `purge` entry, by which `verify --archive` tells that from a loss.
+
+import {
+  type Archive,
+  type ArchivedLog,
+  archivedLogs,
+  type ExpiryCounts,
+  expireInArchive,
+  findExpired,
+  type LogTarget,
+  permitPurge,
+  pullLogs,
+  requireEraser,
+  requireMigrated,
+  withArchive,
+} from '@tracehound/adapters/archive'
+import { IntegrityError, type Note } from '@tracehound/core/format'
+import { noteOf, type Receipt, type Signer } from '@tracehound/core/store'
+import { badInput, EXIT } from '../../exit.js'
+import { timeFlag } from '../../flags.js'
+import { confirm } from '../../output/confirm.js'
+import { placeText } from '../../output/failure.js'
+import { report, say } from '../../output/streams.js'
+import { checkpointLines, isoTime, plural } from '../../output/words.js'
+import { archiveUrlOf } from '../../store/archive-url.js'
+import { requireSigner, storeOf } from '../../store/open.js'
+import { shipStore } from '../../store/ship-all.js'
+import { withTemporaryStore } from '../../store/temporary.js'
+import type { ExpireFlags } from './command.js'
+
+/** What is too old in the whole archive. */
+interface Plan {
+  before: number
+  targets: LogTarget[]
+  counts: ExpiryCounts
+  /** The logs that failed their check, and so were left alone. */
+  skipped: string[]
+}
+
+/** The times come from a checked copy, or the operator would sign for whatever the database said. */
+function planLog(archive: Archive, log: ArchivedLog, plan: Plan): Promise<LogTarget[]> {
+  return withTemporaryStore(async (copy) => {
+    const { failures } = await pullLogs(archive, copy, [log], { onlyEntries: true })
+    if (failures[0]) throw failures[0]
+    const reader = await copy.read()
+    try {
+      const [checked] = reader.logs
+      if (checked === undefined || checked.isDamaged) throw reader.damaged[0]
+      return await findExpired(archive, checked, plan.before, plan.counts)
+    } finally {
+      reader.close()
+    }
+  })
+}
+
+async function planArchive(archive: Archive, before: number): Promise<Plan> {
+  const counts = { captures: 0, sightings: 0, records: 0, bytes: 0, held: 0 }
+  const plan: Plan = { before, targets: [], counts, skipped: [] }
+  for (const log of await archivedLogs(archive)) {
+    try {
+      plan.targets = plan.targets.concat(await planLog(archive, log, plan))
+    } catch (error) {
+      if (!(error instanceof IntegrityError)) throw error
+      say(`tracehound: ${placeText(error.place, error.message)}; that log is left alone`)
+      plan.skipped.push(log.id)
+    }
+  }
+  return plan
+}
+
+/**
+ * The purge gets a log of its own. In the operator's store, it would also remove the records from
+ * that store's own logs, which have their own retention.
+ */
+function recordExpiry(
+  archive: Archive,
+  targets: readonly LogTarget[],
+  { signer, note, flags }: { signer: Signer; note: Note; flags: ExpireFlags },
+): Promise<Receipt | undefined> {
+  return withTemporaryStore(async (store) => {
+    const receipt = await store.operator(signer, note).recordPurge(targets, 'age')
+    await permitPurge(archive, targets)
+    await shipStore(archive, store, flags)
+    return receipt
+  })
+}
+
+function tracesText({ captures, sightings }: ExpiryCounts): string {
+  return `${plural(captures, 'capture')} and ${plural(sightings, 'sighting')}`
+}
+
+function reportExpiry(flags: ExpireFlags, plan: Plan, receipt: Receipt | undefined): Promise<void> {
+  const { before, counts, skipped } = plan
+  const dryRun = flags.dryRun === true
+  const lines = [
+    `${dryRun ? 'Would expire' : 'Expired'} ${tracesText(counts)} from before ${isoTime(before)}, ` +
+      `in ${plural(counts.records, 'record')} of ${plural(counts.bytes, 'byte')}.`,
+  ]
+  if (counts.held > 0) lines.push(`A hold keeps ${plural(counts.held, 'older trace')}.`)
+  if (receipt) lines.push('', 'Recorded under:', ...checkpointLines(receipt.checkpoint))
+  const checkpoint = receipt?.checkpoint ?? null
+  return report(flags, { before, dryRun, ...counts, skipped, checkpoint }, ...lines)
+}
+
+export function run(flags: ExpireFlags): Promise<number> {
+  const before = timeFlag('--before', flags.before)
+  if (before > Date.now()) throw badInput('--before must not lie in the future')
+  const note = noteOf(flags.reason ?? `retention of all from before ${isoTime(before)}`)
+  const signer = flags.dryRun ? undefined : requireSigner(storeOf(flags), flags)
+
+  return withArchive(archiveUrlOf(flags.archive), async (archive) => {
+    requireMigrated(archive, 'retention')
+    if (signer) await requireEraser(archive, 'removals for age')
+
+    const plan = await archive.inSnapshot(() => planArchive(archive, before))
+    let receipt: Receipt | undefined
+    if (signer && plan.targets.length > 0) {
+      await confirm(flags, `Remove ${tracesText(plan.counts)} from the archive for good?`)
+      receipt = await recordExpiry(archive, plan.targets, { signer, note, flags })
+      await expireInArchive(archive, plan.targets)
+    }
+    await reportExpiry(flags, plan, receipt)
+    return plan.skipped.length > 0 ? EXIT.integrity : EXIT.fine
+  })
+}

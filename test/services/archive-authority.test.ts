@@ -1,0 +1,238 @@
+// Who may remove what from the archive: purges, holds, retention and the list of keys.
+
+import { join } from 'node:path'
+import { shipToArchive } from 'tracehound/postgres'
+import { expect, test } from 'vitest'
+import { revealed, storeWith, type TestArchive, useArchives } from '../support/archive.ts'
+import {
+  cli,
+  copyOf,
+  DAY,
+  filesWith,
+  keyOf,
+  listed,
+  open,
+  scratch,
+  shiftedClock,
+  verified,
+} from '../support/index.ts'
+
+const archives = useArchives()
+const ERASE = ['erase', '--reason', 'asked', '--yes']
+
+/** A store whose own log has a purge of a trace of the archive, under the key of the store `of`. */
+async function withPurge(archive: TestArchive, of: string, traceId: string): Promise<string> {
+  const { dir } = await archive.pull()
+  const { code } = await cli(dir, ...ERASE, '--trace-id', traceId, '--key-file', join(of, 'key'))
+  expect(code).toBe(0)
+  return dir
+}
+
+test("a host's purge of another role's evidence is an alert, and has no effect anywhere", async () => {
+  const archive = await archives.fresh()
+  const victim = storeWith(['a', 'b'])
+  await archive.ship(victim, 'web1')
+  const thief = await withPurge(archive, victim, 'a')
+  await archive.ship(thief, 'web2')
+  expect(await archive.alerts()).toEqual([expect.stringContaining('no eraser permitted')])
+  expect((await archive.verify()).causes).toContain('role web2')
+
+  const { dir, json } = await archive.pull()
+  expect(json.forbiddenPurges).toHaveLength(1)
+  await cli(dir, ...ERASE, '--trace-id', 'b', '--key-file', join(victim, 'key'))
+  await archive.pull(dir)
+  expect([await revealed(dir, 'a'), await revealed(dir, 'b')]).toEqual(['"A"', 3])
+  await verified(dir)
+
+  // The victim pulls the thief's log into its own store, and then erases something else.
+  await archive.pull(victim, '--log', json.forbiddenPurges[0].log)
+  await cli(victim, ...ERASE, '--trace-id', 'b')
+  expect(await revealed(victim, 'a')).toBe('"A"')
+
+  await archive.sql('DELETE FROM tracehound.alerts')
+  expect(await archive.verify()).toMatchObject({ code: 0, json: { pendingRemovals: 0 } })
+  await archive.sql(`UPDATE tracehound.entries
+    SET block = overlay(block PLACING '\\x000000'::bytea FROM position('"A"' IN block))
+    WHERE position('"A"' IN block) > 0`)
+  expect((await archive.verify()).code).toBe(1)
+
+  // It makes no difference if the purge comes first.
+  const other = await archives.fresh()
+  await other.ship(thief, 'web2')
+  await other.sql('DELETE FROM tracehound.alerts')
+  await other.ship(victim, 'web1')
+  expect(await other.alerts()).toContainEqual(expect.stringContaining('no eraser permitted'))
+})
+
+test("a host's own removals count on pull, but not against the archive's hold", async () => {
+  const archive = await archives.fresh()
+  const dir = storeWith(['purged', 'held', 'erased', 'cleared'])
+  await archive.ship(dir)
+  await archive.officer(scratch(), 'hold', '--trace-id', 'held')
+  await archive.ship(await withPurge(archive, dir, 'purged'))
+  await archive.ship(await withPurge(archive, dir, 'held'))
+  for (const id of ['held', 'erased']) await cli(dir, ...ERASE, '--trace-id', id)
+  await archive.ship(dir)
+  const stored = async (): Promise<string[]> => {
+    const { dir: copy } = await archive.pull()
+    await verified(copy)
+    const texts = ['PURGED', 'HELD', 'ERASED', 'CLEARED']
+    expect(await revealed(copy, 'held')).toBe('"HELD"')
+    return texts.filter((text) => filesWith(copy, text).length > 0)
+  }
+  expect(await stored()).toEqual(['HELD', 'CLEARED'])
+
+  expect((await cli(dir, 'disk', 'clear', '--yes')).code).toBe(0)
+  await archive.ship(dir)
+  expect([await stored(), await archive.alerts()]).toEqual([['HELD'], []])
+})
+
+test('the database refuses to remove or hide held bytes, whoever asks', async () => {
+  const archive = await archives.fresh()
+  const dir = storeWith(['on-host', 'in-archive', 'free'])
+  await cli(dir, 'hold', '--trace-id', 'on-host')
+  await archive.ship(dir)
+  await archive.officer(scratch(), 'hold', '--trace-id', 'in-archive')
+  const blank = (ranges: string): Promise<unknown> =>
+    archive.sql(
+      `SELECT tracehound.blank(log, idx, ${ranges}, '{}') FROM tracehound.entries
+       WHERE type = 'capture'`,
+      [],
+      'officer',
+    )
+  const around = (text: string): string => `ARRAY[position('${text}' IN block) - 1, ${text.length}]`
+
+  for (const text of ['ON-HOST', 'IN-ARCHIVE']) {
+    await expect(blank(around(text)), text).rejects.toThrow('under a hold')
+  }
+  for (const ranges of ["'{0}'", "'{0,NULL}'", "'{-1,9}'", 'NULL']) {
+    await expect(blank(ranges), ranges).rejects.toThrow('pairs of a start and a length')
+  }
+  for (const [statement, user] of [
+    ["SELECT tracehound.expire(id, 0, '{0,9999}') FROM tracehound.logs", 'officer'],
+    ['UPDATE tracehound.entries SET block = NULL', undefined],
+    ['DELETE FROM tracehound.entries', undefined],
+  ]) {
+    await expect(archive.sql(statement, [], user), statement).rejects.toThrow('under a hold')
+  }
+  for (const statement of [
+    'SELECT tracehound.own_log(id) FROM tracehound.logs',
+    "SELECT tracehound.note_erasure('', 0, '{}', '{}')",
+    'DELETE FROM tracehound.chain_holds',
+    'DELETE FROM tracehound.hold_changes',
+  ]) {
+    await expect(archive.sql(statement, [], 'officer')).rejects.toThrow('permission denied')
+  }
+  for (const call of ["permit_purge('', 0, '{}')", "expire('', 0, '{}')", "allow_key('')"]) {
+    const calling = archive.sql(`SELECT tracehound.${call}`, [], 'web1')
+    await expect(calling).rejects.toThrow('permission denied')
+  }
+
+  const terms =
+    'SELECT ARRAY(SELECT DISTINCT unnest(terms) ORDER BY 1) FROM tracehound.entries ORDER BY idx'
+  const before = await archive.sql(terms)
+  await blank("'{}'")
+  await archive.sql('SELECT tracehound.unstage(id) FROM tracehound.logs', [], 'officer')
+  expect(await archive.sql(terms)).toEqual(before)
+
+  await cli(dir, 'hold', 'release', '--trace-id', 'on-host')
+  await archive.ship(dir)
+  await blank(around('"ON-HOST"'))
+  // No signed entry records that.
+  expect([await archive.has('ON-HOST'), (await archive.verify()).code]).toEqual([false, 1])
+})
+
+test('retention removes what is old and not held, with its terms, under a signature', async () => {
+  const archive = await archives.fresh()
+  const clock = shiftedClock(-40 * DAY)
+  const { th, dir, take } = open({ clock, store: { vault: { maxAgeMs: 0 } } })
+  for (const id of ['alone', 'old', 'on-host', 'in-archive', 'repeated']) {
+    take({ id, payload: id.toUpperCase(), source: { ip: `192.0.2.${id.length}` } })
+    if (id === 'alone') await th.flush()
+  }
+  await th.flush()
+  clock.shift(40 * DAY)
+  take({ id: 'sighting', payload: 'REPEATED' })
+  take({ id: 'new', payload: 'NEW' })
+  th.shutdown()
+  await cli(dir, 'hold', '--trace-id', 'on-host')
+  await archive.ship(dir)
+  await archive.officer(scratch(), 'hold', '--trace-id', 'in-archive')
+  const expire = (...flags: string[]) =>
+    archive.officer(dir, 'archive', 'expire', '--before', '30d', ...flags)
+
+  const counts = { captures: 3, sightings: 0, held: 2 }
+  expect((await expire('--dry-run')).json).toMatchObject({ ...counts, checkpoint: null })
+  expect(await expire()).toMatchObject({ code: 2, stderr: expect.stringContaining('--yes') })
+  expect(await archive.has('OLD')).toBe(true)
+  expect((await expire('--yes')).json).toMatchObject({ ...counts, checkpoint: expect.any(String) })
+  expect((await expire('--yes')).json).toMatchObject({ records: 0, checkpoint: null })
+
+  const left = []
+  for (const text of ['ALONE', 'OLD', 'ON-HOST', 'IN-ARCHIVE', 'REPEATED', 'NEW']) {
+    if (await archive.has(text)) left.push(text)
+  }
+  expect(left).toEqual(['ON-HOST', 'IN-ARCHIVE', 'REPEATED', 'NEW'])
+  const indexed = await archive.sql(`SELECT host FROM unnest('{3,5,7}'::int[]) AS host
+    WHERE tracehound.term_of_hash(encode(sha256(('ip 192.0.2.' || host)::bytea), 'hex'))
+      IN (SELECT unnest(terms) FROM tracehound.entries)`)
+  expect(indexed).toEqual([{ host: 7 }])
+
+  const verification = await archive.verify(dir, '--key', await keyOf(dir))
+  expect(verification).toMatchObject({ code: 0, json: { pendingRemovals: 0 } })
+  expect([(await archive.ship(dir)).code, await revealed(dir, 'old')]).toEqual([0, '"OLD"'])
+  const { dir: copy } = await archive.pull()
+  expect([await revealed(copy, 'sighting'), await revealed(copy, 'old')]).toEqual(['"REPEATED"', 3])
+
+  await archive.sql("DELETE FROM tracehound.logs WHERE owner = 'officer'")
+  expect((await archive.verify()).causes).toContain('evidence that was shipped is missing')
+})
+
+test('only listed keys, and those that they hand over to, may register a log', async () => {
+  const archive = await archives.fresh()
+  const keys = (...args: string[]) => archive.officer('.', 'archive', 'keys', ...args)
+  const fleet = storeWith(['a'])
+  const thief = copyOf(fleet)
+  await cli(fleet, 'key', 'rotate')
+  const key = await keyOf(fleet)
+  expect((await keys('add', key)).json).toMatchObject({ keys: 1 })
+  expect((await keys('list')).lines).toMatchObject([{ key, actor: 'officer' }])
+
+  const { th, dir, take } = open({ store: { keyFile: join(thief, 'key') } })
+  take()
+  const shipping = shipToArchive({ agent: th.agent, url: archive.as('web2') })
+  await expect(shipping.flush()).rejects.toThrow('archive keys add')
+  expect(th.snapshot()).toMatchObject({
+    health: 'critical',
+    reasons: [{ code: 'archive_refused' }],
+  })
+  th.shutdown()
+
+  // The thief has the retired key and the log's id, and gets no claim on that id.
+  expect((await archive.ship(thief, 'web2')).code).toBe(1)
+  await cli(fleet, 'key', 'rotate')
+  expect((await archive.ship(fleet)).code).toBe(0)
+  expect(await listed('.', '--archive', archive.as())).toHaveLength(1)
+
+  expect([(await keys('add', 'nonsense')).code, (await keys('remove', key)).code]).toEqual([2, 0])
+  expect([(await keys('remove', key)).code, (await archive.ship(dir, 'web2')).code]).toEqual([3, 0])
+})
+
+test("an eraser's purge counts whoever ships it, and its log does not stop the host's", async () => {
+  const archive = await archives.fresh()
+  const other = storeWith(['a'])
+  await archive.ship(other, 'web2')
+  const { th, dir, take } = open({ store: { keyFile: join(other, 'key') } })
+  take()
+  const shipping = shipToArchive({ agent: th.agent, url: archive.as('web1'), intervalMs: 1 })
+  await shipping.flush()
+  await archive.officer(dir, ...ERASE, '--trace-id', 'a', '--key-file', join(other, 'key'))
+  await archive.sql(
+    "UPDATE tracehound.logs SET owner = 'officer' WHERE id IN (SELECT log FROM tracehound.purges)",
+  )
+  take({ payload: 'LATER' })
+  th.shutdown()
+  expect((await archive.ship(dir)).code).toBe(0)
+  expect([await archive.has('"A"'), await archive.has('LATER')]).toEqual([false, true])
+  expect(await archive.verify()).toMatchObject({ code: 0, causes: '' })
+})
