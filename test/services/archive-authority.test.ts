@@ -236,3 +236,19 @@ test("an eraser's purge counts whoever ships it, and its log does not stop the h
   expect([await archive.has('"A"'), await archive.has('LATER')]).toEqual([false, true])
   expect(await archive.verify()).toMatchObject({ code: 0, causes: '' })
 })
+
+test('a log that cannot be read keeps no other from being pulled or found', async () => {
+  const archive = await archives.fresh()
+  await archive.ship(storeWith(['a']), 'web1')
+  await archive.sql(`INSERT INTO tracehound.logs (id, owner, first_key, key, checkpoint, size)
+      SELECT '0000000000000000', 'web2', key, key, checkpoint, 1 FROM tracehound.logs;
+    INSERT INTO tracehound.entries (log, idx, type, level, bytes, terms)
+      SELECT '0000000000000000', 0, type, 0, 'junk', terms FROM tracehound.entries
+      WHERE type = 'capture'`)
+  const { code, dir, json } = await archive.pull()
+  expect([code, json.logs, await revealed(dir, 'a')]).toEqual([1, 1, '"A"'])
+  expect(await archive.officer('.', 'inspect')).toMatchObject({
+    code: 1,
+    lines: [{ traceId: 'a' }],
+  })
+})

@@ -1,6 +1,7 @@
 // Finds traces across the fleet. The index offers candidate entries, their rows say which serials
 // may have a trace that matches, and a page then fetches all that belongs to those serials.
 
+import { IntegrityError } from '@tracehound/core/format'
 import { type FoundTrace, SerialSet, type TraceEntry } from '@tracehound/core/store'
 import { EntryOpener, type OpenedEntry, PAGE_ENTRIES } from './archived-entries.js'
 import { type ArchiveQuery, readRow } from './archived-traces.js'
@@ -45,7 +46,10 @@ function mayLeadToMatch(query: ArchiveQuery, opened: OpenedEntry, row: number): 
 async function mayHaveSeverity(search: ArchiveSearch, candidate: Candidate): Promise<boolean> {
   const wanted = search.query.severities
   if (wanted === undefined || candidate.type !== 'sighting') return true
-  const severity = await search.severities.of(candidate)
+  // The search of the candidate's log reports an entry that cannot be read.
+  const severity = await search.severities.of(candidate).catch((error) => {
+    if (!(error instanceof IntegrityError)) throw error
+  })
   return severity === undefined || wanted.includes(severity)
 }
 
@@ -88,10 +92,14 @@ async function* tracesOfLog(
   }
 }
 
-/** Log by log, each trace that matches, and each capture that a stored sighting which matches repeats. */
+/**
+ * Log by log, each trace that matches, and each capture that a stored sighting which matches repeats.
+ * One host must not be able to hide the others' traces, so damage ends only the search of its log.
+ */
 export async function* searchArchive(
   archive: Archive,
   query: ArchiveQuery,
+  onDamage: (log: string, error: IntegrityError) => void,
 ): AsyncGenerator<FoundTrace> {
   const opener = await EntryOpener.create(archive, query.identities)
   const search = { archive, query, opener, severities: new FileSeverities(archive) }
@@ -99,6 +107,11 @@ export async function* searchArchive(
   await archive.query('SET enable_seqscan = off; SET jit = off')
 
   for (const [log, candidates] of await findCandidates(search)) {
-    yield* tracesOfLog(search, log, candidates)
+    try {
+      yield* tracesOfLog(search, log, candidates)
+    } catch (error) {
+      if (!(error instanceof IntegrityError)) throw error
+      onDamage(log, error)
+    }
   }
 }

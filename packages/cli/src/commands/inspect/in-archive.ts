@@ -6,8 +6,10 @@ import {
   searchArchive,
   withArchive,
 } from '@tracehound/adapters/archive'
+import { type IntegrityError, TracehoundError } from '@tracehound/core/format'
 import type { FoundTrace, SightingSample } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
+import { placeText } from '../../output/failure.js'
 import { say } from '../../output/streams.js'
 import { Filters } from '../../query/filters.js'
 import {
@@ -62,10 +64,12 @@ async function* listingsInArchive(
   archive: Archive,
   filters: Filters,
   flags: InspectFlags,
+  onDamage: (log: string, error: IntegrityError) => void,
 ): AsyncGenerator<Listing> {
   const rule = new RowRule(filters)
   let listed = 0
-  for await (const trace of searchArchive(archive, queryOf(filters, rule, identitiesOf(flags)))) {
+  const query = queryOf(filters, rule, identitiesOf(flags))
+  for await (const trace of searchArchive(archive, query, onDamage)) {
     if (!rule.isRow(trace)) continue
     yield listingOf(trace, filters, sightingsToList(trace, flags))
     listed++
@@ -84,7 +88,16 @@ export function inspectArchive(flags: InspectFlags): Promise<number> {
     if (filters.needsContext && flags.identity === undefined) {
       say('Encrypted evidence, if there is any, is searched only with --identity.')
     }
-    await printListings(listingsInArchive(archive, filters, flags), flags)
-    return EXIT.fine
+    let exitCode: number = EXIT.fine
+    const listings = listingsInArchive(archive, filters, flags, (log, { place, message }) => {
+      say(`tracehound: ${placeText({ ...place, log }, message)}; the rest of that log is left out`)
+      exitCode = EXIT.integrity
+    })
+    await printListings(listings, flags).catch((error) => {
+      // What was not found may lie in the damaged log, so "nothing there" would mislead.
+      const isNotFound = error instanceof TracehoundError && error.code === 'not_found'
+      if (!isNotFound || exitCode === EXIT.fine) throw error
+    })
+    return exitCode
   })
 }
