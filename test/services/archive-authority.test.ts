@@ -179,7 +179,10 @@ test('retention removes what is old and not held, with its terms, under a signat
   expect(indexed).toEqual([{ host: 7 }])
 
   const verification = await archive.verify(dir, '--key', await keyOf(dir))
-  expect(verification).toMatchObject({ code: 0, json: { pendingRemovals: 0 } })
+  expect(verification).toMatchObject({
+    code: 0,
+    json: { pendingRemovals: 0, expired: 3, erased: 0 },
+  })
   expect([(await archive.ship(dir)).code, await revealed(dir, 'old')]).toEqual([0, '"OLD"'])
   const { dir: copy } = await archive.pull()
   expect([await revealed(copy, 'sighting'), await revealed(copy, 'old')]).toEqual(['"REPEATED"', 3])
@@ -251,4 +254,54 @@ test('a log that cannot be read keeps no other from being pulled or found', asyn
     code: 1,
     lines: [{ traceId: 'a' }],
   })
+})
+
+test("the archive's holds are independent, and it keeps who changed them and why", async () => {
+  const archive = await archives.fresh()
+  const dir = storeWith(['a', 'b'])
+  await cli(dir, 'hold', '--trace-id', 'b', '--case', 'B')
+  await archive.ship(dir)
+  const nowhere = scratch()
+  const hold = (...args: string[]) => archive.officer(nowhere, 'hold', ...args)
+  const erase = () =>
+    archive.officer(scratch(), ...ERASE, '--before', '2999-01-01', '--key-file', join(dir, 'key'))
+  await hold('--trace-id', 'a', '--case', 'A', '--reason', 'court order')
+  await hold('--before', '2999-01-01', '--case', 'B')
+
+  expect(
+    (await cli(nowhere, 'hold', 'list', '--json', '--archive', archive.as('analyst'))).lines,
+  ).toMatchObject([
+    { case: 'A', place: 'archive', captures: 1, actor: 'officer', reason: 'court order' },
+    { case: 'B', place: 'archive', captures: 2 },
+    { case: 'B', place: 'host', captures: 1 },
+  ])
+  expect((await hold('release', '--trace-id', 'a')).code).toBe(2)
+  expect(await hold('release', '--case', 'B', '--reason', 'closed')).toMatchObject({
+    json: { archived: 2, stillHeldBy: ['A'] },
+    stderr: expect.stringContaining("on that log's host"),
+  })
+  expect((await erase()).code).toBe(2)
+  await hold('release', '--case', 'A')
+  await erase()
+  expect([await archive.has('"A"'), await archive.has('"B"')]).toEqual([false, true])
+
+  const history =
+    await archive.sql(`SELECT concat_ws(' ', actor, action, note ->> 'case', note ->> 'reason') AS line
+    FROM tracehound.hold_changes ORDER BY id`)
+  expect(history.map(({ line }) => line)).toEqual([
+    'officer hold A court order',
+    'officer hold B',
+    'officer release B closed',
+    'officer release A',
+  ])
+})
+
+test('an erasure also takes the person out of the notes that the host had shipped', async () => {
+  const archive = await archives.fresh()
+  const dir = storeWith(['a'])
+  await cli(dir, 'reveal', '--trace-id', 'a', '--reason', 'TICKET from 192.0.2.1')
+  await archive.ship(dir)
+  await archive.officer(dir, ...ERASE, '--ip', '192.0.2.1')
+  expect([await archive.has('192.0.2.1'), await archive.has('TICKET')]).toEqual([false, true])
+  expect(await archive.verify(dir)).toMatchObject({ code: 0, json: { pendingRemovals: 0 } })
 })

@@ -52,20 +52,22 @@ test('nothing that an administrator can write excuses the loss of what was shipp
   expect(hashes).toBeGreaterThan(1)
   expect(await archive.verify(dir)).toMatchObject({ code: 0, causes: '' })
 
-  for (const change of [
+  const changes = [
     `block = NULL, came_empty = true WHERE idx = ${FIRST_STORED}`,
     `block = decode(repeat('00', length(block)), 'hex') WHERE idx = ${FIRST_STORED}`,
     `${AS_HASH} WHERE idx = ${FIRST_STORED}`,
     // The entries that say what was shipped are hidden too.
-    `${AS_HASH} WHERE type IN ('capture', 'drop', 'prune') AND idx BETWEEN ${FIRST_STORED} AND ${FIRST_STORED} + 120`,
-  ]) {
-    const changed = await archive.copy()
-    await changed.sql(`UPDATE tracehound.entries SET ${change}`)
-    expect(await changed.verify(), change).toMatchObject({
-      code: 1,
-      causes: expect.stringContaining(MISSING),
-    })
-  }
+    `${AS_HASH} WHERE type IN ('capture', 'drop', 'prune')
+      AND idx BETWEEN ${FIRST_STORED} AND ${FIRST_STORED} + 120`,
+  ]
+  await Promise.all(
+    changes.map(async (change) => {
+      const changed = await archive.copy()
+      await changed.sql(`UPDATE tracehound.entries SET ${change}`)
+      const { code, causes } = await changed.verify()
+      expect([code, causes], change).toEqual([1, expect.stringContaining(MISSING)])
+    }),
+  )
 
   await archive.sql(`UPDATE tracehound.entries SET block = NULL WHERE idx = ${FIRST_STORED}`)
   const pulled = await archive.pull()

@@ -53,6 +53,7 @@ test('an archive of release 0.1.0 works as it is, and keeps its holds and erasur
     )
 
   expect((await archive.ship(host)).code).toBe(0)
+  await archive.officer(scratch(), 'hold', '--trace-id', 'kept')
   await expectEvidence()
   expect(await archive.verify(host)).toMatchObject({ code: 0, causes: '' })
   expect(await expire()).toMatchObject({ code: 2, stderr: expect.stringContaining('migrate') })
@@ -77,7 +78,14 @@ test('an archive of release 0.1.0 works as it is, and keeps its holds and erasur
     WHERE log = '71cb1b8a3b255dc3' AND position('x100' IN block) > 0`)
   expect((await emptied.verify()).causes).toContain('evidence that was shipped is missing')
 
-  expect(await archive.has('KEPT')).toBe(true)
+  const hold = (...args: string[]) => archive.officer(scratch(), 'hold', ...args)
+  await hold('--trace-id', 'archive-held', '--case', 'A')
+  await hold('release', '--case', 'A')
+  expect((await hold('list')).lines).toMatchObject([
+    { id: 'earlier', place: 'archive', captures: 2, actor: 'officer' },
+    { id: 'earlier', place: 'host', captures: 1 },
+  ])
+  expect((await hold('release', '--trace-id', 'kept')).json).toMatchObject({ archived: 1 })
   expect((await expire()).json).toMatchObject({ held: 2 })
   const texts = ['KEPT', 'ARCHIVE-HELD', 'HOST-HELD']
   expect(await Promise.all(texts.map(archive.has))).toEqual([false, true, true])

@@ -1,26 +1,21 @@
 // Opens a copy of the archive's logs, so that `erase` and `hold` choose its records as they do a
 // store's. This loads the archive's code, so commands import it only for `--archive`.
 
-import {
-  type Archive,
-  archivedLogs,
-  holdsIn,
-  logsWith,
-  pullLogs,
-} from '@tracehound/adapters/archive'
-import type { Selector, StoredLog } from '@tracehound/core/store'
+import { type Archive, archivedLogs, holdsIn, pullLogs } from '@tracehound/adapters/archive'
+import type { StoredLog } from '@tracehound/core/store'
 import type { IdentityFlags } from '../flag-groups.js'
 import { identitiesOf } from './flag-files.js'
 import { withTemporaryStore } from './temporary.js'
 
-/** Gives `use` the logs that may have the selector's records. Throws if one fails its check. */
+/** Gives `use` the logs that have these ids. Throws if one fails its check. */
 export function withArchivedLogs<T>(
   archive: Archive,
-  { selector, flags }: { selector: Selector; flags: IdentityFlags },
+  { logIds, flags }: { logIds: readonly string[]; flags: IdentityFlags },
   use: (logs: readonly StoredLog[]) => Promise<T>,
 ): Promise<T> {
   return withTemporaryStore(async (copy) => {
-    const logs = await archivedLogs(archive, await logsWith(archive, selector))
+    // Only the bytes count here, so the logs that record purges are not needed.
+    const logs = (await archivedLogs(archive, logIds)).filter(({ id }) => logIds.includes(id))
     if (logs.length === 0) return use([])
 
     // The archive may still have records that the chain says are gone, and those must be found.

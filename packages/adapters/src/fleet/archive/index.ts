@@ -15,7 +15,7 @@ export {
 } from './custody.js'
 export { expireInArchive, findExpired } from './expiry.js'
 export type { ExpiryCounts } from './expiry-plan.js'
-export { changeHolds, holdsIn } from './holds.js'
+export { type ArchivedHold, archivedHolds, changeHolds, holdPlacings, holdsIn } from './holds.js'
 export { requireMigrated, upgradeArchive, withArchive } from './migrations.js'
 export { type ArchivedLog, archivedLogs, pullLogs } from './pull.js'
 export { searchArchive } from './search.js'

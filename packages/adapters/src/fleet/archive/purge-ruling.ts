@@ -82,7 +82,9 @@ export async function ruleOnPurge(
 
   const { permitted, blanked } = await erasuresOf(archive, target, owners.isEraser)
   const unpermitted = subtractRuns(ranges, permitted)
-  const held = intersectRuns(subtractRuns(ranges, blanked), await heldRangesIn(archive, log, file))
+  // A host may lift the holds of its own log with a purge, if that log can record no release.
+  const holds = await heldRangesIn(archive, target, { withHosts: !owners.isSameRole })
+  const held = intersectRuns(subtractRuns(ranges, blanked), holds)
   if (!owners.isSameRole) {
     return { spared: normalizeRuns([...held, ...unpermitted]), isForbidden: unpermitted.length > 0 }
   }

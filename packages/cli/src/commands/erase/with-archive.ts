@@ -3,6 +3,7 @@
 import {
   type Archive,
   blankInArchive,
+  logsWith,
   permitPurge,
   requireEraser,
   withArchive,
@@ -12,16 +13,22 @@ import { withArchivedLogs } from '../../store/archived-logs.js'
 import { shipStore } from '../../store/ship-all.js'
 import { addRound } from './counts.js'
 import type { Erasure } from './erasure.js'
+import { replacedNotesIn } from './replaced-notes.js'
 
 async function eraseInArchive(archive: Archive, erasure: Erasure): Promise<void> {
   const { flags, selector, store } = erasure
   if (!flags.dryRun) await shipStore(archive, store, flags)
 
-  const targets = await withArchivedLogs(archive, { selector, flags }, async (logs) => {
+  const withNotes = erasure.further?.notes.filter(({ files }) => files.length > 0) ?? []
+  const logIds = [...(await logsWith(archive, selector)), ...withNotes.map(({ log }) => log.id)]
+  const targets = await withArchivedLogs(archive, { logIds, flags }, async (logs) => {
     const selections = new Map(logs.map((log) => [log.id, log.selectForErasure(selector)]))
     if (!flags.dryRun) await erasure.requireConsent(selections.values())
     addRound(erasure.inArchive, selections.values())
-    return [...selections].flatMap(([log, { files }]) => files.map((file) => ({ log, ...file })))
+    return logs.flatMap((log) => {
+      const files = [...(selections.get(log.id)?.files ?? []), ...replacedNotesIn(log)]
+      return files.map((file) => ({ log: log.id, ...file }))
+    })
   })
 
   if (flags.dryRun) return

@@ -74,7 +74,7 @@ export class HoldChange {
   }
 
   /** What is to change in these logs, which may be the store's or the archive's. */
-  plan(logs: readonly HeldLog[]): LogPlan[] {
+  plan(logs: readonly HeldLog[], describe: typeof listHolds = listHolds): LogPlan[] {
     const { name, selector } = this
     if (this.action === 'hold') {
       const plan = planHold(logs, selector as Selector, name, this.id)
@@ -85,7 +85,7 @@ export class HoldChange {
     const plan = planRelease(logs, { name, selector })
     this.foundAny ||= plan.foundAny
     this.hasReleased ||= plan.logs.length > 0
-    for (const hold of plan.remaining.length > 0 ? listHolds(logs) : []) {
+    for (const hold of plan.remaining.length > 0 ? describe(logs) : []) {
       if (!plan.remaining.includes(hold.id)) continue
       this.stillHeldBy.set(hold.case ?? hold.id, { isCase: hold.isCase })
     }

@@ -55,8 +55,9 @@ BEGIN
   IF (NEW.log, NEW.file) <> (OLD.log, OLD.file) THEN
     RAISE restrict_violation USING MESSAGE = 'a hold cannot be moved; release it';
   END IF;
-  INSERT INTO tracehound.hold_changes (action, hold, note, log, file, ranges)
-  SELECT action, '', coalesce(given_note, '{}')::jsonb, changed.log, changed.file, ranges
+  INSERT INTO tracehound.hold_changes (action, hold, note, log, file, ranges, ends_hold)
+  SELECT action, '', coalesce(given_note, '{}')::jsonb, changed.log, changed.file, ranges,
+    coalesce(NEW.ranges, '{}') = '{}'
   FROM (VALUES
     ('hold', tracehound.runs_minus(NEW.ranges, OLD.ranges)),
     ('release', tracehound.runs_minus(OLD.ranges, NEW.ranges))
@@ -86,8 +87,6 @@ BEGIN
     RETURN;
   END IF;
 
-  INSERT INTO tracehound.hold_changes (action, hold, note, log, file, ranges)
-  VALUES (change, hold_id, why, log_id, file_id, changed);
   INSERT INTO tracehound.case_holds VALUES (log_id, file_id, hold_id, '{}', '{}')
   ON CONFLICT DO NOTHING;
   UPDATE tracehound.case_holds
@@ -95,6 +94,8 @@ BEGIN
     chosen = tracehound.changed_runs(chosen, change, changed_chosen)
   WHERE log = log_id AND file = file_id AND hold = hold_id;
   DELETE FROM tracehound.case_holds WHERE log = log_id AND file = file_id AND ranges = '{}';
+  INSERT INTO tracehound.hold_changes (action, hold, note, log, file, ranges, ends_hold)
+  VALUES (change, hold_id, why, log_id, file_id, changed, FOUND);
 END $$;
 
 -- Takes in an accepted "hold" or "release" entry.

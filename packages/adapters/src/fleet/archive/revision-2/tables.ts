@@ -40,8 +40,11 @@ CREATE TABLE tracehound.hold_changes (
   note jsonb NOT NULL DEFAULT '{}',
   log text NOT NULL,
   file bigint NOT NULL,
-  ranges bigint[] NOT NULL
+  ranges bigint[] NOT NULL,
+  -- Whether the change left the hold nothing in that file.
+  ends_hold boolean NOT NULL DEFAULT false
 );
+CREATE INDEX ON tracehound.hold_changes (log, file, hold);
 
 -- The holds that each log's own accepted entries have placed, and not released.
 CREATE TABLE tracehound.chain_holds (
