@@ -27,7 +27,12 @@ export default defineConfig({
       project('conformance', 120_000),
       // One file at a time: the bound on a shared limit assumes a Redis that is not waiting for
       // the processor.
-      project('services', 120_000, { fileParallelism: false }),
+      project('services', 120_000, {
+        fileParallelism: false,
+        include: ['test/services/*.test.ts'],
+      }),
+      // These measure no time, so they can share the processor.
+      project('archive', 120_000, { include: ['test/services/archive/*.test.ts'] }),
       project('package', 400_000),
     ],
   },

@@ -39,7 +39,7 @@ async function highest(archive: Archive, table: string, column: string): Promise
 }
 
 /** Sets `archive.revision`, which is 0 for a database with no archive, and returns it. */
-export async function readRevision(archive: Archive): Promise<number> {
+async function readRevision(archive: Archive): Promise<number> {
   const version = await highest(archive, 'migrations', 'version')
   if (version > VERSION) {
     const message = `the archive is of version ${version}; a later release made it`

@@ -33,7 +33,7 @@ function rowsOf(hold: PlacedListing): string[][] {
 }
 
 /** Prints the holds that `--case` names, or all. Throws if there are none. */
-export async function printHolds(all: readonly PlacedListing[], flags: HoldFlags): Promise<void> {
+async function printHolds(all: readonly PlacedListing[], flags: HoldFlags): Promise<void> {
   const name = flags.case === undefined ? undefined : caseNameOf(flags.case)
   const holds = all.filter(({ id }) => name === undefined || isHoldNamed(id, name))
   if (holds.length === 0) {

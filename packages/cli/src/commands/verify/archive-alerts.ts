@@ -7,7 +7,7 @@ import { plural } from '../../output/words.js'
 function alertText({ cause, actor, times, lastAt }: ArchiveAlert): string {
   const last = `last at ${lastAt.toISOString()}`
   if (cause === 'went back' || cause === 'lost rows') {
-    return `the archive has gone back in time, as role ${actor} found, ${last}: ${cause}`
+    return `role ${actor} has found that the archive had gone back in time, ${last}`
   }
   if (cause.startsWith('purge ')) return `role ${actor} has shipped, ${last}, a ${cause}`
   // A checkpoint that the archive refused is a sign that a host rewrote or rolled back its log.

@@ -10,7 +10,7 @@ import { LogView } from './log-view.js'
 import type { VaultFiles } from './vault-files.js'
 
 /** How each reason in a `drop` or `erase` entry is shown to a reader. */
-export const REMOVAL_BY_REASON: Record<RemovalReason, Removal> = {
+const REMOVAL_BY_REASON: Record<RemovalReason, Removal> = {
   request: 'erased',
   clear: 'cleared',
   cap: 'expired',

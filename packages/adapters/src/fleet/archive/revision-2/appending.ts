@@ -3,6 +3,18 @@
 import { GUARDED } from './guarded.js'
 
 export const APPENDING_SQL: string = `
+CREATE FUNCTION tracehound.without_erased(given tracehound.entries, erased bigint[])
+RETURNS tracehound.entries LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+  IF EXISTS (
+    SELECT FROM tracehound.spans_in_block(erased, given.file_offset, length(given.block))
+  ) THEN
+    given.block := tracehound.zeroed(given.block, given.file_offset, erased);
+    given.terms := tracehound.needed_terms(given.log, given.bytes, given.block);
+  END IF;
+  RETURN given;
+END $$;
+
 -- "links" and "blocks" hold each row's bytes end to end, and "items" the rest of it.
 CREATE FUNCTION tracehound.rows_of(log_id text, start bigint, items jsonb, links bytea, blocks bytea)
 RETURNS SETOF tracehound.entries LANGUAGE plpgsql AS $$
@@ -11,6 +23,7 @@ DECLARE
   link_at integer := 1;
   block_at integer := 1;
   made tracehound.entries;
+  erased bigint[];
 BEGIN
   FOR item IN SELECT * FROM jsonb_to_recordset(items) AS fields (
     type text, level integer, length integer, file bigint, "offset" bigint, block integer,
@@ -28,6 +41,10 @@ BEGIN
     THEN
       RAISE EXCEPTION 'entry % of log % is malformed', start, log_id;
     END IF;
+
+    -- A row that is shipped again must not bring back what an eraser has removed from it.
+    SELECT blanked INTO erased FROM tracehound.erasures WHERE log = log_id AND file = made.file;
+    IF FOUND THEN made := tracehound.without_erased(made, erased); END IF;
     RETURN NEXT made;
     link_at := link_at + item.length;
     block_at := block_at + coalesce(item.block, 0);

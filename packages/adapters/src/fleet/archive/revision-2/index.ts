@@ -12,8 +12,20 @@ import { TABLES_SQL } from './tables.js'
 
 /** Works out, from what the archive has already, what the new functions would have noted. */
 const EXISTING_DATA_SQL = `
-UPDATE tracehound.entries SET came_empty = true
-WHERE type = 'pruned' OR (file IS NOT NULL AND block IS NULL);
+-- Only a row that came with its block can have search terms that its entry alone does not give.
+CREATE FUNCTION tracehound.has_terms_of_records(stored tracehound.entries) RETURNS boolean
+LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+  RETURN coalesce(NOT stored.terms <@ tracehound.needed_terms(stored.log, stored.bytes, NULL), false);
+EXCEPTION WHEN data_exception THEN RETURN false;
+END $$;
+
+UPDATE tracehound.entries AS stored SET came_empty = true
+WHERE CASE
+  WHEN file IS NOT NULL AND block IS NULL THEN NOT tracehound.has_terms_of_records(stored)
+  ELSE type = 'pruned'
+END;
+DROP FUNCTION tracehound.has_terms_of_records;
 
 INSERT INTO tracehound.hold_changes (changed_at, actor, action, hold, log, file, ranges)
 SELECT changed_at, actor, 'hold', '', log, file, ranges FROM tracehound.holds

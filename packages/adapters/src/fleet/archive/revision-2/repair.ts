@@ -74,19 +74,11 @@ DECLARE
   given tracehound.entries;
   before tracehound.entries;
   stop bigint;
-  erased bigint[];
   refilled integer := 0;
 BEGIN
   FOR given IN SELECT * FROM tracehound.rows_of(log_id, start, items, links, blocks) LOOP
     stop := given.idx + (1::bigint << given.level);
     EXIT WHEN given.idx < 0 OR stop > opened.size;
-    SELECT blanked INTO erased FROM tracehound.erasures WHERE log = log_id AND file = given.file;
-    IF EXISTS (
-      SELECT FROM tracehound.spans_in_block(erased, given.file_offset, length(given.block))
-    ) THEN
-      given.block := tracehound.zeroed(given.block, given.file_offset, erased);
-      given.terms := tracehound.needed_terms(log_id, given.bytes, given.block);
-    END IF;
 
     SELECT * INTO before FROM tracehound.entries
     WHERE log = log_id AND idx < stop ORDER BY idx DESC LIMIT 1;

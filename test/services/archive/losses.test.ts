@@ -5,8 +5,8 @@ import { rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import { shipToArchive } from 'tracehound/postgres'
 import { expect, test } from 'vitest'
-import { revealed, storeWith, type TestArchive, useArchives } from '../support/archive.ts'
-import { cli, listed, open, scratch, verified } from '../support/index.ts'
+import { revealed, storeWith, type TestArchive, useArchives } from '../../support/archive.ts'
+import { cli, listed, open, scratch, verified } from '../../support/index.ts'
 
 const archives = useArchives()
 const MISSING = 'evidence that was shipped is missing'

@@ -5,8 +5,8 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { encode } from '@msgpack/msgpack'
 import { expect, test } from 'vitest'
-import { RELEASED_ARCHIVE, revealed, storeWith, useArchives } from '../support/archive.ts'
-import { cli, ROOT, saved, scratch } from '../support/index.ts'
+import { RELEASED_ARCHIVE, revealed, storeWith, useArchives } from '../../support/archive.ts'
+import { cli, ROOT, saved, scratch } from '../../support/index.ts'
 
 const archives = useArchives()
 
@@ -62,6 +62,10 @@ test('an archive of release 0.1.0 works as it is, and keeps its holds and erasur
     stderr: expect.stringContaining('only the role postgres'),
   })
 
+  const emptied = await archive.copy()
+  await emptied.sql(`UPDATE tracehound.entries SET block = NULL
+    WHERE log = '71cb1b8a3b255dc3' AND position('x100' IN block) > 0`)
+
   expect((await cli('.', 'migrate', '--to', archive.as())).stdout).toContain('revision 2')
   // A host of release 0.1.0 refuses any higher number here.
   expect(await archive.sql('SELECT version FROM tracehound.migrations')).toEqual([{ version: 1 }])
@@ -73,9 +77,7 @@ test('an archive of release 0.1.0 works as it is, and keeps its holds and erasur
   expect((await archive.ship(storeWith(['newer'], { store: { dir: host, keyFile } }))).code).toBe(0)
   expect(await archive.verify(host)).toMatchObject({ code: 0, causes: '' })
 
-  const emptied = await archive.copy()
-  await emptied.sql(`UPDATE tracehound.entries SET block = NULL
-    WHERE log = '71cb1b8a3b255dc3' AND position('x100' IN block) > 0`)
+  await cli('.', 'migrate', '--to', emptied.as())
   expect((await emptied.verify()).causes).toContain('evidence that was shipped is missing')
 
   const hold = (...args: string[]) => archive.officer(scratch(), 'hold', ...args)

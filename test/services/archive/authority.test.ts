@@ -3,7 +3,7 @@
 import { join } from 'node:path'
 import { shipToArchive } from 'tracehound/postgres'
 import { expect, test } from 'vitest'
-import { revealed, storeWith, type TestArchive, useArchives } from '../support/archive.ts'
+import { revealed, storeWith, type TestArchive, useArchives } from '../../support/archive.ts'
 import {
   cli,
   copyOf,
@@ -15,7 +15,7 @@ import {
   scratch,
   shiftedClock,
   verified,
-} from '../support/index.ts'
+} from '../../support/index.ts'
 
 const archives = useArchives()
 const ERASE = ['erase', '--reason', 'asked', '--yes']
@@ -186,6 +186,12 @@ test('retention removes what is old and not held, with its terms, under a signat
   expect([(await archive.ship(dir)).code, await revealed(dir, 'old')]).toEqual([0, '"OLD"'])
   const { dir: copy } = await archive.pull()
   expect([await revealed(copy, 'sighting'), await revealed(copy, 'old')]).toEqual(['"REPEATED"', 3])
+
+  // The host still has what expired, and ships it again when the archive loses the log.
+  await archive.sql(`DELETE FROM tracehound.logs WHERE owner = 'web1';
+    DELETE FROM tracehound.entries WHERE log NOT IN (SELECT id FROM tracehound.logs)`)
+  await archive.ship(dir)
+  expect([await archive.has('OLD'), await archive.has('NEW')]).toEqual([false, true])
 
   await archive.sql("DELETE FROM tracehound.logs WHERE owner = 'officer'")
   expect((await archive.verify()).causes).toContain('evidence that was shipped is missing')
