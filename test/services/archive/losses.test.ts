@@ -16,7 +16,9 @@ const FIRST_STORED = `(SELECT min(idx) FROM tracehound.entries
 const AS_HASH = `type = 'pruned', bytes = sha256('\\x00'::bytea || bytes), block = NULL, file = NULL,
   came_empty = true`
 
-/** A host with small caps. A round of `fill` takes ten captures, which are named x0, x1 and so on. */
+/**
+ * A host with small caps. A round of `fill` takes ten captures, which are named x0, x1 and so on.
+ */
 function smallHost(dir = scratch(), prefix = 'x') {
   const { th, take } = open({
     store: { dir, vault: { maxBytes: 65_536 }, chain: { maxBytes: 65_536 } },

@@ -16,7 +16,8 @@ function lossProblem(loss: RestoreFindings['losses'][number]): Problem {
   if (entriesAsHashes > 0) {
     parts.push(`${plural(entriesAsHashes, 'entry', 'entries')} of which only hashes are left`)
   }
-  const cause = `evidence that was shipped is missing, and no entry records its removal: ${parts.join(', and ')}`
+  const what = parts.join(', and ')
+  const cause = `evidence that was shipped is missing, and no entry records its removal: ${what}`
   return { log, entry: firstEntry, cause }
 }
 

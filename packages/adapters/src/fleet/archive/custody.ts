@@ -104,7 +104,9 @@ export async function blankInFile(
   }
 }
 
-/** Call this before the purge is recorded, because the host's own shipper may be first to ship it. */
+/**
+ * Call this before the purge is recorded, because the host's own shipper may be first to ship it.
+ */
 export async function permitPurge(archive: Archive, targets: readonly LogTarget[]): Promise<void> {
   if (!isMigrated(archive)) return
   for (const { log, file, ranges } of targets) {

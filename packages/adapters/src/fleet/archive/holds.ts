@@ -30,7 +30,9 @@ export interface HoldPlacing {
   reason: string | null
 }
 
-/** The placings since each hold last ended in each file. One command's changes have the same time. */
+/**
+ * The placings since each hold last ended in each file. One command's changes have the same time.
+ */
 const PLACINGS = `SELECT DISTINCT placed.hold AS id, changed_at, actor,
     note ->> 'case' AS case, note ->> 'reason' AS reason
   FROM tracehound.hold_changes AS placed JOIN tracehound.all_holds USING (log, file, hold)
@@ -67,14 +69,17 @@ export function archivedHolds(archive: Archive): Promise<ArchivedHold[]> {
   )
 }
 
-/** What is held in a vault file: by the archive, and also by the log's host if `withHosts` is set. */
+/**
+ * What is held in a vault file: by the archive, and also by the log's host if `withHosts` is set.
+ */
 export async function heldRangesIn(
   archive: Archive,
   { log, file }: { log: string; file: number },
   { withHosts }: { withHosts: boolean },
 ): Promise<Runs> {
   const rows = await archive.query<{ ranges: Runs }>(
-    `SELECT ranges FROM ${holdsTable(archive)} WHERE log = $1 AND file = $2 AND ($3 OR NOT in_chain)`,
+    `SELECT ranges FROM ${holdsTable(archive)}
+     WHERE log = $1 AND file = $2 AND ($3 OR NOT in_chain)`,
     [log, file, withHosts],
   )
   return normalizeRuns(rows.flatMap(({ ranges }) => ranges))
@@ -105,7 +110,9 @@ async function changeHoldOfRevision1(
   )
 }
 
-/** Changes the archive's own holds in one transaction. The database keeps `note` with each change. */
+/**
+ * Changes the archive's own holds in one transaction. The database keeps `note` with each change.
+ */
 export async function changeHolds(
   archive: Archive,
   { action, note }: { action: 'hold' | 'release'; note: Note },

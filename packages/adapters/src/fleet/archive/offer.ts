@@ -134,7 +134,9 @@ async function tryToStage(
   }
 }
 
-/** Only a log whose checkpoint the archive has accepted has the entries that belong in its holes. */
+/**
+ * Only a log whose checkpoint the archive has accepted has the entries that belong in its holes.
+ */
 async function refillLostRows(route: Route, committed: CommittedLog): Promise<void> {
   const { archive, store, log, destination } = route
   if (!route.seeksLostRows || !isMigrated(archive)) return

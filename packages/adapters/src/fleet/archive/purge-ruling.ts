@@ -49,7 +49,9 @@ interface Erasures {
   blanked: Runs
 }
 
-/** Revision 1 keeps no such record. There a host cannot blank a byte, so what is blank was meant. */
+/**
+ * Revision 1 keeps no such record. There a host cannot blank a byte, so what is blank was meant.
+ */
 async function erasuresOf(
   archive: Archive,
   target: PurgeTarget,

@@ -1,4 +1,5 @@
-// Gives the archive again what it has lost from the middle of a log, as far as the host still has it.
+// Gives the archive again what it has lost from the middle of a log, as far as the host still has
+// it.
 
 import { eachRun, type Runs } from '@tracehound/core/format'
 import type { CommittedLog, Store } from '@tracehound/core/store'

@@ -93,8 +93,9 @@ async function* tracesOfLog(
 }
 
 /**
- * Log by log, each trace that matches, and each capture that a stored sighting which matches repeats.
- * One host must not be able to hide the others' traces, so damage ends only the search of its log.
+ * Log by log, each trace that matches, and each capture that a stored sighting which matches
+ * repeats. One host must not be able to hide the others' traces, so damage ends only the search of
+ * its log.
  */
 export async function* searchArchive(
   archive: Archive,

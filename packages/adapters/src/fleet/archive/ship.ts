@@ -1,9 +1,9 @@
 // Ships one log of a store, and goes on when the archive refuses it after a restore.
 //
 // A restored log is behind the archive's, or has forked from it, and the archive will never accept
-// it again. It is offered once, which raises the archive's alert, and is then marked as diverged, so
-// that its writer starts a new log. If it took evidence before that, it is shipped whole under a new
-// id. No entry names its own log, so that needs only a checkpoint with another origin.
+// it again. It is offered once, which raises the archive's alert, and is then marked as diverged,
+// so that its writer starts a new log. If it took evidence before that, it is shipped whole under a
+// new id. No entry names its own log, so that needs only a checkpoint with another origin.
 
 import { setTimeout as sleep } from 'node:timers/promises'
 import {
@@ -178,7 +178,9 @@ class LogShipment {
   }
 }
 
-/** An eraser's command registers the log that records it. That must not stop the host's other logs. */
+/**
+ * An eraser's command registers the log that records it. That must not stop the host's other logs.
+ */
 function shipmentOfOthersLog(store: Store, log: string): Shipment {
   if (lagOf(store, log) === 0) return { log, entries: 0, result: 'shipped' }
   const cause = `it ${OTHER_ROLE}; ship it with that login, or change its owner in tracehound.logs`

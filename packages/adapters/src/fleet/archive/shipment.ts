@@ -8,8 +8,8 @@ export const UNLISTED_KEY_REFUSAL = 'its key may not register a log'
 const DISPUTED_HINT =
   'if this store was restored from a backup, confirm that with "tracehound ship --restored"'
 const UNLISTED_KEY_HINT =
-  'the archive takes only listed keys; "tracehound key" prints this one, and an operator can list ' +
-  'it with "tracehound archive keys add"'
+  'the archive takes only listed keys; "tracehound key" prints this one, and an operator can ' +
+  'list it with "tracehound archive keys add"'
 
 /** The archive no longer had all that it had accepted of a log. */
 export interface Setback {

@@ -38,7 +38,9 @@ export class Shipper {
   private readonly store: Store
   private readonly options: ConnectOptions & LogShipOptions
   private readonly lastByLog = new Map<string, LastShipment>()
-  /** The logs in which the archive has looked for lost rows. That takes long, so it is done once. */
+  /**
+   * The logs in which the archive has looked for lost rows. That takes long, so it is done once.
+   */
   private readonly searchedLogs = new Set<string>()
   /** A hole that this store cannot fill must not cause a search in every round. */
   private readonly logsWithHoles = new Set<string>()

@@ -38,7 +38,9 @@ interface Plan {
   skipped: string[]
 }
 
-/** The times come from a checked copy, or the operator would sign for whatever the database said. */
+/**
+ * The times come from a checked copy, or the operator would sign for whatever the database said.
+ */
 function planLog(archive: Archive, log: ArchivedLog, plan: Plan): Promise<LogTarget[]> {
   return withTemporaryStore(async (copy) => {
     const { failures } = await pullLogs(archive, copy, [log], { onlyEntries: true })
@@ -93,8 +95,9 @@ function tracesText({ captures, sightings }: ExpiryCounts): string {
 function reportExpiry(flags: ExpireFlags, plan: Plan, receipt: Receipt | undefined): Promise<void> {
   const { before, counts, skipped } = plan
   const dryRun = flags.dryRun === true
+  const verb = dryRun ? 'Would expire' : 'Expired'
   const lines = [
-    `${dryRun ? 'Would expire' : 'Expired'} ${tracesText(counts)} from before ${isoTime(before)}, ` +
+    `${verb} ${tracesText(counts)} from before ${isoTime(before)}, ` +
       `in ${plural(counts.records, 'record')} of ${plural(counts.bytes, 'byte')}.`,
   ]
   if (counts.held > 0) lines.push(`A hold keeps ${plural(counts.held, 'older trace')}.`)

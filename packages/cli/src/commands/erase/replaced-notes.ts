@@ -1,4 +1,5 @@
-// Finds the notes that an erasure on a host has replaced, and that the archive still has as they were.
+// Finds the notes that an erasure on a host has replaced, and that the archive still has as they
+// were.
 
 import type { EntryOf } from '@tracehound/core/format'
 import type { FileRanges, StoredLog } from '@tracehound/core/store'

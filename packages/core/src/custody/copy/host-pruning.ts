@@ -57,7 +57,9 @@ export class HostPruning {
     }
   }
 
-  /** It may have taken earlier `prune` entries, so it answers for all before the end of its range. */
+  /**
+   * It may have taken earlier `prune` entries, so it answers for all before the end of its range.
+   */
   private addPruning({ shipped = 0, chain }: EntryOf<'prune'>): void {
     if (shipped >= chain.end) return
     this.unshipped.push(shipped, chain.end - shipped)

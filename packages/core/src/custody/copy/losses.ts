@@ -9,7 +9,9 @@ import { normalizeRuns, runsOverlap } from '../../chain/runs.js'
 import type { Lack } from './log-audit.js'
 import type { LogCopy } from './log-copy.js'
 
-/** What one log had shipped and the archive no longer has, although no entry records its removal. */
+/**
+ * What one log had shipped and the archive no longer has, although no entry records its removal.
+ */
 export interface Loss {
   log: string
   /** The index of the first entry that is affected. */

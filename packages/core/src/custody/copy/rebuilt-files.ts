@@ -39,8 +39,8 @@ export class RebuiltFiles {
   }
 
   /**
-   * What a host erased or cleared on request stays so, even if the archive has not been told, unless
-   * the archive holds it. Returns the bytes that stay although an entry removed them.
+   * What a host erased or cleared on request stays so, even if the archive has not been told,
+   * unless the archive holds it. Returns the bytes that stay although an entry removed them.
    */
   applyRemovals({ removals, present, held }: LogAudit): PulledMark['restored'] {
     const restored: PulledMark['restored'] = []

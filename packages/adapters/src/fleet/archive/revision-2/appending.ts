@@ -16,8 +16,9 @@ BEGIN
 END $$;
 
 -- "links" and "blocks" hold each row's bytes end to end, and "items" the rest of it.
-CREATE FUNCTION tracehound.rows_of(log_id text, start bigint, items jsonb, links bytea, blocks bytea)
-RETURNS SETOF tracehound.entries LANGUAGE plpgsql AS $$
+CREATE FUNCTION tracehound.rows_of(
+  log_id text, start bigint, items jsonb, links bytea, blocks bytea
+) RETURNS SETOF tracehound.entries LANGUAGE plpgsql AS $$
 DECLARE
   item record;
   link_at integer := 1;
@@ -188,7 +189,8 @@ BEGIN
   END;
 END $$;
 
--- Returns NULL, or why the checkpoint is refused. It does not raise, so that the alert is committed.
+-- Returns NULL, or why the checkpoint is refused. It does not raise, so that the alert is
+-- committed.
 CREATE OR REPLACE FUNCTION tracehound.seal(log_id text, note text) RETURNS text ${GUARDED} AS $$
 DECLARE
   opened constant tracehound.logs := tracehound.own_log(log_id);

@@ -126,7 +126,8 @@ BEGIN
   PERFORM tracehound.note_erasure(log_id, stored.file, '{}', in_file);
 END $$;
 
--- Removes ranges of a vault file. A block of which nothing is left gives up its space and its terms.
+-- Removes ranges of a vault file. A block of which nothing is left gives up its space and its
+-- terms.
 CREATE FUNCTION tracehound.expire(log_id text, file_id bigint, ranges bigint[])
 RETURNS void ${GUARDED} AS $$
 DECLARE gone bigint[];

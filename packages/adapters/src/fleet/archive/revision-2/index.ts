@@ -16,7 +16,7 @@ const EXISTING_DATA_SQL = `
 CREATE FUNCTION tracehound.has_terms_of_records(stored tracehound.entries) RETURNS boolean
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-  RETURN coalesce(NOT stored.terms <@ tracehound.needed_terms(stored.log, stored.bytes, NULL), false);
+  RETURN (stored.terms <@ tracehound.needed_terms(stored.log, stored.bytes, NULL)) IS FALSE;
 EXCEPTION WHEN data_exception THEN RETURN false;
 END $$;
 
@@ -34,8 +34,8 @@ WHERE ranges <> '{}' ORDER BY changed_at;
 INSERT INTO tracehound.purges
 SELECT purge.* FROM tracehound.logs, tracehound.follow_entries(id, 0, size) AS purge;
 
--- Revision 1 did not note who shipped a purge. But a host could never blank a byte there, so a purge
--- was an eraser's if its log is an eraser's, or as far as it has been carried out.
+-- Revision 1 did not note who shipped a purge. But a host could never blank a byte there, so a
+-- purge was an eraser's if its log is an eraser's, or as far as it has been carried out.
 SELECT tracehound.permit_purge(target, file, ranges)
 FROM tracehound.purges JOIN tracehound.logs ON id = log WHERE tracehound.is_eraser(owner);
 

@@ -3,8 +3,8 @@
 import { GUARDED } from './guarded.js'
 
 export const REPAIR_SQL: string = `
--- The accepted size of each of these logs, as far as the caller may ship them, and whether its first
--- and last rows are there. This is cheap enough for every round of a shipper.
+-- The accepted size of each of these logs, as far as the caller may ship them, and whether its
+-- first and last rows are there. This is cheap enough for every round of a shipper.
 CREATE FUNCTION tracehound.log_sizes(log_ids text[])
 RETURNS TABLE (id text, size bigint, is_whole boolean) ${GUARDED} AS $$
 BEGIN
@@ -28,7 +28,8 @@ CREATE FUNCTION tracehound.name_original(log_id text, original_id text) RETURNS 
 ${GUARDED} AS $$
 BEGIN
   PERFORM tracehound.own_log(log_id);
-  UPDATE tracehound.logs SET original = left(original_id, 16) WHERE id = log_id AND original IS NULL;
+  UPDATE tracehound.logs SET original = left(original_id, 16)
+  WHERE id = log_id AND original IS NULL;
 END $$;
 
 -- Whether the row has lost records that it came with, and that no eraser removed.
