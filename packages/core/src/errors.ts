@@ -103,3 +103,13 @@ export function kindOf(error: unknown): string {
   const kind = error instanceof Error ? (systemCode(error) ?? error.name) : typeof error
   return SAFE_KIND.test(kind) ? kind : 'Error'
 }
+
+/** Returns undefined in place of an IntegrityError. */
+export function unlessDamaged<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt()
+  } catch (error) {
+    if (error instanceof IntegrityError) return undefined
+    throw error
+  }
+}

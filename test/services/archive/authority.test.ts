@@ -311,3 +311,67 @@ test('an erasure also takes the person out of the notes that the host had shippe
   expect([await archive.has('192.0.2.1'), await archive.has('TICKET')]).toEqual([false, true])
   expect(await archive.verify(dir)).toMatchObject({ code: 0, json: { pendingRemovals: 0 } })
 })
+
+test("an erasure searches other hosts' notes and the text of holds, as its dry run says", async () => {
+  const archive = await archives.fresh()
+  const person = '203.0.113.7'
+  const here = storeWith(['here'])
+  const { th, dir: there, take } = open({ store: { keyFile: join(here, 'key') } })
+  for (const [id, ip, payload] of [
+    ['first', person, 1],
+    ['repeat', '192.0.2.66', 1],
+    ['kept', '192.0.2.1', 2],
+  ]) {
+    take({ id, source: { ip }, payload })
+  }
+  th.shutdown()
+  const onOtherHost = (...args) => cli(there, ...args, '--key-file', join(here, 'key'))
+  await onOtherHost('reveal', '--trace-id', 'first', '--reason', `READ for ${person}`)
+  await onOtherHost('hold', '--trace-id', 'kept', '--reason', `HELD like ${person}`)
+  await archive.ship(there, 'web2')
+  await archive.officer(
+    here,
+    'hold',
+    '--trace-id',
+    'here',
+    '--reason',
+    `100% like ${person}, not ${person}7`,
+  )
+
+  const { json: planned } = await cli(
+    here,
+    'erase',
+    '--ip',
+    person,
+    '--dry-run',
+    '--json',
+    '--archive',
+    archive.as('analyst'),
+  )
+  expect(planned.traces).toMatchObject([
+    { traceId: 'first' },
+    { traceId: 'repeat', matches: false },
+  ])
+  expect(await archive.has('READ for')).toBe(true)
+
+  const { json } = await archive.officer(here, ...ERASE, '--ip', person)
+  expect(json.otherSources).toEqual([{ ip: '192.0.2.66', count: 1 }])
+  expect(json.unreached.map(({ kind }) => kind)).toEqual(['original', 'reveal', 'hold'])
+  expect([
+    await archive.has('READ for'),
+    await archive.has(`100% like ${person},`),
+    await archive.has('HELD like'),
+  ]).toEqual([false, false, true])
+  const reason = `100% like [the erased address], not ${person}7`
+  expect(
+    await archive.sql("SELECT note ->> 'reason' AS reason FROM tracehound.hold_changes"),
+  ).toEqual([{ reason }])
+  expect((await archive.verify(here)).causes).toBe('')
+
+  const rewrite = archive.sql(
+    "SELECT tracehound.redact_hold_text('reason', $1, '1%')",
+    [reason],
+    'officer',
+  )
+  await expect(rewrite).rejects.toThrow('not a redaction')
+})

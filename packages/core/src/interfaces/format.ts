@@ -37,7 +37,14 @@ export { isCategory, rankOf, SEVERITIES } from '../chain/severity.js'
 export { isCount, isMap, isText, listOf } from '../chain/shape.js'
 export type { CryptoSuite } from '../chain/suite.js'
 export { parseRecordedKey, parseVerifierKey, type VerifierKey } from '../chain/verifier-key.js'
-export { atPlace, IntegrityError, messageOf, type Place, TracehoundError } from '../errors.js'
+export {
+  atPlace,
+  IntegrityError,
+  messageOf,
+  type Place,
+  TracehoundError,
+  unlessDamaged,
+} from '../errors.js'
 export {
   type Analysis,
   type Context,

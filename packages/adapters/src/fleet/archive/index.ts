@@ -15,6 +15,7 @@ export {
 } from './custody.js'
 export { expireInArchive, findExpired } from './expiry.js'
 export type { ExpiryCounts } from './expiry-plan.js'
+export { findHoldTexts, logsWithNotes, redactHoldTexts } from './free-text.js'
 export { type ArchivedHold, archivedHolds, changeHolds, holdPlacings, holdsIn } from './holds.js'
 export { requireMigrated, upgradeArchive, withArchive } from './migrations.js'
 export { type ArchivedLog, archivedLogs, pullLogs } from './pull.js'

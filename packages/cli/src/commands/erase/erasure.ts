@@ -24,7 +24,13 @@ import { orderKeysOf } from '../../store/order-keys.js'
 import { withReader } from '../../store/read.js'
 import type { EraseFlags } from './command.js'
 import { addRound, type Counts, noCounts } from './counts.js'
-import { type FurtherFindings, findFurther, furtherCountsOf, GoingTraces } from './findings.js'
+import {
+  type EarlierAccess,
+  type FurtherFindings,
+  findFurther,
+  furtherCountsOf,
+  GoingTraces,
+} from './findings.js'
 
 /**
  * A running application may store a sighting or an analysis of a capture while that is being
@@ -47,7 +53,11 @@ export class Erasure {
   readonly selector: Selector
   readonly inStore: Counts = noCounts()
   readonly inArchive: Counts = noCounts()
+  /** The notes, and the texts of holds, that name the person in the archive. */
+  readonly archiveText: { erased: number; held: number } = { erased: 0, held: 0 }
   readonly traces: GoingTraces
+  /** The reveals and exports that gave out any of those traces, by their log and index. */
+  readonly accesses: Map<string, EarlierAccess> = new Map()
   /** Undefined until the store has been searched. */
   further: FurtherFindings | undefined
   /** Where the chain records this erasure. */
@@ -70,7 +80,7 @@ export class Erasure {
     this.flags = flags
     this.store = storeOf(flags)
     this.selector = selectorOf(flags)
-    this.traces = new GoingTraces(this.selector)
+    this.traces = new GoingTraces(this.selector, { mayRepeat: Boolean(flags.archive) })
     if (!dryRun && reason.trim() === '') throw badInput('--reason must say why')
     // An erasure in the archive needs only a key. It makes a store for its record.
     if (!flags.archive) requireLogs(this.store)
@@ -115,10 +125,15 @@ export class Erasure {
     return exitCode
   }
 
+  /** Call it once the traces are known. */
+  addAccesses(logs: readonly StoredLog[]): void {
+    for (const access of this.traces.accessesIn(logs)) {
+      this.accesses.set(`${access.origin} ${access.index}`, access)
+    }
+  }
+
   /** Throws unless the user agrees. It asks only once, when there is first something to erase. */
-  async requireConsent(selections: Iterable<Selection>, hasFurther = false): Promise<void> {
-    const found = noCounts()
-    addRound(found, selections)
+  async requireConsent(found: Counts, hasFurther: boolean): Promise<void> {
     if ((found.records === 0 && !hasFurther) || this.isConfirmed) return
 
     const parts = [
@@ -140,7 +155,7 @@ export class Erasure {
     addRound(this.inStore, selections.values())
 
     if (this.further !== undefined) {
-      await this.requireConsent(selections.values())
+      await this.requireConsent(this.inStore, false)
       this.addResult(await this.operator.erase(selections))
     } else {
       await withAccessLogs(this.store, async (accessLogs) => {
@@ -152,6 +167,7 @@ export class Erasure {
           traces,
           liftsHoldsOf,
         })
+        this.addAccesses([...logs, ...accessLogs])
         if (!this.flags.dryRun) await this.eraseWithFurther(selections, this.further)
       })
     }
@@ -163,7 +179,7 @@ export class Erasure {
     further: FurtherFindings,
   ): Promise<void> {
     const hasFurther = Object.values(furtherCountsOf(further)).some((count) => count > 0)
-    await this.requireConsent(selections.values(), hasFurther)
+    await this.requireConsent(this.inStore, hasFurther)
 
     // The notes go first, because the traces that they are found by will be gone for a second try.
     for (const notes of further.accessNotes) await this.eraseAccessNotes(notes)

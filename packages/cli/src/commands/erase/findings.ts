@@ -51,11 +51,19 @@ export class GoingTraces {
   /** By log, the captures that have their bytes, as pairs of a start and a length. */
   private readonly serials = new Map<string, Runs>()
 
-  constructor(selector: Selector) {
+  private readonly seen: Set<string> | undefined
+
+  /** `mayRepeat` says that the archive's copy of a trace may be added too. */
+  constructor(selector: Selector, { mayRepeat }: { mayRepeat: boolean }) {
     this.mentions = new Mentions(selector)
+    this.seen = mayRepeat ? new Set() : undefined
   }
 
   add(log: string, { kind, serial, context, matches }: ErasedTrace): void {
+    const key = `${log} ${serial} ${kind} ${context?.id}`
+    if (this.seen?.has(key)) return
+    this.seen?.add(key)
+
     const ip = context?.ip ?? null
     this.count++
     if (this.listed.length < MAX_LISTED_TRACES) {
@@ -87,7 +95,7 @@ export class GoingTraces {
         accesses.push({ type, format, time, origin: log.committed.checkpoint.origin, index })
       }
     }
-    return accesses.sort((a, b) => a.time - b.time)
+    return accesses
   }
 }
 
@@ -99,7 +107,6 @@ export interface FurtherFindings {
   unreadable: UnreadableMatches
   /** Empty unless something else matches, or one of them may. */
   leftovers: Leftover[]
-  accesses: EarlierAccess[]
 }
 
 /** What the first round of an erasure has found so far. */
@@ -128,7 +135,7 @@ export function noteSearchOf(
 }
 
 export function findFurther(store: Store, search: FurtherSearch): FurtherFindings {
-  const { selector, selections, accessLogs, traces, liftsHoldsOf } = search
+  const { selector, selections, accessLogs, liftsHoldsOf } = search
   const logs = [...selections.keys()]
   const noteSearch = noteSearchOf(search, selections)
   const notes = logs.map((log) => findNotes(log, noteSearch))
@@ -141,8 +148,7 @@ export function findFurther(store: Store, search: FurtherSearch): FurtherFinding
   const sweeps =
     erasesAny || unreadable.targets.length > 0 || leftovers.some(({ mayMatch }) => mayMatch)
 
-  const accesses = traces.accessesIn([...logs, ...accessLogs])
-  return { notes, accessNotes, unreadable, leftovers: sweeps ? leftovers : [], accesses }
+  return { notes, accessNotes, unreadable, leftovers: sweeps ? leftovers : [] }
 }
 
 /** How much of it goes. The numbers appear under these names in the JSON of `erase`. */

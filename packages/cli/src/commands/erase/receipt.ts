@@ -36,7 +36,7 @@ function otherSourcesLines({ otherTraces, otherSources }: GoingTraces): string[]
 }
 
 function findingLines(erasure: Erasure): string[] {
-  const { flags, inStore, inArchive, traces } = erasure
+  const { flags, inStore, inArchive, archiveText, traces } = erasure
   const verb = flags.dryRun ? 'Would erase' : 'Erased'
   const { notes, unreadableBytes, leftovers } = furtherCountsOf(erasure.further)
 
@@ -45,7 +45,10 @@ function findingLines(erasure: Erasure): string[] {
   if (unreadableBytes > 0)
     lines.push(`${verb} in damaged logs: ${bytesText(unreadableBytes)} whose entries are lost`)
   if (leftovers > 0) lines.push(`${verb} of what crashes left: ${plural(leftovers, 'file')}`)
-  if (flags.archive) lines.push(`${verb} in the archive: ${countsText(inArchive)}`)
+  if (flags.archive) {
+    const andNotes = archiveText.erased > 0 ? `, and ${plural(archiveText.erased, 'note')}` : ''
+    lines.push(`${verb} in the archive: ${countsText(inArchive)}${andNotes}`)
+  }
   return lines
 }
 
@@ -81,7 +84,7 @@ function findingFields(erasure: Erasure, unreached: readonly Unreached[]): objec
   const { flags, inStore, inArchive, traces } = erasure
   return {
     ...inStore,
-    archive: flags.archive && inArchive,
+    archive: flags.archive && { ...inArchive, notes: erasure.archiveText.erased },
     ...furtherCountsOf(erasure.further),
     otherSources: [...traces.otherSources].map(([ip, sightings]) => ({ ip, count: sightings })),
     unreached,

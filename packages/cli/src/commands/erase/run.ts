@@ -17,8 +17,13 @@ async function erase(erasure: Erasure): Promise<number> {
   return eraseWithArchive(erasure)
 }
 
-function hasErasedAny({ resumed, inStore, inArchive, further }: Erasure): boolean {
-  const counts = [inStore.records, inArchive.records, ...Object.values(furtherCountsOf(further))]
+function hasErasedAny({ resumed, inStore, inArchive, archiveText, further }: Erasure): boolean {
+  const counts = [
+    inStore.records,
+    inArchive.records,
+    archiveText.erased,
+    ...Object.values(furtherCountsOf(further)),
+  ]
   return resumed || counts.some((count) => count > 0)
 }
 

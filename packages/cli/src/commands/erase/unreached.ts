@@ -46,8 +46,8 @@ function* otherStores({ store, flags }: Erasure): Generator<Unreached> {
   }
 }
 
-function* givenOut({ further }: Erasure): Generator<Unreached> {
-  const accesses = further?.accesses ?? []
+function* givenOut(erasure: Erasure): Generator<Unreached> {
+  const accesses = [...erasure.accesses.values()].sort((a, b) => a.time - b.time)
   for (const { type, format, time, origin, index } of accesses.slice(0, MAX_ACCESSES_NAMED)) {
     const what = type === 'export' ? `the ${format} export` : 'what was revealed'
     yield { kind: type, detail: `${what} at ${isoTime(time)} (entry ${index} of ${origin})` }
@@ -66,6 +66,12 @@ function* inStore(erasure: Erasure): Generator<Unreached> {
   if (held > 0) {
     const andNotes = heldNotes > 0 ? `, and ${plural(heldNotes, 'note')} about held evidence` : ''
     yield { kind: 'hold', detail: `${plural(held, 'capture')} under a hold${andNotes}` }
+  }
+  if (erasure.archiveText.held > 0) {
+    yield {
+      kind: 'hold',
+      detail: `in the archive, ${plural(erasure.archiveText.held, 'note')} about held evidence`,
+    }
   }
   for (const log of further?.unreadable.heldIn ?? []) {
     yield { kind: 'hold', detail: `unreadable records of log ${log}, which are held or may be` }

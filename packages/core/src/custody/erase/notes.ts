@@ -19,6 +19,8 @@ export interface NoteSearch {
   erased: readonly LogRanges[]
   /** A hold keeps some of the person's data, so the notes about held evidence stay as they are. */
   sparesHeld: boolean
+  /** Notes that are going anyway. Default: none. */
+  skips?: readonly FileRanges[]
 }
 
 /** The notes of one log that name the person. */
@@ -93,6 +95,9 @@ class NoteFinder {
 
   consider(note: NoteOfLog): void {
     const { found, search } = this
+    const { file, block } = note.entry
+    if (search.skips?.some((skip) => skip.file === file && skip.ranges[0] === block.offset)) return
+
     const ref = { entry: note.entry, position: 0 }
     const record = found.log.readRecord(ref)
     const places = placesAbout(note, search.evidenceLogs)

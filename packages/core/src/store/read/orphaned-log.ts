@@ -6,6 +6,7 @@ import { LENGTH_BYTES } from '../../chain/frames.js'
 import type { Signer } from '../../chain/signer.js'
 import { applyEntry } from '../../chain/state.js'
 import type { LogState } from '../../chain/state-shape.js'
+import { unlessDamaged } from '../../errors.js'
 import type { StoreDirectory } from '../files/layout.js'
 import { readLeaves } from '../files/leaf-files.js'
 import { scanChainFile } from './chain-scan.js'
@@ -16,7 +17,6 @@ import {
   readLastChainFile,
   readSegmentEntry,
 } from './committed-state.js'
-import { unlessDamaged } from './readable-entries.js'
 import { salvageLog } from './salvage/salvage.js'
 
 /** What is known of an orphaned log. */

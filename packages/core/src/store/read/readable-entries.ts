@@ -2,17 +2,7 @@
 
 import { decodeEntry, type Entry } from '../../chain/entry.js'
 import { readFrame } from '../../chain/frames.js'
-import { IntegrityError } from '../../errors.js'
-
-/** Returns undefined in place of an IntegrityError. */
-export function unlessDamaged<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt()
-  } catch (error) {
-    if (error instanceof IntegrityError) return undefined
-    throw error
-  }
-}
+import { unlessDamaged } from '../../errors.js'
 
 /** Passes over an entry that cannot be decoded, and ends at a frame that is not whole. */
 export function* readableEntries(content: Uint8Array): Generator<Entry> {

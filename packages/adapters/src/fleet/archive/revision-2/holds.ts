@@ -98,6 +98,20 @@ BEGIN
   VALUES (change, hold_id, why, log_id, file_id, changed, FOUND);
 END $$;
 
+-- An erasure may put its placeholders into the text that came with a change, and nothing else.
+CREATE FUNCTION tracehound.redact_hold_text(field text, original text, redacted text)
+RETURNS void ${GUARDED} AS $$
+DECLARE
+  literal constant text := regexp_replace(redacted, '[%_!]', '!\\&', 'g');
+  pattern constant text := regexp_replace(literal, '\\[the erased (address|trace)]', '%', 'g');
+BEGIN
+  IF (field IN ('case', 'reason') AND original LIKE pattern ESCAPE '!') IS NOT TRUE THEN
+    RAISE invalid_parameter_value USING MESSAGE = 'that is not a redaction of the text';
+  END IF;
+  UPDATE tracehound.hold_changes SET note = note || jsonb_build_object(field, redacted)
+  WHERE note ->> field = original;
+END $$;
+
 -- Takes in an accepted "hold" or "release" entry.
 CREATE FUNCTION tracehound.follow_hold(log_id text, entry jsonb) RETURNS void
 LANGUAGE plpgsql AS $$

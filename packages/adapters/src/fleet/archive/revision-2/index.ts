@@ -78,7 +78,8 @@ BEGIN
     WHERE oid = 'tracehound.blank'::regproc AND grantee <> 0
   LOOP
     EXECUTE 'GRANT EXECUTE ON FUNCTION tracehound.permit_purge, tracehound.expire,
-      tracehound.change_hold, tracehound.allow_key, tracehound.disallow_key TO ' || grantee_name;
+      tracehound.change_hold, tracehound.redact_hold_text, tracehound.allow_key,
+      tracehound.disallow_key TO ' || grantee_name;
   END LOOP;
 END $$;
 `

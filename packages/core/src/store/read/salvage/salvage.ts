@@ -1,6 +1,7 @@
 // Opens a log that has failed its check, for what its checkpoint still vouches for.
 
 import type { Checkpoint } from '../../../chain/checkpoint.js'
+import { unlessDamaged } from '../../../errors.js'
 import { listIfThere } from '../../files/files.js'
 import { logPath, type StoreDirectory } from '../../files/layout.js'
 import { readLeafHeader, readLeaves } from '../../files/leaf-files.js'
@@ -13,7 +14,6 @@ import {
   parseCheckpointOf,
   readCheckpointText,
 } from '../committed-state.js'
-import { unlessDamaged } from '../readable-entries.js'
 import type { FileRange } from './find-frames.js'
 import { rebuildState } from './rebuilt-state.js'
 import { SalvagedChain } from './salvaged-chain.js'
