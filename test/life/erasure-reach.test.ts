@@ -1,12 +1,21 @@
 // Erasure, clearing and the age limit reach a person's data wherever it lies in a store.
 
-import { appendFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  appendFileSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs'
 import { join } from 'node:path'
 import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { expect, test } from 'vitest'
 import { Signer, Store } from '../../packages/core/src/interfaces/store.ts'
 import { erase, flood, holds, SMALL_CAPS, storeOf, trailOf } from '../support/custody.ts'
 import { chainFiles, destroy, framesOf, lastFrameOf, vaultFiles } from '../support/damage.ts'
+import { asKeyHolder } from '../support/forgery.ts'
 import {
   cli,
   DAY,
@@ -150,6 +159,9 @@ test('what a crash left goes even if no stored trace matches, but not for a mist
   appendFileSync(vaultFiles(dir)[0], `tail of ${PERSON}`)
   mkdirSync(join(dir, 'tmp/half-pulled/vault'), { recursive: true })
   writeFileSync(join(dir, 'tmp/half-pulled/vault/0000000000000000'), 'PERSONAL')
+  utimesSync(join(dir, 'tmp/half-pulled/vault/0000000000000000'), 1, 1)
+  mkdirSync(join(dir, 'tmp/being-pulled/vault'), { recursive: true })
+  writeFileSync(join(dir, 'tmp/being-pulled/vault/0000000000000000'), 'UNDER WAY')
 
   expect((await erase(dir, '--ip', NEIGHBOUR)).code).toBe(3)
   expect(filesWith(dir, PERSON)).toHaveLength(2)
@@ -158,6 +170,7 @@ test('what a crash left goes even if no stored trace matches, but not for a mist
     json: { records: 0, leftovers: 3 },
   })
   expect([filesWith(dir, PERSON), filesWith(dir, 'PERSONAL')]).toEqual([[], []])
+  expect(filesWith(dir, 'UNDER WAY')).toHaveLength(1)
   expect(await verified(dir)).toMatchObject({ stored: 1, unsealed: [] })
 })
 
@@ -294,5 +307,56 @@ test('a receipt says that encrypted notes were not searched, and with an identit
   expect(
     (await erase(dir, '--trace-id', 'trace-one', '--identity', saved(identity))).json.notes,
   ).toBe(1)
-  expect(filesWith(dir, 'the erased trace')).toEqual([])
+  expect(await trailOf(dir, 'trace-one', '--identity', saved(identity))).toMatchObject([
+    { reason: 'see [the erased trace]' },
+    { type: 'erase' },
+  ])
+})
+
+test('a log that begins while the store is being searched is not taken for a destroyed one', async () => {
+  const first = open()
+  const store = new Store(first.dir)
+  const reader = await store.read()
+  storeOf([['person', PERSON]], { store: { dir: first.dir } })
+  const search = { selector: { ip: PERSON }, logs: reader.logs, damagedIds: [], liftsHoldsOf: [] }
+  expect(store.findUnreadable(search).targets).toEqual([])
+  reader.close()
+})
+
+test("in a log whose key is lost, a note that names the person keeps the rest of another's trail", async () => {
+  const dir = storeOf([
+    ['person', PERSON],
+    ['other', '192.0.2.1'],
+    ['third', '192.0.2.9'],
+  ])
+  await cli(
+    dir,
+    'hold',
+    '--trace-id',
+    'other',
+    '--case',
+    '88',
+    '--reason',
+    `like ${PERSON} and 192.0.2.9`,
+  )
+  writeFileSync(join(dir, 'key'), Signer.generate().secretText())
+  for (const ip of [PERSON, '192.0.2.9']) await erase(dir, '--ip', ip)
+  await cli(dir, 'disk', 'clear', '--yes')
+
+  expect([...filesWith(dir, PERSON), ...filesWith(dir, '192.0.2.9')]).toEqual([])
+  expect(await holds(dir)).toMatchObject([
+    { case: '88', reason: 'like [the erased address] and [the erased address]' },
+  ])
+  await cli(dir, 'disk', 'clear', '--yes', '--lift-orphaned-holds')
+  expect(filesWith(dir, '192.0.2.1')).toEqual([])
+})
+
+test('a hold in a lost last chain file keeps its evidence, although the checkpoint is lost too', async () => {
+  const dir = await twoPeople()
+  asKeyHolder(dir, (writer) => writer.startChainFile())
+  await cli(dir, 'hold', '--ip', PERSON)
+  for (const path of [chainFiles(dir)[1], checkpointPath(dir)]) rmSync(path)
+  expect((await erase(dir, '--ip', PERSON)).stderr).toContain('all that matches is held')
+  open({ store: { dir, vault: { maxAgeMs: DAY } }, clock: shiftedClock(9 * DAY) }).th.shutdown()
+  expect(filesWith(dir, 'PERSONAL')).toHaveLength(1)
 })

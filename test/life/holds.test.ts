@@ -163,3 +163,24 @@ test('a trace is held exactly while some hold is for it, or for a trace with its
   )
   await fc.assert(property, { seed: SEED, numRuns: 20 })
 })
+
+test('a release that is run twice does not go on to the hold of another flag', async () => {
+  const dir = storeOf(SHARED_BYTES)
+  await hold(dir, '--ip', EVE)
+  await hold(dir, '--trace-id', 'other')
+  for (const _ of [1, 2]) await release(dir, '--ip', EVE)
+  expect(await holds(dir)).toMatchObject([{ id: expect.stringMatching(/^trace-/) }])
+  await release(dir, '--before', '2999-01-01')
+  expect(await heldIds(dir)).toEqual([])
+})
+
+test('a hold can be renewed at the limit of ranges, and not grow past it', async () => {
+  const store = new Store(storeOf([['large', ANN, 'x'.repeat(300_000)]]))
+  const operator = store.operator(store.findSigner({}), noteOf(undefined))
+  const place = (count) => {
+    const ranges = Array.from({ length: count }, (_, at) => [2 * at, 1]).flat()
+    return operator.hold(store.logIds()[0], [{ file: 0, ranges, hold: 'a' }])
+  }
+  for (const _ of [1, 2]) await place(100_000)
+  await expect(place(100_001)).rejects.toThrow('at most 100000 ranges')
+})

@@ -171,3 +171,25 @@ test.each([[[]], [['alice']], [[Signer.generate().secretText()]], ['alice']])(
     expect(() => open({ store: { operators } })).toThrow(/^(?!.*PRIVATE).*store\.operators/)
   },
 )
+
+test("an operator's key alone erases beside the application, whatever idle logs there are", async () => {
+  const [alice, own] = [newKey('alice'), newKey('shop')]
+  const store = { operators: [alice.text], keyFile: own.file }
+  const dir = storeOf(TRACES, { store })
+  open({ store: { dir, ...store } })
+  await cli(
+    dir,
+    'reveal',
+    '--trace-id',
+    'loose',
+    '--key-file',
+    own.file,
+    '--reason',
+    'from 192.0.2.2',
+  )
+
+  // The note about this trace lies in an idle log, so nothing is erased.
+  expect((await erase(dir, '--trace-id', 'loose', '--operator-key', alice.file)).code).toBe(2)
+  expect((await erase(dir, '--trace-id', 'kept', '--operator-key', alice.file)).code).toBe(0)
+  expect(await listed(dir)).toMatchObject([{ traceId: 'loose' }])
+})

@@ -3,14 +3,21 @@
 import { messageOf, systemCode } from '@tracehound/core/adapter'
 import { parseCheckpoint } from '@tracehound/core/format'
 import type { Store } from '@tracehound/core/store'
+import { say } from '../output/streams.js'
 
-/** Returns why that could not be noted, as in a read-only store. The checkpoint is good all the same. */
-export function keepProvable(store: Store, checkpoint: string): string | undefined {
+/** The stores of which the user has been told that this failed. */
+const toldStores = new WeakSet<Store>()
+
+/** In a store that cannot be written this only warns, because the checkpoint is good all the same. */
+export function keepProvable(store: Store, checkpoint: string): void {
   try {
     store.keepProvable(parseCheckpoint(checkpoint))
-    return undefined
   } catch (error) {
     if (systemCode(error) === undefined) throw error
-    return messageOf(error)
+    if (toldStores.has(store)) return
+    toldStores.add(store)
+    say(
+      `This checkpoint cannot be noted in the store, so pruning may leave it inconclusive (${messageOf(error)}).`,
+    )
   }
 }

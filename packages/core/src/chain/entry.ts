@@ -229,7 +229,9 @@ interface NoteBody extends StoredRecords {
    * without the person. Of several replacements, the last one counts.
    */
   replaces?: number
-  /** With `replaces`, the evidence whose custody the earlier note was part of. */
+  /** The same, for a note of another log, which cannot be appended to. */
+  replacesIn?: { log: string; index: number }
+  /** With either, the evidence whose custody the earlier note was part of. */
   about?: LogRanges[]
 }
 
@@ -501,6 +503,7 @@ const BODY_SHAPES: Record<Entry['type'], Shape> = {
     operator: optional(isText),
     unsigned: optional(isFlag),
     replaces: optional(isCount),
+    replacesIn: optional(mapOf({ log: isText, index: isCount })),
     about: optional(listOf(isLogRanges)),
   }),
   evict: isQuarantineExit,

@@ -11,7 +11,7 @@ import { hasOpenRun } from '../store/files/run-file.js'
 import { isCopied } from '../store/log/copied-logs.js'
 import { countWaitingTraces } from '../store/log/last-run.js'
 import { removeFragments } from '../store/log/recovery.js'
-import type { HoldChange, Order, Receipt } from '../store/orders/order.js'
+import type { HoldRanges, Order, Receipt } from '../store/orders/order.js'
 import type { OrderKeys } from '../store/orders/submit.js'
 import { loadCommittedState } from '../store/read/committed-state.js'
 import { blankOrphan, planOrphanRemoval } from '../store/retention/orphan-removal.js'
@@ -60,12 +60,12 @@ export class Operator {
   }
 
   /** Protects records from retention, erasure and clearing. `planHold` gives the changes. */
-  hold(logId: string, files: HoldChange[]): Promise<Receipt> {
+  hold(logId: string, files: HoldRanges[]): Promise<Receipt> {
     return this.channel.submit(logId, { action: 'hold', ...this.channel.stamp(), files })
   }
 
   /** Takes records out of holds. `planRelease` gives the changes. */
-  release(logId: string, files: HoldChange[]): Promise<Receipt> {
+  release(logId: string, files: HoldRanges[]): Promise<Receipt> {
     return this.channel.submit(logId, { action: 'release', ...this.channel.stamp(), files })
   }
 
@@ -138,7 +138,7 @@ export class Operator {
    * The caller blanks the ranges afterwards. Returns undefined if there are none.
    */
   recordPurge(targets: readonly LogRanges[], reason?: 'age'): Promise<Receipt | undefined> {
-    return this.channel.recordPurge(targets, reason)
+    return this.channel.recordPurge(targets, reason && { reason })
   }
 
   private clearOrphan(
@@ -150,7 +150,7 @@ export class Operator {
     return channel.withOrphan(logId, failure, async (orphan, lock) => {
       const removal = { reason: 'clear', isDue: () => true, liftsHolds } as const
       const { targets, files, heldFiles } = planOrphanRemoval(store, orphan, removal)
-      const receipt = await channel.recordPurge(targets, 'clear')
+      const receipt = await channel.recordPurge(targets, { reason: 'clear' })
       blankOrphan(store, lock, files)
       removeFragments(store, logId)
       return { receipt, heldFiles, isOrphaned: true }

@@ -10,7 +10,7 @@ import { storeSettings } from '../store/log/open-log.js'
 import type { StoredNote } from '../store/orders/apply.js'
 import { requireOperator } from '../store/orders/authority.js'
 import type { Order, Receipt } from '../store/orders/order.js'
-import { purgeBodies } from '../store/orders/split-ranges.js'
+import { purgeBodies } from '../store/orders/purge-bodies.js'
 import {
   type OrderKeys,
   type Recording,
@@ -59,7 +59,10 @@ export class OrderChannel {
   /** Returns undefined if there are no targets. */
   async recordPurge(
     targets: readonly LogRanges[],
-    reason?: RemovalReason,
+    {
+      reason,
+      replacements = [],
+    }: Pick<Recording, 'replacements'> & { reason?: RemovalReason } = {},
   ): Promise<Receipt | undefined> {
     const purges = purgeBodies(targets, reason)
     if (purges.length === 0) return undefined
@@ -67,7 +70,17 @@ export class OrderChannel {
     this.requireAuthority()
     const authority = { operator: this.keys.operator.key.text }
     const bodies = ({ note }: StoredNote): EntryBody[] => purges.map((body) => ({ ...body, note }))
-    return this.record(0, { note: this.note, authority, bodies })
+    return this.record(0, { note: this.note, authority, replacements, bodies })
+  }
+
+  /** False for an operator without the store's key, unless an application is writing to the log. */
+  canReach(logId: string): boolean {
+    return this.keys.signer !== undefined || Lock.isTaken(this.store, logId)
+  }
+
+  /** Throws unless `canReach` holds. */
+  requireReach(logId: string): void {
+    if (!this.canReach(logId)) requireLogSigner(this.keys, logId)
   }
 
   /** Undefined if a writer with this command's key, or with a later one, can open the log. */

@@ -87,7 +87,7 @@ export interface StoredLog {
   removalOf(record: RecordRef): Removal | undefined
   /** The record that says who ordered an entry of this log and why, or its newest replacement. */
   noteRecordOf(entry: Entry): RecordRef | undefined
-  /** That record's content, if it can be read. */
+  /** That record's content, or that of its replacement in another log, if it can be read. */
   readNote(entry: Entry): Note | undefined
   /** The `note` entry that an entry names. It says which key signed the order, or that none did. */
   originalNoteOf(entry: Entry): EntryOf<'note'> | undefined

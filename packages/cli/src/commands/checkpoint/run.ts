@@ -1,7 +1,7 @@
 // `tracehound checkpoint` prints each log's signed checkpoint, to be kept beyond the host's reach.
 
 import { toBase64 } from '@tracehound/core/format'
-import { print, printJson, say } from '../../output/streams.js'
+import { print, printJson } from '../../output/streams.js'
 import { checkpointLines } from '../../output/words.js'
 import { forEachLog } from '../../store/each-log.js'
 import { requireLogs, storeOf } from '../../store/open.js'
@@ -12,12 +12,7 @@ export function run(flags: CheckpointFlags): Promise<number> {
   const store = storeOf(flags)
   return forEachLog(requireLogs(store), (logId) => {
     const { origin, size, root, text } = store.committed(logId).checkpoint
-    const failure = keepProvable(store, text)
-    if (failure !== undefined) {
-      say(
-        `The store cannot be written, so pruning may leave this checkpoint with nothing to compare: ${failure}`,
-      )
-    }
+    keepProvable(store, text)
     if (flags.json) return printJson({ origin, size, root: toBase64(root), checkpoint: text })
     return print(...checkpointLines(text))
   })

@@ -57,19 +57,15 @@ export async function clear(flags: DiskClearFlags): Promise<number> {
   await confirm(flags, `Delete all evidence and context in ${store.dir} that is not held?`)
 
   // Orphaned logs come last, because the notes that record their clearing lie in the other logs.
-  const isLast = (logId: string): number =>
-    Number(keys.signer !== undefined && operator.isOrphaned(logId))
-  const ordered = logIds.map((id) => ({ id, rank: isLast(id) })).sort((a, b) => a.rank - b.rank)
+  const orphaned = keys.signer === undefined ? [] : logIds.filter((id) => operator.isOrphaned(id))
+  const ordered = [...logIds.filter((id) => !orphaned.includes(id)), ...orphaned]
 
   const clearings: Clearing[] = []
-  const exitCode = await forEachLog(
-    ordered.map(({ id }) => id),
-    async (logId) => {
-      clearings.push(
-        await operator.clear(logId, { liftsOrphanedHolds: flags.liftOrphanedHolds === true }),
-      )
-    },
-  )
+  const exitCode = await forEachLog(ordered, async (logId) => {
+    clearings.push(
+      await operator.clear(logId, { liftsOrphanedHolds: flags.liftOrphanedHolds === true }),
+    )
+  })
   const accessCode = await clearAccessStore(store, keys, note)
   store.removeLeftovers(store.findLeftovers())
 

@@ -13,6 +13,7 @@ import {
   type Selector,
   type Store,
   type StoredLog,
+  type StoreReader,
 } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
 import { confirm } from '../../output/confirm.js'
@@ -26,10 +27,10 @@ import type { EraseFlags } from './command.js'
 import { addRound, type Counts, noCounts } from './counts.js'
 import {
   type EarlierAccess,
+  ErasedTraces,
   type FurtherFindings,
   findFurther,
   furtherCountsOf,
-  GoingTraces,
 } from './findings.js'
 
 /**
@@ -38,12 +39,8 @@ import {
  */
 const MAX_ROUNDS = 3
 
-function withNotes({ files, serials }: Selection, notes: FoundNotes | undefined): LogErasure {
-  return {
-    files: [...files, ...(notes?.files ?? [])],
-    serials,
-    replacements: notes?.replacements ?? [],
-  }
+function erasureOfNotes({ files, replacements }: FoundNotes): LogErasure {
+  return { files, serials: [], replacements }
 }
 
 /** Making one checks the flags and the keys, and changes nothing. */
@@ -55,7 +52,7 @@ export class Erasure {
   readonly inArchive: Counts = noCounts()
   /** The notes, and the texts of holds, that name the person in the archive. */
   readonly archiveText: { erased: number; held: number } = { erased: 0, held: 0 }
-  readonly traces: GoingTraces
+  readonly traces: ErasedTraces
   /** The reveals and exports that gave out any of those traces, by their log and index. */
   readonly accesses: Map<string, EarlierAccess> = new Map()
   /** Undefined until the store has been searched. */
@@ -80,7 +77,7 @@ export class Erasure {
     this.flags = flags
     this.store = storeOf(flags)
     this.selector = selectorOf(flags)
-    this.traces = new GoingTraces(this.selector, { mayRepeat: Boolean(flags.archive) })
+    this.traces = new ErasedTraces(this.selector, { mayRepeat: Boolean(flags.archive) })
     if (!dryRun && reason.trim() === '') throw badInput('--reason must say why')
     // An erasure in the archive needs only a key. It makes a store for its record.
     if (!flags.archive) requireLogs(this.store)
@@ -115,7 +112,7 @@ export class Erasure {
         store,
         flags,
         async (reader) => {
-          mayHaveMore = await this.eraseRound(reader.logs, options.liftsHoldsOf)
+          mayHaveMore = await this.eraseRound(reader, options.liftsHoldsOf)
           for (const { place } of reader.damaged) this.damagedLogs.add(place.log ?? '')
         },
         options,
@@ -150,7 +147,8 @@ export class Erasure {
   }
 
   /** Returns whether another round may find more. */
-  private async eraseRound(logs: readonly StoredLog[], liftsHoldsOf: string[]): Promise<boolean> {
+  private async eraseRound(reader: StoreReader, liftsHoldsOf: string[]): Promise<boolean> {
+    const { logs } = reader
     const selections = new Map(logs.map((log) => [log, this.select(log)]))
     addRound(this.inStore, selections.values())
 
@@ -164,6 +162,7 @@ export class Erasure {
           selector,
           selections,
           accessLogs,
+          damagedIds: reader.damaged.flatMap(({ place }) => place.log ?? []),
           traces,
           liftsHoldsOf,
         })
@@ -183,27 +182,26 @@ export class Erasure {
 
     // The notes go first, because the traces that they are found by will be gone for a second try.
     for (const notes of further.accessNotes) await this.eraseAccessNotes(notes)
-    const notesOf = (log: StoredLog): FoundNotes | undefined =>
-      further.notes.find((each) => each.log === log)
-    const erasures = new Map(
-      [...selections].map(([log, each]) => [log, withNotes(each, notesOf(log))]),
+    const withNotes = further.notes.filter(({ files }) => files.length > 0)
+    this.addResult(
+      await this.operator.erase(new Map(withNotes.map((each) => [each.log, erasureOfNotes(each)]))),
     )
+
     const extras = { unreadable: further.unreadable.targets, sweeps: further.leftovers.length > 0 }
-    this.addResult(await this.operator.erase(erasures, extras))
+    this.addResult(await this.operator.erase(selections, extras))
     this.store.removeLeftovers(further.leftovers)
   }
 
   /** That store has a key of its own, and in a copy its logs are signed by this store's. */
-  private async eraseAccessNotes({ log, files, replacements }: FoundNotes): Promise<void> {
+  private async eraseAccessNotes(notes: FoundNotes): Promise<void> {
+    const { log, files } = notes
     if (files.length === 0) return
     const access = this.store.accessStore()
     const signer = this.keys?.signer
     const key = signer?.lineage.includes(log.committed.state.key)
       ? signer
       : access.findOrMakeSigner()
-    await access
-      .operator(key, this.note)
-      .erase(new Map([[log, { files, serials: [], replacements }]]))
+    await access.operator(key, this.note).erase(new Map([[log, erasureOfNotes(notes)]]))
   }
 
   private addResult({ receipts, resumed }: { receipts: Receipt[]; resumed: boolean }): void {

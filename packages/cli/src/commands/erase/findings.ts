@@ -21,7 +21,7 @@ const MAX_LISTED_TRACES = 10_000
 const MAX_LISTED_SOURCES = 1000
 
 /** A trace that goes. What is null is encrypted or damaged. */
-export interface GoingTrace {
+export interface ListedTrace {
   traceId: string | null
   kind: ErasedTrace['kind']
   time: number | null
@@ -40,8 +40,8 @@ export interface EarlierAccess {
 }
 
 /** The traces that go, gathered over all rounds, in the store and in the archive. */
-export class GoingTraces {
-  readonly listed: GoingTrace[] = []
+export class ErasedTraces {
+  readonly listed: ListedTrace[] = []
   count = 0
   /** By address, the traces that go only because they repeat a capture that matches. */
   readonly otherSources: Map<string | null, number> = new Map()
@@ -114,7 +114,8 @@ export interface FurtherSearch {
   selector: Selector
   selections: ReadonlyMap<StoredLog, Selection>
   accessLogs: readonly StoredLog[]
-  traces: GoingTraces
+  traces: ErasedTraces
+  damagedIds: readonly string[]
   liftsHoldsOf: readonly string[]
 }
 
@@ -135,12 +136,12 @@ export function noteSearchOf(
 }
 
 export function findFurther(store: Store, search: FurtherSearch): FurtherFindings {
-  const { selector, selections, accessLogs, liftsHoldsOf } = search
+  const { selector, selections, accessLogs, damagedIds, liftsHoldsOf } = search
   const logs = [...selections.keys()]
   const noteSearch = noteSearchOf(search, selections)
   const notes = logs.map((log) => findNotes(log, noteSearch))
   const accessNotes = accessLogs.map((log) => findNotes(log, noteSearch))
-  const unreadable = store.findUnreadable({ selector, logs, liftsHoldsOf })
+  const unreadable = store.findUnreadable({ selector, logs, damagedIds, liftsHoldsOf })
 
   // A mistyped address must not cost what a crash left, which may be all that remains of a request.
   const leftovers = store.findLeftovers(selector)

@@ -13,7 +13,7 @@ import {
 } from '../../output/words.js'
 import type { Counts } from './counts.js'
 import type { Erasure } from './erasure.js'
-import { furtherCountsOf, type GoingTrace, type GoingTraces } from './findings.js'
+import { type ErasedTraces, furtherCountsOf, type ListedTrace } from './findings.js'
 import { type Unreached, unreachedBy } from './unreached.js'
 
 const MAX_SOURCES_SHOWN = 10
@@ -25,7 +25,7 @@ function countsText({ captures, sightings, records }: Counts): string {
   return `${traces}, in ${plural(records, 'record')}`
 }
 
-function otherSourcesLines({ otherTraces, otherSources }: GoingTraces): string[] {
+function otherSourcesLines({ otherTraces, otherSources }: ErasedTraces): string[] {
   if (otherTraces === 0) return []
   const shown = [...otherSources].slice(0, MAX_SOURCES_SHOWN)
   const sources = shown.map(([ip, traces]) => `${ip ?? '(encrypted)'} (${count(traces)})`)
@@ -60,13 +60,13 @@ function unreachedLines(unreached: readonly Unreached[]): string[] {
   return ['', 'Not reached:', ...details.map((detail) => `  ${detail}`)]
 }
 
-function traceRow({ traceId, kind, time, source, matches }: GoingTrace): string[] {
+function traceRow({ traceId, kind, time, source, matches }: ListedTrace): string[] {
   const when = time === null ? '-' : shortTime(time)
   return [traceId ?? '(unreadable)', kind, when, source.ip ?? '-', matches ? '' : 'repeats a match']
 }
 
 /** Other sources' traces come first, because they are the ones that the user may not expect. */
-function traceLines({ listed, count: total }: GoingTraces): string[] {
+function traceLines({ listed, count: total }: ErasedTraces): string[] {
   if (total === 0) return []
   const sorted = listed.toSorted((a, b) => Number(a.matches) - Number(b.matches))
   const lines = tableLines([HEADINGS, ...sorted.slice(0, MAX_TRACES_SHOWN).map(traceRow)])

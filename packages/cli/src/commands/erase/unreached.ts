@@ -77,7 +77,9 @@ function* inStore(erasure: Erasure): Generator<Unreached> {
     yield { kind: 'hold', detail: `unreadable records of log ${log}, which are held or may be` }
   }
   if (encryptedNotes > 0) {
-    const detail = `${plural(encryptedNotes, 'encrypted note')}; repeat this command with --identity`
+    const detail =
+      `${plural(encryptedNotes, 'encrypted note')}; with --identity, this command takes the trace ` +
+      "id out of them, and the sender's address only for as long as the trace is stored"
     yield { kind: 'encrypted', detail }
   }
   for (const log of damagedLogs) {

@@ -6,8 +6,8 @@ import { vaultPath } from '../../chain/state.js'
 import { IntegrityError } from '../../errors.js'
 import { zeroRanges } from '../../store/files/files.js'
 import { isPulled, logPath } from '../../store/files/layout.js'
-import { removeFragments } from '../../store/log/recovery.js'
-import type { OrderOf, Receipt } from '../../store/orders/order.js'
+import { hasFragments, removeFragments } from '../../store/log/recovery.js'
+import type { OrderOf, Receipt, Replacement } from '../../store/orders/order.js'
 import { blankOrphan, unfinishedRanges } from '../../store/retention/orphan-removal.js'
 import { blankPurgedRanges } from '../copy/restore.js'
 import type { OrderChannel } from '../order-channel.js'
@@ -38,6 +38,7 @@ export class ErasureRound {
   private readonly result: ErasureResult = { receipts: [], resumed: false }
   /** What must be recorded in another log. */
   private readonly purged: LogRanges[] = []
+  private readonly replacements: (Replacement & { log: string })[] = []
 
   constructor(channel: OrderChannel) {
     this.channel = channel
@@ -51,10 +52,15 @@ export class ErasureRound {
     const { store } = channel
     // A log with no match gets an order too, which removes what a crash left in it or beside it.
     const ordersAll = sweeps || [...erasures.values()].some(({ files }) => files.length > 0)
-    for (const [log, erasure] of erasures) await this.eraseIn(log, erasure, ordersAll)
+    for (const [log, { files }] of erasures) if (files.length > 0) channel.requireReach(log.id)
+    for (const [log, erasure] of erasures) {
+      const hasNoPart = erasure.files.length === 0 && !hasFragments(store, log.id)
+      if (hasNoPart && !channel.canReach(log.id)) continue
+      await this.eraseIn(log, erasure, ordersAll)
+    }
     purged.push(...unreadable)
 
-    const receipt = await channel.recordPurge(purged)
+    const receipt = await channel.recordPurge(purged, { replacements: this.replacements })
     if (receipt) result.receipts.push(receipt)
 
     // Earlier purges are blanked again, in case one was recorded and then interrupted.
@@ -67,7 +73,7 @@ export class ErasureRound {
 
   private async eraseIn(log: StoredLog, erasure: LogErasure, ordersAll: boolean): Promise<void> {
     const { store } = this.channel
-    let recorded: FileRanges[] = []
+    let recorded: FileRanges[] | undefined
     if (!isPulled(store, log.id)) {
       const files = erasure.files.filter(({ file }) => log.listsVaultFile(file))
       const wasInterrupted = log.committed.state.pending.zero.length > 0
@@ -76,8 +82,12 @@ export class ErasureRound {
       if (repeatErasures(store, log)) this.result.resumed = true
     }
 
-    const others = erasure.files.filter((ranges) => !recorded.includes(ranges))
+    const others = erasure.files.filter((ranges) => !recorded?.includes(ranges))
     this.purged.push(...others.map((ranges) => ({ log: log.id, ...ranges })))
+    if (recorded !== undefined) return
+    this.replacements.push(
+      ...(erasure.replacements ?? []).map((each) => ({ ...each, log: log.id })),
+    )
   }
 
   /** Returns false if the log is orphaned, and so cannot record the erasure. */

@@ -1,7 +1,7 @@
 // Finds what crashes have left in a store outside its committed records, and removes the part that
 // lies beside the logs. None of it can be searched record by record, so an erasure takes it all.
 
-import { join, relative } from 'node:path'
+import { basename, dirname, join, relative } from 'node:path'
 import { findVaultFile, vaultPath } from '../../chain/state.js'
 import { unlessDamaged } from '../../errors.js'
 import { listIfThere } from '../../store/files/files.js'
@@ -69,6 +69,10 @@ function isAbandoned({ mtimeMs }: Place): boolean {
   return Math.abs(Date.now() - mtimeMs) > ORDER_LIFETIME_MS
 }
 
+function isInVault({ file }: Place): boolean {
+  return basename(dirname(file)) === 'vault'
+}
+
 /** With no selector, everything matches. It only reads. */
 export function findLeftovers(store: StoreDirectory, selector: Selector | undefined): Leftover[] {
   const mentions = selector && new Mentions(selector)
@@ -82,12 +86,18 @@ export function findLeftovers(store: StoreDirectory, selector: Selector | undefi
   }
 
   const found = (find: () => Place[]): Place[] => unlessInaccessible(store, find) ?? []
-  const isOver = (place: Place): boolean =>
-    isAbandoned(place) || place.file.includes('vault') || mentionsIt(place)
+  // A running `pull` keeps its files in tmp/, and loses them only if they have to go.
+  const takenFrom = (folder: 'tmp' | 'inbox'): Place[] =>
+    listIfThere(store.disk, sidePath(store, folder)).flatMap((name) => {
+      const files = filesUnder(store, sidePath(store, folder, name))
+      const isCleared = selector === undefined && files.some(isInVault)
+      const isUnused = files.every(isAbandoned)
+      return isCleared || isUnused || files.some(mentionsIt) ? files : []
+    })
   const places = [
     ...found(() => filesUnder(store, sidePath(store, 'aside'))),
-    ...found(() => filesUnder(store, sidePath(store, 'tmp')).filter(isOver)),
-    ...found(() => filesUnder(store, sidePath(store, 'inbox')).filter(isOver)),
+    ...found(() => takenFrom('tmp')),
+    ...found(() => takenFrom('inbox')),
     ...ownLogs(store).flatMap((log) => found(() => tailsOf(store, log))),
   ]
   const isEncrypted = places.length > 0 && storeSettings(store).recipients.length > 0
@@ -104,7 +114,7 @@ export function removeLeftovers(store: StoreDirectory, leftovers: readonly Lefto
     .map(({ file }) => join(store.dir, file))
     .filter((path) => !path.startsWith(logs))
   for (const path of paths) store.disk.remove(path)
-  for (const folder of new Set(paths.map((path) => join(path, '..')))) {
+  for (const folder of new Set(paths.map((path) => dirname(path)))) {
     if (store.disk.stat(folder) !== undefined) store.disk.syncDirectory(folder)
   }
 }

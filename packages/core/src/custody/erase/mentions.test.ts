@@ -17,6 +17,7 @@ test.each([
 test.each([
   ['2001:DB8:0:0:0:0:0:1, [2001:db8::1]:443', '#, [#]:443'],
   ['source:2001:db8::1. ip:2001:db8::1: blocked', 'source:#. ip:#: blocked'],
+  ['IPv6:2001:db8::1 host1:2001:db8::1', 'IPv6:# host1:#'],
   ['2001:db8::10 2001:db8::1:2 a:2001:db8::', '2001:db8::10 2001:db8::1:2 a:2001:db8::'],
 ])('an IPv6 address in %j', (text, expected) => {
   expect(redact({ ip: '2001:db8::1' }, text)).toBe(expected)

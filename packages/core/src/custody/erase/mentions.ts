@@ -13,6 +13,9 @@ const IPV4 = /(?<!\d\.?)\d{1,3}(?:\.\d{1,3}){3}(?!\.?\d)/g
 const IPV6_RUN = /(?<![\da-f:.])[\da-f:.]{2,64}(?![\da-f:.])/gi
 /** What such a run takes from a label before the address, as in `source:2001:db8::1`. */
 const LABEL_END = /^[a-f.]*[:.]/i
+/** The same, where the label is known to have begun before the run, as in `IPv6:2001:db8::1`. */
+const KNOWN_LABEL_END = /^[^:]*:/
+const WORD_CHARACTER = /\w/
 const TRAILING_PUNCTUATION = /(?:\.+|(?<!:):)$/
 const SPECIAL_IN_PATTERN = /[\\^$.*+?()[\]{}|]/g
 /** A shorter id would be found in any bytes by chance, and so is sought only as a context has it. */
@@ -78,16 +81,17 @@ export class Mentions {
   private redactAddresses(text: string): string {
     if (this.addresses.size === 0) return text
     return text
-      .replace(IPV6_RUN, (run) => this.redactRun(run))
+      .replace(IPV6_RUN, (run, at: number) => this.redactRun(run, text[at - 1] ?? ''))
       .replace(IPV4, (found) => (this.has(found) ? ERASED_ADDRESS : found))
   }
 
-  private redactRun(run: string): string {
+  private redactRun(run: string, before: string): string {
     const hasTwoColons = run.indexOf(':') !== run.lastIndexOf(':')
     if (!hasTwoColons) return run
 
     const trimmed = run.replace(TRAILING_PUNCTUATION, '')
-    const found = [trimmed, trimmed.replace(LABEL_END, '')].find((each) => this.has(each))
+    const label = WORD_CHARACTER.test(before) ? KNOWN_LABEL_END : LABEL_END
+    const found = [trimmed, trimmed.replace(label, '')].find((each) => this.has(each))
     return found === undefined ? run : run.replace(found, ERASED_ADDRESS)
   }
 

@@ -5,7 +5,8 @@ import { blockBytes, hasBlock, type LogRanges, type Runs } from '../../chain/ent
 import { eachRun, extendRuns, normalizeRuns, subtractRuns } from '../../chain/runs.js'
 import { findVaultFile, vaultPath } from '../../chain/state.js'
 import { unlessInaccessible } from '../../store/files/inaccessible.js'
-import { listLogs, logPath, type StoreDirectory } from '../../store/files/layout.js'
+import { logPath, type StoreDirectory } from '../../store/files/layout.js'
+import { Lock } from '../../store/files/lock.js'
 import { areBlank, readStoredBytes } from '../../store/read/bad-sectors.js'
 import { leavesShowHold } from '../../store/read/orphaned-log.js'
 import { type FileOnDisk, vaultFilesOnDisk } from '../../store/retention/orphan-removal.js'
@@ -27,6 +28,8 @@ export interface UnreadableSearch {
   selector: Selector
   /** The logs that could be opened, in whole or in part. */
   logs: readonly StoredLog[]
+  /** The ids of the logs in which the reader found damage. One that began since is not among them. */
+  damagedIds: readonly string[]
   /** The ids of the logs whose holds do not count. */
   liftsHoldsOf: readonly string[]
 }
@@ -115,9 +118,13 @@ class LogSearch {
 /** It only reads. A log that this user cannot open is passed over, and the reader reports it. */
 export function findUnreadable(store: StoreDirectory, search: UnreadableSearch): UnreadableMatches {
   const matches: UnreadableMatches = { targets: [], heldIn: [] }
-  for (const id of listLogs(store)) {
-    const isIntact = search.logs.some((log) => log.id === id && !log.isDamaged)
-    if (isIntact) continue
+  for (const id of new Set(search.damagedIds)) {
+    const log = search.logs.find((each) => each.id === id)
+    // A log that has a writer and cannot be read may be of a later format, and is left to it.
+    const isLeftAlone = log
+      ? !log.isDamaged
+      : unlessInaccessible(store, () => Lock.isTaken(store, id))
+    if (isLeftAlone) continue
     const liftsHolds = search.liftsHoldsOf.includes(id)
     unlessInaccessible(store, () => new LogSearch(store, id, search).addTo(matches, liftsHolds))
   }

@@ -5,7 +5,7 @@ import type { FileRanges, Runs } from '../../chain/entry.js'
 import { FORMAT_1_HOLD, holdsOn, UNSIGNED_HOLD } from '../../chain/holds.js'
 import { intersectRuns, runsOverlap, subtractRuns } from '../../chain/runs.js'
 import type { FileHold, LogState } from '../../chain/state-shape.js'
-import type { HoldChange } from '../../store/orders/order.js'
+import type { HoldRanges } from '../../store/orders/order.js'
 import type { HoldSelection, Selector, StoredLog } from '../reading.js'
 import { caseHoldId, holdLabel, idPrefixOf, isCaseHold, newHoldId } from './hold-id.js'
 
@@ -23,7 +23,7 @@ export interface HeldLog {
 /** What is to change in one log. */
 export interface LogPlan {
   log: StoredLog
-  changes: Required<HoldChange>[]
+  changes: Required<HoldRanges>[]
   /** The number of captures that the changes are about. */
   captures: number
 }
@@ -109,7 +109,7 @@ export function planHold(
   return { id, logs: plans.filter(({ changes }) => changes.length > 0) }
 }
 
-function wholeOf({ file, id, ranges, chosen }: PlacedHold): Required<HoldChange> {
+function wholeOf({ file, id, ranges, chosen }: PlacedHold): Required<HoldRanges> {
   return { file, hold: id, ranges, chosen }
 }
 
@@ -121,7 +121,7 @@ function coveredCaptures(log: StoredLog, changes: readonly FileRanges[]): number
 function releaseMatches(
   { log, holds, selection }: SelectedLog,
   id: string,
-): Required<HoldChange>[] {
+): Required<HoldRanges>[] {
   const parts = holds.filter((hold) => hold.id === id)
   if (!parts.some((part) => isForMatches(part, selection))) return []
 
@@ -171,7 +171,7 @@ function releaseByCaptureId(logs: readonly SelectedLog[]): LogPlan[] {
   })
 }
 
-function planOf(log: StoredLog, changes: Required<HoldChange>[]): LogPlan {
+function planOf(log: StoredLog, changes: Required<HoldRanges>[]): LogPlan {
   const touched = changes.flatMap(({ file, ranges, chosen }) => [
     { file, ranges },
     { file, ranges: chosen },
@@ -179,11 +179,34 @@ function planOf(log: StoredLog, changes: Required<HoldChange>[]): LogPlan {
   return { log, changes, captures: coveredCaptures(log, touched) }
 }
 
-/** The holds with no case that the same flag placed for these traces, or else that any flag did. */
+/** The holds that were on the matching traces already when this flag last released any of them. */
+function passedOverBefore({ log, selection }: SelectedLog, prefix: string): string[] {
+  const placed = new Set<string>()
+  let passedOver: string[] = []
+  for (const entry of log.entries({ types: ['hold', 'release'] })) {
+    if (entry.type !== 'hold' && entry.type !== 'release') continue
+    const { hold: id = FORMAT_1_HOLD, ranges, chosen = [] } = entry
+    const matched = rangesOf(selection.matched, entry.file)
+    if (!runsOverlap(ranges, matched) && !runsOverlap(chosen, matched)) continue
+
+    if (entry.type === 'hold') placed.add(id)
+    else if (id.startsWith(prefix)) passedOver = [...placed]
+  }
+  return passedOver
+}
+
+/**
+ * The holds with no case that the same flag placed for these traces, or else that any flag did. A
+ * release that is run again must not go on to those that it left the first time.
+ */
 function idsForSelector(logs: readonly SelectedLog[], selector: Selector): string[] {
+  const prefix = idPrefixOf(selector)
   const ids = idsWhere(logs, isForMatches).filter((id) => !isCaseHold(id))
-  const ofSameFlag = ids.filter((id) => id.startsWith(idPrefixOf(selector)))
-  return ofSameFlag.length > 0 ? ofSameFlag : ids
+  const ofSameFlag = ids.filter((id) => id.startsWith(prefix))
+  if (ofSameFlag.length > 0) return ofSameFlag
+
+  const passedOver = logs.flatMap((log) => passedOverBefore(log, prefix))
+  return ids.filter((id) => !passedOver.includes(id))
 }
 
 function idNamed(logs: readonly HeldLog[], name: string): string {

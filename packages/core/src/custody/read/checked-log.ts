@@ -47,6 +47,8 @@ export class CheckedLog implements StoredLog {
   readonly vault: VaultReader
   /** The reveals and exports that this log records. They can be about any log's captures. */
   readonly accesses: AccessEntry[]
+  /** The store's other logs, in which a note of this one may have been replaced. */
+  others: readonly CheckedLog[] = []
   private lastSearch: TraceSearch | undefined
   /** They are read when the first one is asked for. */
   private notes: LogNotes | undefined
@@ -138,7 +140,23 @@ export class CheckedLog implements StoredLog {
   }
 
   readNote(entry: Entry): Note | undefined {
-    return this.decodeRecord(this.noteRecordOf(entry), decodeNote)
+    const note = this.decodeRecord(this.noteRecordOf(entry), decodeNote)
+    const index = this.originalNoteOf(entry)?.index
+    if (note !== undefined || index === undefined) return note
+
+    const replacements = this.others.map((log) => log.replacementFor(this.id, index))
+    return replacements.find((replacement) => replacement !== undefined)
+  }
+
+  /** This log's replacement for a note of another. A later erasure blanks all but the newest. */
+  replacementFor(log: string, index: number): Note | undefined {
+    this.notes ??= this.findNotes()
+    const { original, newest } = this.notes
+    const first = [...original.values()].findLast(
+      ({ replacesIn }) => replacesIn?.log === log && replacesIn.index === index,
+    )
+    const entry = first && newest.get(first.index)
+    return this.decodeRecord(entry && { entry, position: 0 }, decodeNote)
   }
 
   canProve(index: number): boolean {

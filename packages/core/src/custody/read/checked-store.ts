@@ -68,6 +68,8 @@ class CheckedStore implements StoreReader {
     // The first log that has a trace answers for it, and an intact log gives the better answer.
     this.logs.sort((a, b) => Number(a.isDamaged) - Number(b.isDamaged))
 
+    for (const log of this.logs) log.others = this.logs.filter((other) => other !== log)
+
     const purges = this.logs.flatMap(({ view }) => view.purges)
     for (const { vault } of this.logs) vault.status.addPurges(purges)
 

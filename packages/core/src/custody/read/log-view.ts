@@ -81,7 +81,7 @@ export class LogView {
   readonly erasedOnRequest: Map<number, Runs> = new Map()
   /** Why each deleted vault file was deleted. */
   readonly dropped: Map<number, RemovalReason> = new Map()
-  /** Why all of a vault file but its held ranges was erased. */
+  /** Why all of a vault file was erased but what had to stay. */
   readonly emptied: Map<number, RemovalReason> = new Map()
   /** Wrapped data keys, by the index of their entry. */
   readonly wrappedKeys: Map<number, Uint8Array> = new Map()
@@ -94,7 +94,8 @@ export class LogView {
   private readonly files: ChainFiles
   /** Set if the chain failed its check. */
   private salvaged: SalvagedLog | undefined
-  private isUnvouched = false
+  /** Set if the checkpoint vouches for nothing. */
+  private unvouched: { mayLackHold: boolean } | undefined
   private unprovable: readonly Span[] = []
   /** One for each chain file, made by the first pass. */
   private readonly indexes: ChainFileIndex[] = []
@@ -139,11 +140,11 @@ export class LogView {
    * nothing, and serve only to find records for an erasure. Throws `failure` if they are damaged too.
    */
   static openUnvouched(store: StoreDirectory, log: string, failure: IntegrityError): LogView {
-    const committed = unvouchedLog(store, log)
-    const view = committed && new LogView(store, committed, new ChainFiles(store, log))
+    const unvouched = unvouchedLog(store, log)
+    const view = unvouched && new LogView(store, unvouched.committed, new ChainFiles(store, log))
     if (!view || !unlessDamaged(() => view.loadOrClose({}))) throw failure
     view.failure = failure
-    view.isUnvouched = true
+    view.unvouched = unvouched
     return view
   }
 
@@ -154,12 +155,12 @@ export class LogView {
 
   /** Whether the checkpoint or the last chain file is damaged, so that no writer can open the log. */
   get isStateRebuilt(): boolean {
-    return this.salvaged?.isStateRebuilt ?? this.isUnvouched
+    return this.salvaged?.isStateRebuilt ?? this.unvouched !== undefined
   }
 
   /** Whether everything before a lost entry counts as held, because that entry may be a hold. */
   get mayLackHold(): boolean {
-    return this.salvaged?.mayLackHold ?? false
+    return (this.salvaged ?? this.unvouched)?.mayLackHold ?? false
   }
 
   /** False if the entry's path to the root needs a hash that was lost with other entries. */

@@ -81,7 +81,7 @@ class SelectionPass {
    * pass shows whether a sighting needs them.
    */
   private readonly shared = new Map<number, RecordPlace[]>()
-  private readonly chosen = new RangesByFile()
+  private readonly selected = new RangesByFile()
   private readonly matched = new RangesByFile()
   private readonly others = new RangesByFile()
   private matchedCaptures = 0
@@ -104,7 +104,7 @@ class SelectionPass {
     }
     for (const [serial, places] of this.shared) this.considerShared(serial, places)
     return {
-      files: this.chosen.list(),
+      files: this.selected.list(),
       serials: normalizeRuns([...this.chosenSerials].flatMap((serial) => [serial, 1])),
       captures: this.countedSerials.size,
       held: this.heldSerials.size,
@@ -250,7 +250,7 @@ class SelectionPass {
   }
 
   private addPlace(place: RecordPlace): void {
-    this.chosen.add(place)
+    this.selected.add(place)
     this.counts.records++
   }
 }

@@ -14,7 +14,7 @@ import { hasFragments, removeFragments } from '../log/recovery.js'
 import { removeVaultFile } from '../retention/remove-file.js'
 import {
   type Authority,
-  type HoldChange,
+  type HoldRanges,
   type Order,
   type OrderOf,
   type Receipt,
@@ -25,7 +25,10 @@ import { splitRanges } from './split-ranges.js'
 const MAX_RANGES_PER_ENTRY = 20_000
 
 /** The fields of a `note` entry besides its record. */
-type NoteFields = Pick<EntryOf<'note'>, 'operator' | 'unsigned' | 'replaces' | 'about'>
+type NoteFields = Pick<
+  EntryOf<'note'>,
+  'operator' | 'unsigned' | 'replaces' | 'replacesIn' | 'about'
+>
 
 /** Where a note is. These are the fields by which a later entry refers to it. */
 export interface StoredNote {
@@ -92,7 +95,7 @@ function erase(writer: LogWriter, order: OrderOf<'erase'> & AuthorisedOrder): vo
 function changeHold(
   writer: LogWriter,
   type: 'hold' | 'release',
-  change: HoldChange,
+  change: HoldRanges,
   note: number,
 ): void {
   const file = findVaultFile(writer.state, change.file)

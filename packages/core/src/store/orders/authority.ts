@@ -23,7 +23,7 @@ export interface OrderSignature {
 }
 
 /** An order as it lies in an inbox. A writer of release 0.1.0 ignores the signature. */
-export type SentOrderText = Order & { signature?: OrderSignature }
+export type InboxOrder = Order & { signature?: OrderSignature }
 
 const isSignature = mapOf({ key: isText, handovers: listOf(isText), size: isCount, value: isText })
 
@@ -32,7 +32,7 @@ function signedText(log: string, size: number, order: Order): Uint8Array {
   return utf8(JSON.stringify([log, size, order]))
 }
 
-export function signOrder(signer: Signer, log: string, size: number, order: Order): SentOrderText {
+export function signOrder(signer: Signer, log: string, size: number, order: Order): InboxOrder {
   const value = toBase64(signer.signOrder(signedText(log, size, order)))
   return { ...order, signature: { key: signer.key.text, handovers: signer.handovers, size, value } }
 }

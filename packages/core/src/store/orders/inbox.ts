@@ -10,7 +10,7 @@ import {
   unlessInaccessible,
 } from '../files/inaccessible.js'
 import { randomId, type StoreDirectory, sidePath, writeSideFile } from '../files/layout.js'
-import type { SentOrderText } from './authority.js'
+import type { InboxOrder } from './authority.js'
 import { isOrder, type Receipt } from './order.js'
 
 /** How often a running writer looks for orders. */
@@ -55,7 +55,7 @@ function readMessage(store: StoreDirectory, path: string): unknown {
 }
 
 /** Puts an order into the log's inbox. The caller must withdraw it in the end. */
-export function sendOrder(store: StoreDirectory, log: string, order: SentOrderText): SentOrder {
+export function sendOrder(store: StoreDirectory, log: string, order: InboxOrder): SentOrder {
   const stem = sidePath(store, 'inbox', log, randomId())
   const orderPath = stem + ORDER_SUFFIX
   const answerPath = stem + ANSWER_SUFFIX
@@ -95,7 +95,7 @@ function readWaitingOrder(store: StoreDirectory, path: string): unknown {
 export function serveOrders(
   store: StoreDirectory,
   log: string,
-  handle: (order: SentOrderText) => Answer,
+  handle: (order: InboxOrder) => Answer,
 ): void {
   const inbox = sidePath(store, 'inbox', log)
   for (const name of unlessInaccessible(store, () => listIfThere(store.disk, inbox)) ?? []) {

@@ -2,22 +2,30 @@
 // signed hold nor the record of it.
 
 import type { FileRanges } from '../../chain/entry.js'
-import { holdsOn, UNSIGNED_HOLD } from '../../chain/holds.js'
+import { changedHolds, FORMAT_1_HOLD, holdsOn, UNSIGNED_HOLD } from '../../chain/holds.js'
 import { normalizeRuns, runsOverlap, subtractRuns } from '../../chain/runs.js'
 import { findVaultFile } from '../../chain/state.js'
-import type { FileHold, LogState } from '../../chain/state-shape.js'
+import type { FileHold, LogState, VaultFile } from '../../chain/state-shape.js'
 import { TracehoundError } from '../../errors.js'
 import type { Note } from '../../evidence/context.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { neededNotes, readTrail } from '../retention/trail.js'
-import type { HoldChange, Order } from './order.js'
+import type { HoldRanges, Order } from './order.js'
 import { NUMBERS_PER_RANGE } from './split-ranges.js'
 
 /** Holds are part of the state that opens each chain file, which must fit in one entry. */
 const MAX_HELD_RANGES = 100_000
 
-function rangeCountOf({ ranges, chosen = [] }: HoldChange | FileHold): number {
+function rangeCountOf({ ranges, chosen }: FileHold): number {
   return Math.max(ranges.length, chosen.length) / NUMBERS_PER_RANGE
+}
+
+function holdsAfter(file: VaultFile, changes: readonly HoldRanges[]): FileHold[] {
+  let holds = holdsOn(file)
+  for (const { file: id, hold = FORMAT_1_HOLD, ranges, chosen = [] } of changes) {
+    if (id === file.id) holds = changedHolds(holds, 'hold', { id: hold, ranges, chosen })
+  }
+  return holds
 }
 
 /** Throws, before anything is written, if the order cannot be carried out. */
@@ -26,10 +34,10 @@ export function checkOrder({ state }: LogWriter, order: Order): void {
 
   // Unsigned holds have an allowance of their own, so that they cannot crowd the others out.
   const isUnsigned = order.files.some(({ hold }) => hold === UNSIGNED_HOLD)
-  const placed = state.vault
-    .flatMap(holdsOn)
+  const ranges = state.vault
+    .flatMap((file) => holdsAfter(file, order.files))
     .filter(({ id }) => (id === UNSIGNED_HOLD) === isUnsigned)
-  const ranges = [...placed, ...order.files].reduce((total, each) => total + rangeCountOf(each), 0)
+    .reduce((total, hold) => total + rangeCountOf(hold), 0)
   if (ranges > MAX_HELD_RANGES) {
     throw new TracehoundError(
       'invalid_input',

@@ -10,7 +10,7 @@ export const MAX_REASON_CHARACTERS = 2000
 const MAX_NOTE_FIELD_CHARACTERS = 10 * MAX_REASON_CHARACTERS
 
 /** What is added to one hold in one vault file, or taken from it. See the `hold` entry. */
-export interface HoldChange extends FileRanges {
+export interface HoldRanges extends FileRanges {
   hold?: string
   chosen?: Runs
 }
@@ -27,7 +27,7 @@ type OrderAction =
   /** Overwrites what is not held. `serials` are the captures that must also leave memory. */
   | { action: 'erase'; files: FileRanges[]; serials: Runs; replacements?: Replacement[] }
   /** Places or lifts legal holds. */
-  | { action: 'hold' | 'release'; files: HoldChange[] }
+  | { action: 'hold' | 'release'; files: HoldRanges[] }
   /** Removes everything in the vault that is not held. */
   | { action: 'clear' }
   /** Changes to the store's present signing key. */

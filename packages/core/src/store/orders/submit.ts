@@ -16,10 +16,16 @@ import type { LogWriter } from '../log/log-writer.js'
 import { recoverLog, startLog, storeSettings, takeFreeLog } from '../log/open-log.js'
 import { parseCheckpointOf, readCheckpointText } from '../read/committed-state.js'
 import { appendNote, applyOrder, type StoredNote } from './apply.js'
-import { type SentOrderText, signOrder } from './authority.js'
+import { type InboxOrder, signOrder } from './authority.js'
 import { type Answer, ORDER_LIFETIME_MS, type SentOrder, sendOrder } from './inbox.js'
 import { checkOrder } from './limits.js'
-import { type Authority, MAX_REASON_CHARACTERS, type Order, type Receipt } from './order.js'
+import {
+  type Authority,
+  MAX_REASON_CHARACTERS,
+  type Order,
+  type Receipt,
+  type Replacement,
+} from './order.js'
 
 const ANSWER_POLL_MS = 20
 
@@ -106,7 +112,7 @@ function withdraw(sent: SentOrder, lock: Lock | undefined): void {
 async function askRunningWriter(
   store: StoreDirectory,
   log: string,
-  order: SentOrderText,
+  order: InboxOrder,
   deadline: number,
 ): Promise<Answer | Lock> {
   const sent = sendOrder(store, log, order)
@@ -192,6 +198,8 @@ export interface Recording {
   note: Note
   /** Undefined for an access, which is no order. */
   authority?: Authority | undefined
+  /** Replacements for the notes of other logs. Default: none. */
+  replacements?: readonly (Replacement & { log: string })[]
   bodies(note: StoredNote): EntryBody[]
 }
 
@@ -199,7 +207,7 @@ export interface Recording {
 export async function recordInStore(
   store: StoreDirectory,
   signer: Signer,
-  { note, authority, bodies }: Recording,
+  { note, authority, replacements = [], bodies }: Recording,
 ): Promise<Receipt & { log: string }> {
   prepareStore(store)
   const opening = { store, signer, ...readMoment(systemClock) }
@@ -209,6 +217,9 @@ export async function recordInStore(
 
   try {
     return await withWriter(writer, () => {
+      for (const { log, replaces: index, about, note } of replacements) {
+        appendNote(writer, note, { ...authority, replacesIn: { log, index }, about })
+      }
       const entries = bodies(appendNote(writer, note, authority)).map((body) => writer.append(body))
       writer.commit()
       return { log: writer.lock.log, entries, checkpoint: writer.checkpoint, key: writer.state.key }

@@ -30,11 +30,18 @@ export interface Orphan {
   mayLackHold: boolean
 }
 
+/** A log as its chain files describe it. */
+interface UnvouchedLog {
+  committed: CommittedLog
+  /** Whether a later chain file, which is lost, may have had a hold. All then counts as held. */
+  mayLackHold: boolean
+}
+
 /**
  * What the last chain file adds up to, for a log whose checkpoint cannot vouch for it. That says
  * where records lie, and proves nothing. Undefined unless the whole file can be read.
  */
-export function unvouchedLog(store: StoreDirectory, log: string): CommittedLog | undefined {
+export function unvouchedLog(store: StoreDirectory, log: string): UnvouchedLog | undefined {
   return unlessDamaged(() => {
     const last = readLastChainFile(store, log, Number.MAX_SAFE_INTEGER)
     const { state, cursor } = readSegmentEntry(last)
@@ -54,22 +61,24 @@ export function unvouchedLog(store: StoreDirectory, log: string): CommittedLog |
       signedText: '',
       signatures: [],
     }
-    return { log, checkpoint, state, lineage: [] }
+    const mayLackHold = leavesShowHold(store, log, checkpoint.size)
+    for (const file of mayLackHold ? state.vault : []) file.held = [0, file.bytes]
+    return { committed: { log, checkpoint, state, lineage: [] }, mayLackHold }
   })
 }
 
-/** Whether the leaf files, which outlast the chain's damage, mark any entry as a hold. */
-export function leavesShowHold(store: StoreDirectory, log: string): boolean {
+/** Whether the leaf files, which outlast the chain's damage, mark a hold from index `from` on. */
+export function leavesShowHold(store: StoreDirectory, log: string, from = 0): boolean {
   const leaves = readLeaves(store, log, { start: 0, end: Number.MAX_SAFE_INTEGER })
-  return [...leaves.values()].some(({ mayBeHold }) => mayBeHold)
+  return [...leaves].some(([index, { mayBeHold }]) => mayBeHold && index >= from)
 }
 
 function damagedOrphan(store: StoreDirectory, log: string): Orphan {
   const salvaged = salvageLog(store, log)
   salvaged?.files.close()
-  const state = salvaged?.committed.state ?? unvouchedLog(store, log)?.state
-  const mayLackHold = state ? salvaged?.mayLackHold === true : leavesShowHold(store, log)
-  return { log, state, isIntact: false, mayLackHold }
+  const known = salvaged ?? unvouchedLog(store, log)
+  const mayLackHold = known?.mayLackHold ?? leavesShowHold(store, log)
+  return { log, state: known?.committed.state, isIntact: false, mayLackHold }
 }
 
 /** Undefined if `signer` can write to the log, or if a later key of the same store can. */

@@ -1,4 +1,4 @@
-// Decodes what it can of a chain file, and checks nothing. It serves only decisions to keep more.
+// Decodes what it can of a chain file, and checks nothing. Never show or sign what it gives.
 
 import { decodeEntry, type Entry } from '../../chain/entry.js'
 import { readFrame } from '../../chain/frames.js'

@@ -58,7 +58,7 @@ export interface LogUsage {
   fragments: FragmentUsage[]
   /** All of the chain that no evidence needs, including what pruning would leave. */
   historyBytes: number
-  /** The vault files that remain only for a hold, and their entries. */
+  /** The vault files that remain only for a hold or a note, and their entries. */
   emptiedBytes: number
   /** New vault files and fragments that the state does not know of yet. */
   uncommittedBytes: number

@@ -38,6 +38,8 @@ export interface OrphanPlan {
   files: FileRanges[]
   /** The number of files in which held records stay. */
   heldFiles: number
+  /** The files in which no note stays, so that no later removal will find more in them. */
+  finished: number[]
 }
 
 /** The log's vault files, whatever its chain says. */
@@ -70,28 +72,40 @@ function keptRanges(
   ])
 }
 
+/** If the key is found again, new records will take the place of what was never committed. */
+function committedPart(
+  { log, isIntact }: Orphan,
+  known: VaultFile | undefined,
+  { file, ranges }: FileRanges,
+): LogRanges[] {
+  const committed = isIntact ? intersectRuns(ranges, [0, known?.bytes ?? 0]) : ranges
+  return committed.length > 0 ? [{ log, file, ranges: committed }] : []
+}
+
 /** It only reads. What is blank already is left out. */
 export function planOrphanRemoval(
   store: StoreDirectory,
   orphan: Orphan,
   removal: OrphanRemoval,
 ): OrphanPlan {
-  const { log, state, isIntact, mayLackHold } = orphan
-  const plan: OrphanPlan = { targets: [], files: [], heldFiles: 0 }
+  const { log, state, mayLackHold } = orphan
+  const plan: OrphanPlan = { targets: [], files: [], heldFiles: 0, finished: [] }
   const files = vaultFilesOnDisk(store, log).map((file) => {
     return { file, known: state && findVaultFile(state, file.id) }
   })
   for (const { file, known } of files.filter((each) => removal.isDue(each.file, each.known))) {
-    const isHeld = mayLackHold || (known !== undefined && known.held.length > 0)
-    if (isHeld && !removal.liftsHolds) plan.heldFiles++
+    const held = known?.held ?? []
+    if (!removal.liftsHolds && (mayLackHold || held.length > 0)) plan.heldFiles++
 
-    const ranges = subtractRuns([0, file.size], keptRanges(store, orphan, file, removal))
+    const kept = keptRanges(store, orphan, file, removal)
+    const keepsNotes = !mayLackHold && subtractRuns(kept, held).length > 0
+    if (!keepsNotes) plan.finished.push(file.id)
+
+    const ranges = subtractRuns([0, file.size], kept)
     if (areBlank(store.disk, logPath(store, log, vaultPath(file.id)), ranges)) continue
     plan.files.push({ file: file.id, ranges })
 
-    // If the key is found again, new records will take the place of what was never committed.
-    const committed = isIntact ? intersectRuns(ranges, [0, known?.bytes ?? 0]) : ranges
-    if (committed.length > 0) plan.targets.push({ log, file: file.id, ranges: committed })
+    plan.targets.push(...committedPart(orphan, known, { file: file.id, ranges }))
   }
   return plan
 }

@@ -52,10 +52,11 @@ function hasSpareNotes({ notes }: Trail, needed: Runs): boolean {
 
 /** Removes the notes that outlasted their file, once the evidence that they are about has gone. */
 export function removeSpareNotes(writer: LogWriter): void {
+  const log = { ...writer.known, states: new Map() }
   for (const file of writer.state.vault.filter(({ emptied }) => emptied)) {
-    const trail = knownTrails.get(file) ?? readTrail(writer.known, file)
+    const trail = knownTrails.get(file) ?? readTrail(log, file)
     knownTrails.set(file, trail)
-    const needed = neededNotes(writer.known, file, trail, 'age')
+    const needed = neededNotes(log, file, trail, 'age')
     const isUseless = file.held.length === 0 && needed.length === 0
     if (!isUseless && !hasSpareNotes(trail, needed)) continue
 

@@ -18,7 +18,7 @@ const MAX_CHAIN_STEPS_PER_PASS = 32
 /** A vault file that was written this recently has new evidence. */
 const NEW_EVIDENCE_MS = 60_000
 
-/** A vault file that was dropped, or emptied of all that is not held. */
+/** A vault file that was dropped, or emptied of all that need not stay. */
 export interface RemovedFile {
   file: VaultFile
   /** Whether the log has an archive, and the archive lacks some of the file's records. */

@@ -11,7 +11,7 @@ import {
 } from '../../chain/entry.js'
 import { intersectRuns, normalizeRuns, runsOverlap } from '../../chain/runs.js'
 import { findVaultFile, vaultPath } from '../../chain/state.js'
-import type { ChainFile, LogState, VaultFile } from '../../chain/state-shape.js'
+import type { LogState, VaultFile } from '../../chain/state-shape.js'
 import { placesOf, type Subject, subjectsOf } from '../../chain/subjects.js'
 import { IntegrityError } from '../../errors.js'
 import { isInaccessible, unlessInaccessible } from '../files/inaccessible.js'
@@ -63,12 +63,10 @@ export function readTrail({ store, log, state }: KnownLog, file: VaultFile): Tra
   // Only the files of the highest severity take notes.
   if (file.severity !== 'critical') return trail
 
-  const isNeeded = (chainFile: ChainFile | undefined): boolean =>
-    chainFile?.needs.some(([id]) => id === file.id) === true
-  for (const [at, chainFile] of state.chain.entries()) {
-    // The entries that refer to a note follow it directly, and so may begin the next file.
-    const mayReferToNote = trail.notes.size > 0 && isNeeded(state.chain[at - 1])
-    if (!isNeeded(chainFile) && !mayReferToNote) continue
+  // The entries that refer to a note follow it directly, and so may go on in the next files.
+  let endsInTrail = false
+  for (const chainFile of state.chain) {
+    if (!endsInTrail && !chainFile.needs.some(([id]) => id === file.id)) continue
 
     const path = logPath(store, log, `chain/${chainFile.name}`)
     const content = readStoredBytes(
@@ -78,21 +76,31 @@ export function readTrail({ store, log, state }: KnownLog, file: VaultFile): Tra
       Math.min(chainFile.bytes, MAX_CHAIN_FILE_BYTES),
     )
     if (trail.notes.size === 0 && !content.includes(NOTE_TYPE)) continue
-    for (const entry of readableEntries(content)) addEntry(trail, log, file.id, entry)
+    for (const entry of readableEntries(content)) {
+      addEntry(trail, log, file.id, entry)
+      const note = 'note' in entry ? entry.note : entry.index
+      endsInTrail = trail.notes.has(note as number)
+    }
   }
   return trail
 }
 
+/** By log. Undefined for one that cannot be read. */
+type KnownStates = Map<string, LogState | undefined>
+
+/** The log with the notes. Decisions that are made together share `states`, to load each once. */
+type TrailLog = KnownLog & { states?: KnownStates }
+
 /** Says whether evidence is still stored, in any log of the store. Use one for one decision. */
 class StoredEvidence {
   private readonly store: StoreDirectory
-  /** By log. Undefined for one that cannot be read. */
-  private readonly states = new Map<string, LogState | undefined>()
+  private readonly states: KnownStates
   /** Whether only the held ranges of a file are going to stay. */
   private readonly isGoing: (file: VaultFile) => boolean
 
-  constructor({ store, log, state }: KnownLog, isGoing: (file: VaultFile) => boolean) {
+  constructor({ store, log, state, states }: TrailLog, isGoing: (file: VaultFile) => boolean) {
     this.store = evidenceStoreOf(store)
+    this.states = states ?? new Map()
     this.states.set(log, state)
     this.isGoing = isGoing
   }
@@ -105,8 +113,10 @@ class StoredEvidence {
     return placesOf(subject, state).some((place) => {
       const path = logPath(this.store, log, vaultPath(place.file))
       // Only the bytes show what has been erased, and what a damaged or pulled log still has.
-      const isBlank = (): boolean => areBlank(this.store.disk, path, this.stayingPart(state, place))
-      return unlessInaccessible({}, isBlank) !== true
+      const staying = this.stayingPart(state, place)
+      const isThere = unlessInaccessible({}, () => !areBlank(this.store.disk, path, staying))
+      // What cannot be read may be there.
+      return isThere ?? true
     })
   }
 
@@ -134,7 +144,7 @@ class StoredEvidence {
 
 /** The ranges of the notes that must stay when `file` is removed for this reason. */
 export function neededNotes(
-  log: KnownLog,
+  log: TrailLog,
   file: VaultFile,
   trail: Trail,
   reason: RemovalReason,

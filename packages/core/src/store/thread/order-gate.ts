@@ -1,7 +1,7 @@
 // Decides whose order one from the inbox is, and takes no signed order twice.
 
 import type { LogWriter } from '../log/log-writer.js'
-import { lineageOfSigner, requireOperator, type SentOrderText } from '../orders/authority.js'
+import { type InboxOrder, lineageOfSigner, requireOperator } from '../orders/authority.js'
 import type { Authority } from '../orders/order.js'
 
 /** With more, all earlier orders are ruled out by their size instead. */
@@ -22,14 +22,14 @@ export class OrderGate {
   }
 
   /** Whether the order has been carried out, or may have been. Its sender can sign it again. */
-  isStale({ committedSize }: LogWriter, { signature }: SentOrderText): boolean {
+  isStale({ committedSize }: LogWriter, { signature }: InboxOrder): boolean {
     if (signature === undefined) return false
     const isOfThisRun = signature.size >= this.leastSize && signature.size <= committedSize
     return !isOfThisRun || this.takenSignatures.has(signature.value)
   }
 
   /** Throws if the signature is wrong, or if only operators may give orders and this is none. */
-  authorityOf({ lock, state }: LogWriter, sent: SentOrderText): Authority {
+  authorityOf({ lock, state }: LogWriter, sent: InboxOrder): Authority {
     const { signature, ...order } = sent
     const lineage = signature === undefined ? [] : lineageOfSigner(lock.log, order, signature)
 
@@ -42,7 +42,7 @@ export class OrderGate {
     return hasAuthority ? { operator: lineage.at(-1) as string } : { unsigned: true }
   }
 
-  noteTaken({ committedSize }: LogWriter, { signature }: SentOrderText): void {
+  noteTaken({ committedSize }: LogWriter, { signature }: InboxOrder): void {
     if (signature === undefined) return
     if (this.takenSignatures.size === MAX_REMEMBERED_ORDERS) this.forgetBefore(committedSize)
     this.takenSignatures.add(signature.value)

@@ -5,7 +5,7 @@ import { messageOf, TracehoundError } from '../../errors.js'
 import { findOrMakeSigner, type KeySource } from '../files/key-file.js'
 import type { LogWriter } from '../log/log-writer.js'
 import { type AuthorisedOrder, appendNote, applyOrder } from '../orders/apply.js'
-import type { SentOrderText } from '../orders/authority.js'
+import type { InboxOrder } from '../orders/authority.js'
 import { type Answer, serveOrders } from '../orders/inbox.js'
 import { checkOrder, limitedAsUnsigned, releasesOnlySignedHolds } from '../orders/limits.js'
 import { type Authority, removesEvidence } from '../orders/order.js'
@@ -64,7 +64,7 @@ export class OrderServer {
     })
   }
 
-  private refuse({ action }: SentOrderText, cause: string): Answer {
+  private refuse({ action }: InboxOrder, cause: string): Answer {
     const message = `an order to ${action} was refused: ${cause}`
     this.parts.report({ kind: 'order', verdict: 'refused', message })
     return { refused: cause }

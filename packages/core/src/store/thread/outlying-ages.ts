@@ -13,11 +13,14 @@ import { Lock } from '../files/lock.js'
 import type { Moment } from '../files/moment.js'
 import { doubtedMs } from '../log/clock-entries.js'
 import type { LogWriter } from '../log/log-writer.js'
-import { purgeBodies } from '../orders/split-ranges.js'
+import { purgeBodies } from '../orders/purge-bodies.js'
 import { readCheckpointText } from '../read/committed-state.js'
 import { findOrphan, type Orphan } from '../read/orphaned-log.js'
 import { tendIdleLogs } from '../retention/idle-logs.js'
 import { blankOrphan, type FileOnDisk, planOrphanRemoval } from '../retention/orphan-removal.js'
+
+/** Commits wait while an orphaned log is blanked, so one pass begins no file beyond this much. */
+const MAX_BYTES_PER_PASS = 48 * 1024 * 1024
 
 /** Salvaging a log reads all of it, so what was found is used for as long as it cannot change. */
 interface KnownOrphan {
@@ -92,20 +95,20 @@ export class OutlyingAges {
       if (orphan === undefined) return
 
       const cutoff = this.cutoff(writer, moment, orphan.state?.clock)
-      const due: number[] = []
+      let dueBytes = 0
       const isDue = ({ id, size, mtimeMs }: FileOnDisk, known: VaultFile | undefined): boolean => {
         const isKnownWhole = known !== undefined && (orphan.isIntact || known.bytes >= size)
         const isOverdue = !finished.has(id) && (isKnownWhole ? known.lastTime : mtimeMs) <= cutoff
-        if (isOverdue) due.push(id)
-        return isOverdue
+        if (!isOverdue || dueBytes >= MAX_BYTES_PER_PASS) return false
+        dueBytes += size
+        return true
       }
       const plan = planOrphanRemoval(store, orphan, { reason: 'age', isDue, liftsHolds: false })
 
       for (const body of purgeBodies(plan.targets, 'age')) writer.append(body)
       writer.commit()
       blankOrphan(store, lock, plan.files)
-      // The notes about the evidence that has just gone are found to be spare by the next pass.
-      if (plan.files.length === 0) for (const id of due) finished.add(id)
+      for (const id of plan.finished) finished.add(id)
     } finally {
       lock.release()
     }
