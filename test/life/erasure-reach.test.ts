@@ -223,7 +223,9 @@ test('the address leaves the reasons of earlier commands, and the rest of their 
   const caseFile = (await cli(dir, 'export')).stdout
   const records = caseFile.match(/[A-Za-z0-9+/]{40,}=*/g).map((text) => Buffer.from(text, 'base64'))
   expect(records.some((record) => record.includes(reason))).toBe(true)
+  expect(await holds(dir, '--case', `re ${gone}`)).toHaveLength(1)
   expect((await cli(dir, 'hold', 'release', '--case', `re ${PERSON}`)).code).toBe(0)
+  expect(filesWith(dir, `re ${PERSON}`)).toEqual([])
   await verified(dir)
 })
 

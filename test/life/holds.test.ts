@@ -10,7 +10,7 @@ import {
   planRelease,
   Store,
 } from '../../packages/core/src/interfaces/store.ts'
-import { erase, holds, storeOf } from '../support/custody.ts'
+import { erase, holds, SMALL_CAPS, storeOf } from '../support/custody.ts'
 import { cli, copyOf, filesWith, listed, open, ROOT, SEED, verified } from '../support/index.ts'
 
 const [ANN, BOB, EVE] = ['192.0.2.1', '192.0.2.2', '192.0.2.3']
@@ -183,4 +183,51 @@ test('a hold can be renewed at the limit of ranges, and not grow past it', async
   }
   for (const _ of [1, 2]) await place(100_000)
   await expect(place(100_001)).rejects.toThrow('at most 100000 ranges')
+})
+
+test('holds by time are told apart by their times', async () => {
+  const dir = storeOf(SHARED_BYTES)
+  for (const year of [2998, 2999]) await hold(dir, '--before', `${year}-01-01`)
+  for (const _ of [1, 2]) await release(dir, '--before', '2998-01-01')
+  expect(await holds(dir)).toMatchObject([{ captures: 2 }])
+})
+
+test('a value that matches nothing is named, and the others are still held or erased', async () => {
+  const dir = storeOf(SHARED_BYTES)
+  const held = await hold(dir, '--trace-id', 'first', '--trace-id', 'typo')
+  expect(held).toMatchObject({ code: 0, json: { captures: 1, unmatched: ['typo'] } })
+  const { stderr } = await erase(dir, '--ip', EVE, '--ip', ANN, '--ip', `${BOB},`)
+  expect(stderr.match(/nothing that is stored matches .*/g)).toEqual([
+    `nothing that is stored matches "${BOB},"`,
+  ])
+  expect((await hold(dir, '--case', 'earlier', '--ip', ANN)).code).toBe(2)
+})
+
+test('the entries of files that remain for a hold push out no new evidence', async () => {
+  const { th, dir, take } = open({
+    store: { chain: SMALL_CAPS.chain, vault: { maxBytes: 2 ** 20 } },
+  })
+  for (let count = 0; count < 150; count++) {
+    take({ source: { ip: count % 20 === 0 ? ANN : BOB }, threat: { severity: 'low' } })
+    await th.flush()
+  }
+  await hold(dir, '--ip', ANN)
+  for (let count = 0; count < 120; count++) {
+    take({ threat: { severity: 'critical' } })
+    await th.flush()
+  }
+  expect(await listed(dir, '--severity', 'critical')).toHaveLength(120)
+  expect(await heldIds(dir)).toHaveLength(8)
+})
+
+test('cases that an erasure has left with one name are released only by their ids', async () => {
+  const dir = storeOf(SHARED_BYTES)
+  const others = ['198.51.100.1', '198.51.100.2']
+  for (const ip of others) await hold(dir, '--case', `re ${ip}`, '--ip', ANN)
+  for (const ip of others) await erase(dir, '--ip', ip)
+  const [first, second] = await holds(dir)
+  expect(first.case).toBe(second.case)
+  expect((await release(dir, '--case', first.case)).code).toBe(2)
+  await release(dir, '--case', first.id)
+  expect(await holds(dir)).toMatchObject([{ id: second.id }])
 })

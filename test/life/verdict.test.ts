@@ -76,6 +76,8 @@ test('verify says what is stored, erased, expired and never kept', async () => {
   expect((await cli(dir, 'verify')).stdout).toContain(
     'Stored now: 1 trace, 1 of them held. Erased: 1. Expired: 4. Never kept: 3.',
   )
+  await cli(dir, 'disk', 'clear', '--yes')
+  expect(await verified(dir)).toMatchObject({ ...counts, stored: 1, expired: 4 })
 })
 
 test('a key alone is not taken to rule out a rollback or a deleted log', async () => {

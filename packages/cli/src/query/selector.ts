@@ -4,6 +4,7 @@ import type { Selector } from '@tracehound/core/store'
 import { badInput } from '../exit.js'
 import type { SelectorFlags } from '../flag-groups.js'
 import { timeFlag } from '../flags.js'
+import { say } from '../output/streams.js'
 
 const ONE_FLAG = 'give one of --trace-id, --ip and --before'
 
@@ -26,4 +27,15 @@ export function selectorOf(flags: SelectorFlags): Selector {
   const selector = selectorIfGiven(flags)
   if (selector === undefined) throw badInput(ONE_FLAG)
   return selector
+}
+
+/** Tells the user of each value of a repeated flag that is not among those `found`. It returns them. */
+export function sayUnmatched(
+  selector: Selector | undefined,
+  found: ReadonlySet<Selector>,
+): string[] {
+  const parts = selector !== undefined && 'anyOf' in selector ? selector.anyOf : []
+  const values = parts.filter((part) => !found.has(part)).flatMap((part) => Object.values(part))
+  for (const value of values) say(`tracehound: nothing that is stored matches "${value}"`)
+  return values
 }

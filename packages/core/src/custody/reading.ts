@@ -287,6 +287,8 @@ export interface Selection {
   sightingsOfOthers: number
   /** Records of every kind. */
   records: number
+  /** The parts of an `anyOf` that match a stored record, held or not. */
+  found: Selector[]
 }
 
 /** The records of one log that a hold covers. */

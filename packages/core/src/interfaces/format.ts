@@ -19,6 +19,7 @@ export {
   type Runs,
   recordOffsets,
 } from '../chain/entry.js'
+export { FORMAT_1_HOLD } from '../chain/holds.js'
 export { unpack } from '../chain/messagepack.js'
 export { nobleSuite } from '../chain/noble-suite.js'
 export { checkEntry, checkProof, formatProof, PROOF_HEADER } from '../chain/proof.js'

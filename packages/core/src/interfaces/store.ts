@@ -50,7 +50,7 @@ export type { Leftover } from '../custody/erase/leftovers.js'
 export { Mentions } from '../custody/erase/mentions.js'
 export { type FoundNotes, findNotes, type NoteSearch } from '../custody/erase/notes.js'
 export type { UnreadableMatches } from '../custody/erase/unreadable.js'
-export { caseNameOf, holdLabel, isHoldNamed } from '../custody/holds/hold-id.js'
+export { caseNameOf, holdLabel, isHoldLabel, isHoldNamed } from '../custody/holds/hold-id.js'
 export { type ListedHold, listHolds } from '../custody/holds/list.js'
 export {
   type HeldLog,

@@ -52,6 +52,8 @@ export class Erasure {
   readonly inArchive: Counts = noCounts()
   /** The notes, and the texts of holds, that name the person in the archive. */
   readonly archiveText: { erased: number; held: number } = { erased: 0, held: 0 }
+  /** The values of a repeated flag that match anything. */
+  readonly found: Set<Selector> = new Set()
   readonly traces: ErasedTraces
   /** The reveals and exports that gave out any of those traces, by their log and index. */
   readonly accesses: Map<string, EarlierAccess> = new Map()
@@ -122,6 +124,12 @@ export class Erasure {
     return exitCode
   }
 
+  /** Adds one round's selections to the counts of the store, or of the archive. */
+  addSelections(counts: Counts, selections: readonly Selection[]): void {
+    addRound(counts, selections)
+    for (const part of selections.flatMap(({ found }) => found)) this.found.add(part)
+  }
+
   /** Call it once the traces are known. */
   addAccesses(logs: readonly StoredLog[]): void {
     for (const access of this.traces.accessesIn(logs)) {
@@ -150,7 +158,7 @@ export class Erasure {
   private async eraseRound(reader: StoreReader, liftsHoldsOf: string[]): Promise<boolean> {
     const { logs } = reader
     const selections = new Map(logs.map((log) => [log, this.select(log)]))
-    addRound(this.inStore, selections.values())
+    this.addSelections(this.inStore, [...selections.values()])
 
     if (this.further !== undefined) {
       await this.requireConsent(this.inStore, false)

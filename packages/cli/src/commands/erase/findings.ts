@@ -55,7 +55,7 @@ export class ErasedTraces {
 
   /** `mayRepeat` says that the archive's copy of a trace may be added too. */
   constructor(selector: Selector, { mayRepeat }: { mayRepeat: boolean }) {
-    this.mentions = new Mentions(selector)
+    this.mentions = new Mentions(selector, { takesShortIds: true })
     this.seen = mayRepeat ? new Set() : undefined
   }
 

@@ -3,6 +3,7 @@
 import { badInput, EXIT, notFound } from '../../exit.js'
 import { say } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
+import { sayUnmatched } from '../../query/selector.js'
 import { sayIfUnsigned } from '../../store/order-keys.js'
 import { keepProvable } from '../../store/sent.js'
 import type { EraseFlags } from './command.js'
@@ -73,6 +74,7 @@ export async function run(flags: EraseFlags): Promise<number> {
   const erasure = new Erasure(flags)
   const exitCode = await erase(erasure)
   if (!hasErasedAny(erasure)) explainNoErasure(erasure, exitCode)
+  sayUnmatched(erasure.selector, erasure.found)
   if (flags.dryRun) {
     await reportDryRun(erasure)
     return exitCode

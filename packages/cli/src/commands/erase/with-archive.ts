@@ -15,7 +15,6 @@ import { findNotes, type LogRanges, Mentions, type StoredLog } from '@tracehound
 import { archiveUrlOf } from '../../store/archive-url.js'
 import { withArchivedLogs } from '../../store/archived-logs.js'
 import { shipStore } from '../../store/ship-all.js'
-import { addRound } from './counts.js'
 import type { Erasure } from './erasure.js'
 import { noteSearchOf } from './findings.js'
 import { replacedNotesIn } from './replaced-notes.js'
@@ -40,7 +39,7 @@ function findInArchive(logs: readonly StoredLog[], erasure: Erasure): LogRanges[
       log.selectForErasure(selector, new Set(), (trace) => traces.add(log.id, trace)),
     ]),
   )
-  addRound(erasure.inArchive, selections.values())
+  erasure.addSelections(erasure.inArchive, [...selections.values()])
   erasure.addAccesses(logs)
 
   // Only its host can append a replacement for a note, so one about held evidence must stay.

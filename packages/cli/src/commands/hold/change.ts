@@ -1,12 +1,15 @@
 // One placing or releasing of a hold, and its part in the store.
 
-import { IntegrityError, type Note } from '@tracehound/core/format'
+import { FORMAT_1_HOLD, IntegrityError, type Note } from '@tracehound/core/format'
 import {
   type CommittedLog,
   caseNameOf,
   type FileRanges,
   type HeldLog,
   holdsInState,
+  isHoldLabel,
+  isHoldNamed,
+  type ListedHold,
   type LogPlan,
   listHolds,
   noteOf,
@@ -35,6 +38,20 @@ export function heldLogsOf(logs: readonly StoredLog[]): HeldLog[] {
   return logs.map((log) => ({ log, holds: holdsInState(log.committed.state) }))
 }
 
+/** Whether `--case` with this name means the hold. */
+export function isListedAs(hold: ListedHold, name: string): boolean {
+  return isHoldNamed(hold.id, name) || hold.case === name
+}
+
+/** An erasure can leave several cases with the same listed name, and a release must lift only one. */
+function onlyHoldListedAs(holds: readonly ListedHold[], name: string): ListedHold | undefined {
+  const exact = holds.find(({ id }) => isHoldNamed(id, name))
+  const listed = holds.filter((hold) => isListedAs(hold, name))
+  if (exact !== undefined || listed.length <= 1) return exact ?? listed[0]
+  const ids = listed.map(({ id }) => id).join(', ')
+  throw badInput(`several cases are listed as "${name}"; give one of their ids: ${ids}`)
+}
+
 /** What the user asked for, checked, and what it has covered so far. */
 export class HoldChange {
   readonly action: HoldAction
@@ -51,6 +68,8 @@ export class HoldChange {
   id: string | undefined
   /** Whether there was anything that the flags name, held or not. */
   foundAny = false
+  /** The values of a repeated flag that match anything. */
+  readonly found: Set<Selector> = new Set()
   /** Whether a release has changed any hold, even one that covers no capture any more. */
   hasReleased = false
   /** The names or ids of the holds that a release leaves on the same evidence. */
@@ -68,6 +87,11 @@ export class HoldChange {
     if (this.selector === undefined && this.name === undefined) {
       throw badInput('give --case, or one of --trace-id, --ip and --before')
     }
+    if (action === 'hold' && this.name !== undefined && isHoldLabel(this.name)) {
+      throw badInput(
+        `"hold list" uses "${this.name}" for another hold, so a case cannot have that name`,
+      )
+    }
     this.store = storeOf(flags)
     this.note = noteOf(flags.reason)
     if (this.name !== undefined) this.note.case = this.name
@@ -79,10 +103,22 @@ export class HoldChange {
     if (this.action === 'hold') {
       const plan = planHold(logs, selector as Selector, name, this.id)
       this.id = plan.id
+      for (const part of plan.found) this.found.add(part)
       return plan.logs
     }
 
-    const plan = planRelease(logs, { name, selector })
+    // An erasure may have changed the name that is listed, and the typed one must not return.
+    const listed = name === undefined ? undefined : onlyHoldListedAs(describe(logs), name)
+    if (listed?.case) this.note.case = listed.case
+
+    const plan = planRelease(logs, { name: listed?.id ?? name, selector })
+    for (const part of plan.found) this.found.add(part)
+    if (
+      selector &&
+      plan.logs.some(({ changes }) => changes.some(({ hold }) => hold === FORMAT_1_HOLD))
+    ) {
+      say('Release 0.1.0 kept its holds as one, so this lifts all of those on that evidence.')
+    }
     this.foundAny ||= plan.foundAny
     this.hasReleased ||= plan.logs.length > 0
     for (const hold of plan.remaining.length > 0 ? describe(logs) : []) {

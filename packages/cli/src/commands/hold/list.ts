@@ -1,6 +1,6 @@
 // `tracehound hold list` shows the holds that are in force, with who placed each and why.
 
-import { caseNameOf, isHoldNamed, type ListedHold, listHolds } from '@tracehound/core/store'
+import { caseNameOf, type ListedHold, listHolds } from '@tracehound/core/store'
 import { badInput, EXIT, notFound } from '../../exit.js'
 import { print, printJson } from '../../output/streams.js'
 import { tableLines } from '../../output/table.js'
@@ -8,7 +8,7 @@ import { count, shortTime } from '../../output/words.js'
 import { selectorIfGiven } from '../../query/selector.js'
 import { storeOf } from '../../store/open.js'
 import { withReader } from '../../store/read.js'
-import { heldLogsOf } from './change.js'
+import { heldLogsOf, isListedAs } from './change.js'
 import type { HoldFlags } from './command.js'
 import type { PlacedListing } from './list-in-archive.js'
 
@@ -35,7 +35,7 @@ function rowsOf(hold: PlacedListing): string[][] {
 /** Prints the holds that `--case` names, or all. Throws if there are none. */
 async function printHolds(all: readonly PlacedListing[], flags: HoldFlags): Promise<void> {
   const name = flags.case === undefined ? undefined : caseNameOf(flags.case)
-  const holds = all.filter(({ id }) => name === undefined || isHoldNamed(id, name))
+  const holds = all.filter((hold) => name === undefined || isListedAs(hold, name))
   if (holds.length === 0) {
     throw notFound(
       name === undefined ? 'nothing is held' : `there is no hold for the case "${name}"`,

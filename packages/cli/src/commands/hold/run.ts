@@ -3,6 +3,7 @@
 import { badInput, EXIT, notFound } from '../../exit.js'
 import { report, say } from '../../output/streams.js'
 import { plural } from '../../output/words.js'
+import { sayUnmatched } from '../../query/selector.js'
 import { type HoldAction, HoldChange } from './change.js'
 import type { HoldFlags } from './command.js'
 
@@ -39,14 +40,20 @@ async function run(action: HoldAction, flags: HoldFlags): Promise<number> {
   // A damaged log may have a match, so then its exit code stands.
   if (captures + archived === 0 && !change.hasReleased && exitCode === EXIT.fine)
     explainNoChange(change)
-  if (change.stillHeldBy.size > 0) say(`Other holds stay on that evidence: ${holdersText(change)}.`)
+  if (change.stillHeldBy.size > 0) say(`That evidence stays held by ${holdersText(change)}.`)
+
+  const unmatched = sayUnmatched(change.selector, change.found)
 
   const { id, name } = change
   const inArchive = flags.archive ? `, and ${archived} in the archive` : ''
   const forCase = name === undefined ? '' : ` for the case "${name}"`
   const summary = `${PAST_TENSE[action]} ${plural(captures, 'capture')}${inArchive}${forCase}.`
   const stillHeldBy = action === 'release' ? [...change.stillHeldBy.keys()] : undefined
-  await report(flags, { action, captures, archived, case: name ?? null, id, stillHeldBy }, summary)
+  await report(
+    flags,
+    { action, captures, archived, case: name ?? null, id, stillHeldBy, unmatched },
+    summary,
+  )
   return exitCode
 }
 

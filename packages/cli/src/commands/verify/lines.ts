@@ -30,6 +30,8 @@ function fateLines(verification: Verification): string[] {
   ]
   if (damaged > 0) parts.push(`Damaged or missing: ${count(damaged)}.`)
 
+  if (verification.problems.length > 0) parts.push('These counts may be incomplete.')
+
   const lines = [parts.join(' ')]
   if (removalsPruned > 0) {
     lines.push(

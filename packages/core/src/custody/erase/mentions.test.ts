@@ -3,7 +3,7 @@ import { pack } from '../../chain/messagepack.js'
 import { Mentions } from './mentions.js'
 
 const redact = (selector, text) =>
-  new Mentions(selector).redact(text).replaceAll(/\[the erased \w+]/g, '#')
+  new Mentions(selector, { takesShortIds: true }).redact(text).replaceAll(/\[the erased \w+]/g, '#')
 
 test.each([
   ['from 192.0.2.1.', 'from #.'],
@@ -26,6 +26,10 @@ test.each([
 test('a trace id is a whole word, and its characters are no pattern', () => {
   const selector = { anyOf: [{ traceId: 'a.b' }, { traceId: 'c(' }] }
   expect(redact(selector, 'a.b axb a.b-2 c(')).toBe('# axb a.b-2 #')
+})
+
+test('a short trace id is left in text that may be about anything', () => {
+  expect(new Mentions({ traceId: '41' }).redact('section 41')).toBe('section 41')
 })
 
 test.each([

@@ -35,8 +35,14 @@ export class Mentions {
   /** The bytes by which a record that has one of those is known. */
   private readonly signs: Buffer[] = []
 
-  /** An erasure by time begins with nothing to look for. */
-  constructor(selector: Selector) {
+  private readonly takesShortIds: boolean
+
+  /**
+   * An erasure by time begins with nothing to look for. An id such as `41` means other things in
+   * most text, and is redacted only with `takesShortIds`.
+   */
+  constructor(selector: Selector, options: { takesShortIds?: boolean } = {}) {
+    this.takesShortIds = options.takesShortIds === true
     this.addSelector(selector)
   }
 
@@ -73,8 +79,8 @@ export class Mentions {
   /** `field` is the name under which a context has the word. */
   private addWord(field: string, word: string, placeholder: string): void {
     if (word === '') return
-    this.words.push([wordPattern(word), placeholder])
     const isLong = word.length >= MIN_BARE_ID_CHARACTERS
+    if (isLong || this.takesShortIds) this.words.push([wordPattern(word), placeholder])
     this.signs.push(isLong ? Buffer.from(word) : Buffer.concat([pack(field), pack(word)]))
   }
 

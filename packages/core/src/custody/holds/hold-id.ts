@@ -2,7 +2,7 @@
 // the name of a case nor the address that was held.
 
 import { toHex, utf8 } from '../../chain/bytes.js'
-import { FORMAT_1_HOLD } from '../../chain/holds.js'
+import { FORMAT_1_HOLD, UNSIGNED_HOLD } from '../../chain/holds.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 import { TracehoundError } from '../../errors.js'
 import { randomId } from '../../store/files/layout.js'
@@ -37,11 +37,11 @@ export function isCaseHold(id: string): boolean {
   return id.startsWith(CASE_PREFIX)
 }
 
-/** How the id of a hold with no case begins: with the flag that placed it. */
+/** How the id of a hold with no case begins: with the flag that placed it, and any time. */
 export function idPrefixOf(selector: Selector): string {
   if ('anyOf' in selector) return idPrefixOf(selector.anyOf[0] as Selector)
   if ('traceId' in selector) return 'trace-'
-  return 'ip' in selector ? 'ip-' : 'before-'
+  return 'ip' in selector ? 'ip-' : `before-${selector.before}-`
 }
 
 /** A new id for a hold with no case. */
@@ -57,4 +57,9 @@ export function holdLabel(id: string): string {
 /** Whether `--case` with this name means the hold that has this label. */
 export function isHoldNamed(label: string, name: string): boolean {
   return label === name || label === caseHoldId(name)
+}
+
+/** Whether the text is the fixed label of a hold that has no case. */
+export function isHoldLabel(text: string): boolean {
+  return text === FORMAT_1_LABEL || text === UNSIGNED_HOLD
 }

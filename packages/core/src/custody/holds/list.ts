@@ -81,7 +81,8 @@ class HoldList {
   private addPlacing(log: StoredLog, entry: EntryOf<'hold' | 'release'>, hold: ListedHold): void {
     const note = log.readNote(entry)
     const { operator = null, unsigned = false } = log.originalNoteOf(entry) ?? {}
-    hold.case ??= note?.case ?? null
+    // An application of release 0.1.0 records the name, and then places a hold with no case.
+    if (hold.isCase) hold.case ??= note?.case ?? null
     const placing = { actor: note?.actor ?? null, reason: note?.reason ?? null, operator, unsigned }
 
     // One command gives an order to each log, and its note has the same salt in all.

@@ -42,6 +42,8 @@ export interface ReleasePlan {
   remaining: string[]
   /** Whether the selector matches any stored record, held or not. */
   foundAny: boolean
+  /** See `Selection.found`. */
+  found: Selector[]
 }
 
 /** A log, with what a selector chooses there. */
@@ -92,7 +94,7 @@ export function planHold(
   selector: Selector,
   name: string | undefined,
   knownId?: string,
-): { id: string; logs: LogPlan[] } {
+): { id: string; logs: LogPlan[]; found: Selector[] } {
   const selected = selectIn(logs, selector)
   const [earlier] = idsWhere(
     selected,
@@ -106,7 +108,8 @@ export function planHold(
     })
     return { log, changes, captures }
   })
-  return { id, logs: plans.filter(({ changes }) => changes.length > 0) }
+  const found = selected.flatMap(({ selection }) => selection.found)
+  return { id, found, logs: plans.filter(({ changes }) => changes.length > 0) }
 }
 
 function wholeOf({ file, id, ranges, chosen }: PlacedHold): Required<HoldRanges> {
@@ -261,6 +264,7 @@ export function planRelease(logs: readonly HeldLog[], request: ReleaseRequest): 
   const foundAny = selected?.some(({ selection }) => selection.records > 0) ?? false
   return {
     foundAny,
+    found: selected?.flatMap(({ selection }) => selection.found) ?? [],
     logs: plans.filter(({ changes }) => changes.length > 0),
     remaining: [...new Set(remaining)].map(holdLabel),
   }

@@ -79,6 +79,8 @@ export class LogView {
   readonly erased: Map<number, Runs> = new Map()
   /** The part of those that an operator asked for before the file was emptied. */
   readonly erasedOnRequest: Map<number, Runs> = new Map()
+  /** The other erasures of each vault file, in order, each with the reason that it counts as. */
+  readonly laterErasures: Map<number, { ranges: Runs; reason: RemovalReason }[]> = new Map()
   /** Why each deleted vault file was deleted. */
   readonly dropped: Map<number, RemovalReason> = new Map()
   /** Why all of a vault file was erased but what had to stay. */
@@ -300,12 +302,21 @@ export class LogView {
     }
   }
 
+  private noteErasure(entry: EntryOf<'erase'>): void {
+    const { file, ranges } = entry
+    addRanges(this.erased, entry)
+    if (entry.reason !== 'request') this.emptied.set(file, entry.reason)
+
+    // In an emptied file, the release of a hold carries out the removal that the hold had put off.
+    const reason = this.emptied.get(file)
+    if (reason === undefined) addRanges(this.erasedOnRequest, entry)
+    else this.laterErasures.set(file, [...(this.laterErasures.get(file) ?? []), { ranges, reason }])
+  }
+
   private noteVaultChange(entry: Entry): void {
     switch (entry.type) {
       case 'erase':
-        addRanges(this.erased, entry)
-        if (entry.reason !== 'request') this.emptied.set(entry.file, entry.reason)
-        else if (!this.emptied.has(entry.file)) addRanges(this.erasedOnRequest, entry)
+        this.noteErasure(entry)
         break
       case 'drop':
         this.dropped.set(entry.file, entry.reason)

@@ -74,12 +74,22 @@ function placeMatcher(vault: VaultReader, within: readonly FileRanges[]): Matche
     runsInclude(byFile.get(entry.file) ?? [], vault.offsetOf(entry, position))
 }
 
-export function matcherOf(vault: VaultReader, selector: HoldSelector): Matcher {
+/** Adds to `found` each part of an `anyOf` that matches a stored record. */
+export function matcherOf(
+  vault: VaultReader,
+  selector: HoldSelector,
+  found: Set<Selector>,
+): Matcher {
   if ('traceId' in selector) return traceMatcher(selector.traceId)
   if ('ip' in selector) return addressMatcher(vault, selector.ip)
   if ('before' in selector) return timeMatcher(vault, selector.before)
   if ('within' in selector) return placeMatcher(vault, selector.within)
 
-  const matchers = selector.anyOf.map((each) => matcherOf(vault, each))
-  return (entry, position) => matchers.some((matches) => matches(entry, position))
+  const parts = selector.anyOf.map((part) => ({ part, matches: matcherOf(vault, part, found) }))
+  return (entry, position) => {
+    const matching = parts.filter(({ matches }) => matches(entry, position))
+    if (matching.length === 0) return false
+    if (!vault.removalOf(entry, position)) for (const { part } of matching) found.add(part)
+    return true
+  }
 }

@@ -85,12 +85,13 @@ class SelectionPass {
   private readonly matched = new RangesByFile()
   private readonly others = new RangesByFile()
   private matchedCaptures = 0
+  private readonly found = new Set<Selector>()
   private readonly counts = { sightings: 0, sightingsOfOthers: 0, keptForSightings: 0, records: 0 }
 
   constructor({ view, vault }: LogParts, selector: HoldSelector, purpose: Purpose) {
     this.view = view
     this.vault = vault
-    this.matches = matcherOf(vault, selector)
+    this.matches = matcherOf(vault, selector, this.found)
     this.purpose = purpose.kind
     this.onTrace = purpose.onTrace
     const isByTime = purpose.kind === 'erasure' && 'before' in selector
@@ -109,6 +110,7 @@ class SelectionPass {
       captures: this.countedSerials.size,
       held: this.heldSerials.size,
       ...this.counts,
+      found: [...this.found],
       matched: this.matched.list(),
       matchedCaptures: this.matchedCaptures,
       others: this.others.list(),

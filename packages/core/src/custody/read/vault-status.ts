@@ -137,13 +137,18 @@ export class VaultStatus {
     return !this.isListed(file) && !this.view.dropped.has(file) && !this.view.emptied.has(file)
   }
 
-  /** What an operator erased stays so, although retention later empties the file around it. */
+  /** The first removal of a record gives its reason, although later ones name its bytes again. */
   private whyErased(file: number, offset: number): Removal {
     const covers = (byFile: ReadonlyMap<number, Runs> | undefined): boolean =>
       runsInclude(byFile?.get(file) ?? [], offset)
     if (covers(this.view.erasedOnRequest)) return 'erased'
-    if (covers(this.view.erased))
-      return REMOVAL_BY_REASON[this.view.emptied.get(file) ?? 'request'] ?? 'erased'
+    if (covers(this.view.erased)) {
+      const first = this.view.laterErasures
+        .get(file)
+        ?.find(({ ranges }) => runsInclude(ranges, offset))
+      const reason = first?.reason ?? this.view.emptied.get(file) ?? 'request'
+      return REMOVAL_BY_REASON[reason] ?? 'erased'
+    }
     return PURGE_PRECEDENCE.find((removal) => covers(this.purgedAs.get(removal))) ?? 'erased'
   }
 

@@ -224,7 +224,7 @@ class StoreVerifier {
         trusted.push(view)
         continue
       }
-      const cause = `the log is signed by ${state.key}, which is not ${expected}`
+      const cause = `the log is signed by ${state.key}, which is not ${expected}; if that key was yours, give each of your keys with --key`
       this.result.problems.push({ log, file: 'checkpoint', cause })
     }
     return trusted

@@ -61,7 +61,7 @@ export function removeSpareNotes(writer: LogWriter): void {
     if (!isUseless && !hasSpareNotes(trail, needed)) continue
 
     knownTrails.delete(file)
-    // Readers give the reason of a file's last removal for all of its records, so it is repeated.
+    // These notes were put off by the removal that emptied the file, so its reason is theirs.
     appendRemoval(writer, file, needed, { reason: trail.emptiedFor ?? 'age' })
   }
 }

@@ -37,9 +37,17 @@ export function vaultBytes(state: LogState): number {
   return state.vault.reduce((total, file) => total + (file.emptied ? 0 : file.bytes), 0)
 }
 
-/** The bytes that count against the chain's cap. */
-export function chainBytes(state: LogState): number {
-  return state.chain.reduce((total, file) => total + file.bytes, 0)
+/**
+ * The bytes that count against the chain's cap. The entries of emptied files do not count either,
+ * since no removal of other evidence could free them.
+ */
+export function chainBytes({ chain, vault }: LogState): number {
+  const allBytes = chain.reduce((total, file) => total + file.bytes, 0)
+  const emptied = new Set(vault.filter((file) => file.emptied).map(({ id }) => id))
+  if (emptied.size === 0) return allBytes
+
+  const pinned = chain.flatMap(({ needs }) => needs.filter(([id]) => emptied.has(id)))
+  return pinned.reduce((total, [, bytes]) => total - bytes, allBytes)
 }
 
 /** The bytes of these chain files that no stored record needs. */
