@@ -162,7 +162,13 @@ async function pulled() {
   const { text: checkpoint } = store.committed(id).checkpoint
   const copy = new Store(scratch())
   await copy.restoreLogs([
-    { id, checkpoint, links: () => links, linksFromLastSegment: () => links.slice(lastSegment) },
+    {
+      id,
+      checkpoint,
+      holds: () => [],
+      links: () => links,
+      linksFromLastSegment: () => links.slice(lastSegment),
+    },
   ])
   expect(copy.verify().stored).toBeGreaterThan(store.verify().stored)
   return { dir: copy.dir, keys: [await keyOf(app.dir)], since: saved(checkpoint) }
@@ -176,6 +182,20 @@ const EDITS = [
   (bytes) => Buffer.concat([bytes, Buffer.from('more')]),
   () => undefined,
 ]
+
+/** Its files were emptied around a hold, and have been named again by a release and by clearing. */
+async function cleared() {
+  const app = open({ store: { vault: SMALL_CAPS.vault } })
+  const { th, dir, take } = app
+  for (const id of ['stays', 'released', 'expires']) take({ id, payload: id })
+  await th.flush()
+  for (const id of ['stays', 'released']) await cli(dir, 'hold', '--trace-id', id)
+  await flood(app, 40)
+  th.shutdown()
+  await cli(dir, 'hold', 'release', '--trace-id', 'released')
+  await cli(dir, 'disk', 'clear', '--yes')
+  return { dir, keys: [await keyOf(dir)] }
+}
 
 const STORES = {
   'the plain store of format 1': () => fixture('plain'),
@@ -238,6 +258,13 @@ test.each([
     asKeyHolder(copy, forge)
     expect(agreed(copy, { keys: anchors.keys }, forgery), forgery).toBe(1)
   }
+})
+
+test('both count a trace by its first removal', async () => {
+  const { dir, ...anchors } = await cleared()
+  expect(agreed(dir, anchors)).toBe(0)
+  expect(ours(dir, anchors)).toMatchObject({ stored: 1 })
+  expect(ours(dir, anchors).expired).toBeGreaterThan(2)
 })
 
 test('both see a rollback, a rewrite and a deleted log, and agree on what cannot be compared', async () => {

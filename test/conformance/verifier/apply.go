@@ -8,23 +8,23 @@ import (
 )
 
 func (s *state) apply(e *entry) error {
-	if e.version == 2 { // 1
+	if e.version == 2 { // This is step 1.
 		s.format = some[int64](2)
 	}
-	if e.kind == "clock" { // 2
+	if e.kind == "clock" { // This is step 2.
 		s.applyClock(e)
 	}
-	if e.kind == "segment" { // 3
+	if e.kind == "segment" { // This is step 3.
 		s.beginChainFile(e)
 	}
-	// 4. There is a last chain file, because every caller applies a segment
-	// first and no prune can replace the last file.
+	// This is step 4. There is a last chain file, because every caller applies a
+	// segment first and no prune can replace the last file.
 	s.chain[len(s.chain)-1].extend(e)
-	if e.kind == "vault" && e.file.value == s.nextFile { // 5
+	if e.kind == "vault" && e.file.value == s.nextFile { // This is step 5.
 		s.nextFile++
 		s.vault = append(s.vault, newVaultFile(e))
 	}
-	if e.file.present { // 6, and what 8 does to the file
+	if e.file.present { // This is step 6, and what step 8 does to the file.
 		file := s.liveFile(e.file.value)
 		if file == nil {
 			return fmt.Errorf("vault file %d is not live", e.file.value)
@@ -33,8 +33,8 @@ func (s *state) apply(e *entry) error {
 			return err
 		}
 	}
-	s.nextSerial = larger(s.nextSerial, e.serialEnd) // 7
-	return s.applyChangeOfType(e)                    // 8
+	s.nextSerial = larger(s.nextSerial, e.serialEnd) // This is step 7.
+	return s.applyChangeOfType(e)                    // This is step 8.
 }
 
 func (s *state) applyClock(e *entry) {

@@ -13,7 +13,7 @@ import (
 
 func (l *evidenceLog) checkChain() error {
 	var next int64
-	bounds := []int{0} // where each file's frames begin and end in l.frames
+	bounds := []int{0} // Each file's frames lie between two of these in l.frames.
 	for _, c := range l.state.chain {
 		if c.start != next || c.end < c.start {
 			return fmt.Errorf("%s does not continue the chain from %d", c.name, next)
@@ -45,7 +45,7 @@ func (l *evidenceLog) checkChain() error {
 }
 
 func (l *evidenceLog) parseEntries() error {
-	var previous hash // all zeros for the first entry
+	var previous hash // It is all zeros for the first entry.
 	linked := true
 	for i, f := range l.frames {
 		if !f.isSubtree() {

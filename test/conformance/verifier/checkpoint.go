@@ -26,7 +26,7 @@ var (
 )
 
 type checkpoint struct {
-	keyName, logID string // the two parts of the origin
+	keyName, logID string // These are the two parts of the origin.
 
 	size int64
 	root hash

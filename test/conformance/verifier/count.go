@@ -1,4 +1,4 @@
-// This file is "Counting traces". The cases are the rows of its table, in order.
+// This file is "Counting traces".
 
 package main
 
@@ -16,18 +16,10 @@ func countTraces(l *evidenceLog, histories fileHistories, checked checkedBlocks,
 			switch {
 			case checked.has(e.block) && !h.erased.contains(offset):
 				r.Stored++
-			case h.requested.contains(offset):
-				r.Erased++
-			case h.byErase.contains(offset):
-				r.countRemoved(h.eraseReason.value)
-			case h.purgedByPerson.contains(offset):
-				r.Erased++
-			case h.erased.contains(offset): // only by purges that are expiries
+			case h.hasExpired(offset):
 				r.Expired++
-			case h.drop != nil:
-				r.countRemoved(h.drop.reason)
 			default:
-				r.Expired++
+				r.Erased++
 			}
 			offset += size
 		}
@@ -36,10 +28,22 @@ func countTraces(l *evidenceLog, histories fileHistories, checked checkedBlocks,
 	r.Expired += pruned
 }
 
-func (r *report) countRemoved(reason string) {
-	if isExpiry(reason) {
-		r.Expired++
-	} else {
-		r.Erased++
+// hasExpired says whether a trace that is not stored is expired, and not erased.
+// Its context begins at the offset. The cases are the table's rows after the
+// first, in order.
+func (h *fileHistory) hasExpired(offset int64) bool {
+	for _, erase := range h.erases {
+		if erase.ranges.contains(offset) {
+			return isExpiry(erase.reason)
+		}
 	}
+	// No erase entry covers the context, so only a purge can have erased it.
+	if h.erased.contains(offset) {
+		return !h.purgedByPerson.contains(offset)
+	}
+	if h.drop != nil {
+		return isExpiry(h.drop.reason)
+	}
+	// The file is gone, and its drop entry has been pruned.
+	return true
 }

@@ -17,38 +17,44 @@ const (
 
 type entry struct {
 	version, index, time int64
-	kind                 string // the field "type"
+	kind                 string // This is the field "type".
 	prev                 hash
 	frameBytes           int64
 
-	file      optional[int64] // the vault file that the entry names
+	file      optional[int64] // This is the vault file that the entry names.
 	block     *block
 	rows      int64
-	serialEnd int64 // one more than the highest of its own serials
+	serialEnd int64 // This is one more than the highest of its own serials.
 	severity  string
 	reason    string
 	ranges    runs
 
-	state    *state          // segment
-	frontier []hash          // segment
-	settings settings        // open
-	count    int64           // gap
-	unsigned bool            // note
-	holdID   string          // hold, release
-	chosen   runs            // hold, release
-	targets  []place         // purge
-	chain    chainFile       // prune
-	key      string          // rotate
-	clock    clock           // clock
-	jumpMs   int64           // clock
-	after    optional[int64] // clock
+	// A segment entry has these.
+	state    *state
+	frontier []hash
+
+	// A hold or release entry has these.
+	holdID string
+	chosen runs
+
+	// A clock entry has these.
+	clock  clock
+	jumpMs int64
+	after  optional[int64]
+
+	settings settings  // An open entry has this.
+	count    int64     // A gap entry has this.
+	unsigned bool      // A note entry has this.
+	targets  []place   // A purge entry has this.
+	chain    chainFile // A prune entry has this.
+	key      string    // A rotate entry has this.
 }
 
 // A block is as in "Vault files".
 type block struct {
 	offset, length int64
 	sizes          []int64
-	storedHashes   []byte // of the records as they lie in the file, sealed or not
+	storedHashes   []byte // These cover the records as they lie in the file, sealed or not.
 }
 
 // A place is some bytes of a vault file. In some uses it has no log.
@@ -72,7 +78,7 @@ func parseEntry(f frame) (*entry, error) {
 	// These two fields "mean the same in an entry of any type".
 	e.file = maybe(v.field("file"), value.natural)
 	if v.field("block").present {
-		v.field("file").natural() // without which the block lies nowhere
+		v.field("file").natural() // A block needs a file.
 		e.block = readBlock(v.field("block"))
 	}
 	v.field("v").require(e.version == 1 || e.version == 2, "a known version")
@@ -131,6 +137,7 @@ func (e *entry) readFieldsOfType(v value) {
 		e.readPurge(v)
 	case "prune":
 		e.chain = readChainFile(v.field("chain"))
+		maybe(v.field("shipped"), value.natural)
 	case "rotate":
 		e.key = v.field("key").text()
 	case "clock":
@@ -181,6 +188,10 @@ func (e *entry) readNote(v value) {
 	e.unsigned = maybe(v.field("unsigned"), value.boolean).value
 	maybe(v.field("operator"), value.text)
 	maybe(v.field("replaces"), value.natural)
+	if replaced := v.field("replacesIn"); replaced.present {
+		replaced.field("log").text()
+		replaced.field("index").natural()
+	}
 	if about := v.field("about"); about.present {
 		listOf(about, readPlaceInLog)
 	}
@@ -190,6 +201,7 @@ func (e *entry) readRemoval(v value) {
 	e.reason = v.field("reason").text()
 	v.field("file").natural()
 	maybe(v.field("unshipped"), value.boolean)
+	maybe(v.field("shipped"), value.natural)
 	maybe(v.field("note"), value.natural)
 }
 

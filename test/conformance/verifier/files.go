@@ -20,7 +20,7 @@ func checkChainDirectory(l *evidenceLog) (unsealed int, err error) {
 		listed[c.name] = true
 		switch length := l.found.chain[c.name]; {
 		case length == c.bytes:
-		case length > c.bytes && c.isPruned(): // checked with the chain
+		case length > c.bytes && c.isPruned(): // It is checked with the chain.
 		case length > c.bytes && i == len(l.state.chain)-1:
 			unsealed++
 		default:
@@ -59,7 +59,7 @@ func checkVaultDirectory(l *evidenceLog, histories fileHistories) (unsealed int,
 		case l.state.liveFile(id) != nil:
 		case id >= l.state.nextFile:
 			unsealed++
-		case l.mayBeRetained(id, histories.of(id)): // checked with the records
+		case l.mayBeRetained(id, histories.of(id)): // It is checked with the records.
 		case !l.awaitsUnlink(vaultPath(id)):
 			return 0, fmt.Errorf("%s is not in the committed state", vaultPath(id))
 		}

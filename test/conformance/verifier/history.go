@@ -3,25 +3,37 @@
 
 package main
 
-// An erasure is one target of a purge entry.
+// An erasure is an erase entry or one target of a purge entry. Its reason is the
+// one by which its traces are counted.
 type erasure struct {
 	place
 	reason string
 }
 
 type fileHistory struct {
-	entries []*entry // those that name the file, in order
-	drop    *entry   // nil if the file is live, or the chain has no drop for it
-	erased  runs     // by an erase or a purge
-	// unswept is what pending.zero or a purge covers. It may not be zeros yet.
+	// These are the entries that name the file, in order.
+	entries []*entry
+	// The drop is nil if the file is live, or the chain has no drop for it.
+	drop *entry
+	// These bytes are covered by an erase or a purge.
+	erased runs
+	// These bytes are covered by pending.zero or a purge, and may not be zeros yet.
 	unswept runs
+	// These bytes are covered by a purge whose reason is no expiry.
+	purgedByPerson runs
+	// These are the file's erase entries, in order.
+	erases []erasure
+}
 
-	// The rest is what "Counting traces" tells apart.
-	byErase runs // what any erase entry covers
-	// requested is what erase entries cover before the first whose reason is not "request".
-	requested      runs
-	eraseReason    optional[string] // the last one other than "request"
-	purgedByPerson runs             // by a purge whose reason is no expiry
+// addErase appends an erase entry. A request takes the reason of the last earlier
+// erase that has another, which the erase just before it already carries.
+func (h *fileHistory) addErase(e *entry) {
+	reason := e.reason
+	if reason == "request" && len(h.erases) > 0 {
+		reason = h.erases[len(h.erases)-1].reason
+	}
+	h.erases = append(h.erases, erasure{place{file: e.file.value, ranges: e.ranges}, reason})
+	h.erased = append(h.erased, e.ranges...)
 }
 
 type fileHistories map[int64]*fileHistory
@@ -58,12 +70,7 @@ func collectHistories(l *evidenceLog, purges []erasure) fileHistories {
 		case "drop":
 			h.drop = e
 		case "erase":
-			h.byErase = append(h.byErase, e.ranges...)
-			if e.reason != "request" {
-				h.eraseReason = some(e.reason)
-			} else if !h.eraseReason.present {
-				h.requested = append(h.requested, e.ranges...)
-			}
+			h.addErase(e)
 		}
 	}
 	for _, purge := range purges {
@@ -79,8 +86,7 @@ func collectHistories(l *evidenceLog, purges []erasure) fileHistories {
 		h.unswept = append(h.unswept, zero.ranges...)
 	}
 	for _, h := range all {
-		h.erased, h.unswept = union(h.erased, h.byErase), union(h.unswept)
-		h.byErase, h.requested = union(h.byErase), union(h.requested)
+		h.erased, h.unswept = union(h.erased), union(h.unswept)
 		h.purgedByPerson = union(h.purgedByPerson)
 	}
 	return all

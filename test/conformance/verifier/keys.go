@@ -19,7 +19,7 @@ const (
 )
 
 type verifierKey struct {
-	text   string // a key has only one spelling, so this identifies it
+	text   string // A key has only one spelling, so this identifies it.
 	name   string
 	id     []byte
 	public ed25519.PublicKey

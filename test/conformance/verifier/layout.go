@@ -21,8 +21,8 @@ var (
 
 // A listing has the length of each file in chain/ and in vault/.
 type listing struct {
-	chain map[string]int64 // by name
-	vault map[int64]int64  // by number
+	chain map[string]int64 // The keys are the names.
+	vault map[int64]int64  // The keys are the numbers.
 }
 
 func numberedName(n int64) string  { return fmt.Sprintf("%016d", n) }

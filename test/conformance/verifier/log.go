@@ -15,9 +15,9 @@ type evidenceLog struct {
 	found      listing
 	checkpoint *checkpoint
 	lineage    []verifierKey
-	state      *state   // the committed state
-	frames     []frame  // the whole chain
-	entries    []*entry // those of its entries that are not pruned
+	state      *state   // This is the committed state.
+	frames     []frame  // These are the whole chain.
+	entries    []*entry // These are the entries that are not pruned.
 }
 
 func (l *evidenceLog) path(within string) string {

@@ -35,7 +35,7 @@ const maxSinceBytes = 64 << 20
 type options struct {
 	dir     string
 	trusted []verifierKey
-	since   []string // the contents of each file of outside checkpoints
+	since   []string // Each is the text of a file of outside checkpoints.
 }
 
 func main() {

@@ -77,7 +77,7 @@ func compareLog(l *evidenceLog, outside []*checkpoint, r *report) {
 			fail("it is not signed by a key of the log's lineage with the origin's name")
 		case c.size > l.checkpoint.size:
 			fail("the log is shorter")
-		case c.size != t.size: // it lies inside a subtree frame
+		case c.size != t.size: // The size lies inside a subtree frame.
 			r.Uncompared++
 		case c.root != t.root():
 			fail("the log has another root at that size")

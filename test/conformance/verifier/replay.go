@@ -27,10 +27,10 @@ func replay(l *evidenceLog, histories fileHistories) (knownFrom int64, err error
 }
 
 type replayer struct {
-	known     *state // nil while the state is unknown
+	known     *state // It is nil while the state is unknown.
 	knownFrom int64
 
-	// The least that the next segment may claim while the state is unknown.
+	// These are the least that the next segment may claim while the state is unknown.
 	leastTotals            totals
 	leastSerial, leastFile int64
 }
