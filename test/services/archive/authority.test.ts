@@ -1,5 +1,6 @@
-// Who may remove what from the archive: purges, holds, retention and the list of keys.
+// Who may remove what from the archive: purges, holds and the list of keys.
 
+import { rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { shipToArchive } from 'tracehound/postgres'
 import { expect, test } from 'vitest'
@@ -7,13 +8,11 @@ import { revealed, storeWith, type TestArchive, useArchives } from '../../suppor
 import {
   cli,
   copyOf,
-  DAY,
   filesWith,
   keyOf,
   listed,
   open,
   scratch,
-  shiftedClock,
   verified,
 } from '../../support/index.ts'
 
@@ -112,6 +111,7 @@ test('the database refuses to remove or hide held bytes, whoever asks', async ()
     ["SELECT tracehound.expire(id, 0, '{0,9999}') FROM tracehound.logs", 'officer'],
     ['UPDATE tracehound.entries SET block = NULL', undefined],
     ['DELETE FROM tracehound.entries', undefined],
+    ['TRUNCATE tracehound.entries', undefined],
   ]) {
     await expect(archive.sql(statement, [], user), statement).rejects.toThrow('under a hold')
   }
@@ -140,61 +140,6 @@ test('the database refuses to remove or hide held bytes, whoever asks', async ()
   await blank(around('"ON-HOST"'))
   // No signed entry records that.
   expect([await archive.has('ON-HOST'), (await archive.verify()).code]).toEqual([false, 1])
-})
-
-test('retention removes what is old and not held, with its terms, under a signature', async () => {
-  const archive = await archives.fresh()
-  const clock = shiftedClock(-40 * DAY)
-  const { th, dir, take } = open({ clock, store: { vault: { maxAgeMs: 0 } } })
-  for (const id of ['alone', 'old', 'on-host', 'in-archive', 'repeated']) {
-    take({ id, payload: id.toUpperCase(), source: { ip: `192.0.2.${id.length}` } })
-    if (id === 'alone') await th.flush()
-  }
-  await th.flush()
-  clock.shift(40 * DAY)
-  take({ id: 'sighting', payload: 'REPEATED' })
-  take({ id: 'new', payload: 'NEW' })
-  th.shutdown()
-  await cli(dir, 'hold', '--trace-id', 'on-host')
-  await archive.ship(dir)
-  await archive.officer(scratch(), 'hold', '--trace-id', 'in-archive')
-  const expire = (...flags: string[]) =>
-    archive.officer(dir, 'archive', 'expire', '--before', '30d', ...flags)
-
-  const counts = { captures: 3, sightings: 0, held: 2 }
-  expect((await expire('--dry-run')).json).toMatchObject({ ...counts, checkpoint: null })
-  expect(await expire()).toMatchObject({ code: 2, stderr: expect.stringContaining('--yes') })
-  expect(await archive.has('OLD')).toBe(true)
-  expect((await expire('--yes')).json).toMatchObject({ ...counts, checkpoint: expect.any(String) })
-  expect((await expire('--yes')).json).toMatchObject({ records: 0, checkpoint: null })
-
-  const left = []
-  for (const text of ['ALONE', 'OLD', 'ON-HOST', 'IN-ARCHIVE', 'REPEATED', 'NEW']) {
-    if (await archive.has(text)) left.push(text)
-  }
-  expect(left).toEqual(['ON-HOST', 'IN-ARCHIVE', 'REPEATED', 'NEW'])
-  const indexed = await archive.sql(`SELECT host FROM unnest('{3,5,7}'::int[]) AS host
-    WHERE tracehound.term_of_hash(encode(sha256(('ip 192.0.2.' || host)::bytea), 'hex'))
-      IN (SELECT unnest(terms) FROM tracehound.entries)`)
-  expect(indexed).toEqual([{ host: 7 }])
-
-  const verification = await archive.verify(dir, '--key', await keyOf(dir))
-  expect(verification).toMatchObject({
-    code: 0,
-    json: { pendingRemovals: 0, expired: 3, erased: 0 },
-  })
-  expect([(await archive.ship(dir)).code, await revealed(dir, 'old')]).toEqual([0, '"OLD"'])
-  const { dir: copy } = await archive.pull()
-  expect([await revealed(copy, 'sighting'), await revealed(copy, 'old')]).toEqual(['"REPEATED"', 3])
-
-  // The host still has what expired, and ships it again when the archive loses the log.
-  await archive.sql(`DELETE FROM tracehound.logs WHERE owner = 'web1';
-    DELETE FROM tracehound.entries WHERE log NOT IN (SELECT id FROM tracehound.logs)`)
-  await archive.ship(dir)
-  expect([await archive.has('OLD'), await archive.has('NEW')]).toEqual([false, true])
-
-  await archive.sql("DELETE FROM tracehound.logs WHERE owner = 'officer'")
-  expect((await archive.verify()).causes).toContain('evidence that was shipped is missing')
 })
 
 test('only listed keys, and those that they hand over to, may register a log', async () => {
@@ -227,23 +172,73 @@ test('only listed keys, and those that they hand over to, may register a log', a
   expect([(await keys('remove', key)).code, (await archive.ship(dir, 'web2')).code]).toEqual([3, 0])
 })
 
-test("an eraser's purge counts whoever ships it, and its log does not stop the host's", async () => {
+test("an eraser's purge counts whoever ships it, and its log becomes the host's", async () => {
   const archive = await archives.fresh()
   const other = storeWith(['a'])
   await archive.ship(other, 'web2')
-  const { th, dir, take } = open({ store: { keyFile: join(other, 'key') } })
+  const keyFile = join(other, 'key')
+  const { th, dir, take } = open({ store: { keyFile } })
   take()
-  const shipping = shipToArchive({ agent: th.agent, url: archive.as('web1'), intervalMs: 1 })
-  await shipping.flush()
-  await archive.officer(dir, ...ERASE, '--trace-id', 'a', '--key-file', join(other, 'key'))
-  await archive.sql(
-    "UPDATE tracehound.logs SET owner = 'officer' WHERE id IN (SELECT log FROM tracehound.purges)",
-  )
-  take({ payload: 'LATER' })
+  await th.flush()
+  await archive.ship(dir)
+  const before = await archive.copy()
+  // The first application has its log open, so the second one takes a log that nobody has shipped.
+  storeWith(['second'], { store: { dir, keyFile } })
+  await archive.officer(dir, ...ERASE, '--trace-id', 'a', '--key-file', keyFile)
   th.shutdown()
+  const workers = [1, 2].map(() => open({ store: { dir, keyFile } }))
+  for (const [number, worker] of workers.entries()) worker.take({ payload: `LATER${number}` })
+  for (const worker of workers) worker.th.shutdown()
   expect((await archive.ship(dir)).code).toBe(0)
-  expect([await archive.has('"A"'), await archive.has('LATER')]).toEqual([false, true])
+  expect(await Promise.all(['"A"', 'LATER0', 'LATER1'].map(archive.has))).toEqual([
+    false,
+    true,
+    true,
+  ])
   expect(await archive.verify()).toMatchObject({ code: 0, causes: '' })
+
+  // Here the host's own shipper brings the same purge, after the eraser's permit.
+  for (const permit of await archive.sql('SELECT log, file, permitted FROM tracehound.erasures')) {
+    await before.sql('SELECT tracehound.permit_purge($1, $2, $3)', Object.values(permit), 'officer')
+  }
+  rmSync(join(dir, 'shipped'), { recursive: true })
+  await before.ship(dir)
+  expect([await before.alerts(), await revealed((await before.pull()).dir, 'a')]).toEqual([[], 3])
+})
+
+test("an erasure in an eraser's own copy does not reach the archive when that is shipped", async () => {
+  const archive = await archives.fresh()
+  const dir = storeWith(['a', 'b'])
+  await archive.ship(dir)
+  const copy = await withPurge(archive, dir, 'a')
+  const held = await archive.officer(
+    copy,
+    'hold',
+    '--trace-id',
+    'b',
+    '--key-file',
+    join(dir, 'key'),
+  )
+  expect([held.code, await archive.alerts()]).toEqual([0, []])
+  expect(await revealed((await archive.pull()).dir, 'a')).toBe('"A"')
+
+  // A command of release 0.1.0 asks for no permit, and does not mark its purges.
+  await archive.sql(`ALTER FUNCTION tracehound.stage RENAME TO stage_marked;
+    CREATE FUNCTION tracehound.stage(text, bigint, jsonb, bytea, bytea) RETURNS bigint LANGUAGE sql AS $$
+      SELECT tracehound.stage_marked($1, $2, replace($3::text, 'needsPermit', 'x')::jsonb, $4, $5) $$`)
+  await archive.officer(scratch(), 'hold', 'release', '--trace-id', 'b')
+  await archive.ship(await withPurge(archive, dir, 'b'), 'officer')
+  expect(await revealed((await archive.pull()).dir, 'b')).toBe(3)
+})
+
+test('an erasure under a key that the archive does not know is warned of', async () => {
+  const archive = await archives.fresh()
+  const dir = storeWith(['a', 'b'])
+  await archive.ship(dir)
+  const erase = (id: string, keyDir: string) =>
+    archive.officer(scratch(), ...ERASE, '--trace-id', id, '--key-file', join(keyDir, 'key'))
+  expect((await erase('a', dir)).stderr).not.toContain('No log in the archive')
+  expect((await erase('b', storeWith([]))).stderr).toContain('No log in the archive')
 })
 
 test('a log that cannot be read keeps no other from being pulled or found', async () => {
@@ -285,6 +280,10 @@ test("the archive's holds are independent, and it keeps who changed them and why
   expect(await hold('release', '--case', 'B', '--reason', 'closed')).toMatchObject({
     json: { archived: 2, stillHeldBy: ['A'] },
     stderr: expect.stringContaining("on that log's host"),
+  })
+  expect(await hold('release', '--case', 'B')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("only in a host's chain"),
   })
   expect((await erase()).code).toBe(2)
   await hold('release', '--case', 'A')

@@ -6,7 +6,7 @@ import { join } from 'node:path'
 import { shipToArchive } from 'tracehound/postgres'
 import { expect, test } from 'vitest'
 import { revealed, storeWith, type TestArchive, useArchives } from '../../support/archive.ts'
-import { cli, listed, open, scratch, verified } from '../../support/index.ts'
+import { cli, DAY, listed, open, scratch, shiftedClock, verified } from '../../support/index.ts'
 
 const archives = useArchives()
 const MISSING = 'evidence that was shipped is missing'
@@ -35,6 +35,18 @@ function smallHost(dir = scratch(), prefix = 'x') {
   const shipTo = (archive: TestArchive) =>
     shipToArchive({ agent: th.agent, url: archive.as('web1'), intervalMs: 3_600_000 })
   return { th, dir, fill, shipTo }
+}
+
+/** Returns what puts the store back as it is now, as a snapshot of the whole disk would. */
+function snapshotOf(dir: string): () => Promise<void> {
+  const snapshot = scratch()
+  cpSync(dir, snapshot, { recursive: true })
+  return async () => {
+    for (const folder of ['logs', 'shipped']) {
+      await rm(join(dir, folder), { recursive: true })
+      cpSync(join(snapshot, folder), join(dir, folder), { recursive: true })
+    }
+  }
 }
 
 test('nothing that an administrator can write excuses the loss of what was shipped', async () => {
@@ -175,6 +187,69 @@ test('what the host has pruned since the dump stays lost, and the rest comes und
   })
 })
 
+test('what a host drops before it can ship it again is still a loss', async () => {
+  const archive = await archives.fresh()
+  const dir = scratch()
+  const { th, take } = open({ store: { dir } })
+  take()
+  await th.flush()
+  await archive.ship(dir)
+  const restored = await archive.copy()
+  take({ payload: 'LOST' })
+  th.shutdown()
+  await archive.ship(dir)
+
+  await restored.sql('ALTER TABLE tracehound.entries ADD CONSTRAINT fails CHECK (false) NOT VALID')
+  expect((await restored.ship(dir)).stderr).toContain(WENT_BACK)
+  open({ store: { dir, vault: { maxAgeMs: DAY } }, clock: shiftedClock(2 * DAY) }).th.shutdown()
+  await restored.sql('ALTER TABLE tracehound.entries DROP CONSTRAINT fails')
+  await restored.ship(dir)
+  await restored.sql('DELETE FROM tracehound.alerts')
+  expect([await restored.has('LOST'), (await restored.verify()).causes]).toEqual([
+    false,
+    expect.stringContaining(MISSING),
+  ])
+})
+
+test('a hold ends with its file, although the release was pruned before it was shipped', async () => {
+  const archive = await archives.fresh()
+  const dir = storeWith(['a'])
+  await cli(dir, 'hold', '--trace-id', 'a')
+  await archive.ship(dir)
+  await cli(dir, 'hold', 'release', '--trace-id', 'a')
+  await cli(dir, 'disk', 'clear', '--yes')
+  await archive.sql(`CREATE FUNCTION prune() RETURNS trigger LANGUAGE plpgsql AS $$
+      BEGIN NEW.type := 'pruned'; NEW.bytes := sha256('\\x00'::bytea || NEW.bytes); RETURN NEW; END $$;
+    CREATE TRIGGER prune BEFORE INSERT ON tracehound.entries
+    FOR EACH ROW WHEN (NEW.type IN ('release', 'segment')) EXECUTE FUNCTION prune()`)
+  expect(await archive.sql('SELECT FROM tracehound.all_holds')).toHaveLength(1)
+  await archive.ship(dir)
+  expect(await archive.sql('SELECT FROM tracehound.all_holds')).toHaveLength(0)
+})
+
+test('a restored host that brings back what was erased raises an alert', async () => {
+  const archive = await archives.fresh()
+  const dir = storeWith(['a'])
+  await archive.ship(dir)
+  const restore = snapshotOf(dir)
+  const erase = () => archive.officer(dir, 'erase', '--trace-id', 'a', '--reason', 'asked', '--yes')
+  await erase()
+  await restore()
+  await archive.ship(storeWith(['new'], { store: { dir } }))
+  expect(await archive.alerts()).toContain('removed records came back')
+  expect((await archive.verify()).causes).toContain('repeat')
+  await erase()
+  expect([await archive.has('"A"'), await archive.has('"NEW"')]).toEqual([false, true])
+
+  await archive.ship(storeWith(['b']), 'web2')
+  const [{ own, other }] = await archive.sql(`SELECT min(id) FILTER (WHERE owner = 'web2') AS own,
+    min(id) FILTER (WHERE owner = 'web1') AS other FROM tracehound.logs`)
+  await archive.sql('SELECT tracehound.name_original($1, $2)', [own, other], 'web2')
+  expect(await archive.sql('SELECT original FROM tracehound.logs WHERE id = $1', [own])).toEqual([
+    { original: null },
+  ])
+})
+
 test('a restored host that ships under a new id has lost nothing that its first id has', async () => {
   const archive = await archives.fresh()
   const first = smallHost()
@@ -182,13 +257,9 @@ test('a restored host that ships under a new id has lost nothing that its first 
   first.th.shutdown()
   const { dir } = first
   await archive.ship(dir)
-  const snapshot = scratch()
-  cpSync(dir, snapshot, { recursive: true })
+  const restore = snapshotOf(dir)
   await archive.ship(storeWith(['lost'], { store: { dir } }))
-  for (const folder of ['logs', 'shipped']) {
-    await rm(join(dir, folder), { recursive: true })
-    cpSync(join(snapshot, folder), join(dir, folder), { recursive: true })
-  }
+  await restore()
   const { json } = await archive.ship(storeWith(['new'], { store: { dir } }))
   const [{ shippedAs }] = json.diverged
   expect(await listed('.', '--archive', archive.as(), '--trace-id', 'new')).toHaveLength(1)

@@ -1,6 +1,6 @@
 // The migration from an archive of release 0.1.0, and the arithmetic that the database does itself.
 
-import { createHash, createPublicKey, verify } from 'node:crypto'
+import { createHash, createPublicKey, randomBytes, verify } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { encode } from '@msgpack/msgpack'
@@ -92,6 +92,31 @@ test('an archive of release 0.1.0 works as it is, and keeps its holds and erasur
   const texts = ['KEPT', 'ARCHIVE-HELD', 'HOST-HELD']
   expect(await Promise.all(texts.map(archive.has))).toEqual([false, true, true])
   expect(await archive.verify()).toMatchObject({ code: 0, causes: '' })
+})
+
+test('no entry that a host has shipped can stop the migration', async () => {
+  const archive = await archives.released()
+  const log = '71cb1b8a3b255dc3'
+  const long = randomBytes(8000).toString('hex')
+  const purgeOf = (target: object) => ({
+    type: 'purge',
+    targets: [{ log, file: 0, ranges: [0, 1], ...target }],
+  })
+  for (const entry of [
+    purgeOf({ ranges: [2 ** 62, 2 ** 62] }),
+    purgeOf({ log: long }),
+    purgeOf({ file: 999 }),
+    { type: 'hold', file: 0, ranges: [2 ** 62, 2 ** 62] },
+    { type: 'hold', file: 0, ranges: [0, 1], hold: long },
+  ]) {
+    await archive.sql(
+      `WITH grown AS (UPDATE tracehound.logs SET size = size + 1 WHERE id = $1 RETURNING size)
+       INSERT INTO tracehound.entries (log, idx, type, level, bytes, file, file_offset, block)
+       SELECT $1, size - 1, $2, 0, $3, 999, 9223372036854775807, 'x' FROM grown`,
+      [log, entry.type, encode(entry)],
+    )
+  }
+  expect(await cli('.', 'migrate', '--to', archive.as())).toMatchObject({ code: 0, stderr: '' })
 })
 
 test("the archive's Ed25519 takes RFC 8032's vectors, and no bad point, scalar or key", async () => {

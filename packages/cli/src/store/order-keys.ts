@@ -66,6 +66,11 @@ export function logSignerOf(store: Store, flags: StoreFlags): Signer | undefined
   return logKeys.fits(given) ? given : logKeys.findWithoutFlag()
 }
 
+/** As `logSignerOf`, but a key that cannot be read counts as none. */
+export function logSignerIfReadable(store: Store, flags: StoreFlags): Signer | undefined {
+  return unlessUnreadable(() => logSignerOf(store, flags))
+}
+
 function keysWithOperatorFile(store: Store, flags: StoreFlags, path: string): OrderKeys {
   const operator = Signer.parse(readTextFile(path, MAX_KEY_FILE_BYTES), path)
   if (store.settings().operators === undefined) {
@@ -73,7 +78,7 @@ function keysWithOperatorFile(store: Store, flags: StoreFlags, path: string): Or
       `${store.dir} names no operators; set store.operators, or leave the operator's key out`,
     )
   }
-  return { operator, signer: unlessUnreadable(() => logSignerOf(store, flags)) }
+  return { operator, signer: logSignerIfReadable(store, flags) }
 }
 
 /** Throws if there is no key, or if the store's key is at hand and another one was given. */

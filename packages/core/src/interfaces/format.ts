@@ -36,6 +36,7 @@ export {
 } from '../chain/runs.js'
 export { isCategory, rankOf, SEVERITIES } from '../chain/severity.js'
 export { isCount, isMap, isText, listOf } from '../chain/shape.js'
+export { type Subject, subjectsOf } from '../chain/subjects.js'
 export type { CryptoSuite } from '../chain/suite.js'
 export { parseRecordedKey, parseVerifierKey, type VerifierKey } from '../chain/verifier-key.js'
 export {

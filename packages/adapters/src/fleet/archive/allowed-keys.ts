@@ -2,7 +2,7 @@
 
 import type { Archive } from './connection.js'
 import { requireEraser } from './custody.js'
-import { requireMigrated } from './migrations.js'
+import { isMigrated, requireMigrated } from './migrations.js'
 
 const FEATURE = 'the list of keys'
 
@@ -37,4 +37,13 @@ export async function changeAllowedKeys(
     [key],
   )
   return row?.changed === true
+}
+
+/** False if the archive has logs, and none of these keys has signed one or is on the list. */
+export async function knowsAnyKey(archive: Archive, keys: readonly string[]): Promise<boolean> {
+  const signed = await archive.query<{ key: string }>(
+    'SELECT DISTINCT unnest(ARRAY[first_key, key]) AS key FROM tracehound.logs WHERE size > 0',
+  )
+  const listed = isMigrated(archive) ? await allowedKeys(archive) : []
+  return signed.length === 0 || [...signed, ...listed].some(({ key }) => keys.includes(key))
 }

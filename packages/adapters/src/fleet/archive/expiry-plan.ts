@@ -1,7 +1,8 @@
-// Chooses the records of one log that have passed the archive's age limit.
+// Chooses the records that have passed the archive's age limit.
 //
 // A record is as old as its entry, whose time is signed and is never encrypted. The evidence and
-// the analysis of a capture stay for as long as a sighting that repeats them does.
+// the analysis of a capture stay for as long as a sighting that repeats them does. A note stays for
+// as long as the evidence that it is about, which may lie in another log.
 
 import {
   type BlockEntry,
@@ -12,8 +13,12 @@ import {
   type Runs,
   recordOffsets,
   runsInclude,
+  runsOverlap,
+  type Subject,
+  subjectsOf,
 } from '@tracehound/core/format'
-import { type FileRanges, SerialSet } from '@tracehound/core/store'
+import { SerialSet } from '@tracehound/core/store'
+import type { LogTarget } from './custody.js'
 
 /** What an expiry removes, and what it leaves for a hold. */
 export interface ExpiryCounts {
@@ -27,6 +32,7 @@ export interface ExpiryCounts {
 
 /** What a plan needs to know of one log. */
 export interface ExpiryInput {
+  log: string
   /** Each call makes a pass over the log's checked entries. */
   entries(): Iterable<Entry>
   /** Entries from before this time expire. */
@@ -94,26 +100,87 @@ function traceCountOf({ entry, position }: PlacedRecord): 'captures' | 'sighting
   return entry.type === 'capture' && position < entry.serials.length ? 'captures' : undefined
 }
 
-/** Returns the ranges to remove, and adds what they amount to to `counts`. */
-export function planExpiry(input: ExpiryInput, counts: ExpiryCounts): FileRanges[] {
-  const needed = neededSerials(input)
-  const rangesByFile = new Map<number, Runs>()
-
-  for (const record of oldRecords(input)) {
-    const { entry, position, offset, size } = record
-    const serial = sharedSerialAt(entry, position)
-    if (serial !== undefined && needed.has(serial)) continue
-
-    const isHeld = covers(input.held, entry.file, offset)
-    const traces = traceCountOf(record)
-    if (traces) counts[isHeld ? 'held' : traces]++
-    if (isHeld) continue
-
-    counts.records++
-    counts.bytes += size
-    const ranges = rangesByFile.get(entry.file) ?? []
-    rangesByFile.set(entry.file, ranges)
-    extendRuns(ranges, offset, size)
+/** The evidence that each note of the log is about, by the index of the note's entry. */
+function subjectsOfNotes({ log, entries }: ExpiryInput): Map<number, Subject[]> {
+  const byNote = new Map<number, Subject[]>()
+  for (const entry of entries()) {
+    if (entry.type === 'note') byNote.set(entry.index, subjectsOf(log, entry))
+    else if ('note' in entry && entry.note !== undefined) {
+      const subjects = byNote.get(entry.note) ?? []
+      for (const subject of subjectsOf(log, entry)) subjects.push(subject)
+    }
   }
-  return [...rangesByFile].map(([file, ranges]) => ({ file, ranges: normalizeRuns(ranges) }))
+  return byNote
+}
+
+function addRecord(byFile: Map<number, Runs>, { entry, offset, size }: PlacedRecord): void {
+  const ranges = byFile.get(entry.file) ?? []
+  byFile.set(entry.file, ranges)
+  extendRuns(ranges, offset, size)
+}
+
+/** What becomes of the old records of one log. The ranges are by file. */
+interface LogPlan {
+  going: Map<number, Runs>
+  staying: Map<number, Runs>
+  /** The highest serial of which an old record stays, or -1. */
+  lastStayingSerial: number
+  /** These are decided once every log has been added. */
+  notes: { record: PlacedRecord; subjects: Subject[] }[]
+}
+
+/** Give it every log that is to expire, and then call `finish`. */
+export class ExpiryPlan {
+  readonly counts: ExpiryCounts = { captures: 0, sightings: 0, records: 0, bytes: 0, held: 0 }
+  private readonly logs = new Map<string, LogPlan>()
+
+  addLog(input: ExpiryInput): void {
+    const needed = neededSerials(input)
+    const subjects = subjectsOfNotes(input)
+    const plan: LogPlan = { going: new Map(), staying: new Map(), lastStayingSerial: -1, notes: [] }
+    this.logs.set(input.log, plan)
+
+    for (const record of oldRecords(input)) {
+      const { entry, position, offset } = record
+      const serial = sharedSerialAt(entry, position)
+      const isHeld = covers(input.held, entry.file, offset)
+      const traces = traceCountOf(record)
+      if (traces) this.counts[isHeld ? 'held' : traces]++
+
+      if (isHeld || (serial !== undefined && needed.has(serial))) {
+        addRecord(plan.staying, record)
+        plan.lastStayingSerial = Math.max(plan.lastStayingSerial, serial ?? -1)
+      } else if (entry.type === 'note') {
+        plan.notes.push({ record, subjects: subjects.get(entry.index) ?? [] })
+      } else {
+        this.remove(plan, record)
+      }
+    }
+  }
+
+  /** Returns the ranges to remove. `leftAlone` has the ids of the logs that keep everything. */
+  finish(leftAlone: readonly string[]): LogTarget[] {
+    const stays = (subject: Subject): boolean =>
+      leftAlone.includes(subject.log) || this.stays(subject)
+
+    return [...this.logs].flatMap(([log, plan]) => {
+      for (const { record, subjects } of plan.notes) {
+        if (!subjects.some(stays)) this.remove(plan, record)
+      }
+      return [...plan.going].map(([file, ranges]) => ({ log, file, ranges: normalizeRuns(ranges) }))
+    })
+  }
+
+  private stays(subject: Subject): boolean {
+    const plan = this.logs.get(subject.log)
+    if (plan === undefined) return false
+    if ('firstSerial' in subject) return plan.lastStayingSerial >= subject.firstSerial
+    return runsOverlap(normalizeRuns(subject.ranges), plan.staying.get(subject.file) ?? [])
+  }
+
+  private remove(plan: LogPlan, record: PlacedRecord): void {
+    this.counts.records++
+    this.counts.bytes += record.size
+    addRecord(plan.going, record)
+  }
 }

@@ -5,7 +5,7 @@ import { normalizeRuns, type Runs } from '@tracehound/core/format'
 import type { FileRanges, StoredLog } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 import { blankInFile, type LogTarget } from './custody.js'
-import { type ExpiryCounts, planExpiry } from './expiry-plan.js'
+import type { ExpiryInput } from './expiry-plan.js'
 
 async function rangesByFile(
   archive: Archive,
@@ -19,13 +19,12 @@ async function rangesByFile(
   return byFile
 }
 
-/** What `log`, a checked copy of an archived log, has from before a time. It adds to `counts`. */
-export async function findExpired(
+/** What a plan needs to know of `log`, which is a checked copy of an archived log. */
+export async function expiryInputOf(
   archive: Archive,
   log: StoredLog,
   before: number,
-  counts: ExpiryCounts,
-): Promise<LogTarget[]> {
+): Promise<ExpiryInput> {
   const held = await rangesByFile(
     archive,
     'SELECT file, ranges FROM tracehound.all_holds WHERE log = $1',
@@ -41,8 +40,7 @@ export async function findExpired(
     [log.id],
   )
   const cameEmpty = new Set(empty.map(({ idx }) => idx))
-  const input = { entries: () => log.entries(), before, held, blanked, cameEmpty }
-  return planExpiry(input, counts).map((ranges) => ({ log: log.id, ...ranges }))
+  return { log: log.id, entries: () => log.entries(), before, held, blanked, cameEmpty }
 }
 
 /** Each file has a transaction of its own, so that no shipper waits for long. */

@@ -1,7 +1,7 @@
 // `@tracehound/adapters/archive`: the PostgreSQL archive, for the command line.
 // `@tracehound/adapters/archive-url` checks a URL without loading any of this.
 
-export { allowedKeys, changeAllowedKeys } from './allowed-keys.js'
+export { allowedKeys, changeAllowedKeys, knowsAnyKey } from './allowed-keys.js'
 export type { ArchiveQuery } from './archived-traces.js'
 export type { Archive } from './connection.js'
 export {
@@ -13,8 +13,8 @@ export {
   permitPurge,
   requireEraser,
 } from './custody.js'
-export { expireInArchive, findExpired } from './expiry.js'
-export type { ExpiryCounts } from './expiry-plan.js'
+export { expireInArchive, expiryInputOf } from './expiry.js'
+export { type ExpiryCounts, ExpiryPlan } from './expiry-plan.js'
 export { findHoldTexts, logsWithNotes, redactHoldTexts } from './free-text.js'
 export { type ArchivedHold, archivedHolds, changeHolds, holdPlacings, holdsIn } from './holds.js'
 export { requireMigrated, upgradeArchive, withArchive } from './migrations.js'

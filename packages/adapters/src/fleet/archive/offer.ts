@@ -72,6 +72,17 @@ async function reportSetback(
   route.onSetback(setback)
 }
 
+/** Tells the archive whose log it is, and under which id it may have it already. */
+async function describeLog(
+  { archive, store, log, destination }: Route,
+  isNew: boolean,
+): Promise<void> {
+  if (!isMigrated(archive)) return
+  const { id } = destination
+  if (isNew) await archive.query('SELECT tracehound.leave_to_host($1, $2)', [id, store.ownLogIds()])
+  if (id !== log) await archive.query('SELECT tracehound.name_original($1, $2)', [id, log])
+}
+
 /** Registers the log if it is new, and tells retention where the shipment may have to resume. */
 async function openLog(route: Route, committed: CommittedLog): Promise<Standing> {
   const { lineage, checkpoint } = committed
@@ -82,11 +93,9 @@ async function openLog(route: Route, committed: CommittedLog): Promise<Standing>
   ])
   const { size: archiveSize, staged } = row as { size: number; staged: number }
   const { accepted, resumeAt } = store.archivePosition(log) ?? { accepted: 0, resumeAt: [] }
-  if (archiveSize < accepted)
-    await reportSetback(route, committed, { log, accepted, found: archiveSize })
-  if (destination.id !== log && isMigrated(archive)) {
-    await archive.query('SELECT tracehound.name_original($1, $2)', [destination.id, log])
-  }
+  const hasGoneBack = archiveSize < accepted
+  if (hasGoneBack) await reportSetback(route, committed, { log, accepted, found: archiveSize })
+  await describeLog(route, archiveSize === 0)
 
   // Entries that this store did not stage may be of another history, and would be taken for a fork.
   const stagedFromHere = Math.min(checkpoint.size, Math.max(accepted, ...resumeAt))
@@ -100,6 +109,7 @@ async function openLog(route: Route, committed: CommittedLog): Promise<Standing>
   store.setArchivePosition(log, {
     accepted: knownAccepted,
     resumeAt: [archiveSize, stagedSize, checkpoint.size],
+    acceptedOnce: hasGoneBack && accepted <= checkpoint.size ? accepted : undefined,
   })
   return { archiveSize, stagedSize, knownAccepted }
 }

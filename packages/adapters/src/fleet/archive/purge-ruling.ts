@@ -2,7 +2,8 @@
 //
 // Every host can sign a purge, often with the key of the whole fleet, so a signature gives no
 // authority. A purge counts in a log of the same role, and in another's as far as an eraser has
-// permitted it. It never counts against a hold, unless the bytes were gone before the hold came.
+// permitted it. It does not count against the archive's holds, nor against those of another role's
+// host, unless the bytes were gone before the hold came.
 
 import {
   type EntryOf,

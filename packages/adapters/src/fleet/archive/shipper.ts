@@ -38,9 +38,7 @@ export class Shipper {
   private readonly store: Store
   private readonly options: ConnectOptions & LogShipOptions
   private readonly lastByLog = new Map<string, LastShipment>()
-  /**
-   * The logs in which the archive has looked for lost rows. That takes long, so it is done once.
-   */
+  /** The logs that were searched for lost rows. That is slow, so it is done once a connection. */
   private readonly searchedLogs = new Set<string>()
   /** A hole that this store cannot fill must not cause a search in every round. */
   private readonly logsWithHoles = new Set<string>()
@@ -74,6 +72,8 @@ export class Shipper {
     this.archive?.close()
     this.archive = undefined
     this.lastByLog.clear()
+    // The next connection may be to a database that has been restored.
+    this.searchedLogs.clear()
   }
 
   /** A log that has not changed is not offered again, so its loss would otherwise go unnoticed. */

@@ -25,6 +25,8 @@ function listedBytesOf(entry: BlockEntry): number {
 /** A link's description, with the field names that the SQL function `stage` reads. */
 function describe(log: string, { entry, level, bytes, block }: OutgoingLink): object {
   const description = { type: entry?.type ?? 'pruned', level, length: bytes.length }
+  // A store has purges that were meant only for its own copies, so shipping one must permit nothing.
+  if (entry?.type === 'purge') return { ...description, needsPermit: true }
   if (entry === undefined || !hasBlock(entry)) return description
 
   const { terms, firstTime, lastTime } = searchDataOf(log, entry, block)

@@ -20,6 +20,7 @@ export interface ArchiveCommandFlags extends StoreFlags, SharedFlags {}
 export interface ExpireFlags extends ArchiveCommandFlags, ConfirmFlags, ReasonFlags {
   before: string
   dryRun?: boolean
+  key?: string[]
 }
 
 type KeysCommand = Command<ArchiveCommandFlags, ArchiveCommandFlags>
@@ -34,6 +35,11 @@ const expireCommand: Command<ExpireFlags, ArchiveCommandFlags> = {
       required: true,
     },
     dryRun: { usage: '--dry-run', help: 'only count what would be removed' },
+    key: {
+      usage: '--key <vkey>',
+      help: 'also expire the logs of this key, besides those of the signing key',
+      repeats: true,
+    },
     ...REASON_FLAGS,
     ...CONFIRM_FLAGS,
   },

@@ -6,8 +6,9 @@ import {
   type ArchivedLog,
   archivedLogs,
   type ExpiryCounts,
+  ExpiryPlan,
   expireInArchive,
-  findExpired,
+  expiryInputOf,
   type LogTarget,
   permitPurge,
   pullLogs,
@@ -15,7 +16,8 @@ import {
   requireMigrated,
   withArchive,
 } from '@tracehound/adapters/archive'
-import { IntegrityError, type Note } from '@tracehound/core/format'
+import { nodeSuite } from '@tracehound/core/adapter'
+import { IntegrityError, type Note, parseVerifierKey } from '@tracehound/core/format'
 import { noteOf, type Receipt, type Signer } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
 import { timeFlag } from '../../flags.js'
@@ -25,6 +27,7 @@ import { report, say } from '../../output/streams.js'
 import { checkpointLines, isoTime, plural } from '../../output/words.js'
 import { archiveUrlOf } from '../../store/archive-url.js'
 import { requireSigner, storeOf } from '../../store/open.js'
+import { logSignerIfReadable } from '../../store/order-keys.js'
 import { shipStore } from '../../store/ship-all.js'
 import { withTemporaryStore } from '../../store/temporary.js'
 import type { ExpireFlags } from './command.js'
@@ -38,10 +41,16 @@ interface Plan {
   skipped: string[]
 }
 
-/**
- * The times come from a checked copy, or the operator would sign for whatever the database said.
- */
-function planLog(archive: Archive, log: ArchivedLog, plan: Plan): Promise<LogTarget[]> {
+/** Which records are to expire. */
+interface Limit {
+  before: number
+  /** A log must be signed by one of these or a successor. With none, its key is not checked. */
+  keys: readonly string[]
+}
+
+/** The times come from a checked copy, or the operator would sign for whatever the database said. */
+function addLog(archive: Archive, log: ArchivedLog, limit: Limit, plan: ExpiryPlan): Promise<void> {
+  const { before, keys } = limit
   return withTemporaryStore(async (copy) => {
     const { failures } = await pullLogs(archive, copy, [log], { onlyEntries: true })
     if (failures[0]) throw failures[0]
@@ -49,26 +58,37 @@ function planLog(archive: Archive, log: ArchivedLog, plan: Plan): Promise<LogTar
     try {
       const [checked] = reader.logs
       if (checked === undefined || checked.isDamaged) throw reader.damaged[0]
-      return await findExpired(archive, checked, plan.before, plan.counts)
+      const { lineage } = checked.committed
+      if (keys.length > 0 && !lineage.some((key) => keys.includes(key))) {
+        const cause = `it is signed by ${lineage.at(-1)}; if you trust that key, give it with --key`
+        throw new IntegrityError(cause, { log: log.id })
+      }
+      plan.addLog(await expiryInputOf(archive, checked, before))
     } finally {
       reader.close()
     }
   })
 }
 
-async function planArchive(archive: Archive, before: number): Promise<Plan> {
-  const counts = { captures: 0, sightings: 0, records: 0, bytes: 0, held: 0 }
-  const plan: Plan = { before, targets: [], counts, skipped: [] }
+async function planArchive(archive: Archive, limit: Limit): Promise<Plan> {
+  const plan = new ExpiryPlan()
+  const skipped: string[] = []
   for (const log of await archivedLogs(archive)) {
     try {
-      plan.targets = plan.targets.concat(await planLog(archive, log, plan))
+      await addLog(archive, log, limit, plan)
     } catch (error) {
       if (!(error instanceof IntegrityError)) throw error
       say(`tracehound: ${placeText(error.place, error.message)}; that log is left alone`)
-      plan.skipped.push(log.id)
+      skipped.push(log.id)
     }
   }
-  return plan
+  const targets = plan.finish(skipped)
+  return { before: limit.before, targets, counts: plan.counts, skipped }
+}
+
+function trustedKeys(flags: ExpireFlags): string[] {
+  const given = (flags.key ?? []).map((key) => parseVerifierKey(nodeSuite, key.trim()).text)
+  return [...given, ...(logSignerIfReadable(storeOf(flags), flags)?.lineage ?? [])]
 }
 
 /**
@@ -111,12 +131,13 @@ export function run(flags: ExpireFlags): Promise<number> {
   if (before > Date.now()) throw badInput('--before must not lie in the future')
   const note = noteOf(flags.reason ?? `retention of all from before ${isoTime(before)}`)
   const signer = flags.dryRun ? undefined : requireSigner(storeOf(flags), flags)
+  const limit = { before, keys: trustedKeys(flags) }
 
   return withArchive(archiveUrlOf(flags.archive), async (archive) => {
     requireMigrated(archive, 'retention')
     if (signer) await requireEraser(archive, 'removals for age')
 
-    const plan = await archive.inSnapshot(() => planArchive(archive, before))
+    const plan = await archive.inSnapshot(() => planArchive(archive, limit))
     let receipt: Receipt | undefined
     if (signer && plan.targets.length > 0) {
       await confirm(flags, `Remove ${tracesText(plan.counts)} from the archive for good?`)

@@ -4,6 +4,7 @@ import {
   type Archive,
   blankInArchive,
   findHoldTexts,
+  knowsAnyKey,
   logsWith,
   logsWithNotes,
   permitPurge,
@@ -12,8 +13,10 @@ import {
   withArchive,
 } from '@tracehound/adapters/archive'
 import { findNotes, type LogRanges, Mentions, type StoredLog } from '@tracehound/core/store'
+import { say } from '../../output/streams.js'
 import { archiveUrlOf } from '../../store/archive-url.js'
 import { withArchivedLogs } from '../../store/archived-logs.js'
+import { logSignerIfReadable } from '../../store/order-keys.js'
 import { shipStore } from '../../store/ship-all.js'
 import type { Erasure } from './erasure.js'
 import { noteSearchOf } from './findings.js'
@@ -77,10 +80,23 @@ async function eraseInArchive(archive: Archive, erasure: Erasure): Promise<void>
   if (!isHeld) await redactHoldTexts(archive, holdTexts)
 }
 
+/** A purge stays in the archive for good, so its key must be one that verifiers trust. */
+async function warnOfUnknownKey(archive: Archive, { store, flags }: Erasure): Promise<void> {
+  const signer = logSignerIfReadable(store, flags)
+  if (signer === undefined || (await knowsAnyKey(archive, signer.lineage))) return
+  say(
+    `No log in the archive is signed by ${signer.key.text}. What this key records will fail ` +
+      '"verify --archive --key" unless you trust it too.',
+  )
+}
+
 /** Returns the exit code. Nothing is erased anywhere unless the archive's role may erase. */
 export function eraseWithArchive(erasure: Erasure): Promise<number> {
   return withArchive(archiveUrlOf(erasure.flags.archive), async (archive) => {
-    if (!erasure.flags.dryRun) await requireEraser(archive)
+    if (!erasure.flags.dryRun) {
+      await requireEraser(archive)
+      await warnOfUnknownKey(archive, erasure)
+    }
     const exitCode = await erasure.eraseInStore()
     await eraseInArchive(archive, erasure)
     return exitCode

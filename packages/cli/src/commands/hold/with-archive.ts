@@ -11,7 +11,7 @@ import {
 } from '@tracehound/adapters/archive'
 import { runsOverlap } from '@tracehound/core/format'
 import type { LogPlan } from '@tracehound/core/store'
-import { EXIT } from '../../exit.js'
+import { badInput, EXIT } from '../../exit.js'
 import { say } from '../../output/streams.js'
 import { archiveUrlOf } from '../../store/archive-url.js'
 import { withArchivedLogs } from '../../store/archived-logs.js'
@@ -38,7 +38,13 @@ function sayHoldsOfHosts(
     .named(undefined)
     .filter((hold) => plans.some((plan) => isAbout(plan, hold)))
   const inChains = [...ofCase, ...onSameRecords].filter(({ inChain }) => inChain)
-  for (const log of new Set(inChains.map((hold) => hold.log))) {
+  const logs = new Set(inChains.map((hold) => hold.log))
+  if (logs.size > 0 && !change.hasReleased) {
+    throw badInput(
+      `that hold is only in a host's chain; release it on the host of log ${[...logs].join(', ')}`,
+    )
+  }
+  for (const log of logs) {
     say(`A hold in log ${log} stays on that evidence, until it is released on that log's host.`)
   }
 }

@@ -9,6 +9,12 @@ function alertText({ cause, actor, times, lastAt }: ArchiveAlert): string {
   if (cause === 'went back' || cause === 'lost rows') {
     return `role ${actor} has found that the archive had gone back in time, ${last}`
   }
+  if (cause === 'removed records came back') {
+    return (
+      `role ${actor} has shipped, ${last}, a restored log with records that had been removed ` +
+      'from the archive; repeat those erasures'
+    )
+  }
   if (cause.startsWith('purge ')) return `role ${actor} has shipped, ${last}, a ${cause}`
   // A checkpoint that the archive refused is a sign that a host rewrote or rolled back its log.
   return `the archive refused ${plural(times, 'checkpoint')} from role ${actor}, ${last}: ${cause}`

@@ -3,7 +3,13 @@
 import { type BlockEntry, type Entry, hasBlock, type Runs } from '../../chain/entry.js'
 import { leafHash } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
-import { extendRuns, intersectRuns, runsInclude, subtractRuns } from '../../chain/runs.js'
+import {
+  extendRuns,
+  normalizeRuns,
+  runsInclude,
+  runsOverlap,
+  subtractRuns,
+} from '../../chain/runs.js'
 import type { LogState } from '../../chain/state-shape.js'
 import { isBlank, matchesStoredHash, recordsIn } from '../record-checks.js'
 import { HostPruning } from './host-pruning.js'
@@ -12,6 +18,13 @@ import type { ArchivedLink } from './log-copy.js'
 import { RangesByFile } from './ranges-by-file.js'
 
 const NO_BYTES = new Uint8Array(0)
+
+interface LackingRecords {
+  file: number
+  ranges: Runs
+  /** Whether the entry has a block at all. */
+  hasBlock: boolean
+}
 
 /** A link that is a hash in place of entries, or an entry that lacks some of its records. */
 export interface Lack {
@@ -22,7 +35,7 @@ export interface Lack {
   hash: string
   cameEmpty: boolean
   /** Undefined for a hash in place of entries. */
-  records: { file: number; ranges: Runs; hasBlock: boolean } | undefined
+  records: LackingRecords | undefined
 }
 
 /** The ranges of the entry's file that are cut off or overwritten with zeros. */
@@ -81,20 +94,28 @@ export class LogAudit {
       const mayFollowPruning = lack.cameEmpty && runsInclude(prunedUnshipped, lack.index)
       if (lack.records === undefined) return !mayFollowPruning
 
-      const { file, hasBlock } = lack.records
-      let ranges = subtractRuns(lack.records.ranges, purged.of(file))
+      const { file, ranges } = lack.records
+      const unpurged = subtractRuns(ranges, purged.of(file))
       // No entry of a host excuses the loss of what the archive holds.
-      if (intersectRuns(ranges, this.held.of(file)).length > 0) return true
-      ranges = subtractRuns(ranges, this.removals.requested.of(file))
-
-      for (const removal of this.removals.retentionsBeforeShipping(file, lack.index)) {
-        // A dropped file leaves a block out, and an emptied one gives it with zeros.
-        const explainsIt = lack.cameEmpty || (hasBlock && !removal.isDrop)
-        if (explainsIt) ranges = subtractRuns(ranges, removal.ranges)
-      }
-      const isDropPruned = !this.liveFiles.has(file) && !this.removals.dropped.has(file)
-      return ranges.length > 0 && !(isDropPruned && mayFollowPruning)
+      if (runsOverlap(unpurged, this.held.of(file))) return true
+      if (mayFollowPruning && this.isDropPruned(file)) return false
+      return subtractRuns(unpurged, this.removedByHost(lack, lack.records)).length > 0
     })
+  }
+
+  /** Whether the file is gone from its host, and the entry that says why has been pruned. */
+  private isDropPruned(file: number): boolean {
+    return !this.liveFiles.has(file) && !this.removals.dropped.has(file)
+  }
+
+  /** What the host removed from the file on request, or before it could ship this entry. */
+  private removedByHost({ index, cameEmpty }: Lack, { file, hasBlock }: LackingRecords): Runs {
+    // A dropped file leaves a block out, and an emptied one gives it with zeros.
+    const retentions = this.removals
+      .retentionsBeforeShipping(file, index)
+      .filter(({ isDrop }) => cameEmpty || (hasBlock && !isDrop))
+    const requested = this.removals.requested.of(file)
+    return normalizeRuns([...requested, ...retentions.flatMap(({ ranges }) => ranges)])
   }
 
   private addLack(link: ArchivedLink, hash: Uint8Array, records: Lack['records']): void {

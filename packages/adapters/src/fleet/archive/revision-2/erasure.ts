@@ -34,7 +34,7 @@ BEGIN
     file := target ->> 'file';
     ranges := tracehound.runs_of(target -> 'ranges');
     PERFORM tracehound.require_runs(ranges);
-    IF log IS NOT NULL AND file IS NOT NULL THEN RETURN NEXT; END IF;
+    IF log ~ '^[0-9a-f]{16}$' AND file IS NOT NULL THEN RETURN NEXT; END IF;
   END LOOP;
 EXCEPTION WHEN data_exception THEN
   -- Readers refuse a malformed entry, so it purges nothing.
@@ -42,6 +42,7 @@ EXCEPTION WHEN data_exception THEN
 END $$;
 
 -- Raises an alert if a purge reaches into another role's log further than an eraser has permitted.
+-- One in an eraser's log is an erasure in that eraser's own copy, and no host's doing.
 CREATE FUNCTION tracehound.check_purge(purge tracehound.purges) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
@@ -51,6 +52,7 @@ BEGIN
   )
   FROM tracehound.logs AS source, tracehound.logs AS target
   WHERE source.id = purge.log AND target.id = purge.target AND source.owner <> target.owner
+    AND NOT tracehound.is_eraser(source.owner)
     AND '{}' <> tracehound.runs_minus(purge.ranges, (
       SELECT permitted FROM tracehound.erasures WHERE log = purge.target AND file = purge.file
     ));
@@ -67,15 +69,20 @@ CREATE FUNCTION tracehound.needed_terms(log_id text, entry_bytes bytea, block by
 RETURNS bigint[] LANGUAGE sql IMMUTABLE AS $$
   WITH entry AS MATERIALIZED (
     SELECT tracehound.unpack(entry_bytes) AS fields
-  ), traces AS (
+  ), records AS (
     SELECT place::integer - 1 AS trace, size::integer, fields,
       (sum(size::integer) OVER (ORDER BY place) - size::integer)::integer AS start
     FROM entry,
       jsonb_array_elements_text(fields #> '{block,sizes}') WITH ORDINALITY AS sizes (size, place)
-    WHERE place <= jsonb_array_length(fields -> 'serials')
+  ), traces AS (
+    SELECT * FROM records WHERE trace < jsonb_array_length(fields -> 'serials')
   ), contexts AS MATERIALIZED (
-    SELECT tracehound.unpack(substring(block FROM start + 1 FOR size)) AS context FROM traces
-    WHERE fields ->> 'type' <> 'analysis' AND fields #> '{block,sealed}' IS NULL
+    SELECT tracehound.unpack(substring(block FROM start + 1 FOR size)) AS context
+    FROM (
+      SELECT * FROM traces WHERE fields ->> 'type' <> 'analysis'
+      UNION ALL SELECT * FROM records WHERE fields ->> 'type' = 'gap'
+    ) AS with_address
+    WHERE fields #> '{block,sealed}' IS NULL
   ), texts (term) AS (
     SELECT 'ip ' || (context ->> 'ip') FROM contexts
     UNION SELECT 'rule ' || jsonb_array_elements_text(context -> 'ruleIds') FROM contexts

@@ -44,6 +44,17 @@ END $$;
 CREATE TRIGGER keep_held_bytes BEFORE UPDATE OF block OR DELETE ON tracehound.entries
 FOR EACH ROW WHEN (OLD.block IS NOT NULL) EXECUTE FUNCTION tracehound.keep_held_bytes();
 
+CREATE FUNCTION tracehound.keep_held_rows() RETURNS trigger ${GUARDED} AS $$
+BEGIN
+  IF EXISTS (SELECT FROM tracehound.all_holds) THEN
+    RAISE restrict_violation USING MESSAGE = 'the archive has records that are under a hold';
+  END IF;
+  RETURN NULL;
+END $$;
+
+CREATE TRIGGER keep_held_rows BEFORE TRUNCATE ON tracehound.entries
+EXECUTE FUNCTION tracehound.keep_held_rows();
+
 -- Release 0.1.0 writes to "holds" itself, so the changes of that table are recorded from here.
 CREATE FUNCTION tracehound.record_hold_change() RETURNS trigger ${GUARDED} AS $$
 DECLARE
@@ -111,29 +122,4 @@ BEGIN
   UPDATE tracehound.hold_changes SET note = note || jsonb_build_object(field, redacted)
   WHERE note ->> field = original;
 END $$;
-
--- Takes in an accepted "hold" or "release" entry.
-CREATE FUNCTION tracehound.follow_hold(log_id text, entry jsonb) RETURNS void
-LANGUAGE plpgsql AS $$
-DECLARE
-  file_id constant bigint := entry ->> 'file';
-  hold_id constant text := coalesce(entry ->> 'hold', '');
-  changed constant bigint[] := tracehound.runs_of(entry -> 'ranges');
-BEGIN
-  PERFORM tracehound.require_runs(changed);
-  INSERT INTO tracehound.chain_holds VALUES (log_id, file_id, hold_id, '{}') ON CONFLICT DO NOTHING;
-  UPDATE tracehound.chain_holds
-  SET ranges = tracehound.changed_runs(ranges, entry ->> 'type', changed)
-  WHERE log = log_id AND file = file_id AND hold = hold_id;
-  DELETE FROM tracehound.chain_holds WHERE log = log_id AND file = file_id AND ranges = '{}';
-END $$;
-
--- A host prunes a "release" entry once its file is gone, and may do so before it ships the entry.
--- The state in a later "segment" entry then shows that the file has no holds.
-CREATE FUNCTION tracehound.forget_holds_of_dropped_files(log_id text, state jsonb) RETURNS void
-LANGUAGE sql AS $$
-  DELETE FROM tracehound.chain_holds
-  WHERE log = log_id AND to_jsonb(file) < state -> 'nextFile'
-    AND NOT state -> 'vault' @> jsonb_build_array(jsonb_build_object('id', file))
-$$;
 `

@@ -1,13 +1,16 @@
-// The archive's second migration. It only adds, so hosts and commands of release 0.1.0 work on.
+// The archive's second migration. Every function that release 0.1.0 calls keeps its arguments and
+// answers, so its hosts and commands work on.
 // A released migration never changes; a change is a new one.
 
-import { APPENDING_SQL } from './appending.js'
 import { ERASURE_SQL } from './erasure.js'
+import { FOLLOWING_SQL } from './following.js'
 import { HOLDS_SQL } from './holds.js'
 import { KEYS_SQL } from './keys.js'
 import { MESSAGEPACK_SQL } from './messagepack.js'
 import { REPAIR_SQL } from './repair.js'
 import { RUNS_SQL } from './runs.js'
+import { SEALING_SQL } from './sealing.js'
+import { STAGING_SQL } from './staging.js'
 import { TABLES_SQL } from './tables.js'
 
 /** Works out, from what the archive has already, what the new functions would have noted. */
@@ -65,7 +68,8 @@ BEGIN
     WHERE oid = 'tracehound.seal'::regproc AND grantee <> 0
   LOOP
     EXECUTE 'GRANT EXECUTE ON FUNCTION tracehound.log_sizes, tracehound.report_went_back,
-      tracehound.name_original, tracehound.lost_entries, tracehound.refill TO ' || grantee_name;
+      tracehound.name_original, tracehound.lost_entries, tracehound.refill,
+      tracehound.leave_to_host TO ' || grantee_name;
   END LOOP;
 
   FOR grantee_name IN SELECT grantee::regrole FROM pg_class, aclexplode(relacl)
@@ -95,7 +99,9 @@ export const REVISION_2: string = [
   HOLDS_SQL,
   ERASURE_SQL,
   KEYS_SQL,
-  APPENDING_SQL,
+  STAGING_SQL,
+  FOLLOWING_SQL,
+  SEALING_SQL,
   REPAIR_SQL,
   EXISTING_DATA_SQL,
   GRANTS_SQL,

@@ -28,8 +28,11 @@ CREATE FUNCTION tracehound.name_original(log_id text, original_id text) RETURNS 
 ${GUARDED} AS $$
 BEGIN
   PERFORM tracehound.own_log(log_id);
-  UPDATE tracehound.logs SET original = left(original_id, 16)
-  WHERE id = log_id AND original IS NULL;
+  UPDATE tracehound.logs AS renamed SET original = left(original_id, 16)
+  WHERE id = log_id AND original IS NULL AND NOT EXISTS (
+    SELECT FROM tracehound.logs
+    WHERE id = left(original_id, 16) AND owner <> renamed.owner AND NOT tracehound.is_eraser(owner)
+  );
 END $$;
 
 -- Whether the row has lost records that it came with, and that no eraser removed.

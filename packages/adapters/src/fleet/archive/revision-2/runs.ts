@@ -1,5 +1,8 @@
 // Sets of integers in SQL. As in entries, a set is a flat list of pairs of a start and a length.
 
+/** No entry has a larger number, and the sum of two of these fits a bigint. */
+const MAX = Number.MAX_SAFE_INTEGER
+
 export const RUNS_SQL: string = `
 CREATE FUNCTION tracehound.spans(runs bigint[]) RETURNS TABLE (start bigint, stop bigint)
 LANGUAGE sql IMMUTABLE AS $$
@@ -11,7 +14,9 @@ $$;
 CREATE FUNCTION tracehound.require_runs(runs bigint[]) RETURNS void
 LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
-  IF (cardinality(runs) % 2 = 0 AND 0 <= ALL (runs)) IS NOT TRUE THEN
+  IF (cardinality(runs) % 2 = 0 AND 0 <= ALL (runs) AND ${MAX} >= ALL (runs))
+    IS NOT TRUE
+  THEN
     RAISE invalid_parameter_value USING MESSAGE = 'ranges are pairs of a start and a length';
   END IF;
 END $$;
@@ -41,8 +46,18 @@ LANGUAGE sql IMMUTABLE AS $$
   SELECT tracehound.runs_minus(runs || added, '{}')
 $$;
 
+CREATE FUNCTION tracehound.runs_joined(runs bigint[], added bigint[]) RETURNS bigint[]
+LANGUAGE sql IMMUTABLE AS $$
+  SELECT runs || added
+$$;
+
+CREATE FUNCTION tracehound.runs_in_order(runs bigint[]) RETURNS bigint[] LANGUAGE sql IMMUTABLE AS $$
+  SELECT tracehound.runs_minus(runs, '{}')
+$$;
+
 CREATE AGGREGATE tracehound.all_runs(bigint[]) (
-  SFUNC = tracehound.runs_plus, STYPE = bigint[], INITCOND = '{}'
+  SFUNC = tracehound.runs_joined, STYPE = bigint[], INITCOND = '{}',
+  FINALFUNC = tracehound.runs_in_order
 );
 
 CREATE FUNCTION tracehound.runs_of(list jsonb) RETURNS bigint[] LANGUAGE sql IMMUTABLE AS $$
@@ -55,7 +70,7 @@ RETURNS TABLE (start integer, bytes integer) LANGUAGE sql IMMUTABLE AS $$
   SELECT (first - block_start)::integer, (last - first)::integer
   FROM tracehound.spans(runs) AS span,
     greatest(span.start, block_start) AS first,
-    least(span.stop, block_start + coalesce(block_bytes, 0)) AS last
+    least(span.stop, block_start::numeric + coalesce(block_bytes, 0)) AS last
   WHERE first < last
 $$;
 

@@ -1,16 +1,22 @@
-// The functions through which a host appends. They keep the arguments and answers of revision 1.
+// The functions through which a host registers a log and stages its entries. They keep the arguments
+// and answers of revision 1.
 
 import { GUARDED } from './guarded.js'
 
-export const APPENDING_SQL: string = `
+export const STAGING_SQL: string = `
 CREATE FUNCTION tracehound.without_erased(given tracehound.entries, erased bigint[])
 RETURNS tracehound.entries LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE whole constant bytea := given.block;
 BEGIN
   IF EXISTS (
-    SELECT FROM tracehound.spans_in_block(erased, given.file_offset, length(given.block))
+    SELECT FROM tracehound.spans_in_block(erased, given.file_offset, length(whole))
   ) THEN
-    given.block := tracehound.zeroed(given.block, given.file_offset, erased);
-    given.terms := tracehound.needed_terms(given.log, given.bytes, given.block);
+    given.block := tracehound.zeroed(whole, given.file_offset, erased);
+    -- A term that the database cannot work out stays, because a remaining record may need it.
+    given.terms := tracehound.needed_terms(given.log, given.bytes, given.block) || ARRAY(
+      SELECT unnest(given.terms)
+      EXCEPT SELECT unnest(tracehound.needed_terms(given.log, given.bytes, whole))
+    );
   END IF;
   RETURN given;
 END $$;
@@ -101,6 +107,21 @@ BEGIN
   staged := opened.staged;
 END $$;
 
+-- An eraser's command also ships the store that it runs in. If that is one host's, so is a new log
+-- there, because that host's application may write to it next.
+CREATE FUNCTION tracehound.leave_to_host(log_id text, logs_of_store text[])
+RETURNS void ${GUARDED} AS $$
+DECLARE
+  hosts constant name[] := ARRAY(
+    SELECT DISTINCT owner FROM tracehound.logs
+    WHERE id = ANY (logs_of_store) AND size > 0 AND NOT tracehound.is_eraser(owner)
+  );
+BEGIN
+  UPDATE tracehound.logs SET owner = hosts[1]
+  WHERE id = log_id AND size = 0 AND owner = session_user AND tracehound.is_eraser(session_user)
+    AND cardinality(hosts) = 1;
+END $$;
+
 CREATE OR REPLACE FUNCTION tracehound.stage(
   log_id text, start bigint, items jsonb, links bytea, blocks bytea
 ) RETURNS bigint ${GUARDED} AS $$
@@ -117,109 +138,14 @@ BEGIN
     tree := tracehound.grown(tree, added);
     start := added.idx + (1::bigint << added.level);
     -- An eraser of release 0.1.0 asks for no permit. That it ships the purge itself counts as one.
-    IF added.type = 'purge' AND tracehound.is_eraser(session_user) THEN
+    IF added.type = 'purge' AND tracehound.is_eraser(session_user)
+      AND NOT items @> '[{"needsPermit": true}]'
+    THEN
       PERFORM tracehound.permit_purge(log, file, ranges)
       FROM tracehound.purge_targets(tracehound.unpack(added.bytes));
     END IF;
   END LOOP;
   UPDATE tracehound.logs SET staged = start, staged_frontier = tree WHERE id = log_id;
   RETURN start;
-END $$;
-
--- Takes in the holds of a log's entries from "first" up to "stop", and returns their purges.
-CREATE FUNCTION tracehound.follow_entries(log_id text, first bigint, stop bigint)
-RETURNS SETOF tracehound.purges LANGUAGE plpgsql AS $$
-DECLARE
-  link record;
-  entry jsonb;
-  follows_pruning boolean := false;
-BEGIN
-  -- The column "type" is the host's word, so a purge is looked for in the signed bytes.
-  FOR link IN
-    SELECT type, bytes FROM tracehound.entries
-    WHERE log = log_id AND idx >= first AND idx < stop AND (
-      type IN ('hold', 'release', 'pruned', 'segment') OR position('purge' IN bytes) > 0
-    )
-    ORDER BY idx
-  LOOP
-    IF link.type = 'pruned' THEN
-      follows_pruning := follows_pruning
-        OR EXISTS (SELECT FROM tracehound.chain_holds WHERE log = log_id);
-      CONTINUE;
-    END IF;
-    CONTINUE WHEN link.type = 'segment' AND NOT follows_pruning
-      AND position('purge' IN link.bytes) = 0;
-
-    entry := tracehound.unpack(link.bytes);
-    RETURN QUERY SELECT log_id, target.* FROM tracehound.purge_targets(entry) AS target;
-    BEGIN
-      IF entry ->> 'type' IN ('hold', 'release') THEN
-        PERFORM tracehound.follow_hold(log_id, entry);
-      ELSIF entry ->> 'type' = 'segment' THEN
-        PERFORM tracehound.forget_holds_of_dropped_files(log_id, entry -> 'state');
-        follows_pruning := false;
-      END IF;
-    EXCEPTION WHEN data_exception OR not_null_violation THEN
-      -- Readers refuse a malformed entry, so it holds nothing.
-      NULL;
-    END;
-  END LOOP;
-END $$;
-
--- Why a checkpoint cannot follow the log's last one, or NULL if it can.
-CREATE FUNCTION tracehound.refusal_of(opened tracehound.logs, note text, signer text) RETURNS text
-LANGUAGE plpgsql STABLE AS $$
-DECLARE
-  lines constant text[] := string_to_array(note, E'\\n');
-  claimed constant bigint := substring(lines[2] FROM '^[1-9][0-9]{0,14}$');
-  tree constant bytea[] := opened.staged_frontier;
-  root bytea := tree[cardinality(tree)];
-BEGIN
-  FOR i IN REVERSE cardinality(tree) - 1 .. 1 LOOP
-    root := sha256(decode('01', 'hex') || tree[i] || root);
-  END LOOP;
-  RETURN CASE
-    WHEN signer IS NULL OR claimed IS NULL
-      OR lines[1] <> split_part(signer, '+', 1) || '/' || opened.id
-      THEN 'not signed by the registered key'
-    WHEN opened.size = 0 AND NOT tracehound.may_register(note, opened.key)
-      THEN 'its key may not register a log'
-    WHEN claimed < opened.size THEN 'rollback'
-    WHEN claimed <> opened.staged OR lines[3] IS DISTINCT FROM encode(root, 'base64') THEN 'fork'
-  END;
-END $$;
-
--- Returns NULL, or why the checkpoint is refused. It does not raise, so that the alert is
--- committed.
-CREATE OR REPLACE FUNCTION tracehound.seal(log_id text, note text) RETURNS text ${GUARDED} AS $$
-DECLARE
-  opened constant tracehound.logs := tracehound.own_log(log_id);
-  signer text;
-  refusal text;
-  purge tracehound.purges;
-BEGIN
-  IF note = opened.checkpoint AND opened.staged = opened.size THEN RETURN NULL; END IF;
-  IF length(note) <= 65536 THEN signer := tracehound.signer_of(note, opened.key); END IF;
-  refusal := tracehound.refusal_of(opened, note, signer);
-  IF refusal IS NOT NULL THEN
-    PERFORM tracehound.unstage(log_id);
-    PERFORM tracehound.raise_alert(log_id, refusal, session_user, note);
-    -- A key that is not allowed must not keep the id from the log that it belongs to.
-    DELETE FROM tracehound.logs WHERE id = log_id AND refusal = 'its key may not register a log';
-    RETURN refusal;
-  END IF;
-
-  UPDATE tracehound.logs
-  SET size = staged, frontier = staged_frontier, checkpoint = note, key = signer, sealed_at = now()
-  WHERE id = log_id;
-  -- A purge can come before the log that it names, and only now is that log's owner known.
-  IF opened.size = 0 THEN
-    PERFORM tracehound.check_purge(earlier) FROM tracehound.purges AS earlier WHERE target = log_id;
-  END IF;
-  FOR purge IN SELECT * FROM tracehound.follow_entries(log_id, opened.size, opened.staged) LOOP
-    INSERT INTO tracehound.purges SELECT purge.*;
-    PERFORM tracehound.check_purge(purge);
-  END LOOP;
-  RETURN NULL;
 END $$;
 `
