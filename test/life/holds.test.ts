@@ -192,14 +192,30 @@ test('holds by time are told apart by their times', async () => {
   expect(await holds(dir)).toMatchObject([{ captures: 2 }])
 })
 
+test('a hold by age is renewed and released by that flag, which lifts no hold on an address', async () => {
+  const dir = storeOf(SHARED_BYTES)
+  await hold(dir, '--ip', ANN)
+  for (const _ of [1, 2]) await hold(dir, '--before', '0s')
+  expect(await holds(dir)).toHaveLength(2)
+  for (const _ of [1, 2]) await release(dir, '--before', '0s')
+  await hold(dir, '--before', '2998-01-01')
+  for (const _ of [1, 2]) await release(dir, '--before', '2999-01-01')
+  expect(await holds(dir)).toMatchObject([{ id: expect.stringMatching(/^ip-/) }])
+})
+
+test("a short id leaves the erasure's own reason", async () => {
+  const dir = storeOf(SHARED_BYTES)
+  await cli(dir, 'erase', '--trace-id', 'first', '--reason', 'remove first', '--yes')
+  expect(filesWith(dir, 'remove first')).toEqual([])
+  expect(filesWith(dir, 'remove [the erased trace]')).toHaveLength(1)
+})
+
 test('a value that matches nothing is named, and the others are still held or erased', async () => {
   const dir = storeOf(SHARED_BYTES)
   const held = await hold(dir, '--trace-id', 'first', '--trace-id', 'typo')
   expect(held).toMatchObject({ code: 0, json: { captures: 1, unmatched: ['typo'] } })
   const { stderr } = await erase(dir, '--ip', EVE, '--ip', ANN, '--ip', `${BOB},`)
-  expect(stderr.match(/nothing that is stored matches .*/g)).toEqual([
-    `nothing that is stored matches "${BOB},"`,
-  ])
+  expect(stderr.match(/no stored trace matches .*/g)).toEqual([`no stored trace matches "${BOB},"`])
   expect((await hold(dir, '--case', 'earlier', '--ip', ANN)).code).toBe(2)
 })
 

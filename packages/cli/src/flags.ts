@@ -32,6 +32,11 @@ function parseIsoTime(text: string): number | undefined {
   return dateExists ? time : undefined
 }
 
+/** Whether the value of a time flag counts back from now. */
+export function isAge(text: string): boolean {
+  return AGE.test(text)
+}
+
 /**
  * Reads an age, a date, an ISO time or a count of milliseconds, and returns milliseconds since the
  * Unix epoch. A date or time with no zone is UTC.

@@ -374,3 +374,38 @@ test("an erasure searches other hosts' notes and the text of holds, as its dry r
   )
   await expect(rewrite).rejects.toThrow('not a redaction')
 })
+
+test('a case whose name an erasure has changed is listed and released by its new name', async () => {
+  const archive = await archives.fresh()
+  const dir = storeWith(['a'])
+  const hold = (...args: string[]) => archive.officer(dir, 'hold', ...args)
+  await hold('--trace-id', 'a', '--case', 're 198.51.100.1')
+  await archive.officer(dir, ...ERASE, '--ip', '198.51.100.1')
+  const name = 're [the erased address]'
+  expect((await hold('list', '--case', name)).lines).toHaveLength(2)
+  expect((await hold('release', '--case', name)).json).toMatchObject({ captures: 1, archived: 1 })
+})
+
+test('rows that are shipped again are found by the addresses that stay, in any spelling', async () => {
+  const archive = await archives.fresh()
+  const { th, dir, take } = open()
+  const [gone, kept] = [
+    ['2001:DB8:0::1', '::ffff:192.0.2.1'],
+    ['[2001:DB8::2]', '::FFFF:c000:202'],
+  ]
+  for (const ip of [...gone, ...kept]) take({ source: { ip }, payload: ip })
+  th.shutdown()
+  await archive.ship(dir)
+  const ips = gone.flatMap((ip) => ['--ip', ip])
+  await archive.officer(scratch(), ...ERASE, ...ips, '--key-file', join(dir, 'key'))
+  await archive.sql("DELETE FROM tracehound.entries WHERE type = 'capture'")
+  await archive.ship(dir)
+
+  const indexed = await archive.sql(
+    `SELECT ip FROM unnest($1::text[]) AS ip
+     WHERE tracehound.term_of_hash(encode(sha256(('ip ' || ip)::bytea), 'hex'))
+       IN (SELECT unnest(terms) FROM tracehound.entries) ORDER BY ip`,
+    [['2001:db8::1', '192.0.2.1', '2001:db8::2', '192.0.2.2']],
+  )
+  expect(indexed).toEqual([{ ip: '192.0.2.2' }, { ip: '2001:db8::2' }])
+})

@@ -3,7 +3,7 @@
 import type { Selector } from '@tracehound/core/store'
 import { badInput } from '../exit.js'
 import type { SelectorFlags } from '../flag-groups.js'
-import { timeFlag } from '../flags.js'
+import { isAge, timeFlag } from '../flags.js'
 import { say } from '../output/streams.js'
 
 const ONE_FLAG = 'give one of --trace-id, --ip and --before'
@@ -19,7 +19,8 @@ export function selectorIfGiven({ traceId, ip, before }: SelectorFlags): Selecto
 
   if (traceId !== undefined) return anyOf(traceId.map((each) => ({ traceId: each })))
   if (ip !== undefined) return anyOf(ip.map((each) => ({ ip: each })))
-  return before === undefined ? undefined : { before: timeFlag('--before', before) }
+  if (before === undefined) return undefined
+  return { before: timeFlag('--before', before), isAge: isAge(before) }
 }
 
 /** Throws unless exactly one of the flags is given. */
@@ -36,6 +37,6 @@ export function sayUnmatched(
 ): string[] {
   const parts = selector !== undefined && 'anyOf' in selector ? selector.anyOf : []
   const values = parts.filter((part) => !found.has(part)).flatMap((part) => Object.values(part))
-  for (const value of values) say(`tracehound: nothing that is stored matches "${value}"`)
+  for (const value of values) say(`tracehound: no stored trace matches "${value}"`)
   return values
 }

@@ -262,12 +262,13 @@ export interface Sighting extends FoundSighting, StoredRow {
 export type Trace = Capture | Sighting
 
 /**
- * Whose records an erasure or a hold is about. `before` is in milliseconds since the Unix epoch.
+ * Whose records an erasure or a hold is about. `before` is in milliseconds since the Unix epoch, and
+ * `isAge` says that it was given as an age, which means another time whenever it is given.
  */
 export type Selector =
   | { traceId: string }
   | { ip: string }
-  | { before: number }
+  | { before: number; isAge?: boolean }
   /** Two or more of one kind, other than `before`. */
   | { anyOf: readonly Selector[] }
 

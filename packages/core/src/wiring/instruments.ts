@@ -82,13 +82,13 @@ function measureWriteQueue(metrics: Metrics, writeQueue: WriteQueue): void {
   )
   metrics.gauge(
     'vault_bytes',
-    "The size of this process's vault.",
+    "The bytes of this process's vault that count towards its cap.",
     () => writeQueue.latest?.vaultBytes ?? 0,
     settings.vaultMaxBytes,
   )
   metrics.gauge(
     'chain_bytes',
-    "The size of this process's chain.",
+    "The bytes of this process's chain that count towards its cap.",
     () => writeQueue.latest?.chainBytes ?? 0,
     settings.chainMaxBytes,
   )

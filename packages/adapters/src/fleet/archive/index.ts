@@ -16,7 +16,14 @@ export {
 export { expireInArchive, expiryInputOf } from './expiry.js'
 export { type ExpiryCounts, ExpiryPlan } from './expiry-plan.js'
 export { findHoldTexts, logsWithNotes, redactHoldTexts } from './free-text.js'
-export { type ArchivedHold, archivedHolds, changeHolds, holdPlacings, holdsIn } from './holds.js'
+export {
+  type ArchivedHold,
+  archivedHolds,
+  changeHolds,
+  type HoldPlacing,
+  holdPlacings,
+  holdsIn,
+} from './holds.js'
 export { requireMigrated, upgradeArchive, withArchive } from './migrations.js'
 export { type ArchivedLog, archivedLogs, pullLogs } from './pull.js'
 export { searchArchive } from './search.js'

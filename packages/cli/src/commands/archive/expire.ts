@@ -86,9 +86,13 @@ async function planArchive(archive: Archive, limit: Limit): Promise<Plan> {
   return { before: limit.before, targets, counts: plan.counts, skipped }
 }
 
-function trustedKeys(flags: ExpireFlags): string[] {
+/** `signer` is undefined in a dry run, which needs no key. */
+function trustedKeys(flags: ExpireFlags, signer: Signer | undefined): string[] {
   const given = (flags.key ?? []).map((key) => parseVerifierKey(nodeSuite, key.trim()).text)
-  return [...given, ...(logSignerIfReadable(storeOf(flags), flags)?.lineage ?? [])]
+  const own = logSignerIfReadable(storeOf(flags), flags) ?? signer
+  if (own !== undefined) return [...given, ...own.lineage]
+  say('There is no signing key here, so this counts every log. A real run checks their keys.')
+  return []
 }
 
 /**
@@ -131,7 +135,7 @@ export function run(flags: ExpireFlags): Promise<number> {
   if (before > Date.now()) throw badInput('--before must not lie in the future')
   const note = noteOf(flags.reason ?? `retention of all from before ${isoTime(before)}`)
   const signer = flags.dryRun ? undefined : requireSigner(storeOf(flags), flags)
-  const limit = { before, keys: trustedKeys(flags) }
+  const limit = { before, keys: trustedKeys(flags, signer) }
 
   return withArchive(archiveUrlOf(flags.archive), async (archive) => {
     requireMigrated(archive, 'retention')

@@ -2,7 +2,7 @@
 
 import { type Checkpoint, toBase64 } from '@tracehound/core/format'
 import type { Store } from '@tracehound/core/store'
-import { print, printJson } from '../../output/streams.js'
+import { print, printJson, say } from '../../output/streams.js'
 import { checkpointLines } from '../../output/words.js'
 import { forEachLog } from '../../store/each-log.js'
 import { requireLogs, storeOf } from '../../store/open.js'
@@ -11,17 +11,23 @@ import type { CheckpointFlags } from './command.js'
 
 const MAX_ATTEMPTS = 5
 
+/** Whether pruning has not reached the checkpoint yet. It never takes the last chain file. */
+function isUnpruned(store: Store, logId: string, checkpoint: Checkpoint): boolean {
+  if (store.checkpointText(logId) === checkpoint.text) return true
+  const lastFile = store.committed(logId).state.chain.at(-1)
+  return checkpoint.size > (lastFile?.start ?? 0)
+}
+
 /** A busy application can prune a checkpoint's last entry before the checkpoint has been noted. */
 function provableCheckpoint(store: Store, logId: string): Checkpoint {
-  let { checkpoint } = store.committed(logId)
   for (let attempt = 1; ; attempt++) {
+    const { checkpoint } = store.committed(logId)
     keepProvable(store, checkpoint.text)
-    if (store.checkpointText(logId) === checkpoint.text) return checkpoint
+    if (isUnpruned(store, logId, checkpoint)) return checkpoint
+    if (attempt < MAX_ATTEMPTS) continue
 
-    const later = store.committed(logId)
-    const isInOpenFile = checkpoint.size > (later.state.chain.at(-1)?.start ?? 0)
-    if (isInOpenFile || attempt === MAX_ATTEMPTS) return checkpoint
-    checkpoint = later.checkpoint
+    say(`Log ${logId} grows so fast that pruning may have left its checkpoint inconclusive.`)
+    return checkpoint
   }
 }
 

@@ -85,7 +85,8 @@ export class Erasure {
     if (!flags.archive) requireLogs(this.store)
 
     // The reason stays in the store, so it must not keep the erased address there.
-    this.note = { ...noteOf(reason), reason: new Mentions(this.selector).redact(reason) }
+    const mentions = new Mentions(this.selector, { takesShortIds: true })
+    this.note = { ...noteOf(reason), reason: mentions.redact(reason) }
     if (!dryRun) this.operator.requireAuthority()
   }
 

@@ -4,6 +4,7 @@ import {
   type Archive,
   type ArchivedHold,
   archivedHolds,
+  type HoldPlacing,
   holdPlacings,
 } from '@tracehound/adapters/archive'
 import {
@@ -17,21 +18,24 @@ import {
 
 /** Every hold that binds the archive, as of one moment. */
 export class ArchivedHolds {
-  private readonly archive: Archive
   private readonly all: readonly ArchivedHold[]
+  private readonly placings: readonly HoldPlacing[]
 
-  private constructor(archive: Archive, all: readonly ArchivedHold[]) {
-    this.archive = archive
+  private constructor(all: readonly ArchivedHold[], placings: readonly HoldPlacing[]) {
     this.all = all
+    this.placings = placings
   }
 
   static async read(archive: Archive): Promise<ArchivedHolds> {
-    return new ArchivedHolds(archive, await archivedHolds(archive))
+    return new ArchivedHolds(await archivedHolds(archive), await holdPlacings(archive))
   }
 
   /** The parts of the hold that `--case` names with this, or of all holds. */
   named(name: string | undefined): ArchivedHold[] {
-    return this.all.filter(({ id }) => name === undefined || isHoldNamed(holdLabel(id), name))
+    if (name === undefined) return [...this.all]
+    // An erasure can change the name that is listed, and the id stays that of the first name.
+    const listedSo = this.placings.filter((placing) => placing.case === name).map(({ id }) => id)
+    return this.all.filter(({ id }) => isHoldNamed(holdLabel(id), name) || listedSo.includes(id))
   }
 
   /** The logs, each with the archive's own holds on it. */
@@ -43,18 +47,16 @@ export class ArchivedHolds {
   }
 
   /** Describes the archive's own holds. Their placings are in the database, and not in a chain. */
-  async describer(): Promise<(logs: readonly HeldLog[]) => ListedHold[]> {
-    const placings = await holdPlacings(this.archive)
-    return (logs) =>
-      listHolds(logs).map((hold) => {
-        const own = placings.filter(({ id }) => holdLabel(id) === hold.id)
-        return {
-          ...hold,
-          case: own.find((placing) => placing.case !== null)?.case ?? null,
-          placings: own.map(({ time, actor, reason }) => {
-            return { time, actor, reason, operator: null, unsigned: false }
-          }),
-        }
-      })
+  describe(logs: readonly HeldLog[]): ListedHold[] {
+    return listHolds(logs).map((hold) => {
+      const own = this.placings.filter(({ id }) => holdLabel(id) === hold.id)
+      return {
+        ...hold,
+        case: own.find((placing) => placing.case !== null)?.case ?? null,
+        placings: own.map(({ time, actor, reason }) => {
+          return { time, actor, reason, operator: null, unsigned: false }
+        }),
+      }
+    })
   }
 }

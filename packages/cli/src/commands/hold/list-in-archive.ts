@@ -22,10 +22,9 @@ export function holdsInArchive(
   return withArchive(archiveUrlOf(flags.archive), (archive) =>
     archive.inSnapshot(async () => {
       const holds = await ArchivedHolds.read(archive)
-      const describe = await holds.describer()
       const logIds = holds.named(name).map(({ log }) => log)
       return withArchivedLogs(archive, { logIds, flags }, async (logs) => [
-        ...describe(holds.own(logs)).map((hold) => ({ ...hold, place: 'archive' as const })),
+        ...holds.describe(holds.own(logs)).map((hold) => ({ ...hold, place: 'archive' as const })),
         ...listHolds(heldLogsOf(logs)).map((hold) => ({ ...hold, place: 'host' as const })),
       ])
     }),

@@ -52,13 +52,12 @@ function sayHoldsOfHosts(
 async function applyToArchive(archive: Archive, change: HoldChange): Promise<void> {
   const { action, flags, name, note, selector, totals } = change
   const holds = await ArchivedHolds.read(archive)
-  const describe = await holds.describer()
   const logIds = selector
     ? await logsWith(archive, selector)
     : holds.named(name).map(({ log }) => log)
 
   const plans = await withArchivedLogs(archive, { logIds, flags }, async (logs) =>
-    change.plan(holds.own(logs), describe),
+    change.plan(holds.own(logs), (held) => holds.describe(held)),
   )
   const changes = plans.flatMap(({ log, changes }) =>
     changes.map((each) => ({ ...each, log: log.id })),

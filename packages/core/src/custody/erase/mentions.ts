@@ -80,7 +80,8 @@ export class Mentions {
   private addWord(field: string, word: string, placeholder: string): void {
     if (word === '') return
     const isLong = word.length >= MIN_BARE_ID_CHARACTERS
-    if (isLong || this.takesShortIds) this.words.push([wordPattern(word), placeholder])
+    if (isLong || field === 'ip' || this.takesShortIds)
+      this.words.push([wordPattern(word), placeholder])
     this.signs.push(isLong ? Buffer.from(word) : Buffer.concat([pack(field), pack(word)]))
   }
 

@@ -37,11 +37,17 @@ export function isCaseHold(id: string): boolean {
   return id.startsWith(CASE_PREFIX)
 }
 
-/** How the id of a hold with no case begins: with the flag that placed it, and any time. */
-export function idPrefixOf(selector: Selector): string {
-  if ('anyOf' in selector) return idPrefixOf(selector.anyOf[0] as Selector)
+/** How the id of a hold with no case begins: with the flag that placed it. */
+export function flagPrefixOf(selector: Selector): string {
+  if ('anyOf' in selector) return flagPrefixOf(selector.anyOf[0] as Selector)
   if ('traceId' in selector) return 'trace-'
-  return 'ip' in selector ? 'ip-' : `before-${selector.before}-`
+  return 'ip' in selector ? 'ip-' : 'before-'
+}
+
+/** The same, followed by the time of a hold by time. */
+export function idPrefixOf(selector: Selector): string {
+  const prefix = flagPrefixOf(selector)
+  return 'before' in selector ? `${prefix}${selector.isAge ? 'age' : selector.before}-` : prefix
 }
 
 /** A new id for a hold with no case. */

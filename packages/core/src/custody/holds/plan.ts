@@ -7,7 +7,14 @@ import { intersectRuns, runsOverlap, subtractRuns } from '../../chain/runs.js'
 import type { FileHold, LogState } from '../../chain/state-shape.js'
 import type { HoldRanges } from '../../store/orders/order.js'
 import type { HoldSelection, Selector, StoredLog } from '../reading.js'
-import { caseHoldId, holdLabel, idPrefixOf, isCaseHold, newHoldId } from './hold-id.js'
+import {
+  caseHoldId,
+  flagPrefixOf,
+  holdLabel,
+  idPrefixOf,
+  isCaseHold,
+  newHoldId,
+} from './hold-id.js'
 
 /** What one hold covers in one vault file. */
 export interface PlacedHold extends FileHold {
@@ -199,17 +206,20 @@ function passedOverBefore({ log, selection }: SelectedLog, prefix: string): stri
 }
 
 /**
- * The holds with no case that the same flag placed for these traces, or else that any flag did. A
- * release that is run again must not go on to those that it left the first time.
+ * The holds with no case that the same flag placed for these traces, if possible with the same time,
+ * or else that any flag did. A release that is run again must not go on to those that it left the
+ * first time.
  */
 function idsForSelector(logs: readonly SelectedLog[], selector: Selector): string[] {
-  const prefix = idPrefixOf(selector)
-  const ids = idsWhere(logs, isForMatches).filter((id) => !isCaseHold(id))
-  const ofSameFlag = ids.filter((id) => id.startsWith(prefix))
-  if (ofSameFlag.length > 0) return ofSameFlag
+  let ids = idsWhere(logs, isForMatches).filter((id) => !isCaseHold(id))
+  for (const prefix of new Set([idPrefixOf(selector), flagPrefixOf(selector)])) {
+    const placedAlike = ids.filter((id) => id.startsWith(prefix))
+    if (placedAlike.length > 0) return placedAlike
 
-  const passedOver = logs.flatMap((log) => passedOverBefore(log, prefix))
-  return ids.filter((id) => !passedOver.includes(id))
+    const passedOver = logs.flatMap((log) => passedOverBefore(log, prefix))
+    ids = ids.filter((id) => !passedOver.includes(id))
+  }
+  return ids
 }
 
 function idNamed(logs: readonly HeldLog[], name: string): string {

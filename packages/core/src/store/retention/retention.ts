@@ -41,7 +41,7 @@ export function vaultBytes(state: LogState): number {
  * The bytes that count against the chain's cap. The entries of emptied files do not count either,
  * since no removal of other evidence could free them.
  */
-export function chainBytes({ chain, vault }: LogState): number {
+export function chainBytes({ chain, vault }: Pick<LogState, 'chain' | 'vault'>): number {
   const allBytes = chain.reduce((total, file) => total + file.bytes, 0)
   const emptied = new Set(vault.filter((file) => file.emptied).map(({ id }) => id))
   if (emptied.size === 0) return allBytes
@@ -164,7 +164,7 @@ class RetentionPass {
     const { state } = this.writer
     const { chainMaxBytes, chainMaxAgeMs } = state.settings
     // What damage keeps from being pruned does not count, or it would push out sound evidence.
-    const keptBytes = filesKeptForDamage(this.writer).reduce((total, { bytes }) => total + bytes, 0)
+    const keptBytes = chainBytes({ chain: filesKeptForDamage(this.writer), vault: state.vault })
     const isOverCap = chainBytes(state) - keptBytes > chainMaxBytes
     if (!isOverCap && chainMaxAgeMs === 0) return false
 

@@ -63,8 +63,17 @@ CREATE FUNCTION tracehound.term_of_hash(hex text) RETURNS bigint LANGUAGE sql IM
   SELECT ('x' || left(hex, 12))::bit(48)::bigint
 $$;
 
--- The search terms that an entry must have for the records of its block that are not blank. An
--- address counts only as it is spelt.
+-- The spelling under which a host indexes an address: no brackets or zone, and IPv4 not mapped.
+CREATE FUNCTION tracehound.canonical_address(spelling text) RETURNS text
+LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+  RETURN regexp_replace(
+    host(split_part(btrim(spelling, ' []'), '%', 1)::inet), '^::ffff:(?=.*[.])', ''
+  );
+EXCEPTION WHEN data_exception THEN RETURN spelling;
+END $$;
+
+-- The search terms that an entry must have for the records of its block that are not blank.
 CREATE FUNCTION tracehound.needed_terms(log_id text, entry_bytes bytea, block bytea)
 RETURNS bigint[] LANGUAGE sql IMMUTABLE AS $$
   WITH entry AS MATERIALIZED (
@@ -85,6 +94,9 @@ RETURNS bigint[] LANGUAGE sql IMMUTABLE AS $$
     WHERE fields #> '{block,sealed}' IS NULL
   ), texts (term) AS (
     SELECT 'ip ' || (context ->> 'ip') FROM contexts
+    UNION SELECT 'ip ' || tracehound.canonical_address(context ->> 'ip') FROM contexts
+    UNION SELECT 'other spelling' FROM contexts
+      WHERE context ->> 'ip' <> tracehound.canonical_address(context ->> 'ip')
     UNION SELECT 'rule ' || jsonb_array_elements_text(context -> 'ruleIds') FROM contexts
     UNION SELECT format('serial %s %s', log_id, (fields -> 'serials' ->> trace)::bigint / 64)
       FROM traces
