@@ -18,7 +18,6 @@ import {
   type Records,
   storedTraces,
   type Trace,
-  type VaultFile,
 } from './records.ts'
 import {
   applyRemoval,
@@ -61,6 +60,7 @@ function accountForSpace(log: Log, entry: BlockEntry, chainBytes: number): void 
       gapSources: [],
       severity: entry.severity,
       isEmptied: false,
+      hasNote: false,
     })
   }
   const file = log.files.get(entry.file)
@@ -69,6 +69,7 @@ function accountForSpace(log: Log, entry: BlockEntry, chainBytes: number): void 
   const vaultBytes = entry.block?.sizes.reduce((total, size) => total + size, 0) ?? 0
   file.vaultBytes += vaultBytes
   file.chainBytes += chainBytes
+  if (entry.type === 'note') file.hasNote = true
   if (entry.type !== 'gap') return
   file.gapVaultBytes += vaultBytes
   file.gapChainBytes += chainBytes
@@ -166,7 +167,7 @@ export class Model {
   }
 
   /**
-   * The caps hold, but for what holds keep. `storeBytes` is the length of all the store's files.
+   * The caps hold, but for what holds and notes keep. `storeBytes` is the length of all the store's files.
    */
   checkCaps(storeBytes: number): void {
     const { plan, records } = this
@@ -176,9 +177,9 @@ export class Model {
       if (vault > plan.vault.maxBytes + NOTES_BYTES) {
         throw new Violation('over_cap', `the vault of log ${id} has ${vault} bytes`)
       }
-      for (const file of filesWithHolds(log)) {
-        const { vaultBytes, chainBytes } = log.files.get(file) as VaultFile
-        heldBytes += vaultBytes + chainBytes
+      const held = filesWithHolds(log)
+      for (const [file, { vaultBytes, chainBytes, isEmptied, hasNote }] of log.files) {
+        if (held.has(file) || (isEmptied && hasNote)) heldBytes += vaultBytes + chainBytes
       }
     }
     if (plan.maxBytes === undefined || storeBytes - heldBytes <= plan.maxBytes) return

@@ -55,8 +55,9 @@ export interface VaultFile {
   gapChainBytes: number
   /** A hold on an address or a time also covers these records, and so their file. */
   gapSources: { place: Place; isHeld: boolean }[]
-  /** Whether it remains only for a hold. */
+  /** Whether it remains only for a hold or a note. */
   isEmptied: boolean
+  hasNote: boolean
 }
 
 /** Counts of flagged requests that were not kept, by the kind of gap that must have them. */

@@ -167,8 +167,8 @@ export class StoreCap {
     if (mayPass) return `${excess}: what must go first is in logs that other processes have locked`
 
     const problem =
-      `${excess}: ${heldBytes} are kept for holds, and ${fixedBytes} are in logs or other ` +
-      'files that this process cannot change, such as the reserve'
+      `${excess}: ${heldBytes} are kept for holds and custody notes, and ${fixedBytes} are ` +
+      'in logs or other files that this process cannot change, such as the reserve'
     this.lasting = { problem, seenAt: now }
     return problem
   }

@@ -40,7 +40,7 @@ export interface StorePlan {
   irreplaceable: Removal[]
   /** The bytes that count against the cap, before anything is removed. */
   countedBytes: number
-  /** The vault files that would go or be gone but for a hold. They do not count. */
+  /** The vault files that would go or be gone but for a hold or a note. They do not count. */
   heldBytes: number
   /** What no writer can remove. It counts only in part. */
   fixedBytes: number
