@@ -11,7 +11,17 @@ import {
   Store,
 } from '../../packages/core/src/interfaces/store.ts'
 import { erase, holds, SMALL_CAPS, storeOf } from '../support/custody.ts'
-import { cli, copyOf, filesWith, listed, open, ROOT, SEED, verified } from '../support/index.ts'
+import {
+  cli,
+  copyOf,
+  DAY,
+  filesWith,
+  listed,
+  open,
+  ROOT,
+  SEED,
+  verified,
+} from '../support/index.ts'
 
 const [ANN, BOB, EVE] = ['192.0.2.1', '192.0.2.2', '192.0.2.3']
 const SHARED_BYTES = [
@@ -185,11 +195,16 @@ test('a hold can be renewed at the limit of ranges, and not grow past it', async
   await expect(place(100_001)).rejects.toThrow('at most 100000 ranges')
 })
 
-test('holds by time are told apart by their times', async () => {
-  const dir = storeOf(SHARED_BYTES)
-  for (const year of [2998, 2999]) await hold(dir, '--before', `${year}-01-01`)
-  for (const _ of [1, 2]) await release(dir, '--before', '2998-01-01')
-  expect(await holds(dir)).toMatchObject([{ captures: 2 }])
+test.each([
+  ['2998-01-01', '2999-01-01'],
+  ['30d', '5d'],
+])('holds from before %s and %s are told apart', async (released, kept) => {
+  const { th, dir, take } = open()
+  take({ timestamp: Date.now() - 50 * DAY })
+  th.shutdown()
+  for (const time of [kept, released]) await hold(dir, '--before', time, '--reason', time)
+  for (const _ of [1, 2]) await release(dir, '--before', released)
+  expect(await holds(dir)).toMatchObject([{ captures: 1, reason: kept }])
 })
 
 test('a hold by age is renewed and released by that flag, which lifts no hold on an address', async () => {

@@ -32,9 +32,10 @@ function parseIsoTime(text: string): number | undefined {
   return dateExists ? time : undefined
 }
 
-/** Whether the value of a time flag counts back from now. */
-export function isAge(text: string): boolean {
-  return AGE.test(text)
+/** How far back from now the value of a time flag counts. Undefined if it is no age. */
+export function ageMsOf(text: string): number | undefined {
+  const [, count, unit] = AGE.exec(text) ?? []
+  return unit === undefined ? undefined : Number(count) * UNIT_MS[unit as keyof typeof UNIT_MS]
 }
 
 /**
@@ -46,11 +47,8 @@ export function timeFlag(name: string, text: string | undefined): number | undef
 export function timeFlag(name: string, text: string | undefined): number | undefined {
   if (text === undefined) return undefined
 
-  const age = AGE.exec(text)
-  if (age !== null) {
-    const [, count, unit] = age
-    return Date.now() - Number(count) * UNIT_MS[unit as keyof typeof UNIT_MS]
-  }
+  const ageMs = ageMsOf(text)
+  if (ageMs !== undefined) return Date.now() - ageMs
   if (EPOCH_MS.test(text)) return Number(text)
 
   const time = parseIsoTime(text)

@@ -279,7 +279,7 @@ test("the archive's holds are independent, and it keeps who changed them and why
   expect((await hold('release', '--trace-id', 'a')).code).toBe(2)
   expect(await hold('release', '--case', 'B', '--reason', 'closed')).toMatchObject({
     json: { archived: 2, stillHeldBy: ['A'] },
-    stderr: expect.stringContaining("on that log's host"),
+    stderr: expect.stringContaining("Only that log's host"),
   })
   expect(await hold('release', '--case', 'B')).toMatchObject({
     code: 2,
@@ -408,4 +408,27 @@ test('rows that are shipped again are found by the addresses that stay, in any s
     [['2001:db8::1', '192.0.2.1', '2001:db8::2', '192.0.2.2']],
   )
   expect(indexed).toEqual([{ ip: '192.0.2.2' }, { ip: '2001:db8::2' }])
+})
+
+test('a release that is run twice does not go on to another of the holds in the archive', async () => {
+  const archive = await archives.fresh()
+  const { th, dir, take } = open()
+  for (const id of ['a', 'b']) take({ id, payload: 'shared', source: { ip: '192.0.2.1' } })
+  th.shutdown()
+  await archive.ship(dir)
+  const hold = (...args: string[]) => archive.officer(scratch(), 'hold', ...args)
+  await hold('--ip', '192.0.2.1')
+  await hold('--trace-id', 'a', '--trace-id', 'b')
+  const placed = (await hold('list')).lines
+  expect(placed).toHaveLength(2)
+
+  // The first of these releases frees no byte, because the other trace has the same ones.
+  for (const id of ['a', 'a', 'b', 'b']) await hold('release', '--trace-id', id)
+  expect((await hold('list')).lines).toEqual(placed.filter(({ id }) => id.startsWith('ip-')))
+})
+
+test("a host's login is told which role it needs to read", async () => {
+  const archive = await archives.fresh()
+  const { stderr } = await cli(scratch(), 'pull', '--from', archive.as('web1'))
+  expect(stderr).toContain('tracehound_reader')
 })

@@ -269,3 +269,31 @@ test('a restored host that ships under a new id has lost nothing that its first 
   await archive.sql('DELETE FROM tracehound.logs WHERE original IS NULL')
   expect((await archive.verify()).causes).toContain(MISSING)
 })
+
+test('evidence that the index would hide from a search fails verification', async () => {
+  const archive = await archives.fresh()
+  const { th, dir, take } = open()
+  take({ source: { ip: '198.51.100.1' } })
+  th.shutdown()
+  await archive.ship(dir)
+  expect(await archive.verify()).toMatchObject({ code: 0, causes: '' })
+
+  const addressTerm = "tracehound.term_of_hash(encode(sha256('ip 198.51.100.1'), 'hex'))"
+  for (const change of [
+    'terms = NULL',
+    `terms = array_remove(terms, ${addressTerm})`,
+    'first_time = last_time + 1',
+    'last_time = NULL',
+    "type = 'note'",
+    'file = file + 1',
+    'file_offset = file_offset + 1',
+    'listed_bytes = 0',
+  ]) {
+    const copy = await archive.copy()
+    await copy.sql(`UPDATE tracehound.entries SET ${change} WHERE type = 'capture'`)
+    expect(await copy.verify(), change).toMatchObject({
+      code: 1,
+      causes: expect.stringContaining('the index is wrong'),
+    })
+  }
+})

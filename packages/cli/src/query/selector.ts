@@ -3,7 +3,7 @@
 import type { Selector } from '@tracehound/core/store'
 import { badInput } from '../exit.js'
 import type { SelectorFlags } from '../flag-groups.js'
-import { isAge, timeFlag } from '../flags.js'
+import { ageMsOf, timeFlag } from '../flags.js'
 import { say } from '../output/streams.js'
 
 const ONE_FLAG = 'give one of --trace-id, --ip and --before'
@@ -20,7 +20,7 @@ export function selectorIfGiven({ traceId, ip, before }: SelectorFlags): Selecto
   if (traceId !== undefined) return anyOf(traceId.map((each) => ({ traceId: each })))
   if (ip !== undefined) return anyOf(ip.map((each) => ({ ip: each })))
   if (before === undefined) return undefined
-  return { before: timeFlag('--before', before), isAge: isAge(before) }
+  return { before: timeFlag('--before', before), ageMs: ageMsOf(before) }
 }
 
 /** Throws unless exactly one of the flags is given. */

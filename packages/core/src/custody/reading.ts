@@ -263,12 +263,12 @@ export type Trace = Capture | Sighting
 
 /**
  * Whose records an erasure or a hold is about. `before` is in milliseconds since the Unix epoch, and
- * `isAge` says that it was given as an age, which means another time whenever it is given.
+ * `ageMs` is set if it was given as an age, which means another time whenever it is given.
  */
 export type Selector =
   | { traceId: string }
   | { ip: string }
-  | { before: number; isAge?: boolean }
+  | { before: number; ageMs?: number | undefined }
   /** Two or more of one kind, other than `before`. */
   | { anyOf: readonly Selector[] }
 

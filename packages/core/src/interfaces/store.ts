@@ -54,6 +54,7 @@ export { caseNameOf, holdLabel, isHoldLabel, isHoldNamed } from '../custody/hold
 export { type ListedHold, listHolds } from '../custody/holds/list.js'
 export {
   type HeldLog,
+  type HoldEvent,
   holdsInState,
   type LogPlan,
   planHold,

@@ -48,6 +48,13 @@ function createClient({ Client, types }: typeof pg, url: string): pg.Client {
   }
 }
 
+/** Every role but a host's may read all tables, so that refusal has one cause. */
+function failureText(error: unknown): string {
+  const text = `the archive refused or failed: ${messageOf(error)}`
+  const isHostsRead = messageOf(error).startsWith('permission denied for table')
+  return isHostsRead ? `${text}; to read it, use a login with the role tracehound_reader` : text
+}
+
 /** One connection. Its failures are TracehoundErrors. */
 export class Archive {
   /** The revision of the schema, as `readRevision` last found it. */
@@ -82,8 +89,7 @@ export class Archive {
     try {
       return (await this.client.query(text, values)).rows
     } catch (error) {
-      const message = `the archive refused or failed: ${messageOf(error)}`
-      throw new TracehoundError('store_failed', message, { cause: error })
+      throw new TracehoundError('store_failed', failureText(error), { cause: error })
     } finally {
       clearTimeout(timer)
     }

@@ -1,7 +1,7 @@
 // Reads and changes the holds in the archive. A change needs the eraser's role.
 
 import { type Note, normalizeRuns, type Runs, subtractRuns } from '@tracehound/core/format'
-import type { FileRanges } from '@tracehound/core/store'
+import type { FileRanges, HoldEvent } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 import { isMigrated } from './migrations.js'
 
@@ -91,6 +91,18 @@ export async function holdPlacings(archive: Archive): Promise<HoldPlacing[]> {
     isMigrated(archive) ? PLACINGS : PLACINGS_OF_REVISION_1,
   )
   return rows.map(({ changed_at, ...placing }) => ({ ...placing, time: changed_at.getTime() }))
+}
+
+/** One past change of one of the archive's own holds. */
+export type ArchivedHoldEvent = HoldEvent & { log: string }
+
+/** Oldest first. Revision 1 keeps no history. */
+export async function holdHistory(archive: Archive): Promise<ArchivedHoldEvent[]> {
+  if (!isMigrated(archive)) return []
+  return archive.query(
+    `SELECT action, hold AS id, log, file, ranges, chosen
+     FROM tracehound.hold_changes AS changes ORDER BY changes.id`,
+  )
 }
 
 /** Revision 1 has a single hold, which takes the changes of all. */

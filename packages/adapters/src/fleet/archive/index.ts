@@ -18,12 +18,15 @@ export { type ExpiryCounts, ExpiryPlan } from './expiry-plan.js'
 export { findHoldTexts, logsWithNotes, redactHoldTexts } from './free-text.js'
 export {
   type ArchivedHold,
+  type ArchivedHoldEvent,
   archivedHolds,
   changeHolds,
   type HoldPlacing,
+  holdHistory,
   holdPlacings,
   holdsIn,
 } from './holds.js'
+export { misindexedEntries } from './index-check.js'
 export { requireMigrated, upgradeArchive, withArchive } from './migrations.js'
 export { type ArchivedLog, archivedLogs, pullLogs } from './pull.js'
 export { searchArchive } from './search.js'

@@ -16,7 +16,7 @@ export interface Staged {
 }
 
 /** The bytes at the start of a block that a search may fetch: all but a capture's evidence. */
-function listedBytesOf(entry: BlockEntry): number {
+export function listedBytesOf(entry: BlockEntry): number {
   const { sizes } = entry.block
   const listed = entry.type === 'capture' ? sizes.slice(0, entry.serials.length) : sizes
   return listed.reduce((sum, size) => sum + size, 0)

@@ -68,6 +68,7 @@ export interface SearchData {
 interface RecordFacts {
   addresses: Set<string>
   rules: Set<string>
+  /** The times of the traces whose contexts can be read. */
   times: number[]
 }
 
@@ -107,20 +108,20 @@ function factsOfRecords(entry: BlockEntry, records: readonly Uint8Array[]): Reco
   for (const row of entry.serials.keys()) {
     const record = records[row]
     const context = record && !isBlank(record) ? decodeContext(record) : undefined
-    facts.times.push(Math.floor(context?.time ?? entry.time))
     if (context === undefined) continue
+    facts.times.push(Math.floor(context.time))
     facts.addresses.add(context.ip)
     for (const rule of context.ruleIds ?? []) facts.rules.add(rule)
   }
   return facts
 }
 
-/** `block` is the entry's records as stored, or undefined if their file is gone. */
-export function searchDataOf(
+/** The terms and times under which a search must find what is left of the entry's records. */
+export function neededSearchData(
   log: string,
   entry: BlockEntry,
   block: Uint8Array | undefined,
-): SearchData {
+): { terms: number[]; times: number[] } {
   const isReadable = block !== undefined && entry.block.sealed === undefined
   const { addresses, rules, times } = factsOfRecords(
     entry,
@@ -131,6 +132,18 @@ export function searchDataOf(
   if ([...addresses].some((ip) => ip !== canonicalAddress(ip))) terms.push(OTHER_SPELLING)
   for (const ip of addresses) terms.push(termFor.ip(ip))
   for (const rule of rules) terms.push(termFor.rule(rule))
+  return { terms, times }
+}
+
+/** `block` is the entry's records as stored, or undefined if their file is gone. */
+export function searchDataOf(
+  log: string,
+  entry: BlockEntry,
+  block: Uint8Array | undefined,
+): SearchData {
+  const { terms, times } = neededSearchData(log, entry, block)
+  // A trace whose context cannot be read is listed at the time of its entry.
+  if (listsTraces(entry) && times.length < entry.serials.length) times.push(Math.floor(entry.time))
 
   if (times.length === 0) return { terms, firstTime: undefined, lastTime: undefined }
   return { terms, firstTime: Math.min(...times), lastTime: Math.max(...times) }

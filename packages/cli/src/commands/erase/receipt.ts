@@ -31,7 +31,7 @@ function otherSourcesLines({ otherTraces, otherSources }: ErasedTraces): string[
   const sources = shown.map(([ip, traces]) => `${ip ?? '(encrypted)'} (${count(traces)})`)
   if (otherSources.size > shown.length) sources.push('and more')
   return [
-    `Of those, ${plural(otherTraces, 'sighting')} repeated the same bytes, from ${sources.join(', ')}`,
+    `In all, ${plural(otherTraces, 'sighting')} that did not match repeated the same bytes, from ${sources.join(', ')}`,
   ]
 }
 

@@ -3,8 +3,10 @@
 import {
   type Archive,
   type ArchivedHold,
+  type ArchivedHoldEvent,
   archivedHolds,
   type HoldPlacing,
+  holdHistory,
   holdPlacings,
 } from '@tracehound/adapters/archive'
 import {
@@ -20,14 +22,24 @@ import {
 export class ArchivedHolds {
   private readonly all: readonly ArchivedHold[]
   private readonly placings: readonly HoldPlacing[]
+  private readonly history: readonly ArchivedHoldEvent[]
 
-  private constructor(all: readonly ArchivedHold[], placings: readonly HoldPlacing[]) {
+  private constructor(
+    all: readonly ArchivedHold[],
+    placings: readonly HoldPlacing[],
+    history: readonly ArchivedHoldEvent[],
+  ) {
     this.all = all
     this.placings = placings
+    this.history = history
   }
 
   static async read(archive: Archive): Promise<ArchivedHolds> {
-    return new ArchivedHolds(await archivedHolds(archive), await holdPlacings(archive))
+    return new ArchivedHolds(
+      await archivedHolds(archive),
+      await holdPlacings(archive),
+      await holdHistory(archive),
+    )
   }
 
   /** The parts of the hold that `--case` names with this, or of all holds. */
@@ -43,6 +55,7 @@ export class ArchivedHolds {
     return logs.map((log) => ({
       log,
       holds: this.all.filter((hold) => hold.log === log.id && !hold.inChain),
+      history: this.history.filter((event) => event.log === log.id),
     }))
   }
 

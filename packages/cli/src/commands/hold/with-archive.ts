@@ -41,11 +41,12 @@ function sayHoldsOfHosts(
   const logs = new Set(inChains.map((hold) => hold.log))
   if (logs.size > 0 && !change.hasReleased) {
     throw badInput(
-      `that hold is only in a host's chain; release it on the host of log ${[...logs].join(', ')}`,
+      `that hold is only in a host's chain; release it on the host of log ${[...logs].join(', ')}. ` +
+        "If that log has diverged or is gone, only the archive's administrator can delete the hold",
     )
   }
   for (const log of logs) {
-    say(`A hold in log ${log} stays on that evidence, until it is released on that log's host.`)
+    say(`Another hold, in log ${log}, stays on that evidence. Only that log's host can release it.`)
   }
 }
 

@@ -4,6 +4,7 @@ import {
   type Archive,
   type ArchivedLog,
   archivedLogs,
+  misindexedEntries,
   pullLogs,
   withArchive,
 } from '@tracehound/adapters/archive'
@@ -12,6 +13,7 @@ import type { Store, Verification } from '@tracehound/core/store'
 import { notFound } from '../../exit.js'
 import { forbiddenPurgeLines, type Problem, problemsOf } from '../../output/archive-findings.js'
 import { say } from '../../output/streams.js'
+import { plural } from '../../output/words.js'
 import { archiveUrlOf } from '../../store/archive-url.js'
 import { checkpointsOf } from '../../store/flag-files.js'
 import { withTemporaryStore } from '../../store/temporary.js'
@@ -61,6 +63,20 @@ function setbacks({ store, shipped }: Run, archived: readonly ArchivedLog[]): Pr
   })
 }
 
+async function indexProblems(archive: Archive, logs: readonly ArchivedLog[]): Promise<Problem[]> {
+  const problems: Problem[] = []
+  for (const log of logs) {
+    const entries = await misindexedEntries(archive, log)
+    const [entry] = entries
+    if (entry === undefined) continue
+    const cause =
+      `the index is wrong for ${plural(entries.length, 'entry', 'entries')}, so a search, a hold ` +
+      'or an erasure can miss that evidence'
+    problems.push({ log: log.id, entry, cause })
+  }
+  return problems
+}
+
 /** Verifies the store, if there is one, with the archive's checkpoints as its anchors. */
 function compareStore(
   { store, keys }: Run,
@@ -101,17 +117,18 @@ function verifyCopy(copy: Store, run: Run, archived: readonly ArchivedLog[]): Ve
 
 async function verifyInCopy(archive: Archive, copy: Store, run: Run): Promise<Verification> {
   const { store, flags } = run
-  const { logs, findings, alerts } = await archive.inSnapshot(async () => {
+  const { logs, findings, misindexed, alerts } = await archive.inSnapshot(async () => {
     const logs = await archivedLogs(archive, flags.log)
     const findings = await pullLogs(archive, copy, logs, { keepRemoved: 'purged' })
-    return { logs, findings, alerts: await alertProblems(archive, flags.log) }
+    const misindexed = await indexProblems(archive, logs)
+    return { logs, findings, misindexed, alerts: await alertProblems(archive, flags.log) }
   })
   for (const line of forbiddenPurgeLines(findings)) say(line)
 
   const ofArchive = verifyCopy(copy, run, logs)
   const ofStore = compareStore(run, logs)
   const problems = [
-    ...problemsIn('the archive', [...ofArchive.problems, ...problemsOf(findings)]),
+    ...problemsIn('the archive', [...ofArchive.problems, ...problemsOf(findings), ...misindexed]),
     ...setbacks(run, logs),
     ...alerts,
     ...problemsIn(store.dir, ofStore?.problems ?? []),

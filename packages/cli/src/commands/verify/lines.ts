@@ -41,7 +41,8 @@ function fateLines(verification: Verification): string[] {
   }
   if (removedWhileHeld > 0) {
     lines.push(
-      `Another log records the removal of ${plural(removedWhileHeld, 'trace')} in spite of a hold.`,
+      `Another log records the removal of ${plural(removedWhileHeld, 'trace')} that a hold covers. ` +
+        'The hold may have been placed afterwards.',
     )
   }
   return lines

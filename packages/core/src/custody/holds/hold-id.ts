@@ -44,10 +44,12 @@ export function flagPrefixOf(selector: Selector): string {
   return 'ip' in selector ? 'ip-' : 'before-'
 }
 
-/** The same, followed by the time of a hold by time. */
+/** The same, followed by the time or the age of a hold by time. */
 export function idPrefixOf(selector: Selector): string {
   const prefix = flagPrefixOf(selector)
-  return 'before' in selector ? `${prefix}${selector.isAge ? 'age' : selector.before}-` : prefix
+  if (!('before' in selector)) return prefix
+  const { before, ageMs } = selector
+  return ageMs === undefined ? `${prefix}${before}-` : `${prefix}age-${ageMs}-`
 }
 
 /** A new id for a hold with no case. */

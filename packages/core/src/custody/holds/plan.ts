@@ -21,10 +21,17 @@ export interface PlacedHold extends FileHold {
   file: number
 }
 
+/** One past change of a hold in one vault file. */
+export interface HoldEvent extends PlacedHold {
+  action: 'hold' | 'release'
+}
+
 /** A log, and the holds that are in force on it. */
 export interface HeldLog {
   log: StoredLog
   holds: readonly PlacedHold[]
+  /** How the holds came about, oldest first. By default that is read from the log's chain. */
+  history?: readonly HoldEvent[]
 }
 
 /** What is to change in one log. */
@@ -61,6 +68,15 @@ interface SelectedLog extends HeldLog {
 /** The holds that a log's chain records. */
 export function holdsInState({ vault }: LogState): PlacedHold[] {
   return vault.flatMap((file) => holdsOn(file).map((hold) => ({ ...hold, file: file.id })))
+}
+
+function* historyOf({ log, history }: HeldLog): Generator<HoldEvent> {
+  if (history !== undefined) return yield* history
+  for (const entry of log.entries({ types: ['hold', 'release'] })) {
+    if (entry.type !== 'hold' && entry.type !== 'release') continue
+    const { type: action, hold: id = FORMAT_1_HOLD, file, ranges, chosen = [] } = entry
+    yield { action, id, file, ranges, chosen }
+  }
 }
 
 function rangesOf(files: readonly FileRanges[], id: number): Runs {
@@ -155,10 +171,10 @@ function releaseMatches(
   return changes.filter(({ ranges, chosen }) => ranges.length + chosen.length > 0)
 }
 
-function wasReleasedBefore({ log, selection }: SelectedLog): boolean {
-  for (const entry of log.entries({ types: ['release'] })) {
-    if (entry.type !== 'release') continue
-    if (runsOverlap(entry.ranges, rangesOf(selection.matched, entry.file))) return true
+function wasReleasedBefore(log: SelectedLog): boolean {
+  for (const { action, file, ranges } of historyOf(log)) {
+    if (action !== 'release') continue
+    if (runsOverlap(ranges, rangesOf(log.selection.matched, file))) return true
   }
   return false
 }
@@ -190,16 +206,14 @@ function planOf(log: StoredLog, changes: Required<HoldRanges>[]): LogPlan {
 }
 
 /** The holds that were on the matching traces already when this flag last released any of them. */
-function passedOverBefore({ log, selection }: SelectedLog, prefix: string): string[] {
+function passedOverBefore(log: SelectedLog, prefix: string): string[] {
   const placed = new Set<string>()
   let passedOver: string[] = []
-  for (const entry of log.entries({ types: ['hold', 'release'] })) {
-    if (entry.type !== 'hold' && entry.type !== 'release') continue
-    const { hold: id = FORMAT_1_HOLD, ranges, chosen = [] } = entry
-    const matched = rangesOf(selection.matched, entry.file)
+  for (const { action, id, file, ranges, chosen } of historyOf(log)) {
+    const matched = rangesOf(log.selection.matched, file)
     if (!runsOverlap(ranges, matched) && !runsOverlap(chosen, matched)) continue
 
-    if (entry.type === 'hold') placed.add(id)
+    if (action === 'hold') placed.add(id)
     else if (id.startsWith(prefix)) passedOver = [...placed]
   }
   return passedOver

@@ -105,8 +105,8 @@ BEGIN
     chosen = tracehound.changed_runs(chosen, change, changed_chosen)
   WHERE log = log_id AND file = file_id AND hold = hold_id;
   DELETE FROM tracehound.case_holds WHERE log = log_id AND file = file_id AND ranges = '{}';
-  INSERT INTO tracehound.hold_changes (action, hold, note, log, file, ranges, ends_hold)
-  VALUES (change, hold_id, why, log_id, file_id, changed, FOUND);
+  INSERT INTO tracehound.hold_changes (action, hold, note, log, file, ranges, chosen, ends_hold)
+  VALUES (change, hold_id, why, log_id, file_id, changed, changed_chosen, FOUND);
 END $$;
 
 -- An erasure may put its placeholders into the text that came with a change, and nothing else.

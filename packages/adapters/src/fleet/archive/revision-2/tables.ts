@@ -41,6 +41,7 @@ CREATE TABLE tracehound.hold_changes (
   log text NOT NULL,
   file bigint NOT NULL,
   ranges bigint[] NOT NULL,
+  chosen bigint[] NOT NULL DEFAULT '{}',
   -- Whether the change left the hold nothing in that file.
   ends_hold boolean NOT NULL DEFAULT false
 );

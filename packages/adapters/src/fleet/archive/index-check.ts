@@ -1,0 +1,75 @@
+// Checks the columns by which the archive finds an entry against the entry and its records. Nothing
+// signs those columns, and if they are wrong, searches, holds and erasures miss the evidence.
+
+import { type BlockEntry, decodeEntry, hasBlock } from '@tracehound/core/format'
+import type { Archive } from './connection.js'
+import type { ArchivedLog } from './pull.js'
+import { listedBytesOf } from './stage.js'
+import { neededSearchData } from './terms.js'
+
+const PAGE_ROWS = 500
+
+/** Of a row's block, only the part that a search may fetch is read. */
+const PAGE = `SELECT idx, type, bytes, file, file_offset AS offset, listed_bytes AS "listedBytes",
+    substring(block FOR greatest(listed_bytes, 0)) AS listed, coalesce(terms, '{}') AS terms,
+    first_time AS "firstTime", last_time AS "lastTime"
+  FROM tracehound.entries WHERE log = $1 AND idx >= $2 AND idx < $3 AND block IS NOT NULL
+  ORDER BY idx LIMIT ${PAGE_ROWS}`
+
+interface IndexedRow {
+  idx: number
+  type: string
+  bytes: Buffer
+  file: number | null
+  offset: number | null
+  listedBytes: number | null
+  listed: Buffer
+  terms: number[]
+  firstTime: number | null
+  lastTime: number | null
+}
+
+function isPlacedRightly(row: IndexedRow, entry: BlockEntry): boolean {
+  return (
+    row.type === entry.type &&
+    row.file === entry.file &&
+    row.offset === entry.block.offset &&
+    row.listedBytes === listedBytesOf(entry)
+  )
+}
+
+function isFindable(row: IndexedRow, log: string, entry: BlockEntry): boolean {
+  const { terms, times } = neededSearchData(log, entry, row.listed)
+  const present = new Set(row.terms)
+  const first = row.firstTime ?? Number.POSITIVE_INFINITY
+  const last = row.lastTime ?? Number.NEGATIVE_INFINITY
+  return (
+    terms.every((term) => present.has(term)) && times.every((time) => first <= time && time <= last)
+  )
+}
+
+function isMisindexed(row: IndexedRow, log: string): boolean {
+  try {
+    const entry = decodeEntry(row.bytes)
+    return hasBlock(entry) && !(isPlacedRightly(row, entry) && isFindable(row, log, entry))
+  } catch {
+    // An entry or a record that cannot be decoded is reported by the check of the log itself.
+    return false
+  }
+}
+
+/** The indexes of the log's entries whose stored records a search could miss. */
+export async function misindexedEntries(
+  archive: Archive,
+  { id, size }: ArchivedLog,
+): Promise<number[]> {
+  const misindexed: number[] = []
+  let from = 0
+  for (;;) {
+    const rows = await archive.query<IndexedRow>(PAGE, [id, from, size])
+    const last = rows.at(-1)
+    if (last === undefined) return misindexed
+    misindexed.push(...rows.filter((row) => isMisindexed(row, id)).map(({ idx }) => idx))
+    from = last.idx + 1
+  }
+}
