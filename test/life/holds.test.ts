@@ -184,6 +184,19 @@ test('a release that is run twice does not go on to the hold of another flag', a
   expect(await heldIds(dir)).toEqual([])
 })
 
+test('a release that is run twice does not go on to a hold in another log', async () => {
+  const first = open()
+  const { dir } = first
+  first.take({ id: 'a' })
+  await first.th.flush()
+  storeOf([['b', BOB]], { store: { dir } })
+  first.th.shutdown()
+  await hold(dir, '--trace-id', 'a')
+  await hold(dir, '--ip', BOB)
+  for (const _ of [1, 2]) await release(dir, '--trace-id', 'a', '--trace-id', 'b')
+  expect(await heldIds(dir)).toEqual(['b'])
+})
+
 test('a hold can be renewed at the limit of ranges, and not grow past it', async () => {
   const store = new Store(storeOf([['large', ANN, 'x'.repeat(300_000)]]))
   const operator = store.operator(store.findSigner({}), noteOf(undefined))

@@ -390,7 +390,7 @@ test('rows that are shipped again are found by the addresses that stay, in any s
   const archive = await archives.fresh()
   const { th, dir, take } = open()
   const [gone, kept] = [
-    ['2001:DB8:0::1', '::ffff:192.0.2.1'],
+    ['2001:DB8:0::1', '::ffff:192.0.2.1', '192.0.2.3:443', '[2001:db8::3]:443'],
     ['[2001:DB8::2]', '::FFFF:c000:202'],
   ]
   for (const ip of [...gone, ...kept]) take({ source: { ip }, payload: ip })
@@ -405,7 +405,7 @@ test('rows that are shipped again are found by the addresses that stay, in any s
     `SELECT ip FROM unnest($1::text[]) AS ip
      WHERE tracehound.term_of_hash(encode(sha256(('ip ' || ip)::bytea), 'hex'))
        IN (SELECT unnest(terms) FROM tracehound.entries) ORDER BY ip`,
-    [['2001:db8::1', '192.0.2.1', '2001:db8::2', '192.0.2.2']],
+    [[1, 2, 3].flatMap((last) => [`2001:db8::${last}`, `192.0.2.${last}`])],
   )
   expect(indexed).toEqual([{ ip: '192.0.2.2' }, { ip: '2001:db8::2' }])
 })
@@ -432,3 +432,21 @@ test("a host's login is told which role it needs to read", async () => {
   const { stderr } = await cli(scratch(), 'pull', '--from', archive.as('web1'))
   expect(stderr).toContain('tracehound_reader')
 })
+
+test.each(['store', 'archive'])(
+  "a release of a hold in the %s lifts no other flag's hold in the other place",
+  async (place) => {
+    const archive = await archives.fresh()
+    const dir = storeWith(['a'])
+    await archive.ship(dir)
+    const [released, kept] = [
+      ['--before', '0s'],
+      ['--trace-id', 'a'],
+    ]
+    await cli(dir, 'hold', ...(place === 'store' ? released : kept))
+    await archive.officer(scratch(), 'hold', ...(place === 'store' ? kept : released))
+    for (const _ of [1, 2]) await archive.officer(dir, 'hold', 'release', ...released)
+    const { lines } = await archive.officer(dir, 'hold', 'list')
+    expect(lines).toMatchObject([{ id: expect.stringMatching(/^trace-/) }])
+  },
+)

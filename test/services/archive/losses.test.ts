@@ -3,6 +3,7 @@
 import { cpSync, readdirSync } from 'node:fs'
 import { rm } from 'node:fs/promises'
 import { join } from 'node:path'
+import { generateIdentity, identityToRecipient } from 'age-encryption'
 import { shipToArchive } from 'tracehound/postgres'
 import { expect, test } from 'vitest'
 import { revealed, storeWith, type TestArchive, useArchives } from '../../support/archive.ts'
@@ -279,7 +280,7 @@ test('evidence that the index would hide from a search fails verification', asyn
   expect(await archive.verify()).toMatchObject({ code: 0, causes: '' })
 
   const addressTerm = "tracehound.term_of_hash(encode(sha256('ip 198.51.100.1'), 'hex'))"
-  for (const change of [
+  const ofCapture = [
     'terms = NULL',
     `terms = array_remove(terms, ${addressTerm})`,
     'first_time = last_time + 1',
@@ -288,12 +289,23 @@ test('evidence that the index would hide from a search fails verification', asyn
     'file = file + 1',
     'file_offset = file_offset + 1',
     'listed_bytes = 0',
-  ]) {
+    "block = overlay(block PLACING '\\xc1' FROM 1)",
+  ].map((change) => `${change} WHERE type = 'capture'`)
+  for (const change of [...ofCapture, "type = 'note' WHERE type = 'vault'"]) {
     const copy = await archive.copy()
-    await copy.sql(`UPDATE tracehound.entries SET ${change} WHERE type = 'capture'`)
+    await copy.sql(`UPDATE tracehound.entries SET ${change}`)
     expect(await copy.verify(), change).toMatchObject({
       code: 1,
       causes: expect.stringContaining('the index is wrong'),
     })
   }
+})
+
+test('encrypted evidence must be indexed by the time of its entry', async () => {
+  const archive = await archives.fresh()
+  const recipients = [await identityToRecipient(await generateIdentity())]
+  await archive.ship(storeWith(['a'], { store: { recipients } }))
+  expect(await archive.verify()).toMatchObject({ code: 0, causes: '' })
+  await archive.sql('UPDATE tracehound.entries SET first_time = NULL, last_time = NULL')
+  expect((await archive.verify()).causes).toContain('the index is wrong')
 })

@@ -50,16 +50,11 @@ export type { Leftover } from '../custody/erase/leftovers.js'
 export { Mentions } from '../custody/erase/mentions.js'
 export { type FoundNotes, findNotes, type NoteSearch } from '../custody/erase/notes.js'
 export type { UnreadableMatches } from '../custody/erase/unreadable.js'
+export { type HeldLog, type HoldEvent, holdsInState } from '../custody/holds/held-log.js'
 export { caseNameOf, holdLabel, isHoldLabel, isHoldNamed } from '../custody/holds/hold-id.js'
 export { type ListedHold, listHolds } from '../custody/holds/list.js'
-export {
-  type HeldLog,
-  type HoldEvent,
-  holdsInState,
-  type LogPlan,
-  planHold,
-  planRelease,
-} from '../custody/holds/plan.js'
+export { type LogPlan, planHold, planRelease } from '../custody/holds/plan.js'
+export { type HoldSurvey, surveyHolds } from '../custody/holds/release-choice.js'
 
 // Copying, through `store.outgoingLinks()` and `store.restoreLogs()`, and reading copied records.
 

@@ -100,7 +100,8 @@ export type ArchivedHoldEvent = HoldEvent & { log: string }
 export async function holdHistory(archive: Archive): Promise<ArchivedHoldEvent[]> {
   if (!isMigrated(archive)) return []
   return archive.query(
-    `SELECT action, hold AS id, log, file, ranges, chosen
+    `SELECT action, hold AS id, log, file, ranges, chosen,
+       (extract(epoch FROM changed_at) * 1000)::bigint AS time
      FROM tracehound.hold_changes AS changes ORDER BY changes.id`,
   )
 }

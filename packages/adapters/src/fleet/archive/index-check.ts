@@ -5,7 +5,7 @@ import { type BlockEntry, decodeEntry, hasBlock } from '@tracehound/core/format'
 import type { Archive } from './connection.js'
 import type { ArchivedLog } from './pull.js'
 import { listedBytesOf } from './stage.js'
-import { neededSearchData } from './terms.js'
+import { type NeededSearchData, neededSearchData } from './terms.js'
 
 const PAGE_ROWS = 500
 
@@ -13,7 +13,7 @@ const PAGE_ROWS = 500
 const PAGE = `SELECT idx, type, bytes, file, file_offset AS offset, listed_bytes AS "listedBytes",
     substring(block FOR greatest(listed_bytes, 0)) AS listed, coalesce(terms, '{}') AS terms,
     first_time AS "firstTime", last_time AS "lastTime"
-  FROM tracehound.entries WHERE log = $1 AND idx >= $2 AND idx < $3 AND block IS NOT NULL
+  FROM tracehound.entries WHERE log = $1 AND idx >= $2 AND idx < $3 AND type <> 'pruned'
   ORDER BY idx LIMIT ${PAGE_ROWS}`
 
 interface IndexedRow {
@@ -23,7 +23,8 @@ interface IndexedRow {
   file: number | null
   offset: number | null
   listedBytes: number | null
-  listed: Buffer
+  /** Null if the row has no records. */
+  listed: Buffer | null
   terms: number[]
   firstTime: number | null
   lastTime: number | null
@@ -31,15 +32,13 @@ interface IndexedRow {
 
 function isPlacedRightly(row: IndexedRow, entry: BlockEntry): boolean {
   return (
-    row.type === entry.type &&
     row.file === entry.file &&
     row.offset === entry.block.offset &&
     row.listedBytes === listedBytesOf(entry)
   )
 }
 
-function isFindable(row: IndexedRow, log: string, entry: BlockEntry): boolean {
-  const { terms, times } = neededSearchData(log, entry, row.listed)
+function isFindable(row: IndexedRow, { terms, times }: NeededSearchData): boolean {
   const present = new Set(row.terms)
   const first = row.firstTime ?? Number.POSITIVE_INFINITY
   const last = row.lastTime ?? Number.NEGATIVE_INFINITY
@@ -48,14 +47,25 @@ function isFindable(row: IndexedRow, log: string, entry: BlockEntry): boolean {
   )
 }
 
-function isMisindexed(row: IndexedRow, log: string): boolean {
+function unlessMalformed<T>(decode: () => T): T | undefined {
   try {
-    const entry = decodeEntry(row.bytes)
-    return hasBlock(entry) && !(isPlacedRightly(row, entry) && isFindable(row, log, entry))
+    return decode()
   } catch {
-    // An entry or a record that cannot be decoded is reported by the check of the log itself.
-    return false
+    return undefined
   }
+}
+
+function isMisindexed(row: IndexedRow, log: string): boolean {
+  const { type, bytes, listed } = row
+  const entry = unlessMalformed(() => decodeEntry(bytes))
+  // The check of the log itself reports an entry that cannot be decoded.
+  if (entry === undefined) return false
+  if (type !== entry.type) return true
+  if (listed === null || !hasBlock(entry)) return false
+
+  // A record that cannot be decoded keeps a search from the others too.
+  const needed = unlessMalformed(() => neededSearchData(log, entry, listed))
+  return needed === undefined || !isPlacedRightly(row, entry) || !isFindable(row, needed)
 }
 
 /** The indexes of the log's entries whose stored records a search could miss. */

@@ -116,12 +116,18 @@ function factsOfRecords(entry: BlockEntry, records: readonly Uint8Array[]): Reco
   return facts
 }
 
-/** The terms and times under which a search must find what is left of the entry's records. */
+/** The terms and times under which a search must find what is left of an entry's records. */
+export interface NeededSearchData {
+  terms: number[]
+  times: number[]
+}
+
+/** `block` may end after the contexts. */
 export function neededSearchData(
   log: string,
   entry: BlockEntry,
   block: Uint8Array | undefined,
-): { terms: number[]; times: number[] } {
+): NeededSearchData {
   const isReadable = block !== undefined && entry.block.sealed === undefined
   const { addresses, rules, times } = factsOfRecords(
     entry,
@@ -132,7 +138,8 @@ export function neededSearchData(
   if ([...addresses].some((ip) => ip !== canonicalAddress(ip))) terms.push(OTHER_SPELLING)
   for (const ip of addresses) terms.push(termFor.ip(ip))
   for (const rule of rules) terms.push(termFor.rule(rule))
-  return { terms, times }
+  const hasHiddenTimes = entry.block.sealed !== undefined && listsTraces(entry)
+  return { terms, times: hasHiddenTimes ? [Math.floor(entry.time)] : times }
 }
 
 /** `block` is the entry's records as stored, or undefined if their file is gone. */

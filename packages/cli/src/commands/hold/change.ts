@@ -6,6 +6,7 @@ import {
   caseNameOf,
   type FileRanges,
   type HeldLog,
+  type HoldSurvey,
   holdsInState,
   isHoldLabel,
   isHoldNamed,
@@ -20,6 +21,7 @@ import {
   type Selector,
   type Store,
   type StoredLog,
+  surveyHolds,
 } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
 import { say } from '../../output/streams.js'
@@ -76,6 +78,8 @@ export class HoldChange {
   readonly stillHeldBy: Map<string, { isCase: boolean }> = new Map()
   private readonly receipts: Receipt[] = []
   private hasOrphanedLog = false
+  /** The place that was surveyed last. Only a release with no case needs it. */
+  private elsewhere: HoldSurvey | undefined
   /** The captures counted in each log where retention removed some before the hold was in place. */
   private readonly overtaken = new Map<string, number>()
 
@@ -97,6 +101,17 @@ export class HoldChange {
     if (this.name !== undefined) this.note.case = this.name
   }
 
+  /** The selector of a release that must work out which holds are meant. */
+  get ambiguousSelector(): Selector | undefined {
+    return this.action === 'release' && this.name === undefined ? this.selector : undefined
+  }
+
+  /** Lets the next plan, which is for the other place, choose among the holds of these logs too. */
+  survey(logs: readonly HeldLog[]): void {
+    const selector = this.ambiguousSelector
+    if (selector !== undefined) this.elsewhere = surveyHolds(logs, selector)
+  }
+
   /** What is to change in these logs, which may be the store's or the archive's. */
   plan(logs: readonly HeldLog[], describe: typeof listHolds = listHolds): LogPlan[] {
     const { name, selector } = this
@@ -111,7 +126,11 @@ export class HoldChange {
     const listed = name === undefined ? undefined : onlyHoldListedAs(describe(logs), name)
     if (listed?.case) this.note.case = listed.case
 
-    const plan = planRelease(logs, { name: listed?.id ?? name, selector })
+    const plan = planRelease(logs, {
+      name: listed?.id ?? name,
+      selector,
+      elsewhere: this.elsewhere,
+    })
     for (const part of plan.found) this.found.add(part)
     if (
       selector &&
@@ -131,7 +150,9 @@ export class HoldChange {
   /** Records the change in each log that has matching records, and returns the exit code. */
   async applyToStore(): Promise<number> {
     const exitCode = await withReader(this.store, this.flags, async ({ logs }) => {
-      const plans = this.plan(heldLogsOf(logs))
+      const held = heldLogsOf(logs)
+      const plans = this.plan(held)
+      if (this.elsewhere !== undefined) this.survey(held)
       if (plans.length === 0) return
       const operator = this.store.operator(orderKeysOf(this.store, this.flags), this.note)
       for (const plan of plans) await this.applyToLog(operator, plan)

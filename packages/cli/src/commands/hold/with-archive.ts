@@ -68,13 +68,26 @@ async function applyToArchive(archive: Archive, change: HoldChange): Promise<voi
   if (action === 'release') sayHoldsOfHosts(change, holds, plans)
 }
 
+/** A release must not take another hold in the store for the one that is only in the archive. */
+async function applyToStore(archive: Archive, change: HoldChange): Promise<number> {
+  const { ambiguousSelector, flags } = change
+  if (ambiguousSelector !== undefined) {
+    const holds = await ArchivedHolds.read(archive)
+    const logIds = await logsWith(archive, ambiguousSelector)
+    await withArchivedLogs(archive, { logIds, flags }, async (logs) =>
+      change.survey(holds.own(logs)),
+    )
+  }
+  return change.applyToStore()
+}
+
 /** Returns the exit code. */
 export function applyWithArchive(change: HoldChange): Promise<number> {
   const { action, flags, name, store } = change
   return withArchive(archiveUrlOf(flags.archive), async (archive) => {
     await requireEraser(archive)
     if (action === 'hold' && name !== undefined) requireMigrated(archive, 'a hold for a case')
-    const exitCode = storeExists(store) ? await change.applyToStore() : EXIT.fine
+    const exitCode = storeExists(store) ? await applyToStore(archive, change) : EXIT.fine
 
     // Records that were shipped only later would miss the archive's hold, so they go first.
     await shipStore(archive, store, flags)

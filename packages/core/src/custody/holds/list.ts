@@ -4,8 +4,8 @@ import { type EntryOf, recordOffsets } from '../../chain/entry.js'
 import { FORMAT_1_HOLD } from '../../chain/holds.js'
 import { runsInclude, runsOverlap } from '../../chain/runs.js'
 import type { StoredLog, TraceEntry } from '../reading.js'
+import type { HeldLog, PlacedHold } from './held-log.js'
 import { holdLabel, isCaseHold } from './hold-id.js'
-import type { HeldLog, PlacedHold } from './plan.js'
 
 /** One order that placed a hold, or added to it. What is null is encrypted or lost. */
 interface Placing {

@@ -1,38 +1,23 @@
 // Works out what placing or releasing a hold changes in each log. It only reads, and is given the
 // holds that are in force, so it serves a store and the archive alike.
 
-import type { FileRanges, Runs } from '../../chain/entry.js'
-import { FORMAT_1_HOLD, holdsOn, UNSIGNED_HOLD } from '../../chain/holds.js'
+import type { FileRanges } from '../../chain/entry.js'
 import { intersectRuns, runsOverlap, subtractRuns } from '../../chain/runs.js'
-import type { FileHold, LogState } from '../../chain/state-shape.js'
 import type { HoldRanges } from '../../store/orders/order.js'
 import type { HoldSelection, Selector, StoredLog } from '../reading.js'
 import {
-  caseHoldId,
-  flagPrefixOf,
-  holdLabel,
-  idPrefixOf,
-  isCaseHold,
-  newHoldId,
-} from './hold-id.js'
-
-/** What one hold covers in one vault file. */
-export interface PlacedHold extends FileHold {
-  file: number
-}
-
-/** One past change of a hold in one vault file. */
-export interface HoldEvent extends PlacedHold {
-  action: 'hold' | 'release'
-}
-
-/** A log, and the holds that are in force on it. */
-export interface HeldLog {
-  log: StoredLog
-  holds: readonly PlacedHold[]
-  /** How the holds came about, oldest first. By default that is read from the log's chain. */
-  history?: readonly HoldEvent[]
-}
+  type HeldLog,
+  historyOf,
+  idsWhere,
+  isForMatches,
+  isUndivided,
+  type PlacedHold,
+  rangesOf,
+  type SelectedLog,
+  selectIn,
+} from './held-log.js'
+import { caseHoldId, holdLabel, idPrefixOf, isCaseHold, newHoldId } from './hold-id.js'
+import { type HoldSurvey, idsToRelease, surveyOf } from './release-choice.js'
 
 /** What is to change in one log. */
 export interface LogPlan {
@@ -47,6 +32,8 @@ export interface ReleaseRequest {
   /** A case's name, or the label of a hold's id. */
   name?: string | undefined
   selector?: Selector | undefined
+  /** The other place, if the release is for both a store and the archive. */
+  elsewhere?: HoldSurvey | undefined
 }
 
 /** What a release changes. */
@@ -58,54 +45,6 @@ export interface ReleasePlan {
   foundAny: boolean
   /** See `Selection.found`. */
   found: Selector[]
-}
-
-/** A log, with what a selector chooses there. */
-interface SelectedLog extends HeldLog {
-  selection: HoldSelection
-}
-
-/** The holds that a log's chain records. */
-export function holdsInState({ vault }: LogState): PlacedHold[] {
-  return vault.flatMap((file) => holdsOn(file).map((hold) => ({ ...hold, file: file.id })))
-}
-
-function* historyOf({ log, history }: HeldLog): Generator<HoldEvent> {
-  if (history !== undefined) return yield* history
-  for (const entry of log.entries({ types: ['hold', 'release'] })) {
-    if (entry.type !== 'hold' && entry.type !== 'release') continue
-    const { type: action, hold: id = FORMAT_1_HOLD, file, ranges, chosen = [] } = entry
-    yield { action, id, file, ranges, chosen }
-  }
-}
-
-function rangesOf(files: readonly FileRanges[], id: number): Runs {
-  return files.find(({ file }) => file === id)?.ranges ?? []
-}
-
-/** These two gather many orders, and do not say which traces each was for. */
-function isUndivided(id: string): boolean {
-  return id === FORMAT_1_HOLD || id === UNSIGNED_HOLD
-}
-
-/** Whether the hold was placed for any trace that the selector itself matches. */
-function isForMatches(hold: PlacedHold, { matched }: HoldSelection): boolean {
-  const chosen = isUndivided(hold.id) ? hold.ranges : hold.chosen
-  return runsOverlap(chosen, rangesOf(matched, hold.file))
-}
-
-function idsWhere(
-  logs: readonly SelectedLog[],
-  test: (hold: PlacedHold, selection: HoldSelection) => boolean,
-): string[] {
-  const found = logs.flatMap(({ holds, selection }) =>
-    holds.filter((hold) => test(hold, selection)),
-  )
-  return [...new Set(found.map(({ id }) => id))]
-}
-
-function selectIn(logs: readonly HeldLog[], selector: Selector): SelectedLog[] {
-  return logs.map((each) => ({ ...each, selection: each.log.selectForHold(selector) }))
 }
 
 /**
@@ -205,37 +144,6 @@ function planOf(log: StoredLog, changes: Required<HoldRanges>[]): LogPlan {
   return { log, changes, captures: coveredCaptures(log, touched) }
 }
 
-/** The holds that were on the matching traces already when this flag last released any of them. */
-function passedOverBefore(log: SelectedLog, prefix: string): string[] {
-  const placed = new Set<string>()
-  let passedOver: string[] = []
-  for (const { action, id, file, ranges, chosen } of historyOf(log)) {
-    const matched = rangesOf(log.selection.matched, file)
-    if (!runsOverlap(ranges, matched) && !runsOverlap(chosen, matched)) continue
-
-    if (action === 'hold') placed.add(id)
-    else if (id.startsWith(prefix)) passedOver = [...placed]
-  }
-  return passedOver
-}
-
-/**
- * The holds with no case that the same flag placed for these traces, if possible with the same time,
- * or else that any flag did. A release that is run again must not go on to those that it left the
- * first time.
- */
-function idsForSelector(logs: readonly SelectedLog[], selector: Selector): string[] {
-  let ids = idsWhere(logs, isForMatches).filter((id) => !isCaseHold(id))
-  for (const prefix of new Set([idPrefixOf(selector), flagPrefixOf(selector)])) {
-    const placedAlike = ids.filter((id) => id.startsWith(prefix))
-    if (placedAlike.length > 0) return placedAlike
-
-    const passedOver = logs.flatMap((log) => passedOverBefore(log, prefix))
-    ids = ids.filter((id) => !passedOver.includes(id))
-  }
-  return ids
-}
-
 function idNamed(logs: readonly HeldLog[], name: string): string {
   const ids = logs.flatMap(({ holds }) => holds.map(({ id }) => id))
   const ofCase = caseHoldId(name)
@@ -244,8 +152,9 @@ function idNamed(logs: readonly HeldLog[], name: string): string {
 
 function releaseSelected(logs: readonly SelectedLog[], request: ReleaseRequest): LogPlan[] {
   const selector = request.selector as Selector
+  const { name, elsewhere = { ids: [], events: [] } } = request
   const ids =
-    request.name === undefined ? idsForSelector(logs, selector) : [idNamed(logs, request.name)]
+    name === undefined ? idsToRelease([surveyOf(logs), elsewhere], selector) : [idNamed(logs, name)]
   if (ids.length === 0 && 'traceId' in selector) return releaseByCaptureId(logs)
   return logs.map((each) =>
     planOf(

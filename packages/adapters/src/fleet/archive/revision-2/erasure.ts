@@ -63,13 +63,12 @@ CREATE FUNCTION tracehound.term_of_hash(hex text) RETURNS bigint LANGUAGE sql IM
   SELECT ('x' || left(hex, 12))::bit(48)::bigint
 $$;
 
--- The spelling under which a host indexes an address: no brackets or zone, and IPv4 not mapped.
+-- How a host spells an address in the index: no brackets, port or zone, and IPv4 not mapped.
 CREATE FUNCTION tracehound.canonical_address(spelling text) RETURNS text
 LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE bare constant text := regexp_replace(btrim(spelling), '^([0-9.]+|.*]):[0-9]{1,5}$', '\\1');
 BEGIN
-  RETURN regexp_replace(
-    host(split_part(btrim(spelling, ' []'), '%', 1)::inet), '^::ffff:(?=.*[.])', ''
-  );
+  RETURN regexp_replace(host(split_part(btrim(bare, '[]'), '%', 1)::inet), '^::ffff:(?=.*[.])', '');
 EXCEPTION WHEN data_exception THEN RETURN spelling;
 END $$;
 
