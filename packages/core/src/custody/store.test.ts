@@ -55,6 +55,7 @@ function copyOf(store, id) {
     checkpoint: committed.checkpoint.text,
     links: () => links,
     linksFromLastSegment: () => links.slice(lastSegment),
+    holds: () => [],
   }
 }
 
