@@ -145,7 +145,7 @@ test('erase says that it cannot reach the traces that wait for room', async () =
   expect(await isFlushed(th)).toBe(false)
 
   const erased = await cli(dir, 'erase', '--ip', '203.0.113.77', '--reason', 'asked', '--yes')
-  expect(erased).toMatchObject({ code: 0, stderr: expect.stringContaining('1 trace in memory') })
+  expect(erased).toMatchObject({ code: 0, stdout: expect.stringContaining('1 trace in memory') })
 })
 
 test('store.maxBytes frees a disk with no byte free, while no request is waiting', async () => {
