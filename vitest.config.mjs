@@ -13,6 +13,12 @@ const project = (name, testTimeout, more) => ({
   },
 })
 
+/**
+ * These service tests run one file at a time. Their bounds, such as that on a shared limit, assume
+ * that no process is waiting for the processor.
+ */
+const PACED = ['redis', 'store-cap', 'full-disk'].map((name) => `test/services/${name}.test.ts`)
+
 export default defineConfig({
   define: { TRACEHOUND_VERSION: '"source"' },
   test: {
@@ -25,14 +31,8 @@ export default defineConfig({
       }),
       project('life', 90_000),
       project('conformance', 120_000),
-      // One file at a time: the bound on a shared limit assumes a Redis that is not waiting for
-      // the processor.
-      project('services', 120_000, {
-        fileParallelism: false,
-        include: ['test/services/*.test.ts'],
-      }),
-      // These measure no time, so they can share the processor.
-      project('archive', 120_000, { include: ['test/services/archive/*.test.ts'] }),
+      project('services', 120_000, { exclude: PACED }),
+      project('paced', 120_000, { include: PACED, fileParallelism: false }),
       project('package', 400_000),
     ],
   },
