@@ -60,3 +60,14 @@ export function durationText(ms: number): string {
 export function checkpointLines(text: string): string[] {
   return text.slice(0, -1).split('\n')
 }
+
+/** As in "1 capture and 2 sightings". */
+export function tracesText({
+  captures,
+  sightings,
+}: {
+  captures: number
+  sightings: number
+}): string {
+  return `${plural(captures, 'capture')} and ${plural(sightings, 'sighting')}`
+}

@@ -451,8 +451,10 @@ const isFragment = mapOf({
 })
 
 const isQuarantineExit = mapOf({ serials: isRuns })
-const isFileRanges = mapOf({ file: isCount, ranges: isRuns })
-const isLogRanges = mapOf({ log: isText, file: isCount, ranges: isRuns })
+/** The shape of `FileRanges`. */
+export const isFileRanges: Shape = mapOf({ file: isCount, ranges: isRuns })
+/** The shape of `LogRanges`. */
+export const isLogRanges: Shape = mapOf({ log: isText, file: isCount, ranges: isRuns })
 
 const isHoldOrRelease = mapOf({
   file: isCount,

@@ -1,6 +1,7 @@
 // Says which evidence a reveal or an export gives out.
 
 import { type EntryOf, type FileRanges, type Runs, recordOffsets } from '../chain/entry.js'
+import { RangesByFile } from '../chain/ranges-by-file.js'
 import { coarseRuns, extendRuns, normalizeRuns } from '../chain/runs.js'
 import { MAX_SUBJECT_RANGES } from '../chain/subjects.js'
 import type { Trace } from './reading.js'
@@ -14,8 +15,7 @@ export type Access = Pick<
 /** What is given out of one log. */
 interface Given {
   serials: Runs
-  /** By vault file. */
-  ranges: Map<number, Runs>
+  ranges: RangesByFile
 }
 
 function addTrace({ serials, ranges }: Given, trace: Trace): void {
@@ -23,18 +23,16 @@ function addTrace({ serials, ranges }: Given, trace: Trace): void {
 
   const capture = trace.kind === 'capture' ? trace : trace.capture
   const { entry, position } = capture?.evidenceRecord ?? trace.contextRecord
-  const inFile = ranges.get(entry.file) ?? []
-  ranges.set(entry.file, inFile)
   const offsets = recordOffsets(entry.block)
   // Evidence can be empty, and a context never is.
   for (const at of new Set([capture?.row ?? position, position])) {
-    extendRuns(inFile, offsets[at] as number, entry.block.sizes[at] as number)
+    ranges.add(entry.file, [offsets[at] as number, entry.block.sizes[at] as number])
   }
 }
 
-function filesOf({ ranges }: Given): FileRanges[] {
-  return [...ranges].map(([file, runs]) => {
-    return { file, ranges: coarseRuns(normalizeRuns(runs), MAX_SUBJECT_RANGES) }
+function filesOf(given: Given): FileRanges[] {
+  return given.ranges.list().map(({ file, ranges }) => {
+    return { file, ranges: coarseRuns(ranges, MAX_SUBJECT_RANGES) }
   })
 }
 
@@ -42,7 +40,7 @@ function filesOf({ ranges }: Given): FileRanges[] {
 export function accessTargetsOf(traces: Iterable<Trace>): Access['targets'] {
   const byLog = new Map<string, Given>()
   for (const trace of traces) {
-    const given = byLog.get(trace.log.id) ?? { serials: [], ranges: new Map() }
+    const given = byLog.get(trace.log.id) ?? { serials: [], ranges: new RangesByFile() }
     byLog.set(trace.log.id, given)
     addTrace(given, trace)
   }

@@ -23,6 +23,7 @@ export { FORMAT_1_HOLD } from '../chain/holds.js'
 export { unpack } from '../chain/messagepack.js'
 export { nobleSuite } from '../chain/noble-suite.js'
 export { checkEntry, checkProof, formatProof, PROOF_HEADER } from '../chain/proof.js'
+export { RangesByFile } from '../chain/ranges-by-file.js'
 export { evidencePosition, signatureOf, traceNameAt, traceNameOf } from '../chain/rows.js'
 export {
   eachRun,

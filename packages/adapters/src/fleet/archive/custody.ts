@@ -9,13 +9,10 @@ import {
   shiftRuns,
   subtractRuns,
 } from '@tracehound/core/format'
-import { type FileRanges, isBlank, type Selector } from '@tracehound/core/store'
+import { isBlank, type LogRanges, type Selector } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 import { isMigrated } from './migrations.js'
 import { ENCRYPTED, searchDataOf, termFor } from './terms.js'
-
-/** Ranges of bytes in a vault file of an archived log. */
-export type LogTarget = FileRanges & { log: string }
 
 /** The archive's record that it refused a log's checkpoints, or that something else is amiss. */
 export interface ArchiveAlert {
@@ -88,7 +85,7 @@ async function blankInEntry(
 /** Blanks ranges of one vault file, and takes them out of the index. */
 export async function blankInFile(
   archive: Archive,
-  { log, file, ranges }: LogTarget,
+  { log, file, ranges }: LogRanges,
   { skipsWholeBlocks }: { skipsWholeBlocks: boolean },
 ): Promise<void> {
   const blocks = await archive.query<{ idx: number; start: number; length: number }>(
@@ -107,7 +104,7 @@ export async function blankInFile(
 /**
  * Call this before the purge is recorded, because the host's own shipper may be first to ship it.
  */
-export async function permitPurge(archive: Archive, targets: readonly LogTarget[]): Promise<void> {
+export async function permitPurge(archive: Archive, targets: readonly LogRanges[]): Promise<void> {
   if (!isMigrated(archive)) return
   for (const { log, file, ranges } of targets) {
     await archive.query('SELECT tracehound.permit_purge($1, $2, $3)', [log, file, ranges])
@@ -117,7 +114,7 @@ export async function permitPurge(archive: Archive, targets: readonly LogTarget[
 /** Blanks ranges of vault files and takes them out of the index, all in one transaction. */
 export async function blankInArchive(
   archive: Archive,
-  targets: readonly LogTarget[],
+  targets: readonly LogRanges[],
 ): Promise<void> {
   await archive.query('BEGIN')
   for (const target of targets) await blankInFile(archive, target, { skipsWholeBlocks: false })

@@ -7,18 +7,16 @@
 import {
   type BlockEntry,
   type Entry,
-  extendRuns,
   hasBlock,
   normalizeRuns,
-  type Runs,
+  RangesByFile,
   recordOffsets,
   runsInclude,
   runsOverlap,
   type Subject,
   subjectsOf,
 } from '@tracehound/core/format'
-import { SerialSet } from '@tracehound/core/store'
-import type { LogTarget } from './custody.js'
+import { type LogRanges, SerialSet } from '@tracehound/core/store'
 
 /** What an expiry removes, and what it leaves for a hold. */
 export interface ExpiryCounts {
@@ -37,9 +35,9 @@ export interface ExpiryInput {
   entries(): Iterable<Entry>
   /** Entries from before this time expire. */
   before: number
-  held: ReadonlyMap<number, Runs>
+  held: RangesByFile
   /** By file, the bytes that an eraser has removed already. */
-  blanked: ReadonlyMap<number, Runs>
+  blanked: RangesByFile
   /** The indexes of the entries whose records never arrived. */
   cameEmpty: ReadonlySet<number>
 }
@@ -51,8 +49,8 @@ function sharedSerialAt(entry: BlockEntry, position: number): number | undefined
   return undefined
 }
 
-function covers(ranges: ReadonlyMap<number, Runs>, file: number, offset: number): boolean {
-  return runsInclude(ranges.get(file) ?? [], offset)
+function covers(ranges: RangesByFile, file: number, offset: number): boolean {
+  return runsInclude(ranges.of(file), offset)
 }
 
 /** The serials of which a trace stays, because it is new or held. */
@@ -113,16 +111,14 @@ function subjectsOfNotes({ log, entries }: ExpiryInput): Map<number, Subject[]> 
   return byNote
 }
 
-function addRecord(byFile: Map<number, Runs>, { entry, offset, size }: PlacedRecord): void {
-  const ranges = byFile.get(entry.file) ?? []
-  byFile.set(entry.file, ranges)
-  extendRuns(ranges, offset, size)
+function addRecord(byFile: RangesByFile, { entry, offset, size }: PlacedRecord): void {
+  byFile.add(entry.file, [offset, size])
 }
 
-/** What becomes of the old records of one log. The ranges are by file. */
+/** What becomes of the old records of one log. */
 interface LogPlan {
-  going: Map<number, Runs>
-  staying: Map<number, Runs>
+  going: RangesByFile
+  staying: RangesByFile
   /** The highest serial of which an old record stays, or -1. */
   lastStayingSerial: number
   /** These are decided once every log has been added. */
@@ -137,7 +133,12 @@ export class ExpiryPlan {
   addLog(input: ExpiryInput): void {
     const needed = neededSerials(input)
     const subjects = subjectsOfNotes(input)
-    const plan: LogPlan = { going: new Map(), staying: new Map(), lastStayingSerial: -1, notes: [] }
+    const plan: LogPlan = {
+      going: new RangesByFile(),
+      staying: new RangesByFile(),
+      lastStayingSerial: -1,
+      notes: [],
+    }
     this.logs.set(input.log, plan)
 
     for (const record of oldRecords(input)) {
@@ -159,7 +160,7 @@ export class ExpiryPlan {
   }
 
   /** Returns the ranges to remove. `leftAlone` has the ids of the logs that keep everything. */
-  finish(leftAlone: readonly string[]): LogTarget[] {
+  finish(leftAlone: readonly string[]): LogRanges[] {
     const stays = (subject: Subject): boolean =>
       leftAlone.includes(subject.log) || this.stays(subject)
 
@@ -167,7 +168,7 @@ export class ExpiryPlan {
       for (const { record, subjects } of plan.notes) {
         if (!subjects.some(stays)) this.remove(plan, record)
       }
-      return [...plan.going].map(([file, ranges]) => ({ log, file, ranges: normalizeRuns(ranges) }))
+      return plan.going.list().map((ranges) => ({ log, ...ranges }))
     })
   }
 
@@ -175,7 +176,7 @@ export class ExpiryPlan {
     const plan = this.logs.get(subject.log)
     if (plan === undefined) return false
     if ('firstSerial' in subject) return plan.lastStayingSerial >= subject.firstSerial
-    return runsOverlap(normalizeRuns(subject.ranges), plan.staying.get(subject.file) ?? [])
+    return runsOverlap(normalizeRuns(subject.ranges), plan.staying.of(subject.file))
   }
 
   private remove(plan: LogPlan, record: PlacedRecord): void {

@@ -1,22 +1,14 @@
 // The archive's retention: finds what is too old in a log, and removes it. That needs the eraser's
 // role, and a `purge` entry that records it must be in the archive first.
 
-import { normalizeRuns, type Runs } from '@tracehound/core/format'
-import type { FileRanges, StoredLog } from '@tracehound/core/store'
+import { RangesByFile } from '@tracehound/core/format'
+import type { FileRanges, LogRanges, StoredLog } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
-import { blankInFile, type LogTarget } from './custody.js'
+import { blankInFile } from './custody.js'
 import type { ExpiryInput } from './expiry-plan.js'
 
-async function rangesByFile(
-  archive: Archive,
-  query: string,
-  log: string,
-): Promise<Map<number, Runs>> {
-  const byFile = new Map<number, Runs>()
-  for (const { file, ranges } of await archive.query<FileRanges>(query, [log])) {
-    byFile.set(file, normalizeRuns([...(byFile.get(file) ?? []), ...ranges]))
-  }
-  return byFile
+async function rangesByFile(archive: Archive, query: string, log: string): Promise<RangesByFile> {
+  return new RangesByFile(await archive.query<FileRanges>(query, [log]))
 }
 
 /** What a plan needs to know of `log`, which is a checked copy of an archived log. */
@@ -46,7 +38,7 @@ export async function expiryInputOf(
 /** Each file has a transaction of its own, so that no shipper waits for long. */
 export async function expireInArchive(
   archive: Archive,
-  targets: readonly LogTarget[],
+  targets: readonly LogRanges[],
 ): Promise<void> {
   for (const target of targets) {
     await archive.query('BEGIN')

@@ -8,7 +8,6 @@ export {
   type ArchiveAlert,
   archiveAlerts,
   blankInArchive,
-  type LogTarget,
   logsWith,
   permitPurge,
   requireEraser,

@@ -12,12 +12,10 @@ import {
   type Runs,
   subtractRuns,
 } from '@tracehound/core/format'
-import { isRetentionReason, type PurgeRuling } from '@tracehound/core/store'
+import { isRetentionReason, type LogRanges, type PurgeRuling } from '@tracehound/core/store'
 import type { Archive } from './connection.js'
 import { heldRangesIn } from './holds.js'
 import { isMigrated } from './migrations.js'
-
-type PurgeTarget = EntryOf<'purge'>['targets'][number]
 
 const OWNERS = `SELECT source.owner = target.owner AS "isSameRole", EXISTS (
     SELECT FROM pg_roles
@@ -38,7 +36,7 @@ const STORED_PARTS = `SELECT first AS start, last - first AS length
     )
   ) END`
 
-async function storedParts(archive: Archive, { log, file, ranges }: PurgeTarget): Promise<Runs> {
+async function storedParts(archive: Archive, { log, file, ranges }: LogRanges): Promise<Runs> {
   const values = [log, file, ranges]
   const rows = await archive.query<{ start: number; length: number }>(STORED_PARTS, values)
   return normalizeRuns(rows.flatMap(({ start, length }) => [start, length]))
@@ -55,7 +53,7 @@ interface Erasures {
  */
 async function erasuresOf(
   archive: Archive,
-  target: PurgeTarget,
+  target: LogRanges,
   isByEraser: boolean,
 ): Promise<Erasures> {
   if (!isMigrated(archive)) {
@@ -73,7 +71,7 @@ async function erasuresOf(
 export async function ruleOnPurge(
   archive: Archive,
   { source, purge }: { source: string; purge: EntryOf<'purge'> },
-  target: PurgeTarget,
+  target: LogRanges,
 ): Promise<PurgeRuling> {
   const { log, file, ranges } = target
   const [owners] = await archive.query<{ isSameRole: boolean; isEraser: boolean }>(OWNERS, [

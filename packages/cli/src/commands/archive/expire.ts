@@ -9,7 +9,6 @@ import {
   ExpiryPlan,
   expireInArchive,
   expiryInputOf,
-  type LogTarget,
   permitPurge,
   pullLogs,
   requireEraser,
@@ -18,13 +17,13 @@ import {
 } from '@tracehound/adapters/archive'
 import { nodeSuite } from '@tracehound/core/adapter'
 import { IntegrityError, type Note, parseVerifierKey } from '@tracehound/core/format'
-import { noteOf, type Receipt, type Signer } from '@tracehound/core/store'
+import { type LogRanges, noteOf, type Receipt, type Signer } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
 import { timeFlag } from '../../flags.js'
 import { confirm } from '../../output/confirm.js'
 import { placeText } from '../../output/failure.js'
 import { report, say } from '../../output/streams.js'
-import { checkpointLines, isoTime, plural } from '../../output/words.js'
+import { checkpointLines, isoTime, plural, tracesText } from '../../output/words.js'
 import { archiveUrlOf } from '../../store/archive-url.js'
 import { requireSigner, storeOf } from '../../store/open.js'
 import { logSignerIfReadable } from '../../store/order-keys.js'
@@ -35,7 +34,7 @@ import type { ExpireFlags } from './command.js'
 /** What is too old in the whole archive. */
 interface Plan {
   before: number
-  targets: LogTarget[]
+  targets: LogRanges[]
   counts: ExpiryCounts
   /** The logs that failed their check, and so were left alone. */
   skipped: string[]
@@ -101,7 +100,7 @@ function trustedKeys(flags: ExpireFlags, signer: Signer | undefined): string[] {
  */
 function recordExpiry(
   archive: Archive,
-  targets: readonly LogTarget[],
+  targets: readonly LogRanges[],
   { signer, note, flags }: { signer: Signer; note: Note; flags: ExpireFlags },
 ): Promise<Receipt | undefined> {
   return withTemporaryStore(async (store) => {
@@ -110,10 +109,6 @@ function recordExpiry(
     await shipStore(archive, store, flags)
     return receipt
   })
-}
-
-function tracesText({ captures, sightings }: ExpiryCounts): string {
-  return `${plural(captures, 'capture')} and ${plural(sightings, 'sighting')}`
 }
 
 function reportExpiry(flags: ExpireFlags, plan: Plan, receipt: Receipt | undefined): Promise<void> {

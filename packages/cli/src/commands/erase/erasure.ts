@@ -17,7 +17,7 @@ import {
 } from '@tracehound/core/store'
 import { badInput, EXIT } from '../../exit.js'
 import { confirm } from '../../output/confirm.js'
-import { plural } from '../../output/words.js'
+import { tracesText } from '../../output/words.js'
 import { selectorOf } from '../../query/selector.js'
 import { withAccessLogs } from '../../store/access-logs.js'
 import { requireLogs, storeExists, storeOf } from '../../store/open.js'
@@ -142,16 +142,16 @@ export class Erasure {
   async requireConsent(found: Counts, hasFurther: boolean): Promise<void> {
     if ((found.records === 0 && !hasFurther) || this.isConfirmed) return
 
-    const parts = [
-      `${plural(found.captures, 'capture')} and ${plural(found.sightings, 'sighting')}`,
-    ]
     const { otherTraces } = this.traces
-    if (otherTraces > 0) parts.push(`, ${otherTraces} of them from other sources,`)
+    const ofOthers = otherTraces > 0 ? `, ${otherTraces} of them from other sources,` : ''
     const andArchive = this.flags.archive ? ', and all that matches in the archive' : ''
     const andFurther = hasFurther
       ? ', with the notes and remains of crashes that may name them'
       : ''
-    await confirm(this.flags, `Erase ${parts.join('')} for good${andFurther}${andArchive}?`)
+    await confirm(
+      this.flags,
+      `Erase ${tracesText(found)}${ofOthers} for good${andFurther}${andArchive}?`,
+    )
     this.isConfirmed = true
   }
 

@@ -10,6 +10,7 @@ import {
   isoTime,
   plural,
   shortTime,
+  tracesText,
 } from '../../output/words.js'
 import type { Counts } from './counts.js'
 import type { Erasure } from './erasure.js'
@@ -20,9 +21,8 @@ const MAX_SOURCES_SHOWN = 10
 const MAX_TRACES_SHOWN = 100
 const HEADINGS = ['TRACE ID', 'KIND', 'TIME (UTC)', 'SOURCE', '']
 
-function countsText({ captures, sightings, records }: Counts): string {
-  const traces = `${plural(captures, 'capture')} and ${plural(sightings, 'sighting')}`
-  return `${traces}, in ${plural(records, 'record')}`
+function countsText(counts: Counts): string {
+  return `${tracesText(counts)}, in ${plural(counts.records, 'record')}`
 }
 
 function otherSourcesLines({ otherTraces, otherSources }: ErasedTraces): string[] {

@@ -4,10 +4,8 @@
 // putting their hashes in their place, takes excuses away and cannot make one.
 
 import type { EntryOf, Runs } from '../../chain/entry.js'
+import { RangesByFile, WHOLE_FILE } from '../../chain/ranges-by-file.js'
 import { normalizeRuns, subtractRuns } from '../../chain/runs.js'
-import { RangesByFile } from './ranges-by-file.js'
-
-const WHOLE_FILE: Runs = [0, Number.MAX_SAFE_INTEGER]
 
 /** Bytes that a host removed for its cap or its age limit. The archive is there to keep those. */
 interface Retention {

@@ -1,8 +1,10 @@
 // Finds what an archive lacks of one log, and takes away all that a signed entry excuses.
 
+import { toHex } from '../../chain/bytes.js'
 import { type BlockEntry, type Entry, hasBlock, type Runs } from '../../chain/entry.js'
 import { leafHash } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
+import { RangesByFile } from '../../chain/ranges-by-file.js'
 import {
   extendRuns,
   normalizeRuns,
@@ -15,7 +17,6 @@ import { isBlank, matchesStoredHash, recordsIn } from '../record-checks.js'
 import { HostPruning } from './host-pruning.js'
 import { HostRemovals } from './host-removals.js'
 import type { ArchivedLink } from './log-copy.js'
-import { RangesByFile } from './ranges-by-file.js'
 
 const NO_BYTES = new Uint8Array(0)
 
@@ -121,6 +122,6 @@ export class LogAudit {
   private addLack(link: ArchivedLink, hash: Uint8Array, records: Lack['records']): void {
     const { index, level } = link
     const cameEmpty = link.cameEmpty && link.block === undefined
-    this.lacks.push({ index, level, hash: Buffer.from(hash).toString('hex'), cameEmpty, records })
+    this.lacks.push({ index, level, hash: toHex(hash), cameEmpty, records })
   }
 }

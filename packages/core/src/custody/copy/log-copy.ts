@@ -1,6 +1,6 @@
 // A log in an archive, as the archive presents it to a store that rebuilds it.
 
-import type { EntryOf, Runs } from '../../chain/entry.js'
+import type { EntryOf, FileRanges, LogRanges, Runs } from '../../chain/entry.js'
 import type { CopiedLink } from './outgoing.js'
 
 /** A link on its way back from an archive. */
@@ -31,7 +31,7 @@ export interface LogCopy {
   /** The links from the last `segment` entry on. They need no blocks. */
   linksFromLastSegment(): AsyncIterable<CopiedLink>
   /** The archive's own holds on this log. */
-  holds(): Promise<{ file: number; ranges: Runs }[]>
+  holds(): Promise<FileRanges[]>
   /** `target` belongs to `purge`, which is an entry of this log. */
-  ruleOn(purge: EntryOf<'purge'>, target: EntryOf<'purge'>['targets'][number]): Promise<PurgeRuling>
+  ruleOn(purge: EntryOf<'purge'>, target: LogRanges): Promise<PurgeRuling>
 }

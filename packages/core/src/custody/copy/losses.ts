@@ -3,6 +3,7 @@
 // A host that was restored ships a log again under a new id, without what it has since removed. The
 // archive has lost none of that if it still has the same entries under the log's earlier id.
 
+import { toHex } from '../../chain/bytes.js'
 import { Frontier, leafHash } from '../../chain/merkle.js'
 import { nodeSuite } from '../../chain/node-suite.js'
 import { normalizeRuns, runsOverlap } from '../../chain/runs.js'
@@ -33,7 +34,7 @@ async function alsoIn(other: LogCopy, lacks: readonly Lack[]): Promise<Lack[]> {
   const tree = new Frontier(nodeSuite)
   tree.onSubtree = (start, end, hash) => {
     const lack = bySpan.get([start, end - start].join())
-    if (lack && lack.hash === Buffer.from(hash).toString('hex')) shared.push(lack)
+    if (lack && lack.hash === toHex(hash)) shared.push(lack)
   }
   for await (const { isPruned, level, bytes } of other.links({ withBlocks: false })) {
     tree.push(isPruned ? bytes : leafHash(nodeSuite, bytes), level)

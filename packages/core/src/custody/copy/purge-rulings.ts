@@ -1,11 +1,11 @@
 // Collects what an archive says to the `purge` entries of the logs that are rebuilt from it.
 
 import type { EntryOf } from '../../chain/entry.js'
+import { RangesByFile } from '../../chain/ranges-by-file.js'
 import { normalizeRuns, subtractRuns } from '../../chain/runs.js'
 import type { PulledMark } from '../../store/files/pulled-mark.js'
 import { isRetentionReason } from './host-removals.js'
 import type { LogCopy } from './log-copy.js'
-import { RangesByFile } from './ranges-by-file.js'
 
 /** A `purge` entry that names another role's evidence, with no permit from an eraser. */
 export interface ForbiddenPurge {

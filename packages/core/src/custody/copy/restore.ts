@@ -4,6 +4,7 @@
 import { join } from 'node:path'
 import { decodeEntry, type EntryOf, hasBlock } from '../../chain/entry.js'
 import { entryFrame, subtreeFrame } from '../../chain/frames.js'
+import { RangesByFile } from '../../chain/ranges-by-file.js'
 import { applyEntry, vaultPath } from '../../chain/state.js'
 import type { LogState } from '../../chain/state-shape.js'
 import { IntegrityError, TracehoundError } from '../../errors.js'
@@ -24,7 +25,6 @@ import { LogAudit } from './log-audit.js'
 import type { LogCopy } from './log-copy.js'
 import { addUpLosses, type Loss } from './losses.js'
 import { type ForbiddenPurge, PurgeRulings } from './purge-rulings.js'
-import { RangesByFile } from './ranges-by-file.js'
 import { RebuiltFiles } from './rebuilt-files.js'
 
 /** How to rebuild logs. */

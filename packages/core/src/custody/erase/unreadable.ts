@@ -2,7 +2,8 @@
 // the next begins, so a stretch that mentions the person is erased whole.
 
 import { blockBytes, hasBlock, type LogRanges, type Runs } from '../../chain/entry.js'
-import { eachRun, extendRuns, normalizeRuns, subtractRuns } from '../../chain/runs.js'
+import { RangesByFile } from '../../chain/ranges-by-file.js'
+import { eachRun, subtractRuns } from '../../chain/runs.js'
 import { findVaultFile, vaultPath } from '../../chain/state.js'
 import { unlessInaccessible } from '../../store/files/inaccessible.js'
 import { logPath, type StoreDirectory } from '../../store/files/layout.js'
@@ -35,13 +36,10 @@ export interface UnreadableSearch {
 }
 
 /** By vault file, the bytes that the readable entries account for. */
-function listedRanges(log: StoredLog | undefined): Map<number, Runs> {
-  const listed = new Map<number, Runs>()
+function listedRanges(log: StoredLog | undefined): RangesByFile {
+  const listed = new RangesByFile()
   for (const entry of log?.entries() ?? []) {
-    if (!hasBlock(entry)) continue
-    const ranges = listed.get(entry.file) ?? []
-    listed.set(entry.file, ranges)
-    extendRuns(ranges, entry.block.offset, blockBytes(entry.block))
+    if (hasBlock(entry)) listed.add(entry.file, [entry.block.offset, blockBytes(entry.block)])
   }
   return listed
 }
@@ -70,7 +68,7 @@ class LogSearch {
     for (const file of vaultFilesOnDisk(store, id)) {
       const known = log && findVaultFile(log.committed.state, file.id)
       const whole = [0, this.lengthToSearch(file)]
-      const unlisted = subtractRuns(whole, normalizeRuns(listed.get(file.id) ?? []))
+      const unlisted = subtractRuns(whole, listed.of(file.id))
       const matching = this.matchingPart(file, unlisted)
 
       const notHeld = isAllHeld ? [] : subtractRuns(matching, known?.held ?? [])

@@ -3,8 +3,9 @@
 import { bytesEqual } from '../../chain/bytes.js'
 import type { BlockEntry, EntryOf, FileRanges } from '../../chain/entry.js'
 import { nodeSuite } from '../../chain/node-suite.js'
+import { RangesByFile } from '../../chain/ranges-by-file.js'
 import { traceNameAt, traceNameOf } from '../../chain/rows.js'
-import { normalizeRuns, runsInclude } from '../../chain/runs.js'
+import { runsInclude } from '../../chain/runs.js'
 import { TracehoundError } from '../../errors.js'
 import { decodeContext, decodeGapSource } from '../../evidence/context.js'
 import { canonicalAddress } from '../../net/address.js'
@@ -66,12 +67,8 @@ function timeMatcher(vault: VaultReader, before: number): Matcher {
 }
 
 function placeMatcher(vault: VaultReader, within: readonly FileRanges[]): Matcher {
-  const byFile = new Map<number, number[]>()
-  for (const { file, ranges } of within) {
-    byFile.set(file, normalizeRuns([...(byFile.get(file) ?? []), ...ranges]))
-  }
-  return (entry, position) =>
-    runsInclude(byFile.get(entry.file) ?? [], vault.offsetOf(entry, position))
+  const places = new RangesByFile(within)
+  return (entry, position) => runsInclude(places.of(entry.file), vault.offsetOf(entry, position))
 }
 
 /** Adds to `found` each part of an `anyOf` that matches a stored record. */

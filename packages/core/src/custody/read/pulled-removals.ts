@@ -2,12 +2,11 @@
 // later erasure sees what the archive kept.
 
 import type { EntryOf, RemovalReason, Runs } from '../../chain/entry.js'
+import { WHOLE_FILE } from '../../chain/ranges-by-file.js'
 import { normalizeRuns, subtractRuns } from '../../chain/runs.js'
 import { unlessDenied } from '../../store/files/inaccessible.js'
 import type { StoreDirectory } from '../../store/files/layout.js'
 import { type PulledMark, readPulledMark } from '../../store/files/pulled-mark.js'
-
-const WHOLE_FILE: Runs = [0, Number.MAX_SAFE_INTEGER]
 
 /** The parts of a `LogView` that are read or changed here. */
 interface Removals {

@@ -1,14 +1,9 @@
 // Finds every record that belongs to a trace, an address or a span of time, for erasure and holds.
 
-import {
-  type BlockEntry,
-  type EntryOf,
-  type FileRanges,
-  hasBlock,
-  type Runs,
-} from '../../chain/entry.js'
+import { type BlockEntry, type EntryOf, hasBlock } from '../../chain/entry.js'
+import { RangesByFile } from '../../chain/ranges-by-file.js'
 import { evidencePosition } from '../../chain/rows.js'
-import { extendRuns, normalizeRuns } from '../../chain/runs.js'
+import { normalizeRuns } from '../../chain/runs.js'
 import { decodeContext } from '../../evidence/context.js'
 import type { ErasedTrace, HoldSelection, Selection, Selector, TraceEntry } from '../reading.js'
 import type { LogView } from './log-view.js'
@@ -27,21 +22,6 @@ interface Purpose {
   /** The captures that count as chosen already. The pass adds to them. */
   serials: Set<number>
   onTrace?: ((trace: ErasedTrace) => void) | undefined
-}
-
-/** Gathers the places of records, by vault file. */
-class RangesByFile {
-  private readonly byFile = new Map<number, Runs>()
-
-  add({ file, offset, size }: RecordPlace): void {
-    const ranges = this.byFile.get(file) ?? []
-    this.byFile.set(file, ranges)
-    extendRuns(ranges, offset, size)
-  }
-
-  list(): FileRanges[] {
-    return [...this.byFile].map(([file, runs]) => ({ file, ranges: normalizeRuns(runs) }))
-  }
 }
 
 /** Where a record lies in the vault. It outlasts the entry, whose buffer the pass uses again. */
@@ -199,7 +179,7 @@ class SelectionPass {
     const place = this.matches(entry, position) ? this.placeOf(entry, position) : undefined
     if (place === undefined) return
     this.addPlace(place)
-    if (this.purpose === 'hold') this.matched.add(place)
+    if (this.purpose === 'hold') this.matched.add(place.file, [place.offset, place.size])
   }
 
   private considerShared(serial: number, places: readonly RecordPlace[]): void {
@@ -240,7 +220,7 @@ class SelectionPass {
     this.addPlace(place)
     if (this.purpose === 'hold') {
       const part = matches ? this.matched : this.others
-      part.add(place)
+      part.add(place.file, [place.offset, place.size])
       if (matches && entry.type === 'capture') this.matchedCaptures++
     }
     if (this.onTrace) {
@@ -252,7 +232,7 @@ class SelectionPass {
   }
 
   private addPlace(place: RecordPlace): void {
-    this.selected.add(place)
+    this.selected.add(place.file, [place.offset, place.size])
     this.counts.records++
   }
 }

@@ -4,8 +4,8 @@
 // where the archive keeps what an entry calls removed. It is empty if there is no such place. It is
 // unsigned, and can only make a reader expect more records, each of which is checked by its hash.
 
-import { isRuns, type Runs } from '../../chain/entry.js'
-import { isCount, isText, listOf, mapOf } from '../../chain/shape.js'
+import { type FileRanges, isFileRanges, isLogRanges, type LogRanges } from '../../chain/entry.js'
+import { listOf, mapOf } from '../../chain/shape.js'
 import { IntegrityError } from '../../errors.js'
 import { readFile } from './files.js'
 import { type StoreDirectory, sidePath, writeSideFile } from './layout.js'
@@ -15,14 +15,14 @@ const MAX_MARK_BYTES = 256 * 1024 * 1024
 /** How a pulled log differs from what its entries say. */
 export interface PulledMark {
   /** Bytes that this log's `erase` and `drop` entries removed, and that the copy has. */
-  restored: { file: number; ranges: Runs }[]
+  restored: FileRanges[]
   /** Bytes that this log's `purge` entries name, and may not remove. */
-  spared: { log: string; file: number; ranges: Runs }[]
+  spared: LogRanges[]
 }
 
 const isMark = mapOf({
-  restored: listOf(mapOf({ file: isCount, ranges: isRuns })),
-  spared: listOf(mapOf({ log: isText, file: isCount, ranges: isRuns })),
+  restored: listOf(isFileRanges),
+  spared: listOf(isLogRanges),
 })
 
 function parseJson(text: string): unknown {

@@ -1,7 +1,14 @@
 // What an operator can ask of one log, and what comes back. An order travels as JSON between
 // processes that may be of different releases, so its keys cannot change.
 
-import { type FileRanges, isRuns, type LogRanges, type Runs } from '../../chain/entry.js'
+import {
+  type FileRanges,
+  isFileRanges,
+  isLogRanges,
+  isRuns,
+  type LogRanges,
+  type Runs,
+} from '../../chain/entry.js'
 import { isCount, isText, listOf, mapOf, oneOf, optional, type Shape } from '../../chain/shape.js'
 import type { Note } from '../../evidence/context.js'
 
@@ -66,7 +73,7 @@ const isNote = mapOf({
 const isReplacement = mapOf({
   replaces: isCount,
   note: isNote,
-  about: listOf(mapOf({ log: isText, file: isCount, ranges: isRuns })),
+  about: listOf(isLogRanges),
 })
 const isHoldOrder = mapOf({
   files: listOf(
@@ -80,7 +87,7 @@ const isHoldOrder = mapOf({
  */
 const ACTIONS: Record<Order['action'], Shape> = {
   erase: mapOf({
-    files: listOf(mapOf({ file: isCount, ranges: isRuns })),
+    files: listOf(isFileRanges),
     serials: isRuns,
     replacements: optional(listOf(isReplacement)),
   }),

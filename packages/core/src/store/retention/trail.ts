@@ -13,8 +13,8 @@ import { intersectRuns, normalizeRuns, runsOverlap } from '../../chain/runs.js'
 import { findVaultFile, vaultPath } from '../../chain/state.js'
 import type { LogState, VaultFile } from '../../chain/state-shape.js'
 import { placesOf, type Subject, subjectsOf } from '../../chain/subjects.js'
-import { IntegrityError } from '../../errors.js'
-import { isInaccessible, unlessInaccessible } from '../files/inaccessible.js'
+import { unlessDamaged } from '../../errors.js'
+import { unlessInaccessible } from '../files/inaccessible.js'
 import { evidenceStoreOf, logPath, type StoreDirectory } from '../files/layout.js'
 import { areBlank, readStoredBytes } from '../read/bad-sectors.js'
 import type { KnownLog } from '../read/chain-file-check.js'
@@ -131,12 +131,8 @@ class StoredEvidence {
   private stateOf(log: string): LogState | undefined {
     if (this.states.has(log)) return this.states.get(log)
 
-    let state: LogState | undefined
-    try {
-      state = loadCommittedState(this.store, log).state
-    } catch (error) {
-      if (!(error instanceof IntegrityError || isInaccessible(error))) throw error
-    }
+    const load = (): LogState => loadCommittedState(this.store, log).state
+    const state = unlessInaccessible({}, () => unlessDamaged(load))
     this.states.set(log, state)
     return state
   }

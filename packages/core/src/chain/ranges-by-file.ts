@@ -1,14 +1,17 @@
 // A set of bytes in the vault files of one log.
 
-import type { Runs } from '../../chain/entry.js'
-import { eachRun, extendRuns, normalizeRuns } from '../../chain/runs.js'
+import type { FileRanges, Runs } from './entry.js'
+import { eachRun, extendRuns, normalizeRuns } from './runs.js'
+
+/** Covers a vault file of any length. */
+export const WHOLE_FILE: Runs = [0, Number.MAX_SAFE_INTEGER]
 
 /** Ranges may be added in any order, and may overlap. */
 export class RangesByFile {
   private readonly runs = new Map<number, Runs>()
   private readonly unsorted = new Set<number>()
 
-  constructor(files: Iterable<{ file: number; ranges: Runs }> = []) {
+  constructor(files: Iterable<FileRanges> = []) {
     for (const { file, ranges } of files) this.add(file, ranges)
   }
 
@@ -24,11 +27,12 @@ export class RangesByFile {
   of(file: number): Runs {
     const runs = this.runs.get(file) ?? []
     if (!this.unsorted.delete(file)) return runs
-    this.runs.set(file, normalizeRuns(runs))
-    return this.of(file)
+    const sorted = normalizeRuns(runs)
+    this.runs.set(file, sorted)
+    return sorted
   }
 
-  list(): { file: number; ranges: Runs }[] {
+  list(): FileRanges[] {
     return [...this.runs.keys()].map((file) => ({ file, ranges: this.of(file) }))
   }
 }
