@@ -17,6 +17,8 @@ import { parseCheckpoints } from '../../packages/core/src/chain/checkpoint.ts'
 import { nodeSuite } from '../../packages/core/src/chain/node-suite.ts'
 import { parseVerifierKey } from '../../packages/core/src/chain/verifier-key.ts'
 import { Store } from '../../packages/core/src/interfaces/store.ts'
+import { nodeDisk } from '../../packages/core/src/store/files/disk.ts'
+import { Lock } from '../../packages/core/src/store/files/lock.ts'
 import { erase, flood, SMALL_CAPS } from '../support/custody.ts'
 import { chainFiles, vaultFiles } from '../support/damage.ts'
 import { asKeyHolder, FORGERIES } from '../support/forgery.ts'
@@ -133,9 +135,13 @@ async function livedIn(rounds) {
   await cli(dir, 'hold', 'release', '--ip', '192.0.2.2')
   th.shutdown()
 
+  // The reveal began a second log. It is kept locked, so that the flood goes to the one with holds.
+  const second = new Store(dir).logIds().find((id) => !th.auditChain.origin.endsWith(id))
+  const lock = Lock.take({ disk: nodeDisk, dir }, second)
   const later = open({ store: { dir, ...SMALL_CAPS } })
   await flood(later, rounds)
   later.th.shutdown()
+  lock.release()
   return { dir, keys, since }
 }
 
