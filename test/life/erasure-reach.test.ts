@@ -34,6 +34,11 @@ import {
 } from '../support/index.ts'
 
 const [PERSON, NEIGHBOUR] = ['203.0.113.7', '203.0.113.77']
+const THREE_SENDERS = [
+  ['person', PERSON],
+  ['other', '192.0.2.1'],
+  ['third', '192.0.2.9'],
+]
 const contentOf = (dir) => filesUnder(dir).map((path) => [path, sha256(readFileSync(path))])
 
 /** The person's trace and another, each in an entry of its own. */
@@ -185,11 +190,7 @@ test('the age limit reaches what a crash left', async () => {
 })
 
 test('the address leaves the reasons of earlier commands, and the rest of their trail stays', async () => {
-  const dir = storeOf([
-    ['person', PERSON],
-    ['other', '192.0.2.1'],
-    ['third', '192.0.2.9'],
-  ])
+  const dir = storeOf(THREE_SENDERS)
   await cli(
     dir,
     'hold',
@@ -326,11 +327,7 @@ test('a log that begins while the store is being searched is not taken for a des
 })
 
 test("in a log whose key is lost, a note that names the person keeps the rest of another's trail", async () => {
-  const dir = storeOf([
-    ['person', PERSON],
-    ['other', '192.0.2.1'],
-    ['third', '192.0.2.9'],
-  ])
+  const dir = storeOf(THREE_SENDERS)
   await cli(
     dir,
     'hold',

@@ -48,11 +48,11 @@ function createClient({ Client, types }: typeof pg, url: string): pg.Client {
   }
 }
 
-/** Every role but a host's may read all tables, so that refusal has one cause. */
+/** Only a host's login is refused a table, so that message can name the role that it lacks. */
 function failureText(error: unknown): string {
   const text = `the archive refused or failed: ${messageOf(error)}`
-  const isHostsRead = messageOf(error).startsWith('permission denied for table')
-  return isHostsRead ? `${text}; to read it, use a login with the role tracehound_reader` : text
+  const isTableRefused = messageOf(error).startsWith('permission denied for table')
+  return isTableRefused ? `${text}; to read it, use a login with the role tracehound_reader` : text
 }
 
 /** One connection. Its failures are TracehoundErrors. */

@@ -14,7 +14,6 @@ interface Source {
 }
 
 async function send(archive: Archive, batch: Batch): Promise<number> {
-  if (batch.byteCount === 0) return 0
   const [row] = await archive.query<{ refilled: number }>(
     'SELECT tracehound.refill($1, $2, $3, $4, $5) AS refilled',
     batch.toValues(),

@@ -84,9 +84,10 @@ export class ErasedTraces {
 
   /** The accesses that these logs record, and that gave out any of the traces' bytes or contexts. */
   accessesIn(logs: readonly StoredLog[]): EarlierAccess[] {
+    if (this.serials.size === 0) return []
     const erased = new Map([...this.serials].map(([log, pairs]) => [log, normalizeRuns(pairs)]))
     const accesses: EarlierAccess[] = []
-    for (const log of erased.size > 0 ? logs : []) {
+    for (const log of logs) {
       for (const entry of log.entries({ types: ['reveal', 'export'] })) {
         if (entry.type !== 'reveal' && entry.type !== 'export') continue
         const { type, format, time, index, targets } = entry

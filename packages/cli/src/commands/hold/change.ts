@@ -78,7 +78,10 @@ export class HoldChange {
   readonly stillHeldBy: Map<string, { isCase: boolean }> = new Map()
   private readonly receipts: Receipt[] = []
   private hasOrphanedLog = false
-  /** The place that was surveyed last. Only a release with no case needs it. */
+  /**
+   * For a release with no case in both a store and the archive: the holds of the one that is not
+   * being planned. They are the archive's while the store is planned, and then the store's.
+   */
   private elsewhere: HoldSurvey | undefined
   /** The captures counted in each log where retention removed some before the hold was in place. */
   private readonly overtaken = new Map<string, number>()
@@ -114,14 +117,19 @@ export class HoldChange {
 
   /** What is to change in these logs, which may be the store's or the archive's. */
   plan(logs: readonly HeldLog[], describe: typeof listHolds = listHolds): LogPlan[] {
-    const { name, selector } = this
-    if (this.action === 'hold') {
-      const plan = planHold(logs, selector as Selector, name, this.id)
-      this.id = plan.id
-      for (const part of plan.found) this.found.add(part)
-      return plan.logs
-    }
+    return this.action === 'hold' ? this.planPlacing(logs) : this.planReleasing(logs, describe)
+  }
 
+  private planPlacing(logs: readonly HeldLog[]): LogPlan[] {
+    const { name, selector } = this
+    const plan = planHold(logs, selector as Selector, name, this.id)
+    this.id = plan.id
+    for (const part of plan.found) this.found.add(part)
+    return plan.logs
+  }
+
+  private planReleasing(logs: readonly HeldLog[], describe: typeof listHolds): LogPlan[] {
+    const { name, selector } = this
     // An erasure may have changed the name that is listed, and the typed one must not return.
     const listed = name === undefined ? undefined : onlyHoldListedAs(describe(logs), name)
     if (listed?.case) this.note.case = listed.case
@@ -132,15 +140,16 @@ export class HoldChange {
       elsewhere: this.elsewhere,
     })
     for (const part of plan.found) this.found.add(part)
-    if (
-      selector &&
-      plan.logs.some(({ changes }) => changes.some(({ hold }) => hold === FORMAT_1_HOLD))
-    ) {
+    const changes = plan.logs.flatMap((log) => log.changes)
+    const liftsEarlierHold = changes.some(({ hold }) => hold === FORMAT_1_HOLD)
+    if (selector !== undefined && liftsEarlierHold) {
       say('Release 0.1.0 kept its holds as one, so this lifts all of those on that evidence.')
     }
     this.foundAny ||= plan.foundAny
     this.hasReleased ||= plan.logs.length > 0
-    for (const hold of plan.remaining.length > 0 ? describe(logs) : []) {
+    if (plan.remaining.length === 0) return plan.logs
+
+    for (const hold of describe(logs)) {
       if (!plan.remaining.includes(hold.id)) continue
       this.stillHeldBy.set(hold.case ?? hold.id, { isCase: hold.isCase })
     }
@@ -152,6 +161,7 @@ export class HoldChange {
     const exitCode = await withReader(this.store, this.flags, async ({ logs }) => {
       const held = heldLogsOf(logs)
       const plans = this.plan(held)
+      // The archive is planned next, and must know these holds as they were before the release.
       if (this.elsewhere !== undefined) this.survey(held)
       if (plans.length === 0) return
       const operator = this.store.operator(orderKeysOf(this.store, this.flags), this.note)

@@ -46,7 +46,8 @@ function shippedFrom(store: Store, onlyLogs: readonly string[] | undefined): Shi
   return store.ownLogIds().flatMap((log) => {
     const { isDiverged, archiveId } = store.divergence(log)
     const id = isDiverged ? archiveId : log
-    if (id === undefined || onlyLogs?.includes(id) === false) return []
+    if (id === undefined) return []
+    if (onlyLogs !== undefined && !onlyLogs.includes(id)) return []
     return [{ log, id, accepted: store.archivePosition(log)?.accepted ?? 0 }]
   })
 }

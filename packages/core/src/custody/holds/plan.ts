@@ -102,7 +102,8 @@ function releaseMatches(
   const changes = parts.map((part) => {
     const selected = intersectRuns(part.ranges, rangesOf(selection.files, part.file))
     const kept = rangesOf(needed, part.file)
-    // What stays held is no longer chosen only where it is the context of a trace that matches.
+    // A released trace can stay held, because another trace of this hold has the same bytes. Its
+    // context then leaves `chosen`, so that it is freed when that other trace is released.
     const stillChosen = subtractRuns(kept, rangesOf(selection.matched, part.file))
     const chosen = intersectRuns(part.chosen, subtractRuns(selected, stillChosen))
     return { file: part.file, hold: id, ranges: subtractRuns(selected, kept), chosen }
@@ -191,6 +192,7 @@ export function planRelease(logs: readonly HeldLog[], request: ReleaseRequest): 
   }
 
   const remaining = logs.flatMap((each, at) => {
+    // A release by a capture's id that is not honoured has no plans.
     const plan = plans[at] ?? planOf(each.log, [])
     return remainingOn(each, plan, selected?.[at]?.selection.matched ?? plan.changes)
   })

@@ -62,7 +62,9 @@ export function unvouchedLog(store: StoreDirectory, log: string): UnvouchedLog |
       signatures: [],
     }
     const mayLackHold = leavesShowHold(store, log, checkpoint.size)
-    for (const file of mayLackHold ? state.vault : []) file.held = [0, file.bytes]
+    if (mayLackHold) {
+      for (const file of state.vault) file.held = [0, file.bytes]
+    }
     return { committed: { log, checkpoint, state, lineage: [] }, mayLackHold }
   })
 }

@@ -59,11 +59,13 @@ class PrunedFileBuilder {
 
   private keepIfNeeded(entry: Entry, frame: Uint8Array): boolean {
     const vaultFile = vaultFileNeeding(entry)
-    if (vaultFile === undefined) {
-      if (!this.isNeededWithoutFile(entry)) return false
-    } else if (findVaultFile(this.writer.state, vaultFile) === undefined) {
-      return false
-    } else {
+    const isNeeded =
+      vaultFile === undefined
+        ? this.isNeededWithoutFile(entry)
+        : findVaultFile(this.writer.state, vaultFile) !== undefined
+    if (!isNeeded) return false
+
+    if (vaultFile !== undefined) {
       this.needs.set(vaultFile, (this.needs.get(vaultFile) ?? 0) + frame.length)
     }
 

@@ -46,7 +46,8 @@ function addEntry(trail: Trail, log: string, file: number, entry: Entry): void {
     if (entry.reason !== 'request') forgetNotesIn(trail, entry)
   } else if ('note' in entry && entry.note !== undefined) {
     const subjects = trail.notes.get(entry.note)?.subjects
-    for (const subject of subjects ? subjectsOf(log, entry) : []) subjects?.push(subject)
+    if (subjects === undefined) return
+    for (const subject of subjectsOf(log, entry)) subjects.push(subject)
   }
 }
 
